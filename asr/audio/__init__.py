@@ -1,0 +1,1 @@
+"""Audio files, streams, resampling and endpointing."""

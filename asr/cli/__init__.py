@@ -1,0 +1,1 @@
+"""The `asr` command: one thin module per subcommand."""

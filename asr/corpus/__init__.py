@@ -1,0 +1,1 @@
+"""The layouts people keep recordings in; each becomes a list of utterances."""

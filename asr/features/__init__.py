@@ -1,0 +1,1 @@
+"""From samples to feature vectors: MFCCs, deltas, normalisation and linear transforms."""

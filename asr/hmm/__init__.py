@@ -1,0 +1,1 @@
+"""Hidden Markov models: arrays in, arrays out."""

@@ -1,0 +1,1 @@
+"""Text, lexicons, grammars and n-gram models; each language becomes a word network."""

@@ -1,0 +1,1 @@
+"""Joins search to confidence, for clips, long recordings and streams."""

@@ -1,0 +1,93 @@
+"""What the recognizer returns. Times are seconds in the original recording."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Literal
+
+Status = Literal["ok", "rejected", "no_speech", "error"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class State:
+    """A stay in one HMM state; `state` is its index in the model."""
+
+    state: int
+    start: float
+    end: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Phone:
+    """A phone, or a part of a whole-word model, with the probability that it was said."""
+
+    phone: str
+    start: float
+    end: float
+    confidence: float
+    states: tuple[State, ...] = ()
+
+
+@dataclass(frozen=True, kw_only=True)
+class Word:
+    """A word with the probability that it is right.
+
+    `measures` holds the raw measures that were asked for. `phones` is filled by alignment, and
+    by decoding on request.
+    """
+
+    word: str
+    start: float
+    end: float
+    confidence: float
+    accepted: bool
+    measures: Mapping[str, float] = field(default_factory=dict)
+    phones: tuple[Phone, ...] = ()
+
+
+@dataclass(frozen=True, kw_only=True)
+class Alternative:
+    """One entry of an N-best list: its log score, and its share of the list's probability."""
+
+    text: str
+    score: float
+    posterior: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Stretch:
+    """A span of the recording."""
+
+    start: float
+    end: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result:
+    """The outcome for one recording, or for one utterance of a stream.
+
+    Attributes:
+        confidence: The probability that every word is right.
+        duration: Where the audio ends.
+        tags: The grammar's tags along the decoded words.
+        unexpected: Sound that the language, or the transcript being aligned, does not explain.
+        error: The cause, when `status` is "error".
+        final: False for a stream's partial results, which later ones replace.
+    """
+
+    id: str = ""
+    path: str = ""
+    status: Status
+    confidence: float = 0.0
+    words: tuple[Word, ...] = ()
+    duration: float = 0.0
+    tags: tuple[str, ...] = ()
+    alternatives: tuple[Alternative, ...] = ()
+    unexpected: tuple[Stretch, ...] = ()
+    warnings: tuple[str, ...] = ()
+    error: str | None = None
+    final: bool = True
+
+    @property
+    def text(self) -> str:
+        """Every decoded word, accepted or not."""
+        return " ".join(word.word for word in self.words)

@@ -1,0 +1,1 @@
+"""State graphs, best paths, N-best lists, word graphs and forced alignment."""

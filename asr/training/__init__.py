@@ -1,0 +1,1 @@
+"""One module per training stage, and the recipe that orders them."""

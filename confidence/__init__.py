@@ -1,0 +1,1 @@
+"""Confidence measures for speech recognition."""
