@@ -1,0 +1,78 @@
+"""Audio that a program hands over: whole arrays, and the chunks of a stream."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from asr.arrays import Floats
+from asr.audio.checks import check_channels, checked_peak, checked_rate
+from asr.audio.mixing import LiveMixer, select_channel
+from asr.audio.pcm import Layout, PcmDecoder
+from asr.audio.reader import Audio, AudioReader, Source, block_frames, naming
+from asr.errors import AsrError
+
+_NAME = "the array"
+
+
+def from_array(samples: ArrayLike, rate: float | None, *, channel: int | None = None) -> Audio:
+    """Copy (n,), (n, channels) or (channels, n) samples; the longer axis is time."""
+    with naming(_NAME):
+        rate = checked_rate(rate)
+        frames = _to_frames(samples)
+        if frames.size == 0:
+            return Audio(np.empty(0, np.float32), rate)
+        if frames.shape[0] < frames.shape[1]:
+            frames = frames.T
+        # The same blocks as a file's, so that the channels are mixed in the same way.
+        size = block_frames(rate, frames.shape[1])
+        blocks = (frames[first : first + size] for first in range(0, len(frames), size))
+        reader = AudioReader(_NAME, Source(rate, frames.shape[1], blocks, []), channel=channel)
+    return reader.read()
+
+
+class ChunkConverter:
+    """Turns the chunks of one stream into mono float32, the same however the stream is cut."""
+
+    def __init__(self, channel: int | None = None) -> None:
+        self._channel = channel
+        self._bytes = PcmDecoder(Layout())
+        self._channels = 0
+        self._mixer: LiveMixer | None = None
+
+    def convert(self, chunk: ArrayLike | bytes | bytearray | memoryview) -> Floats:
+        """Convert (n,) or (n, channels) samples, or bytes of 16-bit little-endian mono."""
+        if isinstance(chunk, bytes | bytearray | memoryview):
+            frames = self._bytes.decode(bytes(chunk))
+        else:
+            frames = _to_frames(chunk)
+        if frames.size == 0:
+            return np.empty(0, np.float32)
+        channels = frames.shape[1]
+        check_channels(channels)
+        frames = select_channel(frames, self._channel)
+        checked_peak(frames)
+        if self._mixer is None:
+            self._channels, self._mixer = channels, LiveMixer(frames.shape[1])
+        if channels != self._channels:
+            raise AsrError(f"the stream changed from {self._channels} to {channels} channels")
+        return self._mixer.mix(frames)
+
+
+def _to_frames(samples: ArrayLike) -> Floats:
+    """Return a two-dimensional float32 copy with full scale 1.0."""
+    try:
+        array = np.asarray(samples)
+    except (ValueError, TypeError):
+        raise AsrError("samples must form an array of numbers, with rows of one length") from None
+    if array.dtype.kind not in "iuf":
+        raise AsrError(f"samples must be integers or floats, not {array.dtype.name}")
+    if array.ndim not in (1, 2):
+        raise AsrError(f"samples must have the shape (n,) or (n, channels), not {array.shape}")
+    with np.errstate(over="ignore"):  # what overflows is refused later, as infinite
+        frames = array.astype(np.float32)
+    if array.dtype.kind != "f":
+        # No recorder gives 64-bit integers: they come from Python lists of 16-bit values.
+        bits = 16 if array.itemsize == 8 else 8 * array.itemsize
+        frames *= 2.0 ** (1 - bits)
+        if array.dtype.kind == "u":
+            frames -= 1
+    return frames[:, None] if frames.ndim == 1 else frames

@@ -1,0 +1,34 @@
+"""The output formats, by the names that `--format` takes."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from asr.export.ctm import to_ctm
+from asr.export.jsonl import to_json
+from asr.export.subtitles import to_srt, to_vtt
+from asr.export.text import to_text
+from asr.export.textgrid import to_textgrid
+from asr.recognizer.results import Result
+
+
+class Format(NamedTuple):
+    """A way to write results.
+
+    Attributes:
+        render: Gives whole lines, each with its newline.
+        one_file_each: Whether a file holds only one recording; if not, renderings can be joined.
+    """
+
+    render: Callable[[Result], str]
+    suffix: str
+    one_file_each: bool
+
+
+FORMATS: dict[str, Format] = {
+    "text": Format(to_text, ".txt", one_file_each=False),
+    "json": Format(to_json, ".jsonl", one_file_each=False),
+    "ctm": Format(to_ctm, ".ctm", one_file_each=False),
+    "textgrid": Format(to_textgrid, ".TextGrid", one_file_each=True),
+    "srt": Format(to_srt, ".srt", one_file_each=True),
+    "vtt": Format(to_vtt, ".vtt", one_file_each=True),
+}

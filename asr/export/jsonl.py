@@ -1,0 +1,78 @@
+"""Results as JSON, one line each."""
+
+import json
+import math
+import re
+from typing import Any
+
+from asr.recognizer.results import Phone, Result, State, Stretch, Word
+
+# JSON allows these unescaped, but they split lines for some readers or cannot be encoded.
+_AWKWARD = re.compile(r"[\x7f-\x9f\u2028\u2029\ud800-\udfff]")
+
+
+def to_json(result: Result) -> str:
+    """One line of strict JSON, with its newline."""
+    line = json.dumps(to_dict(result), ensure_ascii=False, allow_nan=False)
+    return _AWKWARD.sub(lambda match: f"\\u{ord(match[0]):04x}", line) + "\n"
+
+
+def to_dict(result: Result) -> dict[str, Any]:
+    """The result in plain Python types. A number that is not finite becomes None."""
+    alternatives = [
+        {"text": each.text, "score": _number(each.score), "posterior": _number(each.posterior)}
+        for each in result.alternatives
+    ]
+    return {
+        "id": result.id,
+        "path": result.path,
+        "status": result.status,
+        "text": result.text,
+        "confidence": _number(result.confidence),
+        "words": [_word(word) for word in result.words],
+        "duration": _number(result.duration, places=3),
+        **_if_present(
+            alternatives=alternatives,
+            tags=list(result.tags),
+            unexpected=[_span(stretch) for stretch in result.unexpected],
+            warnings=list(result.warnings),
+            error=result.error,
+        ),
+        **({} if result.final else {"final": False}),
+    }
+
+
+def _word(word: Word) -> dict[str, Any]:
+    # Raw measures have any scale, so rounding them to a fixed place could erase their order.
+    measures = {
+        name: float(value) if math.isfinite(value) else None
+        for name, value in word.measures.items()
+    }
+    return {
+        "word": word.word,
+        **_span(word),
+        "confidence": _number(word.confidence),
+        "accepted": bool(word.accepted),
+        **_if_present(measures=measures, phones=[_phone(phone) for phone in word.phones]),
+    }
+
+
+def _phone(phone: Phone) -> dict[str, Any]:
+    return {
+        "phone": phone.phone,
+        **_span(phone),
+        "confidence": _number(phone.confidence),
+        **_if_present(states=[{"state": int(each.state), **_span(each)} for each in phone.states]),
+    }
+
+
+def _span(item: Word | Phone | State | Stretch) -> dict[str, float | None]:
+    return {"start": _number(item.start, places=3), "end": _number(item.end, places=3)}
+
+
+def _number(value: float, *, places: int = 6) -> float | None:
+    return round(float(value), places) if math.isfinite(value) else None
+
+
+def _if_present(**fields: object) -> dict[str, object]:
+    return {key: value for key, value in fields.items() if value}

@@ -1,0 +1,111 @@
+"""Writing outputs without ever losing what was there before."""
+
+import os
+import re
+import stat
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import BinaryIO
+
+from asr.errors import AsrError
+
+# Besides the escape character itself: what some file system forbids or cannot encode.
+_UNSAFE_IN_NAME = re.compile(r'[%\\:*?"<>|\x00-\x1f\x7f\ud800-\udfff]')
+_MAX_NAME_BYTES = 200  # file systems allow 255, which must hold the suffix too
+_DESCRIPTOR = re.compile(r"/dev/(?:fd/(\d+)|(stdout)|stderr)|/proc/self/fd/(\d+)")
+
+
+@contextmanager
+def atomic_write(path: Path) -> Iterator[BinaryIO]:
+    """Give a binary file that replaces `path` only once it is complete and on the disk.
+
+    Symbolic links are followed. Devices and pipes cannot be replaced, so they are written to.
+    """
+    try:
+        stream = _open_if_stream(path)
+        with stream or _replacing(Path(os.path.realpath(path))) as file:
+            yield file
+    except BrokenPipeError:
+        raise  # the reader has had enough, as with `| head`: that is not a fault to report
+    except OSError as error:
+        raise AsrError(f"{path}: cannot be written: {error.strerror or error}") from None
+
+
+def _open_if_stream(path: Path) -> BinaryIO | None:
+    if match := _DESCRIPTOR.fullmatch(str(path)):
+        # The shell may have pointed it at a file with `>>`, which must not be replaced.
+        descriptor = int(match[1] or match[3] or (1 if match[2] else 2))
+        return os.fdopen(os.dup(descriptor), "wb")
+    if "\0" in str(path):
+        raise AsrError(f"{str(path)!r} is not a possible file name")
+    return path.open("wb") if path.exists() and not path.is_file() else None
+
+
+@contextmanager
+def _replacing(path: Path) -> Iterator[BinaryIO]:
+    if not path.parent.exists():
+        path.parent.mkdir(parents=True, exist_ok=True)
+    temporary = path.with_name(f".asr-{os.urandom(8).hex()}.tmp")
+    try:
+        with temporary.open("xb") as file:
+            with suppress(FileNotFoundError, PermissionError):  # FAT has no permissions to set
+                temporary.chmod(stat.S_IMODE(path.stat().st_mode))
+            yield file
+            file.flush()
+            os.fsync(file.fileno())
+        temporary.replace(path)
+    except BaseException:
+        with suppress(OSError):
+            temporary.unlink()
+        raise
+
+
+def write_text(path: Path, text: str) -> None:
+    """Write UTF-8 atomically. Undecodable bytes of a file name in the text become `\\udcXX`."""
+    with atomic_write(path) as file:
+        file.write(text.encode("utf-8", "backslashreplace"))
+
+
+def output_path(folder: Path, utterance_id: str, suffix: str) -> Path:
+    """Return the file inside `folder` for one utterance; slashes in its id make sub-folders.
+
+    Unsafe parts are percent-encoded, not dropped, so that different ids give different paths.
+    """
+    *parents, name = (_safe_name(part) for part in utterance_id.split("/"))
+    # Otherwise the id "a.srt/b" would need a folder where the id "a" has its file.
+    parents = [f"{part}%" if suffix and part.endswith(suffix) else part for part in parents]
+    return folder.joinpath(*parents, name + suffix)
+
+
+def _safe_name(part: str) -> str:
+    if not part.strip("."):
+        part = part.replace(".", "%2E") or "%"
+    else:
+        part = _UNSAFE_IN_NAME.sub(lambda match: _percent_encoded(match[0]), part)
+    encoded = part.encode()
+    if len(encoded) <= _MAX_NAME_BYTES:
+        return part
+    import hashlib
+
+    beginning = encoded[: _MAX_NAME_BYTES - 34].decode(errors="ignore")
+    return f"{beginning}%~{hashlib.sha256(encoded).hexdigest()[:32]}"
+
+
+def _percent_encoded(character: str) -> str:
+    return "".join(f"%{byte:02X}" for byte in character.encode("utf-8", "surrogatepass"))
+
+
+def refuse_overwriting(output: Path, inputs: Iterable[Path]) -> None:
+    """Raise if `output` is one of the inputs, under any name or link."""
+    try:
+        # Resolved as `atomic_write` resolves it, which gets through "missing/../input".
+        target = Path(os.path.realpath(output)).stat()
+    except (OSError, ValueError):
+        return
+    if not stat.S_ISREG(target.st_mode):
+        return
+    for path in inputs:
+        with suppress(OSError, ValueError):
+            if os.path.samestat(target, path.stat()):
+                raise AsrError(f"{output}: writing it would overwrite the input {path}")
