@@ -1,0 +1,52 @@
+"""The utterance: what every layout of recordings becomes a list of."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+
+@dataclass(frozen=True)
+class Utterance:
+    """A recording, or a stretch of one, and what is known about it.
+
+    Attributes:
+        id: Unique among the utterances that were read together.
+        path: The audio file, which may turn out to be missing.
+        words: The transcript: None if there is none, and empty for a clip without speech.
+        start, end: Seconds into the recording; None for its own start and end.
+    """
+
+    id: str
+    path: Path
+    words: tuple[str, ...] | None
+    speaker: str | None = None
+    start: float | None = None
+    end: float | None = None
+
+
+def unique_ids(names: Sequence[str]) -> list[str]:
+    """Ids for relative paths: without the suffix, unless only that tells two files apart."""
+    stems = {name: _without_suffix(name) for name in names}
+    sharers = Counter(stems.values())
+    return numbered_repeats([stems[name] if sharers[stems[name]] == 1 else name for name in names])
+
+
+def numbered_repeats(names: Sequence[str]) -> list[str]:
+    """Make names unique: a name that comes again gets ~2, ~3 and so on."""
+    taken = set(names)
+    uses: Counter[str] = Counter()
+    ids = []
+    for name in names:
+        uses[name] += 1
+        if uses[name] > 1:
+            while f"{name}~{uses[name]}" in taken:
+                uses[name] += 1
+            name = f"{name}~{uses[name]}"
+        ids.append(name)
+    return ids
+
+
+def _without_suffix(name: str) -> str:
+    stem, _, suffix = name.rpartition(".")
+    return stem if stem and not stem.endswith("/") and "/" not in suffix else name

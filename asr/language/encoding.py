@@ -1,0 +1,134 @@
+"""Work out how the bytes of a text file are encoded."""
+
+import codecs
+import logging
+import re
+
+from asr.errors import AsrError
+
+logger = logging.getLogger(__name__)
+
+# UTF-32 comes first because its little-endian mark starts with that of UTF-16.
+_BYTE_ORDER_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+# Commonest first: short texts fit several equally well.
+_LATIN_PAGES = ("cp1252", "cp1250", "cp1254", "cp1257", "iso8859_2", "mac_roman", "cp850")
+_OTHER_PAGES = (
+    *("cp1251", "cp1253", "cp1255", "cp1256", "koi8_r", "cp866", "cp874"),
+    *("cp932", "gb18030", "cp949", "big5", "euc_jp"),
+)
+_SAMPLE_BYTES = 2**16
+_CONTROL = re.compile("[\x00-\x08\x0e-\x19\x1c-\x1f]")
+
+
+def decode(data: bytes, *, source: str, declaration: re.Pattern[bytes] | None) -> str:
+    """Decode by the byte-order mark, as UTF-8, as declared, or by a guess that is logged."""
+    encoding = _unicode_encoding(data)
+    try:
+        text = data.decode(encoding or "utf-8")
+    except UnicodeDecodeError as error:
+        if encoding is None and _CONTROL.search(data[:_SAMPLE_BYTES].decode("latin-1")):
+            raise _not_text(data, source) from None
+        if encoding or _is_mostly_utf8(data):
+            line = data[: error.start].decode(encoding or "utf-8", "replace").count("\n") + 1
+            raise AsrError(
+                f"{source}, line {line}: not valid {(encoding or 'utf-8').upper()} like the rest "
+                "of the file; save it again as UTF-8"
+            ) from None
+        text = _decode_as_declared(data, declaration) or _decode_by_guess(data, source)
+    if _CONTROL.search(text):
+        raise _not_text(data, source)
+    return text
+
+
+def _not_text(data: bytes, source: str) -> AsrError:
+    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+        return AsrError(
+            f"{source}: an office document or archive, not text; save it as CSV or text"
+        )
+    return AsrError(f"{source}: not a text file")
+
+
+def _unicode_encoding(data: bytes) -> str | None:
+    for mark, encoding in _BYTE_ORDER_MARKS:
+        if data.startswith(mark):
+            return encoding
+    # Without a mark, wide encodings show in where the zero bytes of spaces and ASCII fall.
+    head = data[:_SAMPLE_BYTES]
+    if 0 not in head:
+        return None
+    if len(data) % 4 == 0:
+        if not any(head[2::4]) and not any(head[3::4]):
+            return "utf-32-le"
+        if not any(head[0::4]) and not any(head[1::4]):
+            return "utf-32-be"
+    even, odd = head[0::2].count(0), head[1::2].count(0)
+    if len(data) % 2 == 0 and max(even, odd) > max(10 * min(even, odd), len(head) / 40):
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return None
+
+
+def _is_mostly_utf8(data: bytes) -> bool:
+    """Whether this is UTF-8 with a little damage, which a code page would garble throughout."""
+    text = data.decode("utf-8", "replace")
+    bad = text.count("\ufffd")
+    good = len(text) - len(text.encode("ascii", "ignore")) - bad
+    return good > 3 * bad
+
+
+def _decode_as_declared(data: bytes, declaration: re.Pattern[bytes] | None) -> str | None:
+    match = declaration.match(data) if declaration else None
+    try:
+        return data.decode(match[1].decode("ascii")) if match else None
+    except (LookupError, ValueError):
+        return None
+
+
+def _decode_by_guess(data: bytes, source: str) -> str:
+    # ASCII paths and numbers say nothing about the code page, and would drown what does.
+    pieces = (match[0] for match in re.finditer(rb"[^\s,;/.]+", data[: 16 * _SAMPLE_BYTES]))
+    sample = b" ".join(piece for piece in pieces if not piece.isascii())
+    for page in _likely_pages(sample):
+        try:
+            text = data.decode(page)
+        except UnicodeDecodeError:
+            continue
+        example = next((word for word in re.split(r"[\s,;]", text) if not word.isascii()), "")
+        logger.warning(
+            "%s is not UTF-8, so it was read as %s, which gives %r; "
+            "if that is wrong, save it as UTF-8",
+            source,
+            page,
+            example[:40],
+        )
+        return text
+    raise AsrError(f"{source}: not text in any known encoding; save it as UTF-8")
+
+
+def _likely_pages(sample: bytes) -> list[str]:
+    from charset_normalizer import from_bytes
+
+    # Latin alphabets put an accent here and there; other scripts have runs of high bytes.
+    runs = re.findall(rb"[\x80-\xff]+", sample)
+    is_latin = sum(map(len, runs)) <= 1.6 * len(runs)
+    pages = _LATIN_PAGES if is_latin else (*_OTHER_PAGES, *_LATIN_PAGES)
+    if is_latin and _looks_western(sample):
+        return list(pages)
+    fit = {
+        page: match.chaos - match.coherence / 4
+        for match in from_bytes(sample, cp_isolation=list(pages), threshold=0.5)
+        for page in match.could_be_from_charset
+    }
+    return sorted(pages, key=lambda page: round(fit.get(page, 1.0), 1))
+
+
+def _looks_western(sample: bytes) -> bool:
+    """Whether Windows-1252 reads it without a symbol, or a capital, in the middle of a word."""
+    text = sample.decode("cp1252", "replace")
+    odd = r"\ufffd|[^\W\d][\xa1-\xac\xae-\xb3\xb5-\xbf\xd7\xf7]+[^\W\d]|[a-z][\xc0-\xde\u017d]"
+    return not re.search(odd, text)

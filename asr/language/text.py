@@ -1,0 +1,106 @@
+"""Text as people have it: files become strings, sentences become words, words become keys."""
+
+import gzip
+import re
+import unicodedata
+import zlib
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+from asr.errors import AsrError
+from asr.language.encoding import decode
+
+MAX_TEXT_BYTES = 128 * 2**20
+MARKERS = frozenset({"<s>", "</s>", "<sil>"})
+
+_GZIP_MAGIC = b"\x1f\x8b"
+_LINE_END = re.compile("\r\r\n|\r\n|[\r\x85\u2028\u2029]")
+_NO_BREAK_SPACE = re.compile("[\xa0\u2007\u202f]")
+# Soft hyphens, direction marks and stray byte-order marks. The two joiners are spelling, and stay.
+_INVISIBLE = re.compile("[\xad\u200e\u200f\u202a-\u202e\u2060\u2066-\u2069\ufeff]")
+
+_APOSTROPHES = "'\u2018\u2019\u02bc\u2032`\xb4"
+_HYPHENS = "-\u2010\u2011"
+_PLAIN = str.maketrans(dict.fromkeys(_APOSTROPHES, "'") | dict.fromkeys(_HYPHENS, "-"))
+_SEPARATORS = (
+    '!?;"()\xa1\xbf\xab\xbb\u200b\u2012-\u2015\u201a\u201c-\u201f\u2026\u2039\u203a'
+    "\u0589\u060c\u061b\u061f\u06d4"  # Armenian, Arabic, Urdu
+    "\u0964\u0965\u0f0d\u104a\u104b\u1361-\u1368\u17d4"  # Indic, Tibetan, Burmese, Ethiopic, Khmer
+    "\u3001\u3002\u3008-\u3011\uff01\uff08\uff09\uff0c\uff0e\uff1a\uff1b\uff1f"  # East Asian
+)
+# A comma or colon between digits is part of a number, and a lone dot may be part of "a.m".
+_BETWEEN_WORDS = re.compile(rf"[\s{_SEPARATORS}]|--+|\.\.+|(?<!\d)[,:]|[,:](?!\d)")
+# Single quotes differ from apostrophes only by coming in pairs around words.
+_SINGLE_QUOTED = re.compile(r"(?<!\w)['\u2018](\w.{1,200}?)['\u2019](?!\w)")
+_MINUS_NUMBER = re.compile(r"[-.]\d")
+
+
+def read_text(path: Path, *, declaration: re.Pattern[bytes] | None = None) -> str:
+    """Read a text file in any usual encoding, gzipped or not, with every line ending as "\\n".
+
+    Args:
+        declaration: For a format that names its own encoding, matches the start of the file and
+            captures that name.
+    """
+    text = decode(_read_bytes(path), source=str(path), declaration=declaration)
+    text = _LINE_END.sub("\n", text.rstrip("\x1a"))  # DOS ended its files with Ctrl-Z
+    return _NO_BREAK_SPACE.sub(" ", _INVISIBLE.sub("", text))
+
+
+def _read_bytes(path: Path) -> bytes:
+    try:
+        with path.open("rb") as file:
+            stream = gzip.GzipFile(fileobj=file) if file.peek(2)[:2] == _GZIP_MAGIC else file
+            data = stream.read(MAX_TEXT_BYTES + 1)
+    except FileNotFoundError:
+        raise AsrError(f"{path}: no such file") from None
+    except (gzip.BadGzipFile, EOFError, zlib.error) as error:
+        raise AsrError(f"{path}: the gzip data is damaged ({error})") from None
+    except OSError as error:
+        raise AsrError(f"{path}: cannot be read ({error.strerror})") from None
+    if len(data) > MAX_TEXT_BYTES:
+        raise AsrError(f"{path}: holds more than the limit of {MAX_TEXT_BYTES // 2**20} MB of text")
+    return data
+
+
+def numbered_lines(text: str) -> Iterable[tuple[int, str]]:
+    """The lines that are not blank, trimmed, each after its number in the file."""
+    for number, line in enumerate(text.split("\n"), start=1):
+        if trimmed := line.strip():
+            yield number, trimmed
+
+
+def tokenize(text: str) -> tuple[str, ...]:
+    """The words as they were spelt, without sentence punctuation and sentence markers."""
+    text = unicodedata.normalize("NFC", text)
+    if text.replace(" ", "").isalnum():
+        return tuple(text.split())
+    text = _SINGLE_QUOTED.sub(r" \1 ", _INVISIBLE.sub("", text))
+    words = (_trim(piece) for piece in _BETWEEN_WORDS.split(text))
+    return tuple(word for word in words if word.strip(_APOSTROPHES) and word.lower() not in MARKERS)
+
+
+def _trim(piece: str) -> str:
+    edges = "." + _HYPHENS
+    return piece.rstrip(edges) if _MINUS_NUMBER.match(piece) else piece.strip(edges)
+
+
+def word_key(word: str) -> str:
+    """What two spellings of one word share: "Don't", "DON\u2019T" and "don't." have one key."""
+    if word.isascii() and word.isalnum():
+        return word.lower()
+    # A lexicon's "mr." has to meet the "Mr" that `tokenize` leaves of a transcript.
+    bare = " ".join(tokenize(word)) or word
+    folded = unicodedata.normalize("NFD", bare.translate(_PLAIN)).casefold()
+    # The Turkish capital dotted I folds to an i with a second dot.
+    return unicodedata.normalize("NFC", folded.replace("i\u0307", "i"))
+
+
+def usual_spellings(sentences: Iterable[Sequence[str]]) -> dict[str, str]:
+    """Map each word's key to its most frequent spelling; on a tie, lower case wins."""
+    counts = Counter(word for sentence in sentences for word in sentence)
+    spellings: dict[str, str] = {}
+    for word in sorted(counts, key=lambda word: (-counts[word], word != word.lower(), word)):
+        spellings.setdefault(word_key(word), word)
+    return dict(sorted(spellings.items()))
