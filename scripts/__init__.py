@@ -1,0 +1,1 @@
+"""Recipes for the shipped models, paper experiments and benchmarks."""
