@@ -171,7 +171,7 @@ def _log_unit(header: Record) -> float | None:
 def _scores(records: list[Record], name: str, unit: float | None) -> Floats:
     """One field of every link, as natural logarithms."""
     if unit is not None:
-        return unit * np.array([record.number(name, 0.0) for record in records])
+        return np.array([unit * record.number(name, 0.0) for record in records])
     values = [_probability(record, name) for record in records]
     return np.array([math.log(value) if value else _LOG_ZERO for value in values])
 

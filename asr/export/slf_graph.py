@@ -31,7 +31,7 @@ def ordered_graph(document: Document) -> Graph:
     leaving: dict[int, list[Link]] = {node: [] for node in document.nodes}
     entering: dict[int, list[Link]] = {node: [] for node in document.nodes}
     for record in document.links:
-        link = Link(record.index("S"), record.index("E"), record)
+        link = Link(record.whole("S"), record.whole("E"), record)
         leaving[link.source].append(link)
         entering[link.target].append(link)
     order = _topological_order(leaving, entering)
@@ -88,7 +88,7 @@ def _topological_order(
 def _terminal(document: Document, name: str, candidates: Iterable[int]) -> int:
     """The start or end: as the header says, or else the earliest or latest loose node."""
     if name in document.header.fields:
-        return document.header.index(name)
+        return document.header.whole(name)
     times = {node: document.nodes[node].number("t", 0.0) for node in candidates}
     extreme = (min if name == "start" else max)(times.values())
     first, *others = (node for node, seconds in times.items() if seconds == extreme)

@@ -45,7 +45,7 @@ class Record(NamedTuple):
         """A field's value, or "" if it is absent."""
         return self.fields[name].text if name in self.fields else ""
 
-    def index(self, name: str) -> int:
+    def whole(self, name: str) -> int:
         """A required count, or the number of a node or link."""
         if name not in self.fields:
             raise AsrError(f"line {self.line}: {name}= is missing")
@@ -94,7 +94,7 @@ def parse(text: str) -> Document:
         elif "SUBLAT" in record.fields or record.fields.keys() >= {"I", "L"}:
             raise AsrError(f"line {number}: sub-lattices are not supported; expand them first")
         elif "I" in record.fields:
-            if nodes.setdefault(record.index("I"), record) is not record:
+            if nodes.setdefault(record.whole("I"), record) is not record:
                 raise record.fault("I", "defines a node for the second time")
         else:
             header.fields.update(record.fields)
@@ -120,12 +120,12 @@ def _check_references(document: Document) -> None:
     if not nodes:
         raise AsrError("not an SLF lattice: no line defines a node (I=...)")
     for name, kind, count in (("N", "nodes", len(nodes)), ("L", "links", len(links))):
-        if name in header.fields and header.index(name) != count:
+        if name in header.fields and header.whole(name) != count:
             raise header.fault(name, f"does not match the {count} {kind} in the file")
-    references = [(header, name) for name in ("start", "end") if name in header.fields]
-    references += [(link, name) for link in links for name in ("S", "E")]
-    for record, name in references:
-        if record.index(name) not in nodes:
+    from_header = [(header, name) for name in ("start", "end") if name in header.fields]
+    from_links = [(link, name) for link in links for name in ("S", "E")]
+    for record, name in [*from_header, *from_links]:
+        if record.whole(name) not in nodes:
             raise record.fault(name, "is not the number of a node")
 
 
