@@ -1,10 +1,5 @@
-"""Short names for array types. Docstrings give the shapes."""
+"""Short names for array types, the same as the confidence package uses."""
 
-from typing import Any
+from confidence.arrays import Bools, Floats, Ints
 
-import numpy as np
-from numpy.typing import NDArray
-
-Floats = NDArray[np.floating[Any]]
-Ints = NDArray[np.integer[Any]]
-Bools = NDArray[np.bool_]
+__all__ = ["Bools", "Floats", "Ints"]

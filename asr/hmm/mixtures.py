@@ -1,0 +1,146 @@
+"""Mixtures of diagonal Gaussians, scored as one matrix product.
+
+The log of a weighted Gaussian is linear in [x, x*x, 1]:
+
+    log w N(x) = sum(x mean/var) - sum(x*x / (2 var)) + log w - sum(mean^2/var + log(2 pi var)) / 2
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from asr.arrays import Floats, Ints
+from asr.jit import kernel
+
+# A block of this many Gaussians by this many frames stays in the processor's cache.
+_BLOCK_GAUSSIANS = 384
+_BLOCK_FRAMES = 320
+
+
+@dataclass(frozen=True, eq=False)
+class Mixtures:
+    """One mixture for each state, with as many components as its data supports.
+
+    Attributes:
+        first: (states + 1,) state s owns the Gaussians first[s] to first[s + 1].
+        weights: (gaussians,) summing to one within each state.
+        means, variances: (gaussians, dimensions).
+    """
+
+    first: Ints
+    weights: Floats
+    means: Floats
+    variances: Floats
+
+    @property
+    def states(self) -> int:
+        return len(self.first) - 1
+
+    @cached_property
+    def owner(self) -> Ints:
+        """(gaussians,) the state of each Gaussian."""
+        return np.repeat(np.arange(self.states), np.diff(self.first))
+
+    @cached_property
+    def coefficients(self) -> Floats:
+        """(gaussians, 2 * dimensions + 1) float32 factors of [x, x*x, 1]."""
+        means, variances = self.means.astype(np.float64), self.variances.astype(np.float64)
+        spread = (means**2 / variances + np.log(2 * np.pi * variances)).sum(axis=1)
+        columns = [means / variances, -0.5 / variances, np.log(self.weights) - 0.5 * spread]
+        return np.ascontiguousarray(np.column_stack(columns), dtype=np.float32)
+
+    def score(self, features: Floats, states: Ints | None = None) -> Floats:
+        """(frames, states) log likelihoods of (frames, dimensions) features, in float32.
+
+        With `states`, only those are scored, a column each.
+        """
+        first, coefficients = self.first, self.coefficients
+        if states is not None:
+            first, coefficients = _select(first, coefficients, states)
+        scores = np.empty((len(features), len(first) - 1), dtype=np.float32)
+        _score(first, coefficients, np.ascontiguousarray(features, dtype=np.float32), scores)
+        return scores
+
+
+@kernel
+def fast_exp(x: np.float32) -> np.float32:
+    """exp(x) for x <= 0, to within 1e-5, in arithmetic that vectorises: exp(x / 64) ** 64."""
+    small = max(x, np.float32(-30)) * np.float32(1 / 64)
+    y = np.float32(1 / 6) + small * np.float32(1 / 24)
+    y = np.float32(1) + small * (np.float32(1) + small * (np.float32(0.5) + small * y))
+    for _ in range(6):
+        y *= y
+    return y
+
+
+@kernel
+def fast_log(x: np.float32) -> np.float32:
+    """log(x) for 1 <= x <= 1000, to within 1e-4: the series of artanh, on the eighth root."""
+    root = np.sqrt(np.sqrt(np.sqrt(x)))
+    z = (root - np.float32(1)) / (root + np.float32(1))
+    zz = z * z
+    tail = np.float32(1 / 7) + zz * (np.float32(1 / 9) + zz * np.float32(1 / 10))
+    series = np.float32(1) + zz * (np.float32(1 / 3) + zz * (np.float32(1 / 5) + zz * tail))
+    return np.float32(np.float32(16) * z * series)
+
+
+@kernel
+def _select(first: Ints, coefficients: Floats, states: Ints) -> tuple[Ints, Floats]:
+    chosen = np.zeros(len(states) + 1, dtype=np.int64)
+    for index, state in enumerate(states):
+        chosen[index + 1] = chosen[index] + first[state + 1] - first[state]
+    rows = np.empty((chosen[-1], coefficients.shape[1]), dtype=np.float32)
+    for index, state in enumerate(states):
+        for component in range(first[state + 1] - first[state]):
+            row, original = rows[chosen[index] + component], coefficients[first[state] + component]
+            for column in range(len(row)):
+                row[column] = original[column]
+    return chosen, rows
+
+
+@kernel
+def _score(first: Ints, coefficients: Floats, features: Floats, scores: Floats) -> None:
+    frames, dimensions = features.shape
+    states = len(first) - 1
+    for start in range(0, frames, _BLOCK_FRAMES):
+        count = min(_BLOCK_FRAMES, frames - start)
+        # Frames run along the rows, padded to whole vectors, so that every loop below vectorises.
+        width = (count + 15) // 16 * 16
+        expanded = np.zeros((2 * dimensions + 1, width), dtype=np.float32)
+        for frame in range(count):
+            for dimension in range(dimensions):
+                x = features[start + frame, dimension]
+                expanded[dimension, frame], expanded[dimensions + dimension, frame] = x, x * x
+            expanded[2 * dimensions, frame] = 1
+        peak, total = np.zeros(width, dtype=np.float32), np.zeros(width, dtype=np.float32)
+        low = 0
+        while low < states:
+            high = low + 1
+            while high < states and first[high + 1] - first[low] <= _BLOCK_GAUSSIANS:
+                high += 1
+            gaussians = np.dot(coefficients[first[low] : first[high]], expanded)
+            for state in range(low, high):
+                begin, end = first[state] - first[low], first[state + 1] - first[low]
+                _log_sum_exp(gaussians[begin:end], peak, total)
+                for frame in range(count):
+                    scores[start + frame, state] = peak[frame]
+            low = high
+
+
+@kernel
+def _log_sum_exp(components: Floats, result: Floats, total: Floats) -> None:
+    """Sum (components, frames) log likelihoods into (frames,) `result`; `total` is scratch."""
+    frames = len(result)
+    for frame in range(frames):
+        result[frame], total[frame] = components[0, frame], 0
+    if len(components) == 1:
+        return
+    for component in range(1, len(components)):
+        for frame in range(frames):
+            result[frame] = max(result[frame], components[component, frame])
+    for component in range(len(components)):
+        for frame in range(frames):
+            total[frame] += fast_exp(components[component, frame] - result[frame])
+    for frame in range(frames):
+        result[frame] += fast_log(total[frame])

@@ -1,0 +1,137 @@
+"""The Viterbi recursion with beam pruning (Rabiner 1989, equations 32 to 35)."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from asr.arrays import Floats, Ints
+from asr.hmm.graph import StateGraph
+from asr.jit import kernel
+
+# States are skipped a block at a time; within a block, vector instructions beat branching.
+_BLOCK = 128
+
+
+class Trellis(NamedTuple):
+    """The score of the best path into each state after each frame; row 0 is before the first.
+
+    No back-pointers are stored: `best_predecessor` recovers one from the scores when needed.
+
+    Attributes:
+        relative: (frames + 1, states) scores less the row's offset, so that float32 will do.
+        offset: (frames + 1,) float64.
+    """
+
+    relative: Floats
+    offset: Floats
+
+
+class BestPath(NamedTuple):
+    """A path's log score, and its (frames,) states and (frames,) flags of having just entered."""
+
+    score: float
+    states: Ints
+    entered: Ints
+
+
+def fill_trellis(graph: StateGraph, scores: Floats, *, beam: float = np.inf) -> Trellis:
+    """Run the recursion over (frames, columns) log likelihoods.
+
+    Paths that fall more than `beam` behind the best one are dropped.
+    """
+    trellis = Trellis(
+        np.empty((len(scores) + 1, len(graph.output)), dtype=graph.stay.dtype),
+        np.zeros(len(scores) + 1),
+    )
+    _fill(graph, scores, graph.stay.dtype.type(beam), trellis.relative, trellis.offset)
+    return trellis
+
+
+def best_path(graph: StateGraph, trellis: Trellis) -> BestPath | None:
+    """Trace the best complete path back through a trellis; None if there is none."""
+    endings = trellis.relative[-1] + graph.final
+    last = int(endings.argmax())
+    if endings[last] == -np.inf:
+        return None
+    states, entered = np.empty((2, len(trellis.offset) - 1), dtype=np.int32)
+    _trace_back(graph, trellis.relative, last, states, entered)
+    return BestPath(float(endings[last]) + float(trellis.offset[-1]), states, entered)
+
+
+@kernel
+def best_predecessor(graph: StateGraph, trellis: Floats, row: int, state: int) -> int:
+    """The back-pointer of a cell: in the same row for a null state, else in the row before."""
+    winner, best = -1, -np.inf
+    if state >= graph.nulls:
+        row -= 1
+        winner, best = state, trellis[row, state] + graph.stay[state]
+        if trellis[row, state - 1] + graph.advance[state] > best:
+            winner, best = state - 1, trellis[row, state - 1] + graph.advance[state]
+    for jump in range(graph.first_jump[state], graph.first_jump[state + 1]):
+        source = int(graph.jump_source[jump])
+        if trellis[row, source] + graph.jump_weight[jump] > best:
+            winner, best = source, trellis[row, source] + graph.jump_weight[jump]
+    return winner
+
+
+@kernel
+def _trace_back(
+    graph: StateGraph, trellis: Floats, state: int, states: Ints, entered: Ints
+) -> None:
+    row = len(trellis) - 1
+    while row > 0:
+        previous = best_predecessor(graph, trellis, row, state)
+        if state >= graph.nulls:
+            row -= 1
+            states[row] = state
+            entered[row] = previous != state
+        state = previous
+
+
+@kernel
+def _fill(graph: StateGraph, scores: Floats, beam: float, trellis: Floats, offset: Floats) -> None:
+    nulls, output, stay, advance, source, target, weight, first_jump, _ = graph
+    states = len(output)
+    never = stay[0]  # minus infinity, in the precision of the graph
+    entering = np.full(states, never)
+    block_best = np.full(states // _BLOCK + 1, never)
+    for state in range(states):
+        trellis[0, state] = never
+    trellis[0, 0] = 0
+    best = trellis[0, 0]
+    for row in range(len(trellis)):
+        now = trellis[row]
+        if row > 0:
+            before, emission = trellis[row - 1], scores[row - 1]
+            floor, shift, best = best - beam, best, never
+            offset[row] = offset[row - 1] + shift
+            for jump in range(np.uint32(first_jump[nulls]), np.uint32(len(source))):
+                score, state = before[source[jump]] + weight[jump], target[jump]
+                if score > floor:
+                    entering[state] = max(entering[state], score)
+                    block_best[state // _BLOCK] = score
+            for block in range(len(block_best)):
+                low = np.uint32(max(block * _BLOCK, nulls))
+                high = np.uint32(min((block + 1) * _BLOCK, states))
+                top = never
+                if low < high and max(block_best[block], before[low - 1]) > floor:
+                    for j in range(low, high):
+                        score = max(before[j] + stay[j], before[j - np.uint32(1)] + advance[j])
+                        score = max(score, entering[j])
+                        entering[j] = never
+                        now[j] = score - shift if score > floor else never
+                    for j in range(low, high):
+                        now[j] += emission[output[j]]
+                    for j in range(low, high):
+                        top = max(top, now[j])
+                else:
+                    for j in range(low, high):
+                        now[j] = never
+                block_best[block] = top
+                best = max(best, top)
+            if best == never:
+                best = shift  # nothing is alive; any finite shift keeps NaN out
+            for state in range(nulls):
+                now[state] = never
+        for jump in range(first_jump[nulls]):
+            now[target[jump]] = max(now[target[jump]], now[source[jump]] + weight[jump])
