@@ -64,9 +64,12 @@ def _by_library(url: str, container: Container, resources: ExitStack) -> Source:
     except (av.FFmpegError, IndexError, StopIteration, ValueError):
         raise _undecodable(container) from None
     rate, channels = first.sample_rate, len(first.layout.channels)
-    # Raw AAC and MP3 have no stated length, only FFmpeg's guess from the bit rate.
-    stated = track.duration if container.demuxer == "mov" else None
-    claimed_seconds = float(stated * track.time_base) if stated else 0.0
+    # For most other formats, the length is only FFmpeg's guess from the bit rate.
+    claimed_seconds = 0.0
+    if container.demuxer == "mov" and track.duration:
+        claimed_seconds = float(track.duration * track.time_base)
+    elif container.demuxer == "matroska" and media.duration and len(media.streams) == 1:
+        claimed_seconds = (media.duration - (media.start_time or 0)) / av.time_base
     warnings: list[str] = []
 
     def frames() -> Iterator[Floats]:

@@ -5,7 +5,7 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import IO
 
-from asr.audio import wav
+from asr.audio import mp3, wav
 from asr.audio.containers import SIGNATURE_BYTES, WAV, identify
 from asr.audio.reader import Audio, AudioReader, Source, naming
 from asr.errors import AsrError
@@ -96,7 +96,10 @@ def _file_source(path: Path, resources: ExitStack, start: float, end: float | No
             if head
             else "the file is empty (0 bytes), not audio"
         )
-    if container is WAV:
+    if tag := mp3.tag_bytes(head):  # AAC and FLAC files carry ID3 tags too
+        file.seek(tag)
+        container = identify(file.read(SIGNATURE_BYTES)) or container
+    elif container is WAV:
         header = wav.read_header(file, head)
         if header.layout:
             return wav.file_source(file, header, header.layout, start=start, end=end)

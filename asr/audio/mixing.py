@@ -5,7 +5,7 @@ import numpy as np
 from asr.arrays import Floats
 from asr.errors import AsrError
 
-# A channel whose correlation with the loudest one is below this is taken to be wired backwards.
+# A channel whose correlation with the leading one is below this is taken to be wired backwards.
 _OPPOSITE = -0.5
 _HOP_FRAMES = 512
 
@@ -21,7 +21,7 @@ def select_channel(frames: Floats, channel: int | None) -> Floats:
 
 
 class Mixer:
-    """Averages channels, first inverting any that would cancel the loudest one.
+    """Averages channels, first inverting any that would cancel the others.
 
     The weights differ only in sign, so the level stays steady when a silent channel wakes up.
     """
@@ -43,9 +43,10 @@ class Mixer:
         centred -= centred.mean(axis=1, keepdims=True)
         self._scatter += centred @ centred.T
         power = np.diag(self._scatter)
-        loudest = int(power.argmax())
-        opposite = self._scatter[loudest] < _OPPOSITE * np.sqrt(power * power[loudest])
-        self._signs = np.where(opposite, -self._signs[loudest], self._signs[loudest])
+        # The first of the loud channels, so that rounding cannot choose between two equal ones.
+        lead = int((power >= power.max() / 4).argmax())
+        opposite = self._scatter[lead] < _OPPOSITE * np.sqrt(power * power[lead])
+        self._signs = np.where(opposite, -self._signs[lead], self._signs[lead])
 
     def weigh(self, frames: Floats) -> Floats:
         """Average (n, channels) frames with the polarities learnt so far."""

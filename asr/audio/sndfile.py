@@ -11,6 +11,7 @@ import numpy as np
 import soundfile
 
 from asr.arrays import Floats
+from asr.audio import mp3
 from asr.audio.containers import AIFF, MP3, OGG, SPHERE, WAV, Container
 from asr.audio.quiet import without_mpg123_messages
 from asr.audio.reader import Source, block_frames, truncation_warning
@@ -21,7 +22,7 @@ _MAX_OGG_PAGE_BYTES = 65_307
 
 
 class UnsupportedError(AsrError):
-    """libsndfile cannot open the file, though FFmpeg might."""
+    """libsndfile cannot read the file, though FFmpeg might."""
 
 
 class _ForwardFile(soundfile.SoundFile):  # type: ignore[misc]
@@ -39,27 +40,36 @@ def sndfile_source(
 ) -> Source:
     """Decode an unbuffered file, from `start` seconds if it allows exact seeking."""
 
-    def quiet() -> AbstractContextManager[None]:
-        return without_mpg123_messages() if container is MP3 else nullcontext()
-
-    def open_sound() -> _ForwardFile:
-        file.seek(0)
-        try:
-            # A descriptor has no extension to guess from. libsndfile closes it, even on failure.
-            with quiet():
-                sound: _ForwardFile = resources.enter_context(_ForwardFile(os.dup(file.fileno())))
-        except soundfile.LibsndfileError as error:
-            raise UnsupportedError(error.error_string.rstrip(".")) from None
-        return sound
-
     file.seek(0)
     head = file.read(1024)
     cut_short = _is_cut_short(file, head, container)
+    if container is OGG and _has_several_streams(file, head):
+        raise UnsupportedError  # libsndfile would stop after the first, without a word
+
+    def quiet() -> AbstractContextManager[None]:
+        # A compressed WAV file may hold MP3 frames too.
+        return without_mpg123_messages() if container in (MP3, WAV) else nullcontext()
+
+    def open_sound() -> _ForwardFile:
+        # A descriptor has no extension to guess from. libsndfile closes it, even on failure.
+        if container is MP3 and not mp3.is_counted(file, head):
+            descriptor = mp3.uncounted_pipe(file, head, resources)
+        else:
+            file.seek(0)
+            descriptor = os.dup(file.fileno())
+        try:
+            with quiet():
+                sound: _ForwardFile = resources.enter_context(_ForwardFile(descriptor))
+        except soundfile.LibsndfileError:
+            raise UnsupportedError from None
+        return sound
+
     sound = open_sound()
+    if container is WAV and sound.subtype.startswith("MPEG"):
+        raise UnsupportedError  # its length would be a guess
     rate, channels, claimed = sound.samplerate, sound.channels, sound.frames
     block = block_frames(rate, channels)
-    # An MP3's length is only an estimate, unless its first frame holds a count.
-    length_is_known = claimed < _UNKNOWN_LENGTH and (container is not MP3 or _has_count(file, head))
+    length_is_known = claimed < _UNKNOWN_LENGTH
     first = min(round(start * rate), claimed) if container not in (MP3, OGG) else 0
     if first:
         try:
@@ -72,35 +82,34 @@ def sndfile_source(
     def frames() -> Iterator[Floats]:
         position, failed = first, False
         while position < last and not failed:
-            buffer = np.empty((min(block, last - position), channels), np.float32)
+            # An error does not say how much was decoded before it: whatever is no longer NaN.
+            buffer = np.full((min(block, last - position), channels), np.nan, np.float32)
             try:
                 with quiet():
                     count = sound.buffer_read_into(buffer, "float32")
             except soundfile.LibsndfileError:
-                count, failed = max(sound.tell() - position, 0), True
+                count, failed = int(np.isfinite(buffer[:, 0]).sum()), True
             if count == 0:
                 break
             position += count
             yield buffer[:count]
-        stopped_early = position < last and (failed or length_is_known)
-        if stopped_early or (cut_short and position >= claimed):
+        stopped_early = position < last
+        reached_the_end = stopped_early or last == claimed
+        if failed or (stopped_early and length_is_known) or (reached_the_end and cut_short):
             warnings.append(truncation_warning(position / rate))
-        elif failed:
-            warnings.append("the audio is damaged: parts of it could not be decoded")
 
     return Source(rate, channels, frames(), warnings, first)
 
 
-def _has_count(file: IO[bytes], head: bytes) -> bool:
-    """Whether an MP3 file's first frame is a Xing header, which counts the others."""
-    tag_bytes = 0
-    if head.startswith(b"ID3"):  # its size is written seven bits to a byte
-        tag_bytes = 10 + sum(byte << 7 * (3 - place) for place, byte in enumerate(head[6:10]))
-    position = file.tell()
-    file.seek(tag_bytes)
-    frame = file.read(48)
-    file.seek(position)
-    return b"Xing" in frame or b"Info" in frame
+def _last_ogg_page(file: IO[bytes]) -> bytes:
+    file.seek(max(file.seek(0, io.SEEK_END) - _MAX_OGG_PAGE_BYTES, 0))
+    return b"OggS" + file.read().rpartition(b"OggS")[2]
+
+
+def _has_several_streams(file: IO[bytes], head: bytes) -> bool:
+    """Whether an Ogg file's first and last pages bear different serial numbers."""
+    page = _last_ogg_page(file)
+    return page.startswith(b"OggS\0") and len(page) >= 18 and page[14:18] != head[14:18]
 
 
 def _is_cut_short(file: IO[bytes], head: bytes, container: Container) -> bool:
@@ -115,8 +124,7 @@ def _is_cut_short(file: IO[bytes], head: bytes, container: Container) -> bool:
         count, channels, width = (int(fields.get(name, 0)) for name in names)
         return size - len(head) < count * channels * width
     if container is OGG:
-        file.seek(max(size - _MAX_OGG_PAGE_BYTES, 0))
-        page = b"OggS" + file.read().rpartition(b"OggS")[2]
+        page = _last_ogg_page(file)
         # Byte 26 counts the page's segments, and their sizes follow it.
         return len(page) < 27 or len(page) < 27 + page[26] + sum(page[27 : 27 + page[26]])
     return False

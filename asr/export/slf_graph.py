@@ -8,6 +8,8 @@ from asr.errors import AsrError
 from asr.export.slf_syntax import Document, Record
 
 _MAX_SECONDS = 1e6
+# Sphinx-4 merges nodes of nearly equal times, which leaves some links running slightly backwards.
+_BACKWARD_SECONDS = 0.25
 
 
 class Link(NamedTuple):
@@ -101,14 +103,13 @@ def _terminal(document: Document, name: str, candidates: Iterable[int]) -> int:
 
 
 def _times(nodes: list[Record], links: list[Link], scale: float) -> list[float]:
-    """Each node's time. One that has none takes that of its latest predecessor."""
+    """Each node's time, or its latest predecessor's if it has none or an earlier one."""
     seconds = [max(node.number("t", 0.0) * scale, 0.0) for node in nodes]
     for node, time in zip(nodes, seconds, strict=True):
         if time > _MAX_SECONDS:
             raise node.fault("t", f"is later than the limit of {_MAX_SECONDS:.0f} seconds")
     for source, target, record in links:
-        if "t" not in nodes[target].fields:
-            seconds[target] = max(seconds[target], seconds[source])
-        elif seconds[target] < seconds[source]:
+        if "t" in nodes[target].fields and seconds[target] < seconds[source] - _BACKWARD_SECONDS:
             raise AsrError(f"line {record.line}: this link ends before it starts")
+        seconds[target] = max(seconds[target], seconds[source])
     return seconds

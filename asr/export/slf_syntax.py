@@ -84,7 +84,7 @@ def parse(text: str) -> Document:
     """Split a file into records, and check that they are complete and refer to each other."""
     document = Document(Record({}, 1), {}, [], [])
     header, nodes, links, comments = document
-    for number, line in enumerate(re.split(r"\r\n?|\n", text), 1):
+    for number, line in enumerate(text.split("\n"), 1):
         if line.lstrip().startswith("#"):
             comments.append(line)
             continue

@@ -31,11 +31,11 @@ def wav_bytes(data, *, claim=None, rate=RATE, channels=1, before=b"", after=b"")
     return b"RIFF" + struct.pack("<I", min(len(body) + size, 2**32 - 1)) + body + data + after
 
 
-def encode(path, samples, *, rate, container, codec, options=None, codec_options=None):
+def encode(path, samples, *, rate, container, codec, options=None):
     """Write (n,) or (n, 2) samples with FFmpeg's libraries."""
     layout = "mono" if samples.ndim == 1 else "stereo"
     with av.open(str(path), "w", format=container, options=options) as media:
-        track = media.add_stream(codec, rate=rate, layout=layout, options=codec_options)
+        track = media.add_stream(codec, rate=rate, layout=layout)
         frame = av.AudioFrame.from_ndarray(samples.reshape(1, -1), format="flt", layout=layout)
         frame.sample_rate, frame.pts, frame.time_base = rate, 0, Fraction(1, rate)
         media.mux(track.encode(frame))

@@ -1,3 +1,4 @@
+import io
 import os
 import re
 import subprocess
@@ -131,15 +132,39 @@ def test_flac_of_unknown_or_absurd_length(path, count):
     assert bool(audio.warnings) == bool(count)
 
 
-@pytest.mark.parametrize("loud_first", [True, False])
-def test_variable_rate_mp3_without_a_length_is_read_whole(path, loud_first):
-    halves = [np.random.default_rng(0).normal(0, 0.1, RATE), np.zeros(4 * RATE)]
-    samples = np.concatenate(halves if loud_first else halves[::-1]).astype(np.float32)
-    codec = {"codec": "libmp3lame", "codec_options": {"abr": "1", "b": "64k"}}
-    encode(path, samples, rate=RATE, container="mp3", options={"write_xing": "0"}, **codec)
+def test_variable_rate_mp3_without_a_count_is_read_whole(path, monkeypatch):
+    monkeypatch.setitem(sys.modules, "av", None)
+    monkeypatch.setenv("PATH", "")
+    samples = np.append(np.random.default_rng(0).normal(0, 0.1, RATE), np.zeros(4 * RATE))
+    data = write(path, samples, "MP3").read_bytes()
+    frames = data[data.index(data[:2], 4) :]
+    path.write_bytes(frames)
+    assert soundfile.info(io.BytesIO(frames)).duration < 4
     audio = read_audio(path)
     assert audio.seconds == pytest.approx(5, abs=0.2)
     assert audio.warnings == ()
+    path.write_bytes(frames[:-10])
+    assert likeness(read_audio(path).samples, audio.samples) > 0.999
+    assert read_audio(path).seconds == pytest.approx(5, abs=0.2)
+    path.write_bytes(frames * 100)
+    assert read_audio(path, start=1, end=2).seconds == 1
+
+
+@pytest.mark.parametrize(("container", "subtype"), [("MP3", None), ("OGG", "OPUS")])
+def test_joined_files_are_read_whole(path, container, subtype):
+    parts = [write(path, sound(2), container, subtype).read_bytes() for _ in range(2)]
+    path.write_bytes(b"".join(parts))
+    assert read_audio(path).seconds == pytest.approx(4, abs=0.3)
+
+
+@pytest.mark.parametrize(("container", "codec"), [("mp3",) * 2, ("adts", "aac"), ("flac",) * 2])
+def test_an_id3_tag_is_skipped(path, container, codec):
+    encode(
+        path, sound(), rate=RATE, container=container, codec=codec, options={"id3v2_version": "0"}
+    )
+    expected = read_audio(path).samples
+    path.write_bytes(b"ID3\3\0\0\0\0\2\1" + bytes(257) + path.read_bytes())
+    assert_array_equal(read_audio(path).samples, expected)
 
 
 @pytest.mark.parametrize(("container", "subtype"), COMMON)

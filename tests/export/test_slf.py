@@ -141,7 +141,9 @@ def test_bases_and_scales(read):
 
 def test_loose_ends_are_dropped(read):
     extra = "I=7 t=0.6 W=dead\nI=8 t=0.1\nI=9\nJ=5 S=1 E=7\nJ=6 S=8 E=1\n"
-    assert to_slf(read(HTK.replace("N=5 L=5", "") + extra)) == to_slf(read(HTK))
+    lattice = read(HTK.replace("N=5 L=5", "") + extra)
+    assert (len(lattice.node_seconds), len(lattice.source)) == (5, 5)
+    assert spans(lattice) == spans(read(HTK))
 
 
 def test_a_word_on_an_outer_node_is_kept(read):
