@@ -1,5 +1,9 @@
 """Recognise how recordings are laid out, and read them as utterances."""
 
+# os.path answers False where pathlib raises, as on a name that is too long.
+# ruff: noqa: PTH112, PTH113
+
+import os
 from pathlib import Path
 
 from asr.corpus.folder import read_folder
@@ -16,7 +20,7 @@ _MANIFEST_SUFFIXES = (".csv", ".tsv")
 
 def read_data(path: Path) -> list[Utterance]:
     """Read recordings in any layout. Every one must have a transcript."""
-    if is_audio(path) and path.is_file():
+    if is_audio(path) and os.path.isfile(path):
         raise AsrError(
             f"{path}: a lone recording has no transcript; give a manifest, a folder, a Kaldi "
             "directory or a .fileids file"
@@ -38,7 +42,8 @@ def read_inputs(path: Path) -> list[Utterance]:
     Anything else is taken for one recording, so that the audio reader says what is wrong with it.
     """
     alone = [Utterance(path.stem, path, None)]
-    if _is_pipe_or_missing(path) or (path.is_file() and is_audio(path)):
+    # Only regular files are looked into: reading a pipe would use it up.
+    if not os.path.isdir(path) and (not os.path.isfile(path) or is_audio(path)):
         return alone
     try:
         return _read_layout(path)[0]
@@ -46,20 +51,13 @@ def read_inputs(path: Path) -> list[Utterance]:
         return alone
 
 
-def _is_pipe_or_missing(path: Path) -> bool:
-    try:
-        return not (path.is_file() or path.is_dir())
-    except OSError:
-        return True
-
-
 def _read_layout(path: Path) -> tuple[list[Utterance], str]:
     """The utterances, and where this layout keeps its transcripts."""
-    if path.name == "wav.scp" and path.is_file():
+    if path.name == "wav.scp" and os.path.isfile(path):
         path = path.parent
-    if (path / "wav.scp").is_file():
+    if os.path.isfile(path / "wav.scp"):
         return read_kaldi(path), "each needs a line in the file 'text'"
-    if path.is_dir():
+    if os.path.isdir(path):
         return read_folder(path), (
             "put a .txt or .lab file beside each, or each directly in a folder named after its "
             "word, or give the path of a manifest or .fileids file instead"

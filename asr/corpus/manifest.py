@@ -52,6 +52,7 @@ class _Table(NamedTuple):
     path: int
     text: int | None
     speaker: int | None
+    is_guess: bool = False
 
 
 def parse_manifest(text: str, path: Path) -> list[Utterance]:
@@ -84,32 +85,44 @@ def _cell(cells: list[str], column: int | None) -> str | None:
 def _find_table(text: str, path: Path) -> _Table:
     """Take the first line that is a header or names a recording; those above it are titles."""
     paths_only = None
+    above = ""
     for number, line in enumerate(islice(io.StringIO(text), _MAX_TITLE_ROWS), start=1):
         splits = {delimiter: _split(line, delimiter) for delimiter in _DELIMITERS}
-        bare = [table for d, cells in splits.items() if (table := _bare(cells, d, number))]
-        if bare:
+        if bare := [table for d, cells in splits.items() if (table := _bare(cells, d, number))]:
             table = min(bare, key=lambda table: table.text is None)
             if paths_only and paths_only.width >= table.width:
                 return paths_only
-            if table.width > 3:
-                raise AsrError(
-                    f"{path}, line {number}: cannot tell which of {table.width} columns is the "
-                    "text; add a header that names path and text"
-                )
-            return table
+            return _confirm_columns(table, _split(above, table.delimiter), path)
         for delimiter, cells in splits.items():
-            header = _with_header(cells, delimiter, number)
-            if header and header.text is not None:
-                return header
+            audio = _column(cells, _PATH_NAMES)
+            if audio is None:
+                continue
+            table = _with_header(cells, delimiter, number + 1, audio)
+            if table.text is not None:
+                return table
             # This may yet prove to be a title, such as "Audio", with the real header below it.
-            if header and (paths_only is None or header.width > paths_only.width):
-                paths_only = header
+            if paths_only is None or table.width > paths_only.width:
+                paths_only = table
+        above = line if line.strip() else above
     if paths_only:
         return paths_only
     raise NotAManifestError(
         f"{path}: not a manifest; expected columns of path and text, separated by commas, "
         "semicolons or tabs"
     )
+
+
+def _confirm_columns(table: _Table, above: list[str], path: Path) -> _Table:
+    """Check a guess from the first row against the line above, which may be an unusual header."""
+    if _column(above, _TEXT_NAMES) not in (None, table.path):
+        return _with_header(above, table.delimiter, table.first_line, table.path)
+    has_header = len(above) >= table.width and all(above[: table.width])
+    if table.width > (2 if has_header else 3):
+        raise AsrError(
+            f"{path}, line {table.first_line}: cannot tell which of {table.width} columns is the "
+            "text; add a header that names path and text"
+        )
+    return table
 
 
 def _split(line: str, delimiter: str) -> list[str]:
@@ -120,13 +133,14 @@ def _split(line: str, delimiter: str) -> list[str]:
     return [cell.strip() for cell in cells]
 
 
-def _with_header(cells: list[str], delimiter: str, line: int) -> _Table | None:
-    names = [_plain(cell) for cell in cells]
-    audio, text, speaker = (
-        next((names.index(alias) for alias in aliases if alias in names), None)
-        for aliases in (_PATH_NAMES, _TEXT_NAMES, _SPEAKER_NAMES)
-    )
-    return None if audio is None else _Table(delimiter, line + 1, len(cells), audio, text, speaker)
+def _column(header: list[str], aliases: tuple[str, ...]) -> int | None:
+    names = [_plain(cell) for cell in header]
+    return next((names.index(alias) for alias in aliases if alias in names), None)
+
+
+def _with_header(header: list[str], delimiter: str, first_line: int, audio: int) -> _Table:
+    text, speaker = _column(header, _TEXT_NAMES), _column(header, _SPEAKER_NAMES)
+    return _Table(delimiter, first_line, len(header), audio, text, speaker)
 
 
 def _bare(cells: list[str], delimiter: str, line: int) -> _Table | None:
@@ -140,7 +154,7 @@ def _bare(cells: list[str], delimiter: str, line: int) -> _Table | None:
     text, speaker = [*range(audio + 1, width), *range(audio), None, None][:2]
     if audio > 0 and width > 2:
         speaker = None  # a leading column is as likely to be a row number
-    return _Table(delimiter, line, width, audio, text, speaker)
+    return _Table(delimiter, line, width, audio, text, speaker, is_guess=True)
 
 
 def _plain(name: str) -> str:
@@ -183,11 +197,11 @@ def _quoted_rows(lines: list[str], table: _Table, path: Path) -> list[_Row]:
 
 
 def _is_remark(row: _Row, table: _Table) -> bool:
-    """Whether a row is a comment, or the header again where two manifests were joined."""
+    """Whether a row is a comment, a Markdown fence, or the header of a second, joined manifest."""
     name = _cell(row.cells, table.path) or ""
     if _names_audio(name):
         return False
-    return row.cells[0].startswith("#") or _plain(name) in _PATH_NAMES
+    return row.cells[0].startswith(("#", "```")) or _plain(name) in _PATH_NAMES
 
 
 def _fit(row: _Row, table: _Table, path: Path) -> list[str]:
@@ -195,6 +209,11 @@ def _fit(row: _Row, table: _Table, path: Path) -> list[str]:
     cells = row.cells
     if not _cell(cells, table.path):
         raise AsrError(f"{path}, line {row.line}: the row has no audio path")
+    if table.is_guess and len(cells) < table.width == 3:
+        raise AsrError(
+            f"{path}, line {row.line}: fewer cells than on line {table.first_line}; add a header, "
+            f"or put quotes around text that holds {table.delimiter!r}"
+        )
     if not any(cells[table.width :]):
         return cells
     if table.text == table.width - 1:  # the surplus can only be the rest of the sentence

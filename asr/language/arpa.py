@@ -29,7 +29,7 @@ def read_arpa(path: Path) -> NgramModel:
     back_offs: dict[Ngram, float] = {}
     spellings: dict[str, str] = {}
     key_of = cache(word_key)
-    lines = iter(numbered_lines(read_text(path)))
+    lines = numbered_lines(read_text(path))
     if not any(line.lower() == "\\data\\" for _, line in lines):
         raise AsrError(f"{path}: not an ARPA language model, as it has no \\data\\ line")
     declared: dict[int, int] = {}

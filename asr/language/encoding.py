@@ -3,6 +3,7 @@
 import codecs
 import logging
 import re
+from collections import Counter
 
 from asr.errors import AsrError
 
@@ -16,12 +17,24 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8"),
 )
-# Commonest first: short texts fit several equally well.
-_LATIN_PAGES = ("cp1252", "cp1250", "cp1254", "cp1257", "iso8859_2", "mac_roman", "cp850")
+# A short text gives statistics too little to go on, but its accents still come from one alphabet.
+# The first that fits wins, so the commonest come first.
+_WESTERN = ("äöüß", "àâæçéèêëîïôœùûüÿ", "áéíñóúü", "áàâãçéêíóôõú", "àèéìòóù", "åäöé", "æøåé")
+_CENTRAL = ("ąćęłńóśźż", "áčďéěíňóřšťúůýž", "áäčďéíĺľňóôŕšťúýž", "áéíóöőúüű", "čćđšž", "ăâîşţ")
+_ALPHABETS = {
+    "cp1252": _WESTERN,
+    "cp1250": _CENTRAL,
+    "cp1254": ("âçğıîöşûüİ",),
+    "iso8859_2": _CENTRAL,
+    "cp1257": ("ąčęėįšųūž", "āčēģīķļņšūž", "äöõüšž"),
+    "mac_roman": _WESTERN,
+    "cp850": _WESTERN,
+}
 _OTHER_PAGES = (
-    *("cp1251", "cp1253", "cp1255", "cp1256", "koi8_r", "cp866", "cp874"),
-    *("cp932", "gb18030", "cp949", "big5", "euc_jp"),
+    *("cp1251", "cp1253", "cp1255", "cp1256", "koi8_r", "cp866"),
+    *("cp932", "gb18030", "cp949", "big5", "euc_jp", "cp874"),
 )
+_WORD_PUNCTUATION = "\xa0\xa1\xab\xad\xb4\xbb\xbf\u2013\u2014\u2018\u2019\u201c\u201d\u201e\u2026"
 _SAMPLE_BYTES = 2**16
 _CONTROL = re.compile("[\x00-\x08\x0e-\x19\x1c-\x1f]")
 
@@ -115,20 +128,27 @@ def _likely_pages(sample: bytes) -> list[str]:
 
     # Latin alphabets put an accent here and there; other scripts have runs of high bytes.
     runs = re.findall(rb"[\x80-\xff]+", sample)
-    is_latin = sum(map(len, runs)) <= 1.6 * len(runs)
-    pages = _LATIN_PAGES if is_latin else (*_OTHER_PAGES, *_LATIN_PAGES)
-    if is_latin and _looks_western(sample):
-        return list(pages)
-    fit = {
+    ascii_letters = len(re.findall(rb"[A-Za-z]", sample))
+    if sum(map(len, runs)) <= max(1.6 * len(runs), ascii_letters):
+        return sorted(_ALPHABETS, key=lambda page: _misfit(sample, page))
+    pages = [*_OTHER_PAGES, *_ALPHABETS]
+    misfit = {
         page: match.chaos - match.coherence / 4
-        for match in from_bytes(sample, cp_isolation=list(pages), threshold=0.5)
+        for match in from_bytes(sample, cp_isolation=pages, threshold=0.5)
         for page in match.could_be_from_charset
     }
-    return sorted(pages, key=lambda page: round(fit.get(page, 1.0), 1))
+    return sorted(pages, key=lambda page: round(misfit.get(page, 1.0), 1))
 
 
-def _looks_western(sample: bytes) -> bool:
-    """Whether Windows-1252 reads it without a symbol, or a capital, in the middle of a word."""
-    text = sample.decode("cp1252", "replace")
-    odd = r"\ufffd|[^\W\d][\xa1-\xac\xae-\xb3\xb5-\xbf\xd7\xf7]+[^\W\d]|[a-z][\xc0-\xde\u017d]"
-    return not re.search(odd, text)
+def _misfit(sample: bytes, page: str) -> int:
+    """How many characters are out of place if this is one language in a Latin code page."""
+    text = sample.decode(page, "replace")
+    letters = Counter(re.findall(r"[^\W\x00-\xbf]|[\x80-\x9f\ufffd]", text))
+    foreign = min(
+        sum(count for letter, count in letters.items() if letter not in known + known.upper())
+        for known in _ALPHABETS[page]
+    )
+    inside_words = re.findall(r"(?<=[a-z])[^\x00-\x7f]|[^\x00-\x7f](?=[a-z])", text)
+    symbols = sum(not c.isalpha() and c not in _WORD_PUNCTUATION for c in inside_words)
+    capitals = sum(c.isupper() for c in re.findall(r"(?<=[a-z])[^\x00-\x7f]", text))
+    return foreign + symbols + capitals

@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from itertools import takewhile
 from pathlib import Path
 from typing import NamedTuple
 
@@ -16,7 +17,7 @@ MAX_PHONES_IN_WORD = 200
 
 _VARIANT = re.compile(r"(?<=.)\(\d+\)$")
 _COMMENT = re.compile(r"^(;;|#|//).*|\s#.*")
-_DECIMAL = re.compile(r"\d*\.\d+(e[-+]?\d+)?|\d+e-\d+|\d+\.", re.IGNORECASE)
+_NUMBER = re.compile(r"(\d+(\.\d*)?|\.\d+)(e[-+]?\d+)?", re.IGNORECASE)
 _HTK_OUTPUT = re.compile(r"^\[[^\]]*\](\s+|$)")
 _HTK_ESCAPE = re.compile(rb"\\([0-3][0-7][0-7]|\W)")
 _STRESSED_VOWEL = re.compile(r"(A[AEHOWXY]|AXR|E[HRY]|I[HXY]|O[WY]|U[HWX])[012]", re.IGNORECASE)
@@ -79,7 +80,11 @@ def require_words(lexicon: Lexicon, sentences: Iterable[Sequence[str]], source: 
 def _parse_entry(line: str, separator: str | None) -> _Entry:
     word, rest = [*line.split(separator, 1), ""][:2]
     phones = _HTK_OUTPUT.sub("", rest.lstrip()).split()
-    while phones and _DECIMAL.fullmatch(phones[0]):
+    # One probability may come first, or four with those of silence. A bare 1 may be a phone.
+    is_fraction = [not number.isdigit() for number in takewhile(_NUMBER.fullmatch, phones[:4])]
+    if len(is_fraction) == 4 and any(is_fraction[1:]):
+        del phones[:4]
+    elif any(is_fraction[:1]):
         del phones[0]
     if "\\" in word:
         word = _HTK_ESCAPE.sub(_unescape, word.encode()).decode(errors="replace")

@@ -5,7 +5,7 @@ import re
 import unicodedata
 import zlib
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
 from asr.errors import AsrError
@@ -17,8 +17,9 @@ MARKERS = frozenset({"<s>", "</s>", "<sil>"})
 _GZIP_MAGIC = b"\x1f\x8b"
 _LINE_END = re.compile("\r\r\n|\r\n|[\r\x85\u2028\u2029]")
 _NO_BREAK_SPACE = re.compile("[\xa0\u2007\u202f]")
-# Soft hyphens, direction marks and stray byte-order marks. The two joiners are spelling, and stay.
-_INVISIBLE = re.compile("[\xad\u200e\u200f\u202a-\u202e\u2060\u2066-\u2069\ufeff]")
+# Soft hyphens, direction marks, stray byte-order marks and a terminal's colour codes.
+# The two zero-width joiners are spelling, and stay.
+_INVISIBLE = re.compile(r"[\xad\u200e\u200f\u202a-\u202e\u2060\u2066-\u2069\ufeff]|\x1b\[[\d;]*m")
 
 _APOSTROPHES = "'\u2018\u2019\u02bc\u2032`\xb4"
 _HYPHENS = "-\u2010\u2011"
@@ -33,7 +34,8 @@ _SEPARATORS = (
 _BETWEEN_WORDS = re.compile(rf"[\s{_SEPARATORS}]|--+|\.\.+|(?<!\d)[,:]|[,:](?!\d)")
 # Single quotes differ from apostrophes only by coming in pairs around words.
 _SINGLE_QUOTED = re.compile(r"(?<!\w)['\u2018](\w.{1,200}?)['\u2019](?!\w)")
-_MINUS_NUMBER = re.compile(r"[-.]\d")
+_MARKER = re.compile("|".join(sorted(MARKERS)), re.IGNORECASE)
+_NUMBER_START = re.compile(r"[-.]\d")
 
 
 def read_text(path: Path, *, declaration: re.Pattern[bytes] | None = None) -> str:
@@ -64,7 +66,7 @@ def _read_bytes(path: Path) -> bytes:
     return data
 
 
-def numbered_lines(text: str) -> Iterable[tuple[int, str]]:
+def numbered_lines(text: str) -> Iterator[tuple[int, str]]:
     """The lines that are not blank, trimmed, each after its number in the file."""
     for number, line in enumerate(text.split("\n"), start=1):
         if trimmed := line.strip():
@@ -77,13 +79,13 @@ def tokenize(text: str) -> tuple[str, ...]:
     if text.replace(" ", "").isalnum():
         return tuple(text.split())
     text = _SINGLE_QUOTED.sub(r" \1 ", _INVISIBLE.sub("", text))
-    words = (_trim(piece) for piece in _BETWEEN_WORDS.split(text))
-    return tuple(word for word in words if word.strip(_APOSTROPHES) and word.lower() not in MARKERS)
+    words = (_trim(piece) for piece in _BETWEEN_WORDS.split(_MARKER.sub(" ", text)))
+    return tuple(word for word in words if word.strip(_APOSTROPHES))
 
 
 def _trim(piece: str) -> str:
     edges = "." + _HYPHENS
-    return piece.rstrip(edges) if _MINUS_NUMBER.match(piece) else piece.strip(edges)
+    return piece.rstrip(edges) if _NUMBER_START.match(piece) else piece.strip(edges)
 
 
 def word_key(word: str) -> str:
