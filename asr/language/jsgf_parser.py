@@ -8,6 +8,7 @@ import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cache
+from itertools import islice
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -18,7 +19,7 @@ if TYPE_CHECKING:
     from lark import Lark, Token, Tree, UnexpectedInput
 
 MAX_NESTING = 100
-MAX_GRAMMAR_CHARACTERS = 2_000_000
+MAX_SYMBOLS = 250_000
 
 _SYNTAX = r"""
     start: _HEADER? name? (import | rule)*
@@ -128,8 +129,9 @@ def parse_grammar(path: Path) -> Grammar:
     from lark import UnexpectedInput
 
     text = read_text(path, declaration=_DECLARED_ENCODING)
-    if len(text) > MAX_GRAMMAR_CHARACTERS:
-        raise AsrError(f"{path}: longer than the limit of {MAX_GRAMMAR_CHARACTERS:,} characters")
+    # Counting is far quicker than parsing, so a huge file is refused at once.
+    if any(islice(re.finditer(r"\w+|\S", text), MAX_SYMBOLS, None)):
+        raise AsrError(f"{path}: longer than the limit of {MAX_SYMBOLS:,} words and symbols")
     try:
         tree = _parser().parse(text)
     except UnexpectedInput as error:

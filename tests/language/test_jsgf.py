@@ -216,7 +216,7 @@ def test_mistakes_name_their_place(compile_rules, rules, message):
         "public " + "".join(f"<r{i}> = <r{i + 1}>;" for i in range(999)) + "<r999> = x;",
         "public " + "".join(f"<r{i}> = <r{i + 1}> <r{i + 1}>;" for i in range(60)) + "<r60> = x;",
         "public <a> = (" + "[x] " * 2000 + ")*;",
-        "public <a> = " + "x " * 1_000_000 + ";",
+        "public <a> = " + "x|" * 200_000 + ";",
     ],
     ids=["groups", "optionals", "stars", "rules", "doubling", "cycle", "length"],
 )
