@@ -96,16 +96,17 @@ def _percent_encoded(character: str) -> str:
     return "".join(f"%{byte:02X}" for byte in character.encode("utf-8", "surrogatepass"))
 
 
-def refuse_overwriting(output: Path, inputs: Iterable[Path]) -> None:
-    """Raise if `output` is one of the inputs, under any name or link."""
-    try:
-        # Resolved as `atomic_write` resolves it, which gets through "missing/../input".
-        target = Path(os.path.realpath(output)).stat()
-    except (OSError, ValueError):
-        return
-    if not stat.S_ISREG(target.st_mode):
-        return
-    for path in inputs:
+def refuse_overwriting(outputs: Iterable[Path], inputs: Iterable[Path]) -> None:
+    """Raise if an output is one of the inputs, under any name or link."""
+    existing = {}
+    for output in outputs:
         with suppress(OSError, ValueError):
-            if os.path.samestat(target, path.stat()):
-                raise AsrError(f"{output}: writing it would overwrite the input {path}")
+            # Resolved as `atomic_write` resolves it, which gets through "missing/../input".
+            status = Path(os.path.realpath(output)).stat()
+            if stat.S_ISREG(status.st_mode):
+                existing[status.st_dev, status.st_ino] = output
+    for path in inputs if existing else ():
+        with suppress(OSError, ValueError):
+            status = path.stat()
+            if clash := existing.get((status.st_dev, status.st_ino)):
+                raise AsrError(f"{clash}: writing it would overwrite the input {path}")

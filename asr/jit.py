@@ -17,7 +17,16 @@ _log = logging.getLogger(__name__)
 
 def kernel(function: Function) -> Function:
     """Compile a function of plain loops: serial, free of the GIL and cached on disk."""
-    options = {"nogil": True, "fastmath": _FAST_MATH, "error_model": "numpy"}
+    return _compile(function)
+
+
+def inner_kernel(function: Function) -> Function:
+    """A kernel that makes no arrays, and so need not count references on each of its many calls."""
+    return _compile(function, _nrt=False)
+
+
+def _compile(function: Function, **options: Any) -> Function:
+    options |= {"nogil": True, "fastmath": _FAST_MATH, "error_model": "numpy"}
     try:
         return cast(Function, numba.njit(cache=True, **options)(function))
     except RuntimeError:

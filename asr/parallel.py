@@ -4,7 +4,7 @@ import functools
 import os
 import threading
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -14,6 +14,8 @@ from asr.errors import AsrError
 
 Item = TypeVar("Item")
 Outcome = TypeVar("Outcome")
+
+_ITEMS_A_JOB = 12
 
 
 @dataclass(frozen=True)
@@ -41,6 +43,19 @@ class Executor:
         finally:
             for future in pending:
                 future.cancel()
+
+
+def in_jobs(
+    executor: Executor, function: Callable[[Item], Outcome], items: Sequence[Item]
+) -> Iterator[Outcome]:
+    """`executor.map` for items too small to be a job each."""
+    jobs = (items[start : start + _ITEMS_A_JOB] for start in range(0, len(items), _ITEMS_A_JOB))
+    for outcomes in executor.map(functools.partial(apply_to_each, function), jobs):
+        yield from outcomes
+
+
+def apply_to_each(function: Callable[[Item], Outcome], items: Sequence[Item]) -> list[Outcome]:
+    return [function(item) for item in items]
 
 
 @contextmanager

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-# Called with the name of the task, the steps done, and the steps in all.
+# Called with the name of the task, the steps done, and the steps in all (0 if unknown).
 Progress = Callable[[str, int, int], None]
 
 

@@ -110,6 +110,6 @@ def test_inputs_are_not_overwritten_under_any_name(old):
     (folder / "hard").hardlink_to(old)
     for name in (old.name, "soft", "hard", f"missing/../{old.name}"):
         with pytest.raises(AsrError, match=r"overwrite the input .*out\.txt"):
-            refuse_overwriting(folder / name, [folder / "missing", old])
-    refuse_overwriting(folder / "new", [old])
-    refuse_overwriting(old, [folder / "missing", folder])
+            refuse_overwriting([folder / name], [folder / "missing", old])
+    refuse_overwriting([folder / "new"], [old])
+    refuse_overwriting([old], [folder / "missing", folder])

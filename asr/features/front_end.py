@@ -31,10 +31,16 @@ class Cepstra(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class FrontEnd:
-    """MFCC analysis, and the (cepstra,) mean over the training speech."""
+    """MFCC analysis, and what it needs to know of the training recordings.
+
+    Attributes:
+        training_mean: (cepstra,) the mean over their speech.
+        knows_telephone: Whether many of them had nothing above 4 kHz.
+    """
 
     mfcc: Mfcc
     training_mean: Floats
+    knows_telephone: bool = False
 
     @property
     def options(self) -> FeatureOptions:

@@ -5,9 +5,11 @@ from functools import cached_property
 
 import numpy as np
 
-from asr.arrays import Floats
+from asr.arrays import Bools, Floats
 from asr.jit import kernel
 
+_TELEPHONE_TOP_HZ = 4400
+_EMPTY_BAND_SHARE = 2e-4
 _BLOCK_FRAMES = 128  # the spectra of a block stay in the processor's cache
 
 
@@ -40,6 +42,31 @@ class FeatureOptions:
     normalise_variance: bool = False
     mean_prior_frames: float = 0.0
     context: int = 4
+
+    def check(self) -> None:
+        """Raise ValueError naming a setting that is out of range."""
+        ranges = {
+            "rate": (4000, 96_000) if self.rate else (0, 0),
+            "window_seconds": (0.005, 0.1),
+            "step_seconds": (0.002, self.window_seconds),
+            "preemphasis": (0, 1),
+            "filters": (4, 128),
+            "low_hz": (0, 1000),
+            "high_hz": (2000, self.rate / 2 or 48_000) if self.high_hz else (0, 0),
+            "cepstra": (2, min(self.filters, 40)),
+            "lifter": (0, 100),
+            "dynamic_range_db": (20, 150),
+            "mean_prior_frames": (0, 1e6),
+            "context": (2, 15),
+        }
+        for name, (low, high) in ranges.items():
+            if not low <= getattr(self, name) <= high:
+                raise ValueError(f"features.{name} must be from {low:g} to {high:g}")
+
+    @property
+    def frame_seconds(self) -> float:
+        """The step after rounding to whole samples."""
+        return self.step / self.rate
 
     @property
     def window(self) -> int:
@@ -74,6 +101,16 @@ class Mfcc:
         rising = (hertz - corners[:-2]) / (corners[1:-1] - corners[:-2])
         falling = (corners[2:] - hertz) / (corners[2:] - corners[1:-1])
         return cls(options, np.maximum(0, np.minimum(rising, falling)).astype(np.float32))
+
+    @cached_property
+    def _above_telephone(self) -> Bools:
+        lowest_hz = (self.filterbank > 0).argmax(axis=0) * self.options.rate / self.options.fft_size
+        return np.asarray(lowest_hz > _TELEPHONE_TOP_HZ)
+
+    def is_narrow_band(self, spectrum: Floats) -> bool:
+        """Whether (filters,) energies have next to nothing in filters above the telephone band."""
+        above = spectrum[self._above_telephone]
+        return len(above) > 0 and bool(above.sum() < _EMPTY_BAND_SHARE * spectrum.sum())
 
     @cached_property
     def taper(self) -> Floats:

@@ -6,7 +6,7 @@ import numpy as np
 
 from asr.arrays import Floats, Ints
 from asr.hmm.mixtures import Mixtures, fast_exp
-from asr.jit import kernel
+from asr.jit import inner_kernel, kernel
 
 _LEAST_POSTERIOR = 1e-4
 _LEAST_FRAMES_TO_UPDATE = 2.0
@@ -111,7 +111,7 @@ def split(mixtures: Mixtures, sizes: Ints, rng: np.random.Generator) -> Mixtures
     )
 
 
-@kernel
+@inner_kernel
 def share_among_components(coefficients: Floats, expanded: Floats, shares: Floats) -> None:
     """Fill `shares` with the posteriors of one state's components, given [x, x*x, 1]."""
     peak = np.float32(-np.inf)
@@ -129,7 +129,7 @@ def share_among_components(coefficients: Floats, expanded: Floats, shares: Float
         shares[component] /= total
 
 
-@kernel
+@inner_kernel
 def expand(x: Floats, expanded: Floats) -> None:
     """Write [x, x*x, 1] into `expanded`."""
     for dimension in range(len(x)):

@@ -10,10 +10,12 @@ import numpy as np
 
 from asr.arrays import Floats, Ints
 from asr.hmm.graph import StateGraph
-from asr.jit import kernel
+from asr.jit import inner_kernel, kernel
 
 # A path this far behind is dropped: a very wide beam, which keeps every product in range.
 _NEGLIGIBLE = 1e-250
+_NEGLIGIBLE_POSTERIOR = 1e-18
+_LEAST_POSTERIOR = 1e-7  # worth adding to the results
 _LOWEST_LOG_LIKELIHOOD = -500.0
 
 
@@ -66,7 +68,7 @@ def forward_backward(
     return result
 
 
-@kernel
+@inner_kernel
 def forward(graph: StateGraph, likelihoods: Floats, alpha: Floats, log_scale: Floats) -> None:
     """Fill (frames + 1, states) alpha, whose true value is alpha[t] * exp(log_scale[t])."""
     nulls, output, stay, advance, source, target, weight, first_jump, _ = graph
@@ -90,13 +92,15 @@ def forward(graph: StateGraph, likelihoods: Floats, alpha: Floats, log_scale: Fl
             floor, inverse = total * _NEGLIGIBLE, 1.0 / total
             for j in range(low, high):
                 now[j] = now[j] * inverse if now[j] > floor else 0.0
-            for state in range(nulls):
-                now[state] = 0.0
-        for jump in range(first_jump[nulls]):
-            now[target[jump]] += now[source[jump]] * weight[jump]
+            now[0] = 0.0
+        for state in range(1, nulls):
+            total = 0.0
+            for jump in range(np.uint32(first_jump[state]), np.uint32(first_jump[state + 1])):
+                total += now[source[jump]] * weight[jump]
+            now[state] = total
 
 
-@kernel
+@inner_kernel
 def backward_step(graph: StateGraph, ahead: Floats, beta: Floats, is_last: bool) -> None:
     """One row of beta, from `ahead`: the next row times the likelihoods of the frame between."""
     nulls, output, stay, advance, source, target, weight, first_jump, final = graph
@@ -149,10 +153,12 @@ def _forward_backward(
             # Beta is rescaled so that alpha * beta is the posterior. Dropped paths stay dropped.
             inverse = 1.0 / total
             for j in range(low, high):
-                if now[j] * beta[j] > 1e-18 * total:
+                if now[j] * beta[j] > _LEAST_POSTERIOR * total:
                     gamma[output[j]] += now[j] * beta[j] * inverse
                     if row < frames:
                         stays[output[j]] += now[j] * stay[j] * ahead[j] * inverse
-                    ahead[j] = beta[j] * inverse * emission[output[j]]
-                else:
-                    ahead[j] = 0.0
+            for j in range(low, high):
+                alive = now[j] * beta[j] > _NEGLIGIBLE_POSTERIOR * total
+                ahead[j] = beta[j] * inverse if alive else 0.0
+            for j in range(low, high):
+                ahead[j] *= emission[output[j]]

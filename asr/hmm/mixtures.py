@@ -11,7 +11,7 @@ from functools import cached_property
 import numpy as np
 
 from asr.arrays import Floats, Ints
-from asr.jit import kernel
+from asr.jit import inner_kernel, kernel
 
 # A block of this many Gaussians by this many frames stays in the processor's cache.
 _BLOCK_GAUSSIANS = 384
@@ -128,7 +128,7 @@ def _score(first: Ints, coefficients: Floats, features: Floats, scores: Floats) 
             low = high
 
 
-@kernel
+@inner_kernel
 def _log_sum_exp(components: Floats, result: Floats, total: Floats) -> None:
     """Sum (components, frames) log likelihoods into (frames,) `result`; `total` is scratch."""
     frames = len(result)

@@ -6,10 +6,11 @@ import numpy as np
 
 from asr.arrays import Floats, Ints
 from asr.hmm.graph import StateGraph
-from asr.jit import kernel
+from asr.jit import inner_kernel, kernel
 
 # States are skipped a block at a time; within a block, vector instructions beat branching.
 _BLOCK = 128
+_NO_SCORE, _NO_SCORE_FLOAT = np.int32(-(2**30)), np.float32(-(2**30))
 
 
 class Trellis(NamedTuple):
@@ -58,7 +59,7 @@ def best_path(graph: StateGraph, trellis: Trellis) -> BestPath | None:
     return BestPath(float(endings[last]) + float(trellis.offset[-1]), states, entered)
 
 
-@kernel
+@inner_kernel
 def best_predecessor(graph: StateGraph, trellis: Floats, row: int, state: int) -> int:
     """The back-pointer of a cell: in the same row for a null state, else in the row before."""
     winner, best = -1, -np.inf
@@ -113,7 +114,8 @@ def _fill(graph: StateGraph, scores: Floats, beam: float, trellis: Floats, offse
             for block in range(len(block_best)):
                 low = np.uint32(max(block * _BLOCK, nulls))
                 high = np.uint32(min((block + 1) * _BLOCK, states))
-                top = never
+                # Whole numbers are close enough for pruning, and their maximum vectorises.
+                top = _NO_SCORE
                 if low < high and max(block_best[block], before[low - 1]) > floor:
                     for j in range(low, high):
                         score = max(before[j] + stay[j], before[j - np.uint32(1)] + advance[j])
@@ -123,15 +125,17 @@ def _fill(graph: StateGraph, scores: Floats, beam: float, trellis: Floats, offse
                     for j in range(low, high):
                         now[j] += emission[output[j]]
                     for j in range(low, high):
-                        top = max(top, now[j])
+                        top = max(top, np.int32(max(now[j], _NO_SCORE_FLOAT)))
                 else:
                     for j in range(low, high):
                         now[j] = never
-                block_best[block] = top
-                best = max(best, top)
+                block_best[block] = top if top > _NO_SCORE else never
+                best = max(best, block_best[block])
             if best == never:
                 best = shift  # nothing is alive; any finite shift keeps NaN out
-            for state in range(nulls):
-                now[state] = never
-        for jump in range(first_jump[nulls]):
-            now[target[jump]] = max(now[target[jump]], now[source[jump]] + weight[jump])
+            now[0] = never
+        for state in range(1, nulls):
+            score = never
+            for jump in range(np.uint32(first_jump[state]), np.uint32(first_jump[state + 1])):
+                score = max(score, now[source[jump]] + weight[jump])
+            now[state] = score

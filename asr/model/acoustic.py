@@ -1,0 +1,56 @@
+"""The acoustic model: how each state sounds, and how long it lasts."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from asr.arrays import Floats, Ints
+from asr.features.transforms import splice
+from asr.hmm.fmllr import FmllrStatistics, typical_statistics
+from asr.hmm.mixtures import Mixtures
+from asr.model.tying import PAUSES, Tying
+from confidence.evidence import Inventory
+
+# A word's key, to its pronunciations as phone numbers.
+Pronunciations = Mapping[str, tuple[tuple[int, ...], ...]]
+
+
+@dataclass(frozen=True, eq=False)
+class AcousticModel:
+    """Tied states with their mixtures, and the feature space that they live in.
+
+    Attributes:
+        projection: (spliced cepstra, dimensions) float32; deltas, or LDA and MLLT.
+        stay: (states,) probability of each state's self-transition.
+        frames: (states,) training frames that each state was last given.
+    """
+
+    tying: Tying
+    projection: Floats
+    mixtures: Mixtures
+    stay: Floats
+    frames: Floats
+
+    def features(self, cepstra: Floats, bounds: Ints | None = None) -> Floats:
+        """(frames, dimensions) features from normalised cepstra; `bounds` are as for `splice`."""
+        context = len(self.projection) // cepstra.shape[1] // 2
+        return splice(cepstra, context, bounds) @ self.projection
+
+    def compact(self) -> "AcousticModel":
+        """In single precision, which is all that scoring uses, and halves the file."""
+        old = self.mixtures
+        parts = (part.astype(np.float32) for part in (old.weights, old.means, old.variances))
+        return replace(self, mixtures=Mixtures(old.first, *parts))
+
+    @cached_property
+    def inventory(self) -> Inventory:
+        prior = ((self.frames + 1) / (self.frames + 1).sum()).astype(np.float32)
+        return Inventory(self.tying.state_phone, self.tying.state_position, prior, PAUSES)
+
+    @cached_property
+    def typical_speaker(self) -> FmllrStatistics:
+        """The prior of speaker adaptation: speech just as the model expects it."""
+        speech = np.where(self.tying.state_phone < PAUSES, 0.0, self.frames + 1)
+        return typical_statistics(self.mixtures, speech)

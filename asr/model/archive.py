@@ -1,0 +1,124 @@
+"""Nested records in an .npz file: a JSON header, and arrays that it names. Nothing is pickled."""
+
+import dataclasses
+import io
+import json
+import math
+import types
+import typing
+import zipfile
+import zlib
+from collections.abc import Mapping
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numpy as np
+
+from asr.arrays import Bools, Floats, Ints
+from asr.errors import AsrError
+from asr.files import atomic_write
+
+Record = TypeVar("Record")
+
+MAX_BYTES = 256 << 20
+_MAX_HEADER_BYTES = 32 << 20
+_ARRAY_TYPES: dict[Any, tuple[str, ...]] = {
+    Floats: ("float32", "float64"),
+    Ints: ("int32", "int64"),
+    Bools: ("bool",),
+}
+_DAMAGE = (ValueError, TypeError, KeyError, IndexError, AttributeError, EOFError, RuntimeError)
+
+
+def write_archive(path: Path, record: object, *, kind: str, version: int) -> None:
+    arrays: dict[str, Any] = {}
+    header = {"format": kind, "version": version, "content": _flatten(record, "", arrays)}
+    text = json.dumps(header, allow_nan=False).encode()
+    with atomic_write(path) as file:
+        np.savez(file, header=np.frombuffer(text, np.uint8), **arrays)
+
+
+def read_archive(path: Path, record: type[Record], *, kind: str, version: int) -> Record:
+    """The record in a file, with the type of every field checked."""
+    try:
+        with zipfile.ZipFile(path) as archive:
+            if sum(member.file_size for member in archive.infolist()) > MAX_BYTES:
+                raise AsrError(f"{path}: unpacks to more than the limit of {MAX_BYTES >> 20} MB")
+            header = _read_header(archive)
+            if header.get("format") != kind:
+                raise AsrError(f"{path}: not an {kind}")
+            if header["version"] > version:
+                raise AsrError(
+                    f"{path}: has format version {header['version']}, and this release reads up "
+                    f"to {version}; upgrade asr-confidence"
+                )
+            return typing.cast(Record, _restore(record, header["content"], archive))
+    except OSError as error:
+        raise AsrError(f"{path}: cannot be read: {error.strerror or error}") from None
+    except (zipfile.BadZipFile, zlib.error, OverflowError, *_DAMAGE) as error:
+        raise AsrError(f"{path}: damaged, or not an {kind} ({error})") from None
+
+
+def _read_header(archive: zipfile.ZipFile) -> Any:
+    if "header.npy" not in archive.namelist():
+        return {}
+    if archive.getinfo("header.npy").file_size > _MAX_HEADER_BYTES:
+        raise ValueError("its header is too large")
+    return json.loads(_read_array(archive, "header", ("uint8",)).tobytes())
+
+
+def _read_array(archive: zipfile.ZipFile, name: str, dtypes: tuple[str, ...]) -> Any:
+    """Unlike np.load, this allocates only what is really there."""
+    with archive.open(f"{name}.npy") as member:
+        data = io.BytesIO(member.read(archive.getinfo(f"{name}.npy").file_size))
+    np.lib.format.read_magic(data)
+    shape, by_columns, dtype = np.lib.format.read_array_header_1_0(data)
+    if dtype.name not in dtypes:
+        raise ValueError(f"{name} holds {dtype.name}")
+    array = np.frombuffer(data.read(), dtype).reshape(shape, order="F" if by_columns else "C")
+    return np.array(array, dtype=dtype.name, order="C")
+
+
+@cache
+def _fields(record: type) -> dict[str, Any]:
+    return typing.get_type_hints(record)
+
+
+def _is_record(kind: Any) -> bool:
+    return dataclasses.is_dataclass(kind) or hasattr(kind, "_fields")
+
+
+def _flatten(value: Any, name: str, arrays: dict[str, Any]) -> Any:
+    if isinstance(value, np.ndarray):
+        # An array that two parts share is stored once.
+        key = next((key for key, other in arrays.items() if other is value), name[1:])
+        arrays[key] = value
+        return key
+    if _is_record(type(value)):
+        value = {field: getattr(value, field) for field in _fields(type(value))}
+    if isinstance(value, Mapping):
+        return {key: _flatten(part, f"{name}.{key}", arrays) for key, part in value.items()}
+    if isinstance(value, tuple):
+        return [_flatten(part, f"{name}.{index}", arrays) for index, part in enumerate(value)]
+    return value.item() if isinstance(value, np.generic) else value
+
+
+def _restore(kind: Any, value: Any, archive: zipfile.ZipFile) -> Any:
+    if kind in (int, float, str, bool):
+        if type(value) is not kind and (kind, type(value)) != (float, int):
+            raise ValueError(f"expected {kind.__name__}, found {type(value).__name__}")
+        if kind is float and not math.isfinite(value):
+            raise ValueError("a number is not finite")
+        return kind(value)
+    if kind in _ARRAY_TYPES:
+        return _read_array(archive, value, _ARRAY_TYPES[kind])
+    origin, arguments = typing.get_origin(kind), typing.get_args(kind)
+    if origin is types.UnionType:
+        return None if value is None else _restore(arguments[0], value, archive)
+    if origin is tuple:
+        return tuple(_restore(arguments[0], part, archive) for part in value)
+    if origin in (Mapping, dict):
+        return {key: _restore(arguments[1], part, archive) for key, part in value.items()}
+    fields = _fields(kind).items()
+    return kind(**{name: _restore(field, value[name], archive) for name, field in fields})

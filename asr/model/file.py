@@ -1,0 +1,38 @@
+"""Saving and loading models."""
+
+from importlib import resources
+from pathlib import Path
+
+from asr.errors import AsrError
+from asr.model.archive import read_archive, write_archive
+from asr.model.model import Model
+from asr.model.validation import check_model
+
+# Raise this whenever a stored field changes, and migrate the older files here.
+FORMAT_VERSION = 1
+_KIND = "asr-confidence model"
+
+
+def shipped_file(name: str) -> Path:
+    """A file of the installed `models` folder."""
+    return Path(str(resources.files("asr.models") / name))
+
+
+def save_model(model: Model, path: Path) -> None:
+    _check(model, f"{path}: not saved, as the model is unsound")
+    write_archive(path, model, kind=_KIND, version=FORMAT_VERSION)
+
+
+def load_model(path: Path | None = None) -> Model:
+    """A model whose sizes and indices are checked; by default the shipped English one."""
+    path = path or shipped_file("english.npz")
+    model = read_archive(path, Model, kind=_KIND, version=FORMAT_VERSION)
+    _check(model, f"{path}: the model is damaged")
+    return model
+
+
+def _check(model: Model, failure: str) -> None:
+    try:
+        check_model(model)
+    except (ValueError, IndexError, KeyError, TypeError) as error:
+        raise AsrError(f"{failure} ({error})") from None

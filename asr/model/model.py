@@ -1,0 +1,77 @@
+"""Everything that training learns. The field names here are also the model file's format."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from asr.features.front_end import FrontEnd
+from asr.language.network import WordNetwork
+from asr.model.acoustic import AcousticModel
+from asr.model.sensory import SensoryNetwork
+from asr.model.vocabulary import Vocabulary
+from asr.model.weights import SearchWeights
+from confidence.fusion import Fusion
+from confidence.measures import Norms
+
+DEFAULT_OOV_RATE = 0.1
+DEFAULT_THRESHOLD = 0.7
+
+
+@dataclass(frozen=True, eq=False)
+class System:
+    """An acoustic model with what its confidence has learnt about it."""
+
+    acoustic: AcousticModel
+    norms: Norms
+    fusion: Fusion
+
+
+class Iteration(NamedTuple):
+    """One pass of training: its objective a frame, and the size of the model."""
+
+    stage: str
+    objective: float
+    gaussians: int
+
+
+@dataclass(frozen=True, kw_only=True)
+class TrainingSummary:
+    """How a model came about.
+
+    Attributes:
+        held_out: What was set aside for tuning and calibration, in words.
+        held_out_words, held_out_errors: Measured before it was folded back in.
+        notes: Limits that a user of the model should know.
+    """
+
+    preset: str
+    seed: int
+    recordings: int
+    speakers: int
+    seconds: float
+    language: str
+    held_out: str
+    held_out_words: int
+    held_out_errors: int
+    notes: tuple[str, ...]
+    iterations: tuple[Iteration, ...]
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Model:
+    """A trained recognizer.
+
+    Attributes:
+        plain, adapted: For any speaker as they come, and for features after fMLLR.
+        oov_rate, threshold: The defaults for confidence and acceptance.
+    """
+
+    front_end: FrontEnd
+    vocabulary: Vocabulary
+    language: WordNetwork
+    weights: SearchWeights
+    plain: System
+    adapted: System
+    sensory: SensoryNetwork | None
+    summary: TrainingSummary
+    oov_rate: float = DEFAULT_OOV_RATE
+    threshold: float = DEFAULT_THRESHOLD

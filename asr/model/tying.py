@@ -1,0 +1,80 @@
+"""Which HMM states a phone uses between two neighbours: a forest of decision trees."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from asr.arrays import Bools, Ints
+
+# The two pauses are phones 0 and 1, of one state each. Silence also stands for a word's edge.
+SILENCE, FILLER = 0, 1
+PAUSES = 2
+STATES_PER_PHONE = 3
+LEFT, RIGHT = 0, 1
+
+
+@dataclass(frozen=True, eq=False)
+class Tying:
+    """One tree for each position in each phone. Monophones are trees of a single leaf.
+
+    A branch n >= 0 is an inner node, and a branch n < 0 is the leaf of state -1 - n.
+
+    Attributes:
+        roots: (phones, STATES_PER_PHONE) branches.
+        side: (nodes,) the neighbour that a node asks about, LEFT or RIGHT.
+        members: (nodes, phones) the phones for which its answer is yes.
+        branches: (nodes, 2) where no and yes lead; always to a later node or a leaf.
+    """
+
+    roots: Ints
+    side: Ints
+    members: Bools
+    branches: Ints
+
+    @classmethod
+    def monophones(cls, phones: int) -> "Tying":
+        states = np.arange(phones * STATES_PER_PHONE).reshape(phones, STATES_PER_PHONE)
+        states -= PAUSES * (STATES_PER_PHONE - 1)
+        states[:PAUSES] = np.arange(PAUSES)[:, None]
+        no_nodes = np.zeros(0, int), np.zeros((0, phones), bool), np.zeros((0, 2), int)
+        return cls(-1 - states, *no_nodes)
+
+    def state_of(self, left: int, phone: int, right: int, position: int) -> int:
+        branch = int(self.roots[phone, position])
+        while branch >= 0:
+            neighbour = left if self.side[branch] == LEFT else right
+            branch = int(self.branches[branch, int(self.members[branch, neighbour])])
+        return -1 - branch
+
+    def states_of(self, phones: Sequence[int]) -> list[int]:
+        """The chain of states of one pronunciation."""
+        padded = [SILENCE, *phones, SILENCE]
+        return [
+            self.state_of(left, phone, right, position)
+            for left, phone, right in zip(padded, padded[1:], padded[2:], strict=False)
+            for position in range(STATES_PER_PHONE)
+        ]
+
+    @cached_property
+    def _owners(self) -> Ints:
+        owners = {}
+        pending = [(root, int(branch)) for root, branch in enumerate(self.roots.ravel())]
+        while pending:
+            root, branch = pending.pop()
+            if branch < 0:
+                owners[-1 - branch] = root
+            else:
+                pending += [(root, int(child)) for child in self.branches[branch]]
+        return np.array([owners[state] for state in range(len(owners))])
+
+    @cached_property
+    def state_phone(self) -> Ints:
+        """(states,) the phone of each state. It never decreases."""
+        return self._owners // STATES_PER_PHONE
+
+    @cached_property
+    def state_position(self) -> Ints:
+        """(states,) the place of each state in its phone; 0 for a pause."""
+        return np.where(self.state_phone < PAUSES, 0, self._owners % STATES_PER_PHONE)

@@ -1,0 +1,23 @@
+"""The few numbers that balance the search."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True, kw_only=True)
+class SearchWeights:
+    """Penalties and beams are in units of acoustic log likelihood.
+
+    Attributes:
+        language: Multiplies language log probabilities. Frames are far from independent, so
+            acoustic scores are overconfident; posteriors divide every score by this weight.
+        word_penalty, filler_penalty: The cost of starting a word, and a noise.
+        no_word_penalty: The cost of hearing nothing where the language demands a word.
+        beam, lattice_beam: How far behind the best a path may fall, and stay in a word graph.
+    """
+
+    language: float = 14.0
+    word_penalty: float = 0.0
+    filler_penalty: float = 20.0
+    no_word_penalty: float = 40.0
+    beam: float = 400.0
+    lattice_beam: float = 120.0

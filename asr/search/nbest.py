@@ -1,0 +1,137 @@
+"""N-best Viterbi: each state keeps its N best distinct word histories (Schwartz and Chow 1990).
+
+Unlike a list read from a word graph, this one is exact within the beam.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from asr.arrays import Floats, Ints
+from asr.hmm.graph import StateGraph
+from asr.jit import inner_kernel, kernel
+from asr.search.compiler import SearchGraph
+
+MAX_NBEST = 200
+# A history is a row of (earlier history, last word). Row 0 is the empty one.
+_EARLIER, _WORD = range(2)
+
+
+class Candidate(NamedTuple):
+    """A word sequence, and the log score of its best path."""
+
+    words: tuple[str, ...]
+    score: float
+
+
+class _Tokens(NamedTuple):
+    """Each (states, N), best first: scores, histories, and the hashes that tell them apart."""
+
+    score: Floats
+    history: Ints
+    key: Ints
+
+
+def n_best(graph: SearchGraph, scores: Floats, count: int) -> list[Candidate]:
+    """Up to `count` distinct word sequences, best first."""
+    hmm = graph.hmm
+    # A word joins the history when a path leaves it, or the silence that follows it.
+    exit_word = graph.word.copy()
+    word_ends = graph.anchors[: -hmm.nulls]
+    exit_word[word_ends + 1] = graph.word[word_ends]
+    shape = (len(hmm.output), count)
+    best: dict[int, Candidate] = {}
+    for beam in (graph.weights.beam, np.inf):
+        before, now = (
+            _Tokens(np.empty(shape), np.zeros(shape, np.int64), np.zeros(shape, np.int64))
+            for _ in range(2)
+        )
+        tokens, histories = _pass_tokens(hmm, exit_word, scores, beam, before, now)
+        totals = (tokens.score + hmm.final[:, None]).ravel()
+        best = {}
+        for index in np.argsort(-totals, kind="stable")[: np.isfinite(totals).sum()]:
+            key, history = int(tokens.key.flat[index]), int(tokens.history.flat[index])
+            if key not in best and len(best) < count:
+                best[key] = Candidate(_spell(histories, history, graph.words), float(totals[index]))
+        if len(best) == count:
+            break
+    return list(best.values())
+
+
+def _spell(histories: Ints, history: int, words: tuple[str, ...]) -> tuple[str, ...]:
+    spelt = []
+    while history:
+        spelt.append(words[histories[history, _WORD]])
+        history = histories[history, _EARLIER]
+    return tuple(reversed(spelt))
+
+
+@inner_kernel
+def _offer(tokens: _Tokens, state: int, score: float, history: int, key: int) -> None:
+    """Insert a token in order, replacing the worst one, or a worse one of the same words."""
+    scores, histories, keys = tokens
+    slot = scores.shape[1] - 1
+    for other in range(slot):
+        if keys[state, other] == key or scores[state, other] == -np.inf:
+            slot = other
+            break
+    if score <= scores[state, slot]:
+        return
+    while slot > 0 and scores[state, slot - 1] < score:
+        scores[state, slot] = scores[state, slot - 1]
+        histories[state, slot], keys[state, slot] = (
+            histories[state, slot - 1],
+            keys[state, slot - 1],
+        )
+        slot -= 1
+    scores[state, slot], histories[state, slot], keys[state, slot] = score, history, key
+
+
+@inner_kernel
+def _pass_on(
+    old: _Tokens, source: int, new: _Tokens, target: int, weight: float, floor: float
+) -> None:
+    for rank in range(old.score.shape[1]):
+        score = old.score[source, rank] + weight
+        if score <= max(floor, new.score[target, -1]):
+            break
+        _offer(new, target, score, old.history[source, rank], old.key[source, rank])
+
+
+@kernel
+def _pass_tokens(
+    hmm: StateGraph, exit_word: Ints, scores: Floats, beam: float, before: _Tokens, now: _Tokens
+) -> tuple[_Tokens, Ints]:
+    states, count = now.score.shape
+    histories, used, best = np.zeros((1024, 2), np.int64), 1, 0.0
+    for row in range(len(scores) + 1):
+        before, now = now, before
+        now.score.fill(-np.inf)
+        if row == 0:
+            now.score[0, 0] = 0.0
+        else:
+            floor, best = best - beam, -np.inf
+            for state in range(hmm.nulls, states):
+                _pass_on(before, state, now, state, hmm.stay[state], floor)
+                _pass_on(before, state - 1, now, state, hmm.advance[state], floor)
+                for jump in range(hmm.first_jump[state], hmm.first_jump[state + 1]):
+                    source = np.int64(hmm.jump_source[jump])
+                    _pass_on(before, source, now, state, hmm.jump_weight[jump], floor)
+                for rank in range(count):
+                    now.score[state, rank] += scores[row - 1, hmm.output[state]]
+                best = max(best, now.score[state, 0])
+        for jump in range(hmm.first_jump[hmm.nulls]):
+            source, target = np.int64(hmm.jump_source[jump]), np.int64(hmm.jump_target[jump])
+            for rank in range(count):
+                score = now.score[source, rank] + hmm.jump_weight[jump]
+                if score <= now.score[target, -1]:
+                    break
+                history, key = now.history[source, rank], now.key[source, rank]
+                if exit_word[source] >= 0:
+                    if used == len(histories):
+                        histories = np.concatenate((histories, histories))
+                    key = (key * 1_000_003 + exit_word[source] + 1) & (2**62 - 1)
+                    histories[used, _EARLIER], histories[used, _WORD] = history, exit_word[source]
+                    history, used = used, used + 1
+                _offer(now, target, score, history, key)
+    return now, histories
