@@ -1,0 +1,115 @@
+"""One probability from many measures.
+
+A decoded word is right, or wrong in one of three ways: another known word was said, an unknown
+word was, or nobody spoke. One logistic model gives the odds of each way against being right:
+
+    P(right) = 1 / (1 + odds(confused) + rate / (1 - rate) * odds(unknown) + odds(noise))
+
+So the rate of unknown words is a prior that can change without refitting. Only the first model
+sees the word graph: with no rival in the grammar a posterior is 1 whatever was said.
+"""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from confidence.arrays import Floats
+from confidence.logistic import Logistic
+from confidence.measures import Measurements
+
+# Non-speech sounds that reach the recognizer for each spoken word, assumed in every confidence.
+NOISE_RATE = 0.2
+
+
+def _log_odds(probability: Floats) -> Floats:
+    probability = np.clip(probability, 1e-4, 1 - 1e-4)
+    return np.log(probability / (1 - probability))
+
+
+def _compress(value: Floats) -> Floats:
+    return np.asarray(np.sign(value) * np.log1p(np.abs(value)))
+
+
+# The models' inputs: measures, reshaped so that log odds are roughly linear in them.
+INPUTS: dict[str, Callable[[Floats], Floats]] = {
+    "c_max": _log_odds,
+    "entropy_normal": _log_odds,
+    "state_posterior": np.asarray,
+    "state_gap": _compress,
+    "speech": np.asarray,
+    "surroundings": _compress,
+    "frames": np.log,
+    "state": np.log,
+    "duration": np.log,
+    "kl": _compress,
+    "npcm_phone": _compress,
+    "npcm_frame": _compress,
+    "phone": np.asarray,
+    "worst_phone": np.asarray,
+    "segmental": np.asarray,
+}
+
+
+def inputs_of(measurements: Measurements, names: tuple[str, ...]) -> dict[str, Floats]:
+    return {name: INPUTS[name](measurements[name]) for name in names}
+
+
+@dataclass(frozen=True)
+class Fusion:
+    """Each model gives the log odds of a right word against one way of being wrong.
+
+    Attributes:
+        mistranscribed: The same for forced alignment, against a word that was not said.
+        sharing, completeness: See `utterance`.
+    """
+
+    confused: Logistic
+    unknown: Logistic
+    noise: Logistic
+    mistranscribed: Logistic
+    sharing: float = 1.0
+    completeness: float = 0.98
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        """The measures that decoding needs."""
+        return tuple({**self.confused.weights, **self.unknown.weights, **self.noise.weights})
+
+    def odds_against(self, inputs: Mapping[str, Floats], *, oov_rate: float) -> dict[str, Floats]:
+        """The (words,) odds of each way of being wrong."""
+        return {
+            "confused": np.exp(-self.confused.log_odds(inputs)),
+            "unknown": np.exp(-self.unknown.log_odds(inputs)) * (oov_rate / (1 - oov_rate)),
+            "noise": np.exp(-self.noise.log_odds(inputs)) * NOISE_RATE,
+        }
+
+    def words(self, measurements: Measurements, *, oov_rate: float) -> Floats:
+        """(words,) the probability that each decoded word is right."""
+        odds = self.odds_against(inputs_of(measurements, self.names), oov_rate=oov_rate)
+        return np.asarray(1 / (1 + sum(odds.values())))
+
+    def aligned_words(self, measurements: Measurements, *, error_rate: float) -> Floats:
+        """(words,) the probability that each was said, if `error_rate` of such words are not."""
+        inputs = inputs_of(measurements, tuple(self.mistranscribed.weights))
+        odds = np.exp(-self.mistranscribed.log_odds(inputs)) * error_rate / (1 - error_rate)
+        return np.asarray(1 / (1 + odds))
+
+    def utterance(self, confidences: Floats) -> float:
+        """The probability that all the words are right and that none is missing.
+
+        Errors come together, so all but the weakest word count to the power `sharing`; and each
+        gap between words is free of deletions with probability `completeness`.
+        """
+        if len(confidences) == 0:
+            return 0.0
+        weakest, *others = sorted(confidences.tolist())
+        return float(weakest * np.prod(others) ** self.sharing * self.completeness ** len(others))
+
+    def check(self) -> None:
+        """Raise ValueError if the models could not have been fitted."""
+        for model in (self.confused, self.unknown, self.noise, self.mistranscribed):
+            if not model.weights or model.weights.keys() - INPUTS.keys():
+                raise ValueError("its confidence needs measures that do not exist")
+        if not (self.sharing >= 0 and 0 < self.completeness <= 1):
+            raise ValueError("its utterance confidence cannot be right")

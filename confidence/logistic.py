@@ -1,0 +1,60 @@
+"""Logistic regression that starts from a default, and leaves it only as far as the data insists."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from confidence.arrays import Floats
+
+_LARGEST_LOG_ODDS = 30.0
+_BIAS_PULL = 0.3
+
+
+@dataclass(frozen=True)
+class Logistic:
+    """Log odds that are linear in named inputs."""
+
+    weights: Mapping[str, float]
+    bias: float
+
+    def log_odds(self, inputs: Mapping[str, Floats]) -> Floats:
+        total = np.dot(list(self.weights.values()), [inputs[name] for name in self.weights])
+        return np.asarray(np.clip(total + self.bias, -_LARGEST_LOG_ODDS, _LARGEST_LOG_ODDS))
+
+    def refitted(
+        self,
+        right: Mapping[str, Floats],
+        wrong: Mapping[str, Floats],
+        *,
+        wrong_weight: float = 1.0,
+        pull: float = 4.0,
+    ) -> "Logistic":
+        """Fit to the inputs of right and wrong examples, each wrong one counting `wrong_weight`.
+
+        Weights stay at least 0, so better evidence never lowers the odds, and are drawn to this
+        model's with the strength `pull`, in units of their input's deviation.
+        """
+        from scipy.optimize import minimize  # slow to import, and decoding does not need it
+
+        tables = [np.column_stack([each[name] for name in self.weights]) for each in (right, wrong)]
+        signs = np.repeat([1.0, -1.0], [len(table) for table in tables])
+        table = np.vstack(tables)
+        mean, deviation = table.mean(axis=0), table.std(axis=0) + 1e-3
+        design = np.column_stack([(table - mean) / deviation, np.ones(len(table))]) * signs[:, None]
+        # The examples are fitted as they come; their weight is a prior, which only moves the bias.
+        shift = np.log(wrong_weight)
+        weights = np.array(list(self.weights.values()))
+        default = np.append(weights * deviation, self.bias + shift + weights @ mean)
+        pulls = np.append(np.full(len(weights), pull), _BIAS_PULL)
+
+        def loss(parameters: Floats) -> tuple[float, Floats]:
+            margins, change = design @ parameters, parameters - default
+            value = np.logaddexp(0, -margins).sum() + pulls @ change**2 / 2
+            return float(value), pulls * change - np.exp(-np.logaddexp(0, margins)) @ design
+
+        bounds = [(0, None)] * len(weights) + [(None, None)]
+        best = minimize(loss, default, jac=True, method="L-BFGS-B", bounds=bounds).x
+        fitted = best[:-1] / deviation
+        bias = float(best[-1] - fitted @ mean - shift)
+        return Logistic(dict(zip(self.weights, fitted.tolist(), strict=True)), bias)

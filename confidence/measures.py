@@ -1,0 +1,192 @@
+"""Every word measure by name. Higher is always more confident."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property, partial
+
+import numpy as np
+
+from confidence import chen, cho, ketabdar, pinto, van_leeuwen
+from confidence.arrays import Floats, Ints
+from confidence.evidence import Evidence, along, span_means
+from confidence.posteriors import state_posteriors
+
+_SURROUNDING_FRAMES = 30
+
+
+@dataclass(frozen=True, eq=False)
+class Norms:
+    """What the measures have learnt about one acoustic model.
+
+    Attributes:
+        acoustic_weight: Of Pinto's hybrid.
+        unexpected_bits: The smoothed divergence above which a stretch is unexpected.
+    """
+
+    likelihoods: pinto.LikelihoodDistributions
+    durations: pinto.DurationDistributions
+    phones: van_leeuwen.PhoneCalibration
+    acoustic_weight: float = 0.8
+    unexpected_bits: float = 10.0
+
+
+class Measurements:
+    """The measures of one recording. What several of them need is computed once."""
+
+    def __init__(self, evidence: Evidence, norms: Norms) -> None:
+        self.evidence, self.norms = evidence, norms
+        self.alignment = evidence.alignment
+        self._values: dict[str, Floats] = {}
+
+    def __getitem__(self, name: str) -> Floats:
+        """(words,) values of one of MEASURES."""
+        if name not in self._values:
+            self._values[name] = MEASURES[name](self) if len(self.alignment.words) else np.zeros(0)
+        return self._values[name]
+
+    @cached_property
+    def state_posteriors(self) -> Floats:
+        """(frames, states)."""
+        return state_posteriors(self.evidence.log_likelihoods, self.evidence.inventory)
+
+    @cached_property
+    def phone_posteriors(self) -> Floats:
+        """(frames, phones) from the states."""
+        return self.state_posteriors @ self.evidence.inventory.membership
+
+    @cached_property
+    def sensory(self) -> Floats:
+        """(frames, phones) out-of-context posteriors."""
+        own = self.evidence.sensory_posteriors
+        return self.phone_posteriors if own is None else own
+
+    @cached_property
+    def frame_phones(self) -> Ints:
+        return self.evidence.inventory.phone[self.alignment.states]
+
+    @cached_property
+    def frame_confidence(self) -> Floats:
+        """(frames,) Pinto's state confidence."""
+        states = self.alignment.states
+        aligned = along(self.evidence.log_likelihoods, states)
+        return self.norms.likelihoods.frame_confidence(states, aligned)
+
+    @cached_property
+    def phone_acoustic_confidence(self) -> Floats:
+        return pinto.geometric_mean(self.frame_confidence, self.alignment.phone_spans)
+
+    @cached_property
+    def phone_durations(self) -> Ints:
+        return self.alignment.phone_spans[:, 1] - self.alignment.phone_spans[:, 0]
+
+    @cached_property
+    def word_graph(self) -> chen.WordGraph:
+        return chen.WordGraph(self.evidence.arcs)
+
+    @cached_property
+    def divergence(self) -> Floats:
+        """(frames,) Ketabdar's smoothed curve."""
+        context = ketabdar.in_context_posteriors(self.evidence, self.sensory)
+        return ketabdar.smooth(ketabdar.divergence(self.sensory, context))
+
+    @cached_property
+    def phone_log_likelihoods(self) -> Floats:
+        """(phones of the alignment, phones) van Leeuwen's mean, before calibration."""
+        prior = self.evidence.inventory.phone_prior
+        frames = van_leeuwen.frame_log_likelihoods(self.phone_posteriors, prior)
+        return van_leeuwen.phone_log_likelihoods(frames, self.alignment.phone_spans)
+
+    @cached_property
+    def phone_ratios(self) -> Floats:
+        """(phones of the alignment,) calibrated log likelihood ratios of each being itself."""
+        calibrated = self.norms.phones.apply(self.phone_log_likelihoods)
+        return van_leeuwen.log_likelihood_ratio(calibrated, self.alignment.phones)
+
+    @cached_property
+    def frame_margin(self) -> Floats:
+        """(frames,) Cho's confidence against competing models."""
+        evidence = self.evidence
+        return cho.frame_confidence(
+            evidence.log_likelihoods, self.alignment.states, evidence.inventory
+        )
+
+    @cached_property
+    def speech_posteriors(self) -> Floats:
+        """(frames,) the posterior of any state that is not a pause."""
+        return self.phone_posteriors[:, self.evidence.inventory.pauses :].sum(axis=1)
+
+    def over_frames(self, values: Floats) -> Floats:
+        return span_means(values, self.alignment.word_spans)
+
+    def over_phones(self, confidences: Floats) -> Floats:
+        return pinto.geometric_mean(confidences, self.alignment.word_phones)
+
+
+def _state_posterior(m: Measurements) -> Floats:
+    """The aligned state's mean log posterior, less its log prior."""
+    states = m.alignment.states
+    ratio = along(m.state_posteriors, states) / m.evidence.inventory.prior[states]
+    return m.over_frames(np.log(ratio))
+
+
+def _state_gap(m: Measurements) -> Floats:
+    """How far the aligned state falls below each frame's best, on average."""
+    scores = m.evidence.log_likelihoods
+    return m.over_frames(along(scores, m.alignment.states) - scores.max(axis=1))
+
+
+def _speech(m: Measurements) -> Floats:
+    """The mean log odds that a word's frames are speech and not a pause."""
+    pause = m.phone_posteriors[:, : m.evidence.inventory.pauses].sum(axis=1)
+    return m.over_frames(np.log((m.speech_posteriors + 1e-4) / (pause + 1e-4)))
+
+
+def _surroundings(m: Measurements) -> Floats:
+    """Minus the frames of sound in the pauses around a word, which may be part of a longer one."""
+    in_pause = m.frame_phones < m.evidence.inventory.pauses
+    sound = in_pause * (1 - m.phone_posteriors[:, 0])
+    reach = [-_SURROUNDING_FRAMES, _SURROUNDING_FRAMES]
+    spans = np.clip(m.alignment.word_spans + reach, 0, len(sound))
+    return -span_means(sound, spans) * (spans[:, 1] - spans[:, 0])
+
+
+def _duration(centre: str, m: Measurements) -> Floats:
+    confidence = m.norms.durations.confidence(m.alignment.phones, m.phone_durations, centre=centre)  # type: ignore[arg-type]
+    return m.over_phones(confidence)
+
+
+def _hybrid(m: Measurements) -> Floats:
+    # Geometric means commute, so the words' values can be combined in place of the phones'.
+    return pinto.hybrid(m["state"], m["duration"], acoustic_weight=m.norms.acoustic_weight)
+
+
+def _word_graph(kind: chen.Kind, m: Measurements) -> Floats:
+    return m.word_graph.confidence(kind, m.alignment.words, m.alignment.word_spans)
+
+
+def _entropy(kind: chen.Kind, m: Measurements) -> Floats:
+    return m.word_graph.entropy_weighted(kind, m.alignment.words, m.alignment.word_spans)
+
+
+MEASURES: dict[str, Callable[[Measurements], Floats]] = {
+    "state_posterior": _state_posterior,
+    "state_gap": _state_gap,
+    "speech": _speech,
+    "surroundings": _surroundings,
+    "frames": lambda m: np.diff(m.alignment.word_spans)[:, 0].astype(float),
+    "likelihood": lambda m: pinto.normalised_log_likelihood(
+        m.evidence.log_likelihoods, m.alignment
+    ),
+    "state": lambda m: m.over_phones(m.phone_acoustic_confidence),
+    "duration": partial(_duration, "mean"),
+    "duration_mode": partial(_duration, "mode"),
+    "hybrid": _hybrid,
+    **{f"c_{kind}": partial(_word_graph, kind) for kind in chen.KINDS},
+    **{f"entropy_{kind}": partial(_entropy, kind) for kind in chen.KINDS},
+    "kl": lambda m: -m.over_frames(m.divergence),
+    "npcm_phone": lambda m: ketabdar.phone_npcm(m.sensory, m.frame_phones, m.alignment),
+    "npcm_frame": lambda m: ketabdar.frame_npcm(m.sensory, m.frame_phones, m.alignment),
+    "phone": lambda m: span_means(m.phone_ratios, m.alignment.word_phones),
+    "worst_phone": lambda m: np.minimum.reduceat(m.phone_ratios, m.alignment.word_phones[:, 0]),
+    "segmental": lambda m: m.over_frames(m.frame_margin),
+}
