@@ -1,1 +1,40 @@
-"""An HMM/GMM speech recognizer whose every word comes with a calibrated confidence."""
+"""An HMM/GMM speech recognizer whose every word comes with a calibrated confidence.
+
+The names in `__all__`, here and in `asr.hmm` and `asr.plots`, are public and are kept from release
+to release. Every other module is there to be read, and may change.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from asr.errors import AsrError
+
+if TYPE_CHECKING:
+    from asr.recognizer.recognizer import Recognizer
+    from asr.recognizer.results import Alternative, Phone, Result, State, Stretch, Word
+    from asr.training.api import train
+
+__all__ = [
+    "Alternative",
+    "AsrError",
+    "Phone",
+    "Recognizer",
+    "Result",
+    "State",
+    "Stretch",
+    "Word",
+    "train",
+]
+
+# Imported on first use, so that `asr --help` does not wait for numba.
+_HOMES = {"Recognizer": "asr.recognizer.recognizer", "train": "asr.training.api"}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in __all__:
+        raise AttributeError(f"module 'asr' has no attribute {name!r}")
+    return getattr(importlib.import_module(_HOMES.get(name, "asr.recognizer.results")), name)
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

@@ -1,0 +1,66 @@
+"""asr align"""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from asr.cli import options as shared
+from asr.cli.terminal import progress_bar
+
+
+def align(
+    data: Annotated[
+        Path, typer.Argument(metavar="DATA|AUDIO", help="Transcribed DATA, or one audio file.")
+    ],
+    text: Annotated[
+        str | None, typer.Option(metavar="WORDS", help="What is said in the audio file.")
+    ] = None,
+    model: shared.ModelFile = None,
+    lexicon: shared.LexiconFile = None,
+    format_name: shared.Format = shared.ResultFormat.text,
+    output: shared.Output = None,
+    measures: shared.Measures = None,
+    threshold: shared.Threshold = None,
+    channel: shared.Channel = None,
+    jobs: shared.Jobs = None,
+) -> None:
+    """Time each word and phone of a transcript, and score how likely it is that it was said."""
+    from asr.audio.files import looks_like_audio
+    from asr.cli.inputs import gather
+    from asr.cli.output import write_results
+    from asr.corpus.layouts import read_data
+    from asr.language.text import read_text, tokenize
+    from asr.parallel import open_executor
+    from asr.recognizer.batch import align_all
+    from asr.recognizer.results import Result
+    from asr.recognizer.segments import Recording
+
+    names, transcript = shared.chosen_measures(measures), None
+    if text is None and looks_like_audio(data):
+        # A long transcript does not fit on a command line.
+        beside = (data.with_suffix(suffix) for suffix in (".txt", ".lab"))
+        transcript = next((path for path in beside if path.is_file()), None)
+        if transcript is None:
+            raise typer.BadParameter(f"give --text, or put the words in {data.with_suffix('.txt')}")
+        text = read_text(transcript)
+    if text is None:
+        work = [(Recording.of(each, channel), each.words or ()) for each in read_data(data)]
+    else:
+        work = [(each, tokenize(text)) for each in gather([data], channel=channel, raw_rate=None)]
+        if len(work) > 1:
+            raise typer.BadParameter("--text goes with one audio file")
+    engine = shared.load_engine(model, lexicon=lexicon, threshold=threshold)
+    ids = [recording.id for recording, _ in work]
+    read = [data, transcript, model, lexicon, *(Path(recording.path) for recording, _ in work)]
+    with open_executor(jobs) as executor, progress_bar() as progress:
+        if len(work) == 1:
+            work[0][0].progress = progress
+
+        def aligned() -> Iterator[Result]:
+            for done, result in enumerate(align_all(engine, work, names, executor), start=1):
+                progress("aligning", done, len(work))
+                yield result
+
+        write_results(aligned(), ids=ids, format_name=format_name, output=output, inputs=read)

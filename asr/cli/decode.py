@@ -1,0 +1,97 @@
+"""asr decode"""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from asr.cli import options as shared
+from asr.cli.terminal import progress_bar
+
+
+def decode(
+    inputs: Annotated[
+        list[Path],
+        typer.Argument(metavar="INPUT...", help="Audio files, folders, any DATA, or - for a pipe."),
+    ],
+    model: shared.ModelFile = None,
+    words: shared.Words = None,
+    grammar: shared.Grammar = None,
+    lm: shared.Lm = None,
+    lexicon: shared.LexiconFile = None,
+    format_name: shared.Format = shared.ResultFormat.text,
+    output: shared.Output = None,
+    nbest: Annotated[
+        int, typer.Option(min=0, max=200, metavar="N", help="List this many alternatives.")
+    ] = 0,
+    lattice: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Write each word graph there, as SLF.")
+    ] = None,
+    measures: shared.Measures = None,
+    phones: Annotated[bool, typer.Option("--phones", help="Add phones and states.")] = False,
+    rescore: shared.Rescore = None,
+    adapt: shared.Adapt = False,
+    oov_rate: shared.OovRate = None,
+    threshold: shared.Threshold = None,
+    channel: shared.Channel = None,
+    rate: Annotated[
+        int | None, typer.Option(metavar="HZ", help="The rate of raw 16-bit samples on a pipe.")
+    ] = None,
+    pause: Annotated[
+        float, typer.Option(min=0.1, max=10, metavar="SECONDS", help="Ends an utterance on a pipe.")
+    ] = 0.5,
+    partial: Annotated[
+        bool, typer.Option("--partial", help="Print a pipe's partial results too.")
+    ] = False,
+    jobs: shared.Jobs = None,
+    scheduler: shared.Scheduler = None,
+) -> None:
+    """Recognise speech, with times and a confidence for every word."""
+    from asr.cli.inputs import STDIN, gather
+    from asr.cli.live import decode_live
+    from asr.cli.output import protect, write_results
+    from asr.export.slf import to_slf
+    from asr.files import output_path, write_text
+    from asr.parallel import open_executor
+    from asr.recognizer.batch import decode_all
+    from asr.recognizer.pipeline import DecodeOptions
+    from asr.recognizer.results import Result
+
+    options = DecodeOptions(
+        nbest=nbest,
+        measures=shared.chosen_measures(measures),
+        rescore=rescore,
+        adapt=adapt,
+        phones=phones or format_name == "textgrid",
+        lattice=lattice is not None,
+    )
+    engine = shared.load_engine(
+        model, words, grammar, lm, lexicon, oov_rate=oov_rate, threshold=threshold
+    )
+    # Adaptation, word graphs and whole files need all of a pipe first.
+    live = format_name in ("text", "json", "ctm") and not (adapt or lattice or output)
+    if inputs == [STDIN] and live:
+        results = decode_live(engine, options, channel, rate, pause_seconds=pause, partials=partial)
+        write_results(results, ids=["stdin"], format_name=format_name, output=None, inputs=[])
+        return
+    recordings = gather(inputs, channel=channel, raw_rate=rate)
+    ids = [recording.id for recording in recordings]
+    read = [*inputs, model, grammar, lm, lexicon, *(Path(each.path) for each in recordings)]
+    if lattice is not None:
+        protect([output_path(lattice, name, ".slf") for name in ids], read)
+    alone = len(recordings) == 1
+    with open_executor(1 if alone else jobs, scheduler) as executor, progress_bar() as progress:
+        if alone and scheduler is None:
+            recordings[0].progress = progress
+
+        def decoded() -> Iterator[Result]:
+            outcomes = decode_all(engine, recordings, options, executor)
+            for done, (result, graph) in enumerate(outcomes, start=1):
+                if lattice is not None and graph is not None:
+                    text = to_slf(graph, utterance_id=result.id)
+                    write_text(output_path(lattice, result.id, ".slf"), text)
+                progress("decoding", done, len(recordings))
+                yield result
+
+        write_results(decoded(), ids=ids, format_name=format_name, output=output, inputs=read)

@@ -1,0 +1,144 @@
+"""The options that several commands share."""
+
+from enum import StrEnum
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from asr.errors import AsrError
+
+if TYPE_CHECKING:
+    from asr.recognizer.engine import Engine
+
+
+class ResultFormat(StrEnum):
+    text = "text"
+    json = "json"
+    ctm = "ctm"
+    textgrid = "textgrid"
+    srt = "srt"
+    vtt = "vtt"
+
+
+class SummaryFormat(StrEnum):
+    text = "text"
+    json = "json"
+
+
+class Rescoring(StrEnum):
+    scw = "scw"
+    scw_paper = "scw-paper"
+
+
+def _probability(value: float | None) -> float | None:
+    if value is not None and not 0 <= value <= 1:
+        raise typer.BadParameter("must be from 0 to 1")
+    return value
+
+
+def below_one(value: float | None) -> float | None:
+    if value is not None and not 0 <= value < 1:
+        raise typer.BadParameter("must be at least 0 and below 1")
+    return value
+
+
+DATA_HELP = "A manifest, a folder of recordings, a Kaldi directory or a Sphinx .fileids file."
+Data = Annotated[Path, typer.Argument(metavar="DATA", help=DATA_HELP)]
+ModelFile = Annotated[
+    Path | None,
+    typer.Option("--model", metavar="FILE", help="A model; by default the shipped English one."),
+]
+NewModel = Annotated[
+    Path, typer.Option("--output", "-o", metavar="FILE", help="Where to save the model.")
+]
+Words = Annotated[
+    str | None, typer.Option("--words", metavar="A,B,C", help="Listen for exactly one of these.")
+]
+Grammar = Annotated[Path | None, typer.Option("--grammar", metavar="FILE", help="A JSGF grammar.")]
+Lm = Annotated[Path | None, typer.Option("--lm", metavar="FILE", help="An ARPA language model.")]
+LexiconFile = Annotated[
+    Path | None, typer.Option("--lexicon", metavar="FILE", help="Pronunciations of words.")
+]
+Unknown = Annotated[
+    Path | None,
+    typer.Option("--oov", metavar="DATA", help="Recordings of unknown words or of noise."),
+]
+Output = Annotated[
+    Path | None,
+    typer.Option("--output", "-o", metavar="PATH", help="A file, or a folder for a file each."),
+]
+Format = Annotated[ResultFormat, typer.Option("--format", help="How to write the results.")]
+Summary = Annotated[SummaryFormat, typer.Option("--format", help="How to write the figures.")]
+Measures = Annotated[
+    str | None, typer.Option("--measures", metavar="all|NAME,...", help="Raw measures to report.")
+]
+Rescore = Annotated[
+    Rescoring | None, typer.Option("--rescore", help="A second pass for bursts of noise.")
+]
+Adapt = Annotated[
+    bool, typer.Option("--adapt", help="Adapt to each named speaker, or else to each recording.")
+]
+OovRate = Annotated[
+    float | None,
+    typer.Option(
+        "--oov-rate", metavar="P", callback=below_one, help="The expected share of unknown words."
+    ),
+]
+Threshold = Annotated[
+    float | None,
+    typer.Option(
+        "--threshold", metavar="P", callback=_probability, help="Accept from this confidence."
+    ),
+]
+Channel = Annotated[
+    int | None, typer.Option("--channel", min=1, metavar="N", help="Use one channel, not the mix.")
+]
+Jobs = Annotated[
+    int | None, typer.Option("--jobs", min=1, metavar="N", help="Threads; by default one a core.")
+]
+Scheduler = Annotated[
+    str | None, typer.Option("--scheduler", metavar="ADDRESS", help="Run on this Dask scheduler.")
+]
+Report = Annotated[
+    Path | None, typer.Option("--report", metavar="PAGE.html", help="Also write a page of plots.")
+]
+
+
+def check_one_language(words: str | None, grammar: Path | None, lm: Path | None) -> None:
+    if sum(choice is not None for choice in (words, grammar, lm)) > 1:
+        raise typer.BadParameter("give only one of --words, --grammar and --lm")
+
+
+def chosen_measures(measures: str | None) -> tuple[str, ...]:
+    from asr.recognizer.pipeline import measure_names
+
+    try:
+        return measure_names(measures or ())
+    except AsrError as error:
+        raise typer.BadParameter(str(error), param_hint="--measures") from None
+
+
+def load_engine(
+    model: Path | None,
+    words: str | None = None,
+    grammar: Path | None = None,
+    lm: Path | None = None,
+    lexicon: Path | None = None,
+    *,
+    oov_rate: float | None = None,
+    threshold: float | None = None,
+) -> "Engine":
+    check_one_language(words, grammar, lm)
+    from asr.recognizer.recognizer import Recognizer, engine_of
+
+    recognizer = Recognizer.load(
+        model,
+        words=words,
+        grammar=grammar,
+        lm=lm,
+        lexicon=lexicon,
+        oov_rate=oov_rate,
+        threshold=threshold,
+    )
+    return engine_of(recognizer)

@@ -1,0 +1,67 @@
+"""Sends results to standard output, to one file, or to a folder with a file each."""
+
+import sys
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain
+from pathlib import Path
+
+import typer
+
+from asr.cli.terminal import complain, say
+from asr.export.formats import FORMATS
+from asr.files import atomic_write, output_path, refuse_overwriting, write_text
+from asr.recognizer.results import Result
+
+
+def write_results(
+    results: Iterable[Result],
+    *,
+    ids: Sequence[str],
+    format_name: str,
+    output: Path | None,
+    inputs: Sequence[Path | None],
+) -> None:
+    """Write results as they come, and then exit with status 1 if any of them is an error.
+
+    The destination is checked, against `inputs` too, before the first result is computed.
+    """
+    render, suffix, one_file_each = FORMATS[format_name]
+    failures: list[Result] = []
+
+    def reported() -> Iterator[Result]:
+        for result in results:
+            for warning in result.warnings:
+                say(f"warning: {result.path}: {warning}")
+            if result.error is not None:
+                complain(result.error)
+                failures.append(result)
+            # JSON keeps one line for each input; the other formats have no way to say "error".
+            if result.error is None or format_name == "json":
+                yield result
+
+    several_files = one_file_each and len(ids) > 1
+    if output is None:
+        if several_files:
+            raise typer.BadParameter(f"{format_name} holds one recording a file: give -o FOLDER")
+        for result in reported():
+            sys.stdout.write(render(result))
+            sys.stdout.flush()
+    elif several_files or output.is_dir():
+        protect([output_path(output, name, suffix) for name in ids], inputs)
+        for result in reported():
+            write_text(output_path(output, result.id, suffix), render(result))
+    else:
+        protect([output], inputs)
+        texts = map(render, reported())
+        # If every input failed, an earlier run's file is worth more than an empty one.
+        if (first := next(texts, None)) is not None:
+            with atomic_write(output) as file:
+                for text in chain([first], texts):
+                    file.write(text.encode("utf-8", "backslashreplace"))
+    if failures:
+        raise typer.Exit(1)
+
+
+def protect(outputs: Iterable[Path | None], inputs: Sequence[Path | None]) -> None:
+    """Refuse any output that is one of the inputs."""
+    refuse_overwriting(filter(None, outputs), filter(None, inputs))

@@ -1,0 +1,82 @@
+"""Progress and messages on standard error. Users' text is never taken for markup."""
+
+import logging
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from asr.export.escaping import printable
+from asr.progress import Progress
+
+_QUIET_SECONDS = 1.0  # work shorter than this needs no bar
+_LINE_SECONDS = 10.0
+
+
+def complain(message: str) -> None:
+    say(f"error: {message}")
+
+
+def say(message: str) -> None:
+    print(printable(message), file=sys.stderr, flush=True)
+
+
+class _Handler(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        say("warning: " * (record.levelno >= logging.WARNING) + record.getMessage())
+
+
+@contextmanager
+def log_to_terminal() -> Iterator[None]:
+    logger, handler = logging.getLogger("asr"), _Handler()
+    logger.setLevel(logging.INFO)
+    logger.addHandler(handler)
+    try:
+        yield
+    finally:
+        logger.removeHandler(handler)
+
+
+@contextmanager
+def progress_bar() -> Iterator[Progress]:
+    """A bar on a terminal; elsewhere, a line now and then."""
+    last = time.monotonic()
+    bar: Any = None
+
+    def report(task: str, done: int, total: int) -> None:
+        nonlocal last, bar
+        waited = time.monotonic() - last
+        if bar is None and sys.stderr.isatty() and waited > _QUIET_SECONDS:
+            bar = _start_bar()
+        if bar is not None:
+            bar.update(
+                bar.task_ids[0], description=printable(task), completed=done, total=total or None
+            )
+        elif waited > _LINE_SECONDS:
+            last = time.monotonic()
+            say(f"{task}: {done / total:.0%}" if total else task)
+
+    try:
+        yield report
+    finally:
+        if bar is not None:
+            bar.stop()
+
+
+def _start_bar() -> Any:
+    from rich import progress
+    from rich.console import Console
+
+    bar = progress.Progress(
+        progress.TextColumn("{task.description}", markup=False),
+        progress.BarColumn(),
+        progress.TaskProgressColumn(),
+        progress.TimeElapsedColumn(),
+        console=Console(stderr=True, markup=False, highlight=False, emoji=False, soft_wrap=True),
+        transient=True,
+        redirect_stdout=sys.stdout.isatty(),
+    )
+    bar.add_task("")
+    bar.start()
+    return bar

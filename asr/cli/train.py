@@ -1,0 +1,59 @@
+"""asr train"""
+
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from asr.cli import options as shared
+from asr.cli.info import held_out_line
+from asr.cli.terminal import progress_bar, say
+
+
+class Preset(StrEnum):
+    fast = "fast"
+    default = "default"
+    best = "best"
+
+
+def train(
+    data: Annotated[list[Path], typer.Argument(metavar="DATA...", help=shared.DATA_HELP)],
+    output: shared.NewModel,
+    lexicon: shared.LexiconFile = None,
+    words: shared.Words = None,
+    grammar: shared.Grammar = None,
+    lm: shared.Lm = None,
+    preset: Annotated[Preset, typer.Option(help="Trades time for accuracy.")] = Preset.default,
+    config: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="TOML settings that override the preset's.")
+    ] = None,
+    noise: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Recordings of your own background noise.")
+    ] = None,
+    seed: Annotated[int, typer.Option(min=0, metavar="N", help="Of every random choice.")] = 0,
+    jobs: shared.Jobs = None,
+    scheduler: shared.Scheduler = None,
+) -> None:
+    """Train a model on transcribed recordings: of phones with --lexicon, else of whole words."""
+    shared.check_one_language(words, grammar, lm)
+    from asr.training.api import train_model
+
+    with progress_bar() as progress:
+        trained = train_model(
+            data,
+            output,
+            lexicon=lexicon,
+            words=words,
+            grammar=grammar,
+            lm=lm,
+            preset=preset.value,
+            config=config,
+            noise=noise,
+            seed=seed,
+            jobs=jobs,
+            scheduler=scheduler,
+            progress=progress,
+        )
+    say(f"saved {output}")
+    print(f"held-out error rate: {held_out_line(trained.model.summary)}")

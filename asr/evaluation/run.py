@@ -1,0 +1,109 @@
+"""The evaluation run: decode transcribed recordings, and mark every word right or wrong."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from asr.arrays import Bools, Floats
+from asr.corpus.utterance import Utterance
+from asr.evaluation.error_rate import ErrorCounts, count_errors, right_words
+from asr.parallel import Executor
+from asr.progress import Progress, no_progress
+from asr.recognizer.batch import decode_all
+from asr.recognizer.engine import Engine
+from asr.recognizer.pipeline import DecodeOptions
+from asr.recognizer.results import Result, Word
+from asr.recognizer.segments import Recording
+
+
+class Outcome(NamedTuple):
+    """One recording. `unknown` marks those given as holding no word of the vocabulary."""
+
+    utterance: Utterance
+    result: Result
+    unknown: bool
+
+    @property
+    def heard(self) -> list[str]:
+        return [word.word for word in self.result.words]
+
+    @property
+    def errors(self) -> ErrorCounts:
+        return count_errors(self.utterance.words or (), self.heard)
+
+    @property
+    def group(self) -> str:
+        """What a bootstrap resamples: the speaker, or failing that the recording."""
+        return self.utterance.speaker or str(self.utterance.path)
+
+
+class MarkedWord(NamedTuple):
+    word: Word
+    right: bool
+    outcome: Outcome
+
+
+@dataclass(frozen=True)
+class Evaluation:
+    """Every decoded word counts towards the confidence figures; unknown clips add no errors."""
+
+    outcomes: tuple[Outcome, ...]
+    measures: tuple[str, ...]
+    oov_rate: float
+    threshold: float
+
+    @cached_property
+    def known(self) -> list[Outcome]:
+        return [outcome for outcome in self.outcomes if not outcome.unknown]
+
+    @cached_property
+    def errors(self) -> ErrorCounts:
+        return sum((outcome.errors for outcome in self.known), ErrorCounts())
+
+    @cached_property
+    def failures(self) -> list[str]:
+        return [each.result.error for each in self.outcomes if each.result.error is not None]
+
+    @cached_property
+    def words(self) -> list[MarkedWord]:
+        return [
+            MarkedWord(word, right, outcome)
+            for outcome in self.outcomes
+            for word, right in zip(
+                outcome.result.words,
+                right_words(outcome.utterance.words or (), outcome.heard),
+                strict=True,
+            )
+        ]
+
+    @cached_property
+    def right(self) -> Bools:
+        return np.array([marked.right for marked in self.words], dtype=bool)
+
+    def scores(self, measure: str = "confidence") -> Floats:
+        """(words,) a raw measure, or the confidence."""
+        if measure == "confidence":
+            return np.array([marked.word.confidence for marked in self.words])
+        return np.array([marked.word.measures[measure] for marked in self.words])
+
+
+def evaluate(
+    engine: Engine,
+    known: Sequence[Utterance],
+    unknown: Sequence[Utterance],
+    options: DecodeOptions,
+    executor: Executor,
+    progress: Progress = no_progress,
+) -> Evaluation:
+    """A recording that cannot be read counts as one in which every word was missed."""
+    utterances = [*known, *unknown]
+    decoded = decode_all(engine, [Recording.of(each) for each in utterances], options, executor)
+    outcomes = []
+    for index, (utterance, (result, _)) in enumerate(zip(utterances, decoded, strict=True)):
+        outcomes.append(Outcome(utterance, result, unknown=index >= len(known)))
+        progress("decoding", index + 1, len(utterances))
+    model = engine.model
+    return Evaluation(tuple(outcomes), options.measures, model.oov_rate, model.threshold)

@@ -1,0 +1,43 @@
+"""Adapting to a speaker without transcripts: decode, trust what is confident, and repeat."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from asr.arrays import Floats
+from asr.hmm import fmllr
+from asr.hmm.estimation import Occupancy
+from asr.recognizer.engine import Engine
+
+_ROUNDS = 2
+_MOST_FRAMES = 30_000  # five minutes; more would not change the transform
+_LEAST_WEIGHT = 0.2  # a doubted word is usually right in most of its phones
+
+
+def speaker_transform(engine: Engine, speech: Sequence[Floats]) -> Floats | None:
+    """The fMLLR transform for one speaker's cepstra; None if there is too little to go on."""
+    speech = speech[:: sum(map(len, speech)) // _MOST_FRAMES + 1]
+    target = engine.model.adapted.acoustic
+    transform = None
+    for _ in range(_ROUNDS):
+        total = fmllr.FmllrStatistics(0.0, *(0 * part for part in target.typical_speaker[1:]))
+        for cepstra in speech:
+            decoding = engine.decode(cepstra, transform)
+            if decoding is None:
+                continue
+            _, confidences = engine.believe(decoding, transform)
+            weights = np.zeros(len(cepstra), np.float32)
+            for (start, end), confidence in zip(
+                decoding.alignment.word_spans, confidences, strict=True
+            ):
+                weights[start:end] = max(confidence, _LEAST_WEIGHT)
+            frames = np.flatnonzero(weights)
+            occupancy = Occupancy(frames, decoding.alignment.states[frames], weights[frames])
+            features = target.features(cepstra)
+            total = total.plus(
+                fmllr.gather(target.mixtures, features, occupancy, decoding.features)
+            )
+        if total.frames < fmllr.LEAST_FRAMES:
+            break
+        transform = fmllr.estimate(total, target.typical_speaker)
+    return transform

@@ -1,0 +1,82 @@
+"""Forced alignment of a recording of any length, with a score for every word and phone."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from asr.arrays import Floats
+from asr.errors import AsrError
+from asr.language.network import sequence_of
+from asr.model.tying import FILLER
+from asr.recognizer.assembly import TRANSCRIPT_ERROR_RATE, Assembler, joined, status_of
+from asr.recognizer.decoding import Decoding
+from asr.recognizer.engine import Engine
+from asr.recognizer.languages import with_words
+from asr.recognizer.pipeline import labelled
+from asr.recognizer.results import Result
+from asr.recognizer.segments import Recording
+from asr.search.alignment import ALIGNMENT_WEIGHTS, share_out, with_garbage
+from asr.search.compiler import compile_network
+from confidence.evidence import runs
+from confidence.measures import Measurements
+
+_LEAST_UNTRANSCRIBED_FRAMES = 12
+
+
+def align_recording(
+    engine: Engine, recording: Recording, words: Sequence[str], measures: Sequence[str] = ()
+) -> Result:
+    model, name = engine.model, recording.path or "the samples"
+    vocabulary = with_words(model.vocabulary, words, engine.lexicon, source=name)
+    engine = Engine(replace(model, vocabulary=vocabulary))
+    segments = recording.segments(model.front_end)
+    sounding = [(each.start, each.cepstra) for each in segments if not each.steady]
+    if not sounding:
+        return labelled(Result(status="no_speech"), recording)
+    bounds: Sequence[int] | None = [0, len(words)]
+    if len(sounding) > 1:
+        scores = (with_garbage(engine.score(cepstra)[1]) for _, cepstra in sounding)
+        bounds = share_out(words, scores, vocabulary.pronunciations, model.plain.acoustic)
+    too_short = AsrError(f"{name}: the audio is too short to hold the transcript's words")
+    if bounds is None:
+        raise too_short
+    parts = []
+    for (start, cepstra), first, end in zip(sounding, bounds, bounds[1:], strict=False):
+        decoding = force(engine, cepstra, words[first:end])
+        if decoding is None:
+            raise too_short
+        parts.append(_result(engine, decoding, start, words[first:end], measures))
+    return labelled(joined(parts, model), recording)
+
+
+def force(
+    engine: Engine, cepstra: Floats, words: Sequence[str], transform: Floats | None = None
+) -> Decoding | None:
+    """The best path through just these words; None if they do not fit."""
+    acoustic = engine.system(transform).acoustic
+    pronunciations = engine.model.vocabulary.pronunciations
+    graph = compile_network(sequence_of(words), pronunciations, acoustic.tying, ALIGNMENT_WEIGHTS)
+    features, scores = engine.score(cepstra, transform)
+    scored = features, with_garbage(scores)
+    decoding = engine.decode(cepstra, transform, graph=graph.timed(acoustic), scored=scored)
+    return decoding and replace(decoding, log_likelihoods=scores)
+
+
+def _result(
+    engine: Engine, decoding: Decoding, start: float, words: Sequence[str], measures: Sequence[str]
+) -> Result:
+    system = engine.model.plain
+    measurements = Measurements(decoding, system.norms)
+    confidences = system.fusion.aligned_words(measurements, error_rate=TRANSCRIPT_ERROR_RATE)
+    assembler = Assembler(engine.model, start, measurements)
+    timed = assembler.words(words, confidences, measures=measures, phones=True)
+    states = decoding.alignment.states
+    spans = runs(states)
+    long_enough = np.diff(spans)[:, 0] >= _LEAST_UNTRANSCRIBED_FRAMES
+    return Result(
+        status=status_of(timed),
+        confidence=float(confidences.prod()) if timed else 0.0,
+        words=timed,
+        unexpected=assembler.stretches(spans[long_enough & (states[spans[:, 0]] == FILLER)]),
+    )

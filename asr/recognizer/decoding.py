@@ -1,0 +1,109 @@
+"""One search, and the evidence that it offers to the confidence measures."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from asr.arrays import Floats
+from asr.hmm.forward_backward import forward_backward
+from asr.language.network import sequence_of
+from asr.model.acoustic import AcousticModel, Pronunciations
+from asr.model.tying import STATES_PER_PHONE
+from asr.search.compiler import SearchGraph, compile_network
+from asr.search.decoder import Hypothesis, search
+from asr.search.lattice import Lattice, word_arcs
+from asr.search.nbest import Candidate, n_best
+from asr.search.word_graph import build_lattice
+from confidence.evidence import Alignment, Inventory, WordArcs
+
+
+@dataclass(eq=False)
+class Decoding:
+    """Implements `confidence.Evidence`. Each piece is computed on first use.
+
+    Attributes:
+        features, log_likelihoods: (frames, dimensions) and (frames, states), as the search saw them.
+    """
+
+    acoustic: AcousticModel
+    pronunciations: Pronunciations
+    graph: SearchGraph
+    features: Floats
+    log_likelihoods: Floats
+    hypothesis: Hypothesis
+    frame_seconds: float
+    sensory_posteriors: Floats | None = None
+    _first_pass: dict[tuple[str, ...], float] = field(default_factory=dict)
+
+    @property
+    def inventory(self) -> Inventory:
+        return self.acoustic.inventory
+
+    @property
+    def words(self) -> tuple[str, ...]:
+        return tuple(self.graph.words[word] for word in self.alignment.words)
+
+    @cached_property
+    def alignment(self) -> Alignment:
+        return _alignment(self.acoustic, self.graph, self.hypothesis)
+
+    @cached_property
+    def lattice(self) -> Lattice:
+        return build_lattice(self.graph, self.hypothesis.trellis, frame_seconds=self.frame_seconds)
+
+    @cached_property
+    def arcs(self) -> WordArcs:
+        return word_arcs(self.lattice, frame_seconds=self.frame_seconds)
+
+    def in_context(self, log_likelihoods: Floats) -> Floats:
+        scores = np.ascontiguousarray(log_likelihoods, dtype=np.float32)
+        return forward_backward(self.graph.probabilities, scores).occupancy
+
+    def candidates(self, count: int) -> list[Candidate]:
+        """The N-best list."""
+        found = n_best(self.graph, self.log_likelihoods, count)
+        self._first_pass.update(found)
+        return found
+
+    def rescore(self, candidate: tuple[str, ...], weights: Floats) -> float:
+        """`candidate` must come from `candidates`."""
+        graph = self._graph_of(candidate)
+        plain = search(graph, self.log_likelihoods)
+        weighted = search(graph, self.log_likelihoods * weights[:, None].astype(np.float32))
+        if plain is None or weighted is None:
+            return -np.inf
+        # The graph of bare words lacks their language score, which the first pass had.
+        return weighted.path.score + self._first_pass[candidate] - plain.path.score
+
+    def prefer(self, candidate: tuple[str, ...]) -> None:
+        """Make these words the result, in place of the best path's."""
+        graph = self._graph_of(candidate)
+        if (found := search(graph, self.log_likelihoods)) is not None:
+            words = np.array([self.graph.words.index(word) for word in candidate], dtype=np.int32)
+            self.alignment = _alignment(self.acoustic, graph, found)._replace(words=words)
+
+    def _graph_of(self, words: tuple[str, ...]) -> SearchGraph:
+        tying, weights = self.acoustic.tying, self.graph.weights
+        graph = compile_network(sequence_of(words), self.pronunciations, tying, weights)
+        return graph.timed(self.acoustic)
+
+
+def _alignment(acoustic: AcousticModel, graph: SearchGraph, hypothesis: Hypothesis) -> Alignment:
+    path, spans = hypothesis.path, hypothesis.spans
+    states = graph.hmm.output[path.states].astype(np.int64)
+    stay = acoustic.stay[states]
+    leaves = np.append(path.entered[1:], 1)
+    # A pause has place 0, so it is cut out like a phone, and then dropped.
+    cuts = np.flatnonzero(path.entered & (graph.place[path.states] % STATES_PER_PHONE == 0))
+    spoken = graph.word[path.states[cuts]] >= 0
+    phone_spans = np.array([cuts, np.append(cuts[1:], len(states))]).T[spoken]
+    return Alignment(
+        states=states,
+        transitions=np.log(np.where(leaves, 1 - stay, stay)),
+        phones=acoustic.inventory.phone[states[phone_spans[:, 0]]],
+        phone_spans=phone_spans,
+        words=hypothesis.word,
+        word_spans=spans,
+        word_phones=np.searchsorted(phone_spans[:, 0], spans),
+    )

@@ -1,0 +1,82 @@
+"""A model joined to a language: decodes one segment and says how far to believe it."""
+
+from dataclasses import dataclass, field
+
+from asr.arrays import Floats
+from asr.features.transforms import affine
+from asr.language.lexicon import Lexicon
+from asr.model.model import Model, System
+from asr.recognizer.decoding import Decoding
+from asr.search.compiler import SearchGraph, compile_network
+from asr.search.decoder import search
+from confidence.measures import Measurements
+
+
+@dataclass(frozen=True, eq=False)
+class Engine:
+    """Holds nothing that decoding changes, so any number of threads may share one.
+
+    A `transform` is a speaker's fMLLR, and selects the model's speaker-adaptive system.
+    """
+
+    model: Model
+    lexicon: Lexicon = field(default_factory=dict)
+    _graphs: dict[bool, SearchGraph] = field(default_factory=dict)
+
+    def system(self, transform: Floats | None = None) -> System:
+        model = self.model
+        return model.plain if transform is None else model.adapted
+
+    def graph(self, transform: Floats | None = None) -> SearchGraph:
+        adapted, model = transform is not None, self.model
+        if adapted not in self._graphs:
+            acoustic, pronunciations = (
+                self.system(transform).acoustic,
+                model.vocabulary.pronunciations,
+            )
+            graph = compile_network(
+                model.language, pronunciations, acoustic.tying, model.weights, may_be_empty=True
+            )
+            self._graphs[adapted] = graph.timed(acoustic)
+        return self._graphs[adapted]
+
+    def score(self, cepstra: Floats, transform: Floats | None = None) -> tuple[Floats, Floats]:
+        """Features, and their (frames, states) log likelihoods."""
+        acoustic = self.system(transform).acoustic
+        features = acoustic.features(cepstra)
+        if transform is not None:
+            features = affine(features, transform)
+        return features, acoustic.mixtures.score(features)
+
+    def decode(
+        self,
+        cepstra: Floats,
+        transform: Floats | None = None,
+        *,
+        graph: SearchGraph | None = None,
+        scored: tuple[Floats, Floats] | None = None,
+    ) -> Decoding | None:
+        """None if no path fits. `graph` and `scored` stand in for the engine's own."""
+        model, graph = self.model, graph or self.graph(transform)
+        features, scores = scored or self.score(cepstra, transform)
+        hypothesis = search(graph, scores)
+        if hypothesis is None:
+            return None
+        return Decoding(
+            acoustic=self.system(transform).acoustic,
+            pronunciations=model.vocabulary.pronunciations,
+            graph=graph,
+            features=features,
+            log_likelihoods=scores,
+            hypothesis=hypothesis,
+            frame_seconds=model.front_end.options.frame_seconds,
+            sensory_posteriors=model.sensory.posteriors(cepstra) if model.sensory else None,
+        )
+
+    def believe(
+        self, decoding: Decoding, transform: Floats | None = None
+    ) -> tuple[Measurements, Floats]:
+        """The measures of a decoding, and the (words,) probability that each word is right."""
+        system = self.system(transform)
+        measurements = Measurements(decoding, system.norms)
+        return measurements, system.fusion.words(measurements, oov_rate=self.model.oov_rate)

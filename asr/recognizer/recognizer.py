@@ -1,0 +1,166 @@
+"""The recognizer as programs use it."""
+
+import os
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Literal
+
+from numpy.typing import ArrayLike
+
+from asr.audio.checks import checked_rate
+from asr.audio.samples import ChunkConverter, from_array
+from asr.corpus.utterance import Utterance
+from asr.errors import AsrError
+from asr.language.lexicon import read_lexicon
+from asr.language.text import tokenize
+from asr.model.file import load_model, save_model
+from asr.parallel import one_blas_thread
+from asr.recognizer.aligner import align_recording
+from asr.recognizer.engine import Engine
+from asr.recognizer.languages import Language, StrPath, fit_language, read_language
+from asr.recognizer.pipeline import DecodeOptions, decode_recording, measure_names
+from asr.recognizer.results import Result
+from asr.recognizer.segments import Recording
+from asr.recognizer.streaming import DEFAULT_PAUSE_SECONDS, decode_stream
+
+
+class Recognizer:
+    """A model with a language. Get one from `Recognizer.load` or `asr.train`.
+
+    It never changes, so threads may share it. Bad input raises `AsrError`.
+    """
+
+    def __init__(self, _engine: Engine, /) -> None:
+        self._engine = _engine
+
+    @classmethod
+    def load(
+        cls,
+        model: StrPath | None = None,
+        *,
+        words: Sequence[str] | None = None,
+        grammar: StrPath | None = None,
+        lm: StrPath | None = None,
+        lexicon: StrPath | None = None,
+        oov_rate: float | None = None,
+        threshold: float | None = None,
+    ) -> "Recognizer":
+        """Open a model file; by default the shipped English one.
+
+        Args:
+            words, grammar, lm: One of a list of words or phrases, a JSGF file and an ARPA file,
+                in place of the model's own language.
+            lexicon: A file of pronunciations that adds words to a phone model.
+            oov_rate: The share of spoken words that you expect to be outside the vocabulary.
+            threshold: The confidence from which a word is accepted.
+        """
+        if oov_rate is not None and not 0 <= oov_rate < 1:
+            raise AsrError(f"the rate of unknown words must be from 0 to below 1, not {oov_rate}")
+        if threshold is not None and not 0 <= threshold <= 1:
+            raise AsrError(f"the threshold must be from 0 to 1, not {threshold}")
+        stored = load_model(None if model is None else Path(model))
+        if lexicon is not None and stored.vocabulary.whole_words:
+            raise AsrError(f"{lexicon}: a whole-word model has no phones to make new words from")
+        entries = {} if lexicon is None else read_lexicon(Path(lexicon))
+        own = Language(stored.language, "the model", stored.summary.language)
+        language = read_language(words, grammar, lm) or own
+        network, vocabulary = fit_language(language, stored.vocabulary, entries)
+        chosen = replace(
+            stored,
+            language=network,
+            vocabulary=vocabulary,
+            summary=replace(stored.summary, language=language.kind),
+            oov_rate=stored.oov_rate if oov_rate is None else float(oov_rate),
+            threshold=stored.threshold if threshold is None else float(threshold),
+        )
+        engine = Engine(chosen, entries)
+        engine.graph()  # so that a language that is too large is refused now
+        return cls(engine)
+
+    @property
+    def words(self) -> tuple[str, ...]:
+        """The words that can be recognised."""
+        return self._engine.model.language.words
+
+    def save(self, path: StrPath) -> None:
+        """Write the model, with this recognizer's language and threshold."""
+        save_model(self._engine.model, Path(path))
+
+    def decode(
+        self,
+        audio: StrPath | ArrayLike,
+        *,
+        rate: int | None = None,
+        channel: int | None = None,
+        nbest: int = 0,
+        measures: str | Sequence[str] = (),
+        rescore: Literal["scw", "scw-paper"] | None = None,
+        adapt: bool = False,
+        phones: bool = False,
+    ) -> Result:
+        """Recognise an audio file, or an array of samples at `rate`.
+
+        Args:
+            channel: Which one to use, counting from 1; by default they are mixed.
+            nbest: How many alternatives to list.
+            measures: Raw measures to add to each word: "all", or their names.
+            rescore: A second pass for bursts of noise.
+            adapt: Whether to adapt to the speaker first.
+            phones: Whether to give each word its phones and states.
+        """
+        names = measure_names(measures)
+        options = DecodeOptions(
+            nbest=nbest, measures=names, rescore=rescore, adapt=adapt, phones=phones
+        )
+        with one_blas_thread:
+            return decode_recording(
+                self._engine, as_recording(audio, rate, channel), options
+            ).result
+
+    def align(
+        self,
+        audio: StrPath | ArrayLike,
+        text: str,
+        *,
+        rate: int | None = None,
+        channel: int | None = None,
+    ) -> Result:
+        """Find when each word of `text` was said, and how likely it is that it was."""
+        with one_blas_thread:
+            return align_recording(self._engine, as_recording(audio, rate, channel), tokenize(text))
+
+    def stream(
+        self,
+        chunks: Iterable[ArrayLike | bytes],
+        *,
+        rate: int,
+        pause_seconds: float = DEFAULT_PAUSE_SECONDS,
+        channel: int | None = None,
+    ) -> Iterator[Result]:
+        """Recognise audio as it arrives, as arrays or as bytes of 16-bit mono.
+
+        Yields partial results, and one whose `final` is true after each `pause_seconds` of quiet.
+        """
+        samples = map(ChunkConverter(channel).convert, chunks)
+        return decode_stream(
+            self._engine,
+            samples,
+            checked_rate(rate),
+            DecodeOptions(),
+            pause_seconds=pause_seconds,
+            partials=True,
+        )
+
+
+def as_recording(audio: StrPath | ArrayLike, rate: int | None, channel: int | None) -> Recording:
+    if isinstance(audio, str | os.PathLike):
+        return Recording.of(Utterance(Path(audio).stem, Path(audio), None), channel)
+    if rate is None:
+        raise AsrError("an array of samples needs its sample rate: pass rate=...")
+    return Recording(from_array(audio, rate, channel=channel))
+
+
+def engine_of(recognizer: Recognizer) -> Engine:
+    """For the rest of this package, which works below the public class."""
+    return recognizer._engine

@@ -1,0 +1,155 @@
+"""Training as programs and the command call it."""
+
+import logging
+import os
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Literal, NamedTuple
+
+from asr.corpus.layouts import read_data, read_inputs
+from asr.corpus.utterance import Utterance
+from asr.errors import AsrError
+from asr.files import refuse_overwriting
+from asr.language.lexicon import read_lexicon, require_words
+from asr.model.file import save_model
+from asr.model.model import Model
+from asr.parallel import open_executor
+from asr.progress import Progress, no_progress
+from asr.recognizer.engine import Engine
+from asr.recognizer.languages import StrPath, read_language
+from asr.recognizer.recognizer import Recognizer
+from asr.training.batches import recorded_only, with_graphs
+from asr.training.checkpoint import Checkpoint
+from asr.training.options import load_options
+from asr.training.recipe import Recipe
+from asr.training.screening import suspects
+from asr.training.training_set import prepare
+
+_log = logging.getLogger(__name__)
+
+
+class Trained(NamedTuple):
+    """A model, with a line on each recording that was left out or looks mistranscribed."""
+
+    model: Model
+    skipped: list[str]
+    suspects: list[str]
+
+
+def train(
+    data: StrPath | Sequence[StrPath],
+    output: StrPath | None = None,
+    *,
+    lexicon: StrPath | None = None,
+    words: Sequence[str] | None = None,
+    grammar: StrPath | None = None,
+    lm: StrPath | None = None,
+    preset: Literal["fast", "default", "best"] = "default",
+    config: StrPath | None = None,
+    noise: StrPath | None = None,
+    seed: int = 0,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    progress: Progress = no_progress,
+) -> Recognizer:
+    """Train a recognizer on transcribed recordings. Messages go to the "asr" logger.
+
+    Args:
+        data: One or more manifests, folders, Kaldi directories or Sphinx .fileids files.
+        output: Where to save the model. With it, a run that was killed resumes.
+        lexicon: Pronunciations, for a phone model; without them each word is modelled whole.
+        words, grammar, lm: The language to store and calibrate for; by default the transcripts'.
+        config: A TOML file of settings that override the preset's.
+        noise: A folder of recordings without speech, to mix in and to learn to ignore.
+        jobs, scheduler: How many threads to use, or the address of a Dask scheduler.
+        progress: Called with the stage's name, the steps done and the steps in all.
+    """
+    trained = train_model(
+        [Path(data)] if isinstance(data, str | os.PathLike) else [Path(each) for each in data],
+        _path(output),
+        lexicon=_path(lexicon),
+        words=words,
+        grammar=_path(grammar),
+        lm=_path(lm),
+        preset=preset,
+        config=_path(config),
+        noise=_path(noise),
+        seed=seed,
+        jobs=jobs,
+        scheduler=scheduler,
+        progress=progress,
+    )
+    return Recognizer(Engine(trained.model))
+
+
+def train_model(
+    data: Sequence[Path],
+    output: Path | None,
+    *,
+    lexicon: Path | None = None,
+    words: Sequence[str] | None = None,
+    grammar: Path | None = None,
+    lm: Path | None = None,
+    preset: str = "default",
+    config: Path | None = None,
+    noise: Path | None = None,
+    seed: int = 0,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    progress: Progress = no_progress,
+) -> Trained:
+    """`train`, with its findings. Every text file is checked before any audio is read."""
+    if seed < 0:
+        raise AsrError(f"the seed must not be negative, and is {seed}")
+    options, language = load_options(preset, config), read_language(words, grammar, lm)
+    utterances = [utterance for path in data for utterance in read_data(path)]
+    noises = read_inputs(noise) if noise else []
+    entries = read_lexicon(lexicon) if lexicon else None
+    if entries is not None:
+        require_words(entries, (each.words or () for each in utterances), str(lexicon))
+    resume = None
+    if output is not None:
+        _check_output(output, [*data, lexicon, grammar, lm, config], utterances + noises)
+        if output.is_file() or not output.exists():
+            resume = output.with_name(f"{output.name}.checkpoint")
+    with open_executor(jobs, scheduler) as executor:
+        prepared = prepare(
+            utterances,
+            lexicon=entries,
+            language=language,
+            noises=noises,
+            options=options,
+            preset=preset,
+            seed=seed,
+            executor=executor,
+            progress=progress,
+        )
+        model = Recipe(
+            prepared, Checkpoint(resume, prepared.fingerprint()), executor, progress
+        ).run()
+        if output is not None:
+            save_model(model, output)
+        if resume is not None:
+            resume.unlink(missing_ok=True)
+        pronunciations, tying = model.vocabulary.pronunciations, model.plain.acoustic.tying
+        recorded = with_graphs(recorded_only(prepared.batches), pronunciations, tying)
+        doubts = [
+            f'{utterances[place].path}: is transcribed "{" ".join(utterances[place].words or ())}", '
+            f"but {reason}"
+            for place, reason in suspects(Engine(model), recorded, executor)
+        ]
+    for message in (*(f"check {doubt}" for doubt in doubts), *model.summary.notes):
+        _log.warning("%s", message)
+    return Trained(model, [reason for _, reason in prepared.skipped], doubts)
+
+
+def _path(value: StrPath | None) -> Path | None:
+    return None if value is None else Path(value)
+
+
+def _check_output(output: Path, files: list[Path | None], utterances: list[Utterance]) -> None:
+    if output.is_dir():
+        raise AsrError(
+            f"{output}: is a folder; name the model file, such as {output / 'model.npz'}"
+        )
+    refuse_overwriting([output], [*filter(None, files), *(each.path for each in utterances)])

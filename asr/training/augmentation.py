@@ -1,0 +1,89 @@
+"""More training recordings from the same ones: other voices, microphones, rooms and cuts."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from asr.arrays import Floats
+from asr.audio.noises import background_noise, non_speech
+from asr.audio.resampling import resample
+
+_SPEEDS = (0.9, 0.94, 1.06, 1.1)
+_SNR_DB = (12.0, 45.0)
+_LONGEST_PADDING_SECONDS = 0.3
+_TRIM_RANGE_DB = (22.0, 38.0)
+_TELEPHONE_RATE = 8000
+
+
+def augment(
+    samples: Floats,
+    rate: int,
+    *,
+    voice: np.random.Generator,
+    rng: np.random.Generator,
+    noises: Sequence[Floats] = (),
+    telephone_share: float = 0.0,
+) -> Floats:
+    """An altered copy of a recording, with some of the user's `noises` if there are any.
+
+    `voice` draws the speed and the microphone. Seed it alike for all of a speaker's clips, so
+    that the copies make one new speaker.
+    """
+    samples = change_speed(samples, rate, float(voice.choice(_SPEEDS)))
+    samples = colour(samples, voice)
+    cut = rng.random()
+    if cut < 0.4:
+        samples = trim(samples, rate, range_db=rng.uniform(*_TRIM_RANGE_DB))
+    level = float(np.sqrt(_short_time_power(samples, rate).max()))
+    if cut > 0.7:
+        samples = np.pad(samples, rng.integers(int(_LONGEST_PADDING_SECONDS * rate), size=2))
+    if cut > 0.7 or rng.random() < 0.5:
+        noise = _noise(len(samples), rate, noises, rng)
+        samples = samples + noise * (level * 10 ** (-rng.uniform(*_SNR_DB) / 20))
+    if voice.random() < telephone_share:
+        samples = resample(resample(samples, rate, _TELEPHONE_RATE), _TELEPHONE_RATE, rate)
+    return record_at_gain(samples, peak_db=rng.uniform(-30.0, 3.0))
+
+
+def change_speed(samples: Floats, rate: int, speed: float) -> Floats:
+    """Play faster or slower, which also moves the formants as a different throat would."""
+    return resample(samples, round(rate * speed), rate)
+
+
+def colour(samples: Floats, rng: np.random.Generator) -> Floats:
+    """Filter as another microphone would: a short random impulse response."""
+    response = np.append(1.0, rng.normal(0, 0.35, 6) * 0.75 ** np.arange(6)).astype(np.float32)
+    return np.convolve(samples, response)[: len(samples)]
+
+
+def trim(samples: Floats, rate: int, *, range_db: float) -> Floats:
+    """Cut both ends back to where the sound comes within `range_db` of its loudest."""
+    power = _short_time_power(samples, rate)
+    loud = np.flatnonzero(power >= power.max() * 10 ** (-range_db / 10))
+    step = rate // 50
+    return samples[max(loud[0] - 1, 0) * step : (loud[-1] + 2) * step]
+
+
+def record_at_gain(samples: Floats, *, peak_db: float) -> Floats:
+    """Store in 16 bits at a peak level. Features ignore gain, but not its rounding and clipping."""
+    gain = 32768 * 10 ** (peak_db / 20) / max(float(np.abs(samples).max()), 1e-9)
+    return np.asarray(np.clip(np.rint(samples * gain), -32768, 32767) / 32768, dtype=np.float32)
+
+
+def synthetic_non_speech(rate: int, rng: np.random.Generator) -> Floats:
+    """A short clip without words, for the filler to learn from or to be tested on."""
+    return non_speech(rng.uniform(0.6, 1.6), rate, rng)
+
+
+def _noise(size: int, rate: int, noises: Sequence[Floats], rng: np.random.Generator) -> Floats:
+    if not noises or rng.random() < 0.3:
+        return background_noise(size, rate, rng)
+    noise = noises[rng.integers(len(noises))]
+    noise = np.take(noise, rng.integers(len(noise)) + np.arange(size), mode="wrap")
+    return noise / max(float(np.sqrt(np.mean(noise**2))), 1e-9)
+
+
+def _short_time_power(samples: Floats, rate: int) -> Floats:
+    """Power in each 20 ms."""
+    step = rate // 50
+    return np.asarray(np.pad(samples, (0, -len(samples) % step)).reshape(-1, step).var(axis=1))

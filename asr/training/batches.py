@@ -1,0 +1,141 @@
+"""Training recordings as the passes see them: batches of clips that share a transcript."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from functools import partial
+from typing import NamedTuple, TypeVar
+
+import numpy as np
+
+from asr.arrays import Floats, Ints
+from asr.features.transforms import affine
+from asr.hmm.graph import StateGraph
+from asr.language.network import sequence_of
+from asr.model.acoustic import AcousticModel, Pronunciations
+from asr.model.tying import FILLER, SILENCE, Tying
+from asr.model.weights import SearchWeights
+from asr.parallel import Executor, apply_to_each
+from asr.search.compiler import compile_network
+
+Outcome = TypeVar("Outcome")
+
+# The size of a job is fixed, so that sums are taken in the same order whatever runs them.
+_JOB_FRAMES = 12_000
+_WORD_WEIGHTS = SearchWeights()
+_NON_SPEECH_WEIGHTS = SearchWeights(filler_penalty=0.0)
+
+
+class Clip(NamedTuple):
+    """One recording, or an altered copy of it.
+
+    Attributes:
+        utterance: Its place in the training list; negative for generated non-speech.
+        copy: Zero for the recording as it is.
+        speaker: Each copy of a speaker counts as another.
+        speech_frames: How much of it is louder than its background.
+    """
+
+    utterance: int
+    copy: int
+    speaker: int
+    speech_frames: float
+
+
+@dataclass(frozen=True, eq=False)
+class Batch:
+    """Clips laid end to end: clip c is rows bounds[c] to bounds[c + 1] of `cepstra`.
+
+    Attributes:
+        words: The keys of the transcript.
+        graph: The transcript's HMM, without self-loops. Its output column c is `states[c]`.
+        transforms: Each clip's fMLLR transform, in speaker-adaptive training.
+        alignment: (frames,) labels from a forced alignment; negative where there is none.
+    """
+
+    words: tuple[str, ...]
+    clips: tuple[Clip, ...]
+    cepstra: Floats
+    bounds: Ints
+    graph: StateGraph = field(default=None)  # type: ignore[arg-type]
+    states: Ints = field(default=None)  # type: ignore[arg-type]
+    transforms: tuple[Floats, ...] = ()
+    alignment: Ints = field(default=None)  # type: ignore[arg-type]
+
+    def spans(self) -> list[slice]:
+        return [slice(*pair) for pair in zip(self.bounds, self.bounds[1:], strict=False)]
+
+    def features(self, model: AcousticModel) -> Floats:
+        features = model.features(self.cepstra, self.bounds)
+        for span, transform in zip(self.spans(), self.transforms, strict=False):
+            features[span] = affine(features[span], transform)
+        return features
+
+
+def with_graphs(
+    batches: Iterable[Batch], pronunciations: Pronunciations, tying: Tying
+) -> list[Batch]:
+    """Give each batch the graph of its transcript, over only the states that it uses."""
+    graphs: dict[tuple[str, ...], tuple[StateGraph, Ints]] = {}
+    result = []
+    for batch in batches:
+        if batch.words not in graphs:
+            weights = _WORD_WEIGHTS if batch.words else _NON_SPEECH_WEIGHTS
+            graph = compile_network(sequence_of(batch.words), pronunciations, tying, weights).hmm
+            # Speech leaves the filler out: it would learn the words before their own models do.
+            output = np.where(graph.output == FILLER, SILENCE, graph.output)
+            states, columns = np.unique(
+                output if batch.words else graph.output, return_inverse=True
+            )
+            graphs[batch.words] = (
+                graph._replace(output=columns.astype(np.uint32)),
+                states.astype(int),
+            )
+        graph, states = graphs[batch.words]
+        result.append(replace(batch, graph=graph, states=states))
+    return result
+
+
+def recorded_only(batches: Iterable[Batch]) -> list[Batch]:
+    """Without the altered copies and the generated non-speech, which follow in each batch."""
+    result = []
+    for batch in batches:
+        if count := sum(clip.copy == 0 for clip in batch.clips):
+            bounds = batch.bounds[: count + 1]
+            kept = Batch(batch.words, batch.clips[:count], batch.cepstra[: bounds[-1]], bounds)
+            result.append(replace(kept, transforms=batch.transforms[:count]))
+    return result
+
+
+def run_jobs(
+    executor: Executor, job: Callable[[list[Batch]], Outcome], batches: Sequence[Batch]
+) -> Iterator[Outcome]:
+    """Run `job` on runs of batches that are each worth sending to a worker."""
+    runs: list[list[Batch]] = [[]]
+    frames = 0
+    for batch in batches:
+        if frames >= _JOB_FRAMES:
+            runs.append([])
+            frames = 0
+        runs[-1].append(batch)
+        frames += len(batch.cepstra)
+    return executor.map(job, runs)
+
+
+def each_batch(
+    executor: Executor, function: Callable[[Batch], Outcome], batches: Sequence[Batch]
+) -> list[Outcome]:
+    """The result of `function` for every batch, in order."""
+    jobs = run_jobs(executor, partial(apply_to_each, function), batches)
+    return [outcome for outcomes in jobs for outcome in outcomes]
+
+
+def sum_over(
+    executor: Executor, job: Callable[[list[Batch]], Sequence[Floats]], batches: Sequence[Batch]
+) -> list[Floats]:
+    """One pass over the data: a map of `job`, and the sum of the arrays that it returns."""
+    outcomes = run_jobs(executor, job, batches)
+    totals = [np.array(part, dtype=np.float64) for part in next(outcomes)]
+    for outcome in outcomes:
+        for total, part in zip(totals, outcome, strict=True):
+            total += part
+    return totals

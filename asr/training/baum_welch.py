@@ -1,0 +1,72 @@
+"""Embedded Baum-Welch: forward-backward through each transcript's graph, then re-estimation."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from asr.arrays import Floats
+from asr.hmm.estimation import Moments, accumulate, empty_statistics, sparse_occupancy, update
+from asr.hmm.forward_backward import Posteriors, as_probabilities, forward_backward
+from asr.hmm.graph import with_self_loops
+from asr.model.acoustic import AcousticModel
+from asr.parallel import Executor
+from asr.training.batches import Batch, sum_over
+
+_STAY_RANGE = (0.05, 0.98)
+
+
+class Expectations(NamedTuple):
+    """The E step's sums: mixture statistics, (states,) self-transitions, and log likelihood."""
+
+    statistics: Floats
+    stays: Floats
+    log_likelihood: Floats
+
+
+def baum_welch_step(
+    model: AcousticModel, batches: Sequence[Batch], executor: Executor, *, variance_floor: float
+) -> tuple[AcousticModel, float]:
+    """A better model, and the log likelihood a frame of the one given."""
+    sums = expectations(model, batches, executor)
+    better = maximise(model, sums.statistics, variance_floor=variance_floor)
+    stay = np.where(better.frames > 1, sums.stays / np.maximum(better.frames, 1), model.stay)
+    per_frame = float(sums.log_likelihood) / max(float(better.frames.sum()), 1.0)
+    return replace(better, stay=np.clip(stay, *_STAY_RANGE)), per_frame
+
+
+def expectations(
+    model: AcousticModel, batches: Sequence[Batch], executor: Executor
+) -> Expectations:
+    return Expectations(*sum_over(executor, partial(_expect, model), batches))
+
+
+def maximise(model: AcousticModel, statistics: Floats, *, variance_floor: float) -> AcousticModel:
+    """The M step for the mixtures. Variances stay above a share of the data's own."""
+    count, sums, squares = Moments.of(statistics)
+    total = max(float(count.sum()), 1.0)
+    spread = squares.sum(axis=0) / total - (sums.sum(axis=0) / total) ** 2
+    floor = np.maximum(variance_floor * spread, 1e-6)
+    mixtures = update(model.mixtures, statistics, variance_floor=floor)
+    return replace(model, mixtures=mixtures, frames=np.bincount(mixtures.owner, count))
+
+
+def transcript_posteriors(model: AcousticModel, batch: Batch, scores: Floats) -> Posteriors:
+    """Forward-backward through a batch's graph, on the scores of `batch.states`."""
+    graph = as_probabilities(with_self_loops(batch.graph, model.stay[batch.states]))
+    return forward_backward(graph, scores, bounds=batch.bounds)
+
+
+def _expect(model: AcousticModel, batches: list[Batch]) -> Expectations:
+    statistics, stays = empty_statistics(model.mixtures), np.zeros(model.mixtures.states)
+    log_likelihood = np.zeros(())
+    for batch in batches:
+        features = batch.features(model)
+        found = transcript_posteriors(model, batch, model.mixtures.score(features, batch.states))
+        occupancy = sparse_occupancy(found.occupancy, batch.states)
+        accumulate(model.mixtures, features, occupancy, statistics)
+        stays[batch.states] += found.stays
+        log_likelihood += found.log_likelihood[np.isfinite(found.log_likelihood)].sum()
+    return Expectations(statistics, stays, log_likelihood)

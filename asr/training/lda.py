@@ -1,0 +1,45 @@
+"""Linear discriminant analysis: the directions of spliced frames that best separate the states."""
+
+from collections.abc import Sequence
+from functools import partial
+
+import numpy as np
+import scipy.linalg
+
+from asr.arrays import Floats
+from asr.features.transforms import splice
+from asr.model.tying import PAUSES
+from asr.parallel import Executor
+from asr.training.alignment import aligned_states
+from asr.training.batches import Batch, sum_over
+
+
+def estimate_lda(
+    batches: Sequence[Batch], executor: Executor, *, states: int, context: int, dimensions: int
+) -> Floats:
+    """The (spliced cepstra, dimensions) projection for aligned batches. Pauses are left out."""
+    counts, sums, scatter = sum_over(executor, partial(_gather, states, context), batches)
+    return discriminant_directions(counts, sums, scatter)[:, :dimensions].astype(np.float32)
+
+
+def discriminant_directions(counts: Floats, sums: Floats, scatter: Floats) -> Floats:
+    """Columns with unit variance within the classes, by falling variance between them.
+
+    Takes (classes,) counts, (classes, size) sums and the (size, size) sum of outer products.
+    """
+    total = counts.sum()
+    mean = sums.sum(axis=0) / total
+    of_class_means = (sums.T / np.maximum(counts, 1)) @ sums / total
+    between = of_class_means - np.outer(mean, mean)
+    within = scatter / total - of_class_means
+    within += np.diag(1e-4 * np.diag(within) + 1e-9)
+    _, directions = scipy.linalg.eigh(between, within)
+    return np.asarray(directions[:, ::-1])
+
+
+def _gather(states: int, context: int, batches: list[Batch]) -> list[Floats]:
+    labels = np.concatenate([aligned_states(batch) for batch in batches])
+    spliced = np.concatenate([splice(batch.cepstra, context, batch.bounds) for batch in batches])
+    spliced, labels = spliced[labels >= PAUSES], labels[labels >= PAUSES]
+    sums = np.column_stack([np.bincount(labels, column, states) for column in spliced.T])
+    return [np.bincount(labels, minlength=states).astype(float), sums, spliced.T @ spliced]

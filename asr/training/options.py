@@ -1,0 +1,88 @@
+"""Every training setting, the three presets, and the TOML file that overrides them."""
+
+import tomllib
+from dataclasses import dataclass, field, fields, replace
+from pathlib import Path
+from typing import Any, TypeVar
+
+from asr.errors import AsrError
+from asr.features.mfcc import FeatureOptions
+from asr.language.text import read_text
+
+Options = TypeVar("Options", "TrainingOptions", FeatureOptions)
+
+
+def _setting(default: Any, low: float, high: float) -> Any:
+    return field(default=default, metadata={"range": (low, high)})
+
+
+@dataclass(frozen=True, kw_only=True)
+class TrainingOptions:
+    """The `default` preset. docs/settings.md says what each setting means."""
+
+    features: FeatureOptions = field(default_factory=FeatureOptions)
+    held_out_share: float = _setting(0.2, 0, 0.5)
+    augmented_copies: int = _setting(1, 0, 20)
+    telephone_share: float = _setting(0.0, 0, 1)
+    frames_per_state: float = _setting(3.0, 1, 20)
+    flat_iterations: int = _setting(8, 1, 100)
+    iterations: int = _setting(4, 1, 100)
+    frames_per_gaussian: float = _setting(80.0, 5, 1e6)
+    max_components: int = _setting(16, 1, 128)
+    max_gaussians: int = _setting(3000, 10, 50_000)
+    variance_floor: float = _setting(0.05, 1e-4, 1)
+    tied_states: bool = True
+    frames_per_tied_state: float = _setting(400.0, 20, 1e6)
+    lda_dimensions: int = _setting(40, 0, 100)
+    sat_rounds: int = _setting(0, 0, 20)
+    mmi_iterations: int = _setting(0, 0, 50)
+    mmi_boost: float = _setting(0.1, 0, 5)
+    mmi_scale: float = _setting(0.1, 0.005, 1)
+    mmi_smoothing: float = _setting(100.0, 1, 1e5)
+    mlp_epochs: int = _setting(0, 0, 100)
+
+    def check(self) -> None:
+        """Raise ValueError naming a setting that is out of range."""
+        self.features.check()
+        for setting in fields(self):
+            low, high = setting.metadata.get("range", (None, None))
+            if low is not None and not low <= getattr(self, setting.name) <= high:
+                raise ValueError(f"{setting.name} must be from {low:g} to {high:g}")
+
+
+PRESETS = {
+    "fast": TrainingOptions(augmented_copies=0, iterations=2),
+    "default": TrainingOptions(),
+    "best": TrainingOptions(augmented_copies=3, sat_rounds=2, mmi_iterations=4, mlp_epochs=3),
+}
+
+
+def load_options(preset: str, config: Path | None) -> TrainingOptions:
+    """A preset, with whatever a TOML file changes."""
+    if preset not in PRESETS:
+        raise AsrError(f"the preset must be one of {', '.join(PRESETS)}, not {preset!r}")
+    if config is None:
+        return PRESETS[preset]
+    try:
+        options = _overridden(PRESETS[preset], tomllib.loads(read_text(config)), "")
+        options.check()
+    except (ValueError, RecursionError, OverflowError) as error:
+        raise AsrError(f"{config}: {error}") from None
+    return options
+
+
+def _overridden(options: Options, table: dict[str, Any], prefix: str) -> Options:
+    names = [setting.name for setting in fields(options)]
+    changes: dict[str, Any] = {}
+    for name, value in table.items():
+        if name not in names:
+            raise ValueError(f"{prefix}{name} is not a setting; there are {', '.join(names)}")
+        old = getattr(options, name)
+        if isinstance(old, FeatureOptions) and isinstance(value, dict):
+            changes[name] = _overridden(old, value, f"{name}.")
+        elif type(value) is type(old) or (type(value), type(old)) == (int, float):
+            changes[name] = type(old)(value)
+        else:
+            kinds = {bool: "true or false", int: "a whole number", float: "a number"}
+            raise ValueError(f"{prefix}{name} must be {kinds.get(type(old), 'a table')}")
+    return replace(options, **changes)

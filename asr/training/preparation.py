@@ -1,0 +1,237 @@
+"""Reads the training recordings once, and keeps their cepstra in a file that is mapped."""
+
+import tempfile
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from asr.arrays import Floats
+from asr.audio.files import open_audio, read_audio
+from asr.audio.resampling import resample
+from asr.corpus.utterance import Utterance
+from asr.errors import AsrError
+from asr.features.front_end import Cepstra, FrontEnd, sounding_span
+from asr.features.mfcc import Mfcc
+from asr.language.text import word_key
+from asr.parallel import Executor, apply_to_each
+from asr.progress import Progress
+from asr.training.augmentation import augment, synthetic_non_speech
+from asr.training.batches import Batch, Clip
+from asr.training.options import TrainingOptions
+
+MAX_CLIP_SECONDS = 120
+_LEAST_FRAMES = 6
+_WIDE_BAND_RATE = 16_000
+_CLIPS_A_BATCH = 24
+_SURVEYED_CLIPS = 100
+_MOST_NOISES, _NOISE_SECONDS = 100, 10.0
+_NON_SPEECH_CLIPS = (48, 480)
+
+
+# The place, speaker and utterance of recordings that share a transcript.
+_Group = list[tuple[int, int, Utterance]]
+
+
+class Skipped(NamedTuple):
+    """A recording that training could not use, by its place in the list."""
+
+    utterance: int
+    reason: str
+
+
+@dataclass(frozen=True)
+class Extractor:
+    """Turns recordings into batches."""
+
+    front_end: FrontEnd
+    options: TrainingOptions
+    noises: tuple[Floats, ...]
+    seed: int
+
+    @classmethod
+    def with_noises(
+        cls, front_end: FrontEnd, options: TrainingOptions, noises: Sequence[Utterance], seed: int
+    ) -> "Extractor":
+        """Reads a spread of the user's noise recordings, and the start of each only."""
+        rate, sounds = front_end.options.rate, []
+        for noise in noises[:: len(noises) // _MOST_NOISES + 1]:
+            audio = read_audio(noise.path, end=_NOISE_SECONDS)
+            first, end = sounding_span(audio.samples)
+            if end - first > audio.rate // 10:
+                sounds.append(resample(audio.samples[first:end], audio.rate, rate))
+        return cls(front_end, options, tuple(sounds), seed)
+
+    def recordings(self, group: _Group) -> tuple[list[Batch], list[Skipped]]:
+        """The batch of a group, if any of it is usable, and the rest."""
+        copies = self.options.augmented_copies + 1
+        clips, skipped = [], []
+        for place, speaker, utterance in group:
+            try:
+                samples = load_samples(utterance, self.front_end.options.rate)
+            except AsrError as error:
+                skipped.append(Skipped(place, str(error)))
+                continue
+            for copy in range(copies):
+                cepstra = self._analyse(self._altered(samples, place, speaker, copy))
+                if cepstra is not None:
+                    clip = Clip(place, copy, speaker * copies + copy, float(cepstra.speech.sum()))
+                    clips.append((clip, self.front_end.normalise(cepstra)))
+                elif copy == 0:
+                    if utterance.words:
+                        skipped.append(Skipped(place, f"{utterance.path}: silent or too short"))
+                    break
+        clips.sort(key=lambda entry: entry[0].copy)
+        words = tuple(map(word_key, group[0][2].words or ()))
+        return ([_pack(words, clips)] if clips else []), skipped
+
+    def non_speech(self, number: int) -> Batch:
+        rng = np.random.default_rng([self.seed, 2, number])
+        rate, clips = self.front_end.options.rate, []
+        for _ in range(_CLIPS_A_BATCH):
+            samples = synthetic_non_speech(rate, rng)
+            if self.noises and rng.random() < 0.5:
+                noise = self.noises[rng.integers(len(self.noises))]
+                samples = noise[rng.integers(max(len(noise) - rate, 1)) :][:rate]
+            if (cepstra := self._analyse(samples)) is not None:
+                clip = Clip(-1, 1, -1, float(cepstra.speech.sum()))
+                clips.append((clip, self.front_end.normalise(cepstra)))
+        return _pack((), clips)
+
+    def unseen_non_speech(self, executor: Executor, count: int) -> list[Floats]:
+        """The cepstra of about `count` clips that differ from those of `extract`."""
+        first = _NON_SPEECH_CLIPS[1] // _CLIPS_A_BATCH
+        numbers = range(first, first + int(np.clip(count, 48, 240)) // _CLIPS_A_BATCH)
+        batches = executor.map(self.non_speech, numbers)
+        return [batch.cepstra[span] for batch in batches for span in batch.spans()]
+
+    def _altered(self, samples: Floats, place: int, speaker: int, copy: int) -> Floats:
+        if copy == 0:
+            return samples
+        return augment(
+            samples,
+            self.front_end.options.rate,
+            voice=np.random.default_rng([self.seed, 0, speaker, copy]),
+            rng=np.random.default_rng([self.seed, 1, place, copy]),
+            noises=self.noises,
+            telephone_share=self.options.telephone_share,
+        )
+
+    def _analyse(self, samples: Floats) -> Cepstra | None:
+        energies = self.front_end.mfcc.mel_energies(samples)
+        return self.front_end.analyse(energies) if len(energies) >= _LEAST_FRAMES else None
+
+
+def load_samples(utterance: Utterance, rate: int) -> Floats:
+    """A training recording at the model's rate, without digital silence at its ends."""
+    audio = read_audio(utterance.path, start=utterance.start, end=utterance.end)
+    if audio.seconds > MAX_CLIP_SECONDS:
+        raise AsrError(
+            f"{utterance.path}: {audio.seconds:.0f} s long, and training takes clips of up to "
+            f"{MAX_CLIP_SECONDS} s; cut it, or list its parts in a Kaldi `segments` file"
+        )
+    first, end = sounding_span(audio.samples)
+    return resample(audio.samples[first:end], audio.rate, rate)
+
+
+def design_front_end(utterances: Sequence[Utterance], training: TrainingOptions) -> FrontEnd:
+    """Choose the rate and find the mean cepstrum, from a spread of the recordings.
+
+    The rate is the highest, up to 16 kHz, that nine in ten of the recordings reach.
+    """
+    options = training.features
+    spoken = [utterance for utterance in utterances if utterance.words]
+    survey = spoken[:: len(spoken) // _SURVEYED_CLIPS + 1]
+    rates, errors = {}, []
+    for utterance in survey:
+        try:
+            with open_audio(utterance.path) as source:
+                rates[utterance] = source.rate
+        except AsrError as error:
+            errors.append(error)
+    if not rates:
+        raise AsrError(f"the recordings cannot be read; the first: {errors[0]}")
+    rate = options.rate or min(sorted(rates.values())[len(rates) // 10], _WIDE_BAND_RATE)
+    mfcc = Mfcc.design(replace(options, rate=rate))
+    uncentred = FrontEnd(mfcc, np.zeros(options.cepstra, np.float32))
+    total, frames, narrow = np.zeros(options.cepstra), 1e-6, 0.0
+    for utterance in rates:
+        try:
+            energies = mfcc.mel_energies(load_samples(utterance, rate))
+        except AsrError:
+            continue  # named later, with every other recording that is skipped
+        if len(energies):
+            values, speech, _ = uncentred.analyse(energies)
+            total, frames = total + speech @ values, frames + float(speech.sum())
+            narrow += mfcc.is_narrow_band(energies.sum(axis=0))
+    narrow += len(rates) * training.telephone_share * bool(training.augmented_copies)
+    return FrontEnd(mfcc, (total / frames).astype(np.float32), narrow > len(rates) / 10)
+
+
+def extract(
+    utterances: Sequence[Utterance],
+    held_out: Collection[int],
+    extractor: Extractor,
+    executor: Executor,
+    progress: Progress,
+) -> tuple[list[Batch], list[Skipped]]:
+    """Batches of the recordings, their altered copies and generated non-speech.
+
+    No batch mixes `held_out` recordings with others.
+    """
+    groups = _group(utterances, held_out)
+    skipped: list[Skipped] = []
+
+    def batches() -> Iterable[Batch]:
+        jobs = executor.map(partial(apply_to_each, extractor.recordings), groups)
+        for done, found in enumerate(jobs, start=1):
+            for some, failed in found:
+                skipped.extend(failed)
+                yield from some
+            progress("reading recordings", done, len(groups))
+        count = int(np.clip(len(utterances) // 4, *_NON_SPEECH_CLIPS))
+        yield from executor.map(extractor.non_speech, range(count // _CLIPS_A_BATCH))
+
+    return _move_to_disk(batches(), extractor.front_end.options.cepstra), sorted(skipped)
+
+
+def _group(utterances: Sequence[Utterance], held_out: Collection[int]) -> list[list[_Group]]:
+    """Jobs, each a list of groups that share a transcript."""
+    speakers: dict[str | int, int] = {}
+    alike: dict[tuple[bool, tuple[str, ...]], _Group] = defaultdict(list)
+    for place, utterance in enumerate(utterances):
+        speaker = speakers.setdefault(utterance.speaker or place, len(speakers))
+        words = tuple(map(word_key, utterance.words or ()))
+        alike[place in held_out, words].append((place, speaker, utterance))
+    jobs: list[list[_Group]] = [[]]
+    for members in alike.values():
+        for start in range(0, len(members), _CLIPS_A_BATCH):
+            if sum(map(len, jobs[-1])) >= _CLIPS_A_BATCH:
+                jobs.append([])
+            jobs[-1].append(members[start : start + _CLIPS_A_BATCH])
+    return jobs
+
+
+def _pack(words: tuple[str, ...], clips: list[tuple[Clip, Floats]]) -> Batch:
+    described, cepstra = zip(*clips, strict=True)
+    return Batch(words, described, np.concatenate(cepstra), np.cumsum([0, *map(len, cepstra)]))
+
+
+def _move_to_disk(batches: Iterable[Batch], width: int) -> list[Batch]:
+    """The file has no name, so the system frees it however the process ends."""
+    kept = []
+    try:
+        with tempfile.TemporaryFile() as file:
+            for batch in batches:
+                file.write(batch.cepstra.tobytes())
+                kept.append(replace(batch, cepstra=np.empty((len(batch.cepstra), 0))))
+            file.flush()
+            store = np.asarray(np.memmap(file, np.float32, "r+")).reshape(-1, width)
+    except OSError as error:
+        folder = tempfile.gettempdir()
+        raise AsrError(f"{folder}: cannot keep features there ({error}); set TMPDIR") from None
+    parts = np.split(store, np.cumsum([len(batch.cepstra) for batch in kept])[:-1])
+    return [replace(batch, cepstra=part) for batch, part in zip(kept, parts, strict=True)]

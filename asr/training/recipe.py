@@ -1,0 +1,182 @@
+"""The order of the stages.
+
+The whole recipe runs twice: first without the held-out recordings, on which that model is then
+tuned and calibrated, and again with them. The final model inherits the calibration.
+"""
+
+import logging
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from asr.language.network import WordNetwork, one_of, word_loop
+from asr.model.acoustic import AcousticModel
+from asr.model.model import Iteration, Model, System
+from asr.model.sensory import SensoryNetwork
+from asr.model.weights import SearchWeights
+from asr.parallel import Executor
+from asr.progress import Progress
+from asr.training.alignment import align
+from asr.training.batches import Batch, recorded_only, with_graphs
+from asr.training.calibration import LEAST_WORDS, Calibrator
+from asr.training.checkpoint import Checkpoint
+from asr.training.held_out import examples_of
+from asr.training.mlp import train_sensory_network
+from asr.training.norms import learn_norms
+from asr.training.stages import Trainer
+from asr.training.training_set import TrainingSet
+from asr.training.tuning import tune_weights
+from confidence.defaults import DEFAULT_FUSION
+
+_MOST_MMI_WORDS = 1000
+_log = logging.getLogger(__name__)
+
+
+@dataclass
+class Recipe:
+    """Trains a model on a prepared set."""
+
+    data: TrainingSet
+    checkpoint: Checkpoint
+    executor: Executor
+    progress: Progress
+    _stage: str = ""
+
+    def run(self) -> Model:
+        data = self.data
+        seen = [batch for batch in data.batches if not data.is_held_out(batch)]
+        flat = self._acoustic("monophones", lambda: self._trainer(seen).monophones())
+        first = self._acoustic("mixtures", lambda: self._trainer(seen).tied_and_transformed(flat))
+        tuned = self.checkpoint.model("calibration", lambda: self._calibrated(first, seen))
+        trainer = self._trainer(data.batches)
+        final = self._acoustic("final mixtures", lambda: trainer.tied_and_transformed(first))
+        model = self._completed(final, data.batches, "final ")
+        self.progress("done", 1, 1)
+        return replace(
+            model,
+            weights=tuned.weights,
+            plain=_inherit(model.plain, tuned.plain),
+            adapted=_inherit(model.adapted, tuned.adapted),
+            summary=replace(tuned.summary, iterations=self.checkpoint.iterations),
+        )
+
+    def _completed(self, likeliest: AcousticModel, batches: list[Batch], prefix: str) -> Model:
+        """The stages that follow maximum likelihood, and an uncalibrated model of them."""
+        data, options, rivals = self.data, self.data.options, _rivals(batches)
+        discriminate = options.mmi_iterations > 0 and len(rivals.words) <= _MOST_MMI_WORDS
+        plain = likeliest
+        if discriminate:
+            trainer = self._trainer(batches)
+            plain = self._acoustic(
+                f"{prefix}MMI", lambda: trainer.discriminative(likeliest, rivals)
+            )
+        plain_system = adapted_system = self._system(plain, batches)
+        if options.sat_rounds and data.names_speakers:
+
+            def speaker_adaptive() -> AcousticModel:
+                trainer = self._trainer(batches)
+                adapted = trainer.speaker_adapted(likeliest, rounds=options.sat_rounds)
+                return trainer.discriminative(adapted, rivals) if discriminate else adapted
+
+            adapted = self._acoustic(f"{prefix}speaker-adaptive", speaker_adaptive)
+            moved = self._trainer(recorded_only(batches)).moved_towards(adapted, aligned_by=plain)
+            adapted_system = self._system(adapted, moved)
+        return Model(
+            front_end=data.front_end,
+            vocabulary=data.vocabulary,
+            language=data.language,
+            weights=SearchWeights(),
+            plain=plain_system,
+            adapted=adapted_system,
+            sensory=self._sensory(plain, batches, prefix) if options.mlp_epochs else None,
+            summary=data.summary,
+        )
+
+    def _calibrated(self, likeliest: AcousticModel, seen: list[Batch]) -> Model:
+        data = self.data
+        model = self._completed(likeliest, seen, "")
+        self._begin("calibration")
+        examples = examples_of([batch for batch in data.batches if data.is_held_out(batch)])
+        model = replace(model, weights=tune_weights(model, examples, self.executor))
+        calibrator = Calibrator(examples, data.unseen_non_speech, self.executor, data.summary.seed)
+        plain, errors = calibrator.calibrate(model, adapted=False)
+        model = replace(model, plain=plain, adapted=_inherit(model.adapted, plain))
+        adapted, _ = calibrator.calibrate(model, adapted=True)
+        notes = data.summary.notes
+        if errors.words < LEAST_WORDS:
+            notes += (
+                f"only {errors.words} words could be held out, too few to calibrate on, so "
+                "confidences use conservative defaults; record about 200 words in all",
+            )
+        summary = replace(
+            data.summary, held_out_words=errors.words, held_out_errors=errors.errors, notes=notes
+        )
+        return replace(model, adapted=adapted, summary=summary)
+
+    def _system(self, acoustic: AcousticModel, batches: list[Batch]) -> System:
+        acoustic = acoustic.compact()
+        pronunciations = self.data.vocabulary.pronunciations
+        batches = with_graphs(recorded_only(batches), pronunciations, acoustic.tying)
+        return System(acoustic, learn_norms(acoustic, batches, self.executor), DEFAULT_FUSION)
+
+    def _sensory(self, model: AcousticModel, batches: list[Batch], prefix: str) -> SensoryNetwork:
+        def run() -> SensoryNetwork:
+            self._begin(f"{prefix}sensory network")
+            graphs = with_graphs(batches, self.data.vocabulary.pronunciations, model.tying)
+            return train_sensory_network(
+                align(model, graphs, self.executor),
+                model.tying,
+                epochs=self.data.options.mlp_epochs,
+                seed=self.data.summary.seed,
+                on_epoch=lambda objective: self._on_iteration(objective, 0),
+            )
+
+        return self.checkpoint.sensory(f"{prefix}sensory network", run)
+
+    def _trainer(self, batches: list[Batch]) -> Trainer:
+        data = self.data
+        return Trainer(
+            batches,
+            data.vocabulary,
+            data.options,
+            self.executor,
+            data.summary.seed,
+            self._on_iteration,
+        )
+
+    def _acoustic(self, stage: str, run: Callable[[], AcousticModel]) -> AcousticModel:
+        self._begin(stage)
+        return self.checkpoint.acoustic(stage, run)
+
+    def _begin(self, stage: str) -> None:
+        self._stage = stage
+        options = self.data.options
+        sat = options.sat_rounds + options.mmi_iterations if options.sat_rounds else 0
+        a_run = options.iterations + options.mmi_iterations + options.mlp_epochs
+        total = options.flat_iterations + 2 * (a_run + sat * self.data.names_speakers)
+        self.progress(stage, len(self.checkpoint.iterations), total + 1)
+
+    def _on_iteration(self, objective: float, gaussians: int) -> None:
+        self.checkpoint.record(Iteration(self._stage, objective, gaussians))
+        number = sum(each.stage == self._stage for each in self.checkpoint.iterations)
+        size = f", {gaussians} Gaussians" if gaussians else ""
+        _log.info("%s, iteration %d: %.3f a frame%s", self._stage, number, objective, size)
+        self._begin(self._stage)
+
+
+def _inherit(system: System, calibrated: System) -> System:
+    """A system's own distributions, with what was fitted on held-out speech for another."""
+    own = system.norms
+    norms = replace(calibrated.norms, likelihoods=own.likelihoods, durations=own.durations)
+    return System(system.acoustic, norms, calibrated.fusion)
+
+
+def _rivals(batches: list[Batch]) -> WordNetwork:
+    """What MMI sets against each transcript. A weak language model leaves the work to the sounds."""
+    counts = Counter(key for batch in batches for key in batch.words * len(batch.clips))
+    if all(len(batch.words) <= 1 for batch in batches):
+        return one_of(list(counts))
+    shares = np.sqrt(list(counts.values()))
+    return word_loop(list(counts), np.log(shares / shares.sum()))

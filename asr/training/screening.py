@@ -1,0 +1,64 @@
+"""Finds recordings that training cannot use, and transcripts that are probably wrong."""
+
+from collections.abc import Sequence
+from functools import partial
+
+import numpy as np
+
+from asr.arrays import Floats
+from asr.evaluation.error_rate import count_errors
+from asr.model.acoustic import AcousticModel, Pronunciations
+from asr.model.tying import STATES_PER_PHONE
+from asr.parallel import Executor, in_jobs
+from asr.recognizer.engine import Engine
+from asr.training.alignment import UNALIGNED, aligned_states, best_paths
+from asr.training.batches import Batch, each_batch
+from asr.training.preparation import Skipped
+from confidence.evidence import along
+
+_WORST_STRETCH_FRAMES = 20
+_SUSPECT_DEVIATIONS = 3.0
+
+
+def too_short(batches: Sequence[Batch], pronunciations: Pronunciations) -> list[int]:
+    """The recordings with fewer frames than their transcripts have states. No pass counts them."""
+    places = []
+    for batch in batches:
+        states = STATES_PER_PHONE * sum(min(map(len, pronunciations[key])) for key in batch.words)
+        clips = zip(batch.clips, np.diff(batch.bounds), strict=True)
+        places += [clip.utterance for clip, frames in clips if clip.copy == 0 and frames < states]
+    return places
+
+
+def suspects(engine: Engine, batches: Sequence[Batch], executor: Executor) -> list[Skipped]:
+    """Recordings that fit their transcript unusually badly, and in which other words are heard."""
+    misfits = each_batch(executor, partial(_misfits, engine.model.plain.acoustic), batches)
+    values = np.concatenate(misfits)
+    median = np.median(values)
+    limit = median + _SUSPECT_DEVIATIONS * 1.48 * np.median(np.abs(values - median))
+    outliers = [
+        (clip.utterance, batch.words, batch.cepstra[span])
+        for batch, found in zip(batches, misfits, strict=True)
+        for clip, span, misfit in zip(batch.clips, batch.spans(), found, strict=True)
+        if misfit > limit
+    ]
+    return sorted(filter(None, in_jobs(executor, partial(_second_opinion, engine), outliers)))
+
+
+def _misfits(model: AcousticModel, batch: Batch) -> Floats:
+    """(clips,) how far the forced path falls below each frame's best state, at its worst."""
+    scores = model.mixtures.score(batch.features(model))
+    batch, _ = best_paths(model, batch, np.take(scores, batch.states, axis=1))
+    gaps = scores.max(axis=1) - along(scores, aligned_states(batch))
+    gaps[batch.alignment == UNALIGNED] = 0
+    window = np.full(_WORST_STRETCH_FRAMES, 1 / _WORST_STRETCH_FRAMES)
+    return np.array([np.convolve(gaps[span], window).max() for span in batch.spans()])
+
+
+def _second_opinion(engine: Engine, job: tuple[int, tuple[str, ...], Floats]) -> Skipped | None:
+    place, words, cepstra = job
+    decoding = engine.decode(cepstra)
+    if decoding is None or count_errors(words, decoding.words).errors == 0:
+        return None
+    heard = f'"{" ".join(decoding.words)}"' if decoding.words else "no word"
+    return Skipped(place, f"sounds like {heard}")

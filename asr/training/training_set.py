@@ -1,0 +1,178 @@
+"""From a list of utterances to all that the recipe needs, with bad input caught on the way."""
+
+import hashlib
+import logging
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from asr.arrays import Floats
+from asr.corpus.utterance import Utterance
+from asr.errors import AsrError
+from asr.features.front_end import FrontEnd
+from asr.language.lexicon import Lexicon
+from asr.language.network import WordNetwork, one_of
+from asr.language.ngram import estimate_ngram
+from asr.language.text import usual_spellings, word_key
+from asr.model.model import TrainingSummary
+from asr.model.tying import STATES_PER_PHONE
+from asr.model.validation import MAX_STATES
+from asr.model.vocabulary import Vocabulary
+from asr.parallel import Executor
+from asr.progress import Progress
+from asr.recognizer.languages import Language, fit_language
+from asr.training.batches import Batch
+from asr.training.held_out import HeldOut, choose_held_out
+from asr.training.options import TrainingOptions
+from asr.training.preparation import Extractor, Skipped, design_front_end, extract
+from asr.training.screening import too_short
+from asr.training.units import phone_vocabulary, whole_word_vocabulary
+
+_MOST_FAILURES = 0.25
+_FEW_EXAMPLES = 5
+_MOST_STORED_WORDS = 5000
+_log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True, eq=False)
+class TrainingSet:
+    """The recordings as batches, and the choices that follow from them."""
+
+    options: TrainingOptions
+    front_end: FrontEnd
+    vocabulary: Vocabulary
+    language: WordNetwork
+    batches: list[Batch]
+    unseen_non_speech: list[Floats]
+    held_out: HeldOut
+    skipped: list[Skipped]
+    summary: TrainingSummary
+
+    @property
+    def names_speakers(self) -> bool:
+        return self.summary.speakers > 1
+
+    def is_held_out(self, batch: Batch) -> bool:
+        return batch.clips[0].utterance in self.held_out.places
+
+    def fingerprint(self) -> str:
+        """Differs whenever the model would."""
+        parts = self.options, self.summary, self.vocabulary, sorted(self.held_out.places)
+        digest = hashlib.sha256(repr(parts).encode())
+        for value in vars(self.language).values():
+            digest.update(repr(value).encode() if isinstance(value, tuple) else value.tobytes())
+        for batch in self.batches:
+            digest.update(repr((batch.words, batch.clips)).encode() + batch.cepstra.tobytes())
+        return digest.hexdigest()
+
+
+def prepare(
+    utterances: Sequence[Utterance],
+    *,
+    lexicon: Lexicon | None,
+    language: Language | None,
+    noises: Sequence[Utterance],
+    options: TrainingOptions,
+    preset: str,
+    seed: int,
+    executor: Executor,
+    progress: Progress,
+) -> TrainingSet:
+    if not any(utterance.words for utterance in utterances):
+        raise AsrError("no recording has any words in its transcript")
+    front_end = design_front_end(utterances, options)
+    held_out = choose_held_out(utterances, options.held_out_share, seed)
+    extractor = Extractor.with_noises(front_end, options, noises, seed)
+    batches, skipped = extract(utterances, held_out.places, extractor, executor, progress)
+    spoken = sorted({key for batch in batches for key in batch.words})
+    vocabulary = None
+    if spoken:
+        vocabulary = _vocabulary(batches, spoken, lexicon, options)
+        skipped += [
+            Skipped(place, f"{utterances[place].path}: too short to be aligned with its transcript")
+            for place in too_short(batches, vocabulary.pronunciations)
+        ]
+    for _, reason in sorted(skipped):
+        _log.warning("skipped %s", reason)
+    if vocabulary is None or len(skipped) > _MOST_FAILURES * len(utterances):
+        raise AsrError(
+            f"{len(skipped)} of {len(utterances)} recordings cannot be used, which is too many to "
+            f"go on; the first: {skipped[0].reason}"
+        )
+    places = {clip.utterance for batch in batches for clip in batch.clips} - {-1}
+    used = [utterances[place] for place in sorted(places - {place for place, _ in skipped})]
+    language = language or _learnt_language(used)
+    network, vocabulary = fit_language(language, vocabulary, lexicon or {})
+    frames = sum(
+        int(span.stop - span.start)
+        for batch in batches
+        for clip, span in zip(batch.clips, batch.spans(), strict=True)
+        if clip.copy == 0
+    )
+    summary = TrainingSummary(
+        preset=preset,
+        seed=seed,
+        recordings=len(used),
+        speakers=len({utterance.speaker for utterance in used} - {None}),
+        seconds=round(frames * front_end.options.frame_seconds, 1),
+        language=language.kind,
+        held_out=str(held_out),
+        held_out_words=0,
+        held_out_errors=0,
+        notes=_notes(used, held_out, vocabulary),
+        iterations=(),
+    )
+    return TrainingSet(
+        options=options,
+        front_end=front_end,
+        vocabulary=vocabulary,
+        language=network,
+        batches=batches,
+        unseen_non_speech=extractor.unseen_non_speech(executor, len(held_out.places)),
+        held_out=held_out,
+        skipped=sorted(skipped),
+        summary=summary,
+    )
+
+
+def _vocabulary(
+    batches: list[Batch], spoken: list[str], lexicon: Lexicon | None, options: TrainingOptions
+) -> Vocabulary:
+    if lexicon is None:
+        vocabulary = whole_word_vocabulary(batches, frames_per_state=options.frames_per_state)
+    else:
+        # A small lexicon is stored whole, so that its other words need no file later.
+        small = len(lexicon) <= _MOST_STORED_WORDS
+        vocabulary = phone_vocabulary(lexicon, spoken).extended(
+            lexicon, lexicon if small else spoken
+        )
+    if (states := len(vocabulary.phones) * STATES_PER_PHONE) > MAX_STATES:
+        raise AsrError(
+            f"{len(spoken):,} words need {states:,} states, and the limit is {MAX_STATES:,}; "
+            "give a lexicon, so that words share their phones"
+        )
+    return vocabulary
+
+
+def _learnt_language(utterances: list[Utterance]) -> Language:
+    sentences = [utterance.words for utterance in utterances if utterance.words]
+    if all(len(words) == 1 for words in sentences):
+        return Language(one_of(sorted(usual_spellings(sentences).values())), "", "one word")
+    return Language(estimate_ngram(sentences).network(), "", "n-gram model of the transcripts")
+
+
+def _notes(
+    utterances: list[Utterance], held_out: HeldOut, vocabulary: Vocabulary
+) -> tuple[str, ...]:
+    notes = []
+    counts = Counter(word_key(word) for each in utterances for word in each.words or ())
+    rare = sorted(key for key, count in counts.items() if count < _FEW_EXAMPLES)
+    if rare and vocabulary.whole_words:
+        listed = ", ".join(rare[:10]) + ", ..." * (len(rare) > 10)
+        notes.append(f"fewer than {_FEW_EXAMPLES} examples of {listed}: record more if you can")
+    if held_out.places and not held_out.speakers:
+        notes.append(
+            "the held-out recordings may share speakers with the rest, so the error rate and the "
+            "confidences hold for these voices only; for others, name four speakers or more"
+        )
+    return tuple(notes)

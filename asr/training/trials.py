@@ -1,0 +1,130 @@
+"""Held-out trials for calibration: right words, and each way of being wrong made on purpose."""
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from asr.arrays import Bools, Floats, Ints
+from asr.evaluation.error_rate import ErrorCounts, count_errors, right_words
+from asr.language.text import word_key
+from asr.model.tying import FILLER
+from asr.recognizer.aligner import force
+from asr.recognizer.decoding import Decoding
+from asr.recognizer.engine import Engine
+from asr.training.held_out import Example
+from confidence.measures import Measurements
+
+
+@dataclass
+class Trial:
+    """What one clip gave.
+
+    Attributes:
+        tables: For each kind of word, its (words, measures) values.
+        right: Which decoded words were right; "decoded" is their table.
+        removed: How many spoken words were made unknown.
+    """
+
+    tables: dict[str, Floats] = field(default_factory=dict)
+    right: Bools = field(default_factory=lambda: np.zeros(0, bool))
+    errors: ErrorCounts = field(default_factory=ErrorCounts)
+    removed: int = 0
+
+
+@dataclass(frozen=True)
+class Examiner:
+    """Runs trials on an engine, recording the measures called `names`."""
+
+    engine: Engine
+    names: tuple[str, ...]
+    seed: int
+
+    def speech(self, job: tuple[int, Example, Floats | None]) -> Trial:
+        """Decode a clip as it is, and then with one of its words out of the vocabulary."""
+        number, example, transform = job
+        scored = self.engine.score(example.cepstra, transform)
+        decoding = self.engine.decode(example.cepstra, transform, scored=scored)
+        heard = decoding.words if decoding else ()
+        trial = Trial(errors=count_errors(example.words, heard))
+        trial.right = np.array(right_words(example.words, heard), dtype=bool)
+        trial.tables["decoded"] = self._table(decoding, transform)
+        if decoding is None or not trial.right.any():
+            return trial
+        # Only a word that was heard rightly is removed, as that tells where it was said.
+        rng = np.random.default_rng([self.seed, number])
+        alignment = decoding.alignment
+        word = rng.choice(alignment.words[trial.right])
+        spans = alignment.word_spans[(alignment.words == word) & trial.right]
+        deprived = self._without(word, example.cepstra, scored, transform)
+        trial.removed = len(spans)
+        if deprived is not None:
+            start, end = deprived.alignment.word_spans.T[:, :, None]
+            overlap = np.minimum(end, spans[:, 1]) - np.maximum(start, spans[:, 0])
+            covering = (2 * overlap >= np.minimum(end - start, np.diff(spans)[:, 0])).any(axis=1)
+            trial.tables["unknown"] = self._table(deprived, transform)[covering]
+        return trial
+
+    def noise(self, job: tuple[int, Floats, Floats | None]) -> Trial:
+        """Decode non-speech. Real noises are less like the filler's, so it sits out every other."""
+        number, cepstra, transform = job
+        features, scores = self.engine.score(cepstra, transform)
+        if number % 2:
+            scores[:, FILLER] = np.minimum(scores[:, FILLER], np.median(scores, axis=1))
+        decoding = self.engine.decode(cepstra, transform, scored=(features, scores))
+        return Trial({"noise": self._table(decoding, transform)})
+
+    def swapped(self, job: tuple[int, Example]) -> Trial:
+        """Align a clip to its transcript, with one word swapped for another in every other clip."""
+        number, example = job
+        rng = np.random.default_rng([self.seed, number])
+        words, wrong = list(example.words), np.zeros(len(example.words), bool)
+        if len(words) > 2 or number % 2:
+            place = rng.integers(len(words))
+            sounds = self.engine.model.vocabulary.pronunciations
+            other = word_key(self.engine.model.language.words[rng.integers(self._vocabulary_size)])
+            if set(sounds[other]).isdisjoint(sounds[words[place]]):
+                words[place], wrong[place] = other, True
+        decoding = force(self.engine, example.cepstra, words)
+        if decoding is None:
+            return Trial()
+        table = self._table(decoding, None)
+        return Trial({"said": table[~wrong], "unsaid": table[wrong]})
+
+    @property
+    def _vocabulary_size(self) -> int:
+        return len(self.engine.model.language.words)
+
+    def _table(self, decoding: Decoding | None, transform: Floats | None) -> Floats:
+        if decoding is None:
+            return np.zeros((0, len(self.names)))
+        measurements = Measurements(decoding, self.engine.system(transform).norms)
+        return np.column_stack([measurements[name] for name in self.names])
+
+    def _without(
+        self, word: int, cepstra: Floats, scored: tuple[Floats, Floats], transform: Floats | None
+    ) -> Decoding | None:
+        """Decode as if the word had never been trained: a real unknown word has no states."""
+        graph, (features, scores) = self.engine.graph(transform), scored
+        hmm = graph.hmm
+        jump_weight = np.where(graph.word[hmm.jump_target] == word, -np.inf, hmm.jump_weight)
+        own = np.zeros(scores.shape[1], bool)
+        if self.engine.model.vocabulary.whole_words:
+            own[hmm.output[graph.word == word]] = True
+        scores = np.where(own, scores.min(axis=1, keepdims=True), scores)
+        graph = replace(graph, hmm=hmm._replace(jump_weight=jump_weight))
+        decoding = self.engine.decode(cepstra, transform, graph=graph, scored=(features, scores))
+        if decoding is not None and decoding.sensory_posteriors is not None:
+            posteriors = decoding.sensory_posteriors
+            posteriors[:, decoding.inventory.phone[own]] = 0
+            posteriors /= posteriors.sum(axis=1, keepdims=True)
+        return decoding
+
+
+def phone_trial(engine: Engine, job: tuple[int, Example, Floats | None]) -> tuple[Floats, Ints]:
+    """Each aligned phone's (segments, phones) log likelihoods, and (segments,) its identity."""
+    _, example, transform = job
+    decoding = force(engine, example.cepstra, example.words, transform)
+    if decoding is None:
+        return np.zeros((0, len(engine.model.vocabulary.phones))), np.zeros(0, int)
+    measurements = Measurements(decoding, engine.system(transform).norms)
+    return measurements.phone_log_likelihoods, decoding.alignment.phones
