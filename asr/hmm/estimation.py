@@ -47,7 +47,7 @@ def sparse_occupancy(posteriors: Floats, states: Ints) -> Occupancy:
     """The entries that matter of (frames, columns) posteriors; column c is states[c]."""
     count = 0
     for value in posteriors.ravel():
-        count += value > _LEAST_POSTERIOR
+        count += int(value > _LEAST_POSTERIOR)
     frames, owners = np.empty(count, np.int64), np.empty(count, np.int64)
     weights = np.empty(count, np.float32)
     entry = 0

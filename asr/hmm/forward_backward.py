@@ -23,7 +23,8 @@ class Posteriors(NamedTuple):
     """What forward-backward finds in recordings that share a graph.
 
     Attributes:
-        log_likelihood: (recordings,) minus infinity where no path fits.
+        log_likelihood: (recordings,) minus infinity where no path fits, or where every
+            complete path at some frame falls about 575 behind the leading one.
         occupancy: (frames, columns) probability that each output emitted each frame.
         stays: (columns,) expected number of self-transitions.
     """

@@ -1,6 +1,6 @@
 """The Viterbi recursion with beam pruning (Rabiner 1989, equations 32 to 35)."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -90,7 +90,8 @@ def _trace_back(
 
 
 @kernel
-def _fill(graph: StateGraph, scores: Floats, beam: float, trellis: Floats, offset: Floats) -> None:
+def _fill(graph: StateGraph, scores: Floats, beam: Any, trellis: Floats, offset: Floats) -> None:
+    """`beam` is a scalar in the precision of the graph, or the loops would run in float64."""
     nulls, output, stay, advance, source, target, weight, first_jump, _ = graph
     states = len(output)
     never = stay[0]  # minus infinity, in the precision of the graph

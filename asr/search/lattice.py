@@ -36,7 +36,7 @@ class Lattice(NamedTuple):
 def arc_scores(lattice: Lattice) -> Floats:
     """(arcs,) what each arc adds to a path's score."""
     language = lattice.language_weight * lattice.language
-    return lattice.acoustic + language - lattice.word_penalty * (lattice.word >= 0)
+    return np.asarray(lattice.acoustic + language - lattice.word_penalty * (lattice.word >= 0))
 
 
 def arc_posteriors(lattice: Lattice, *, scale: float | None = None) -> Floats:

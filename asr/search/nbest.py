@@ -67,7 +67,7 @@ def _spell(histories: Ints, history: int, words: tuple[str, ...]) -> tuple[str, 
 
 
 @inner_kernel
-def _offer(tokens: _Tokens, state: int, score: float, history: int, key: int) -> None:
+def _offer(tokens: _Tokens, state: int | np.int64, score: float, history: int, key: int) -> None:
     """Insert a token in order, replacing the worst one, or a worse one of the same words."""
     scores, histories, keys = tokens
     slot = scores.shape[1] - 1
@@ -89,7 +89,7 @@ def _offer(tokens: _Tokens, state: int, score: float, history: int, key: int) ->
 
 @inner_kernel
 def _pass_on(
-    old: _Tokens, source: int, new: _Tokens, target: int, weight: float, floor: float
+    old: _Tokens, source: int | np.int64, new: _Tokens, target: int, weight: float, floor: float
 ) -> None:
     for rank in range(old.score.shape[1]):
         score = old.score[source, rank] + weight
@@ -130,7 +130,7 @@ def _pass_tokens(
                 if exit_word[source] >= 0:
                     if used == len(histories):
                         histories = np.concatenate((histories, histories))
-                    key = (key * 1_000_003 + exit_word[source] + 1) & (2**62 - 1)
+                    key = (int(key) * 1_000_003 + int(exit_word[source]) + 1) & (2**62 - 1)
                     histories[used, _EARLIER], histories[used, _WORD] = history, exit_word[source]
                     history, used = used, used + 1
                 _offer(now, target, score, history, key)

@@ -1,0 +1,49 @@
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+from asr.hmm.mixtures import fast_exp, fast_log
+from tests import naive
+
+
+@pytest.mark.parametrize(
+    "sizes",
+    [[1], [3, 1, 8, 2], [383, 1, 1], [192, 192, 5], [2, 500, 3], [1] * 400],
+    ids=["one", "ragged", "block edge", "full block", "larger than a block", "many states"],
+)
+def test_scores_match_scipy(random_mixtures, rng, sizes):
+    mixtures, features = random_mixtures(sizes), rng.normal(0, 2, (21, 3))
+    assert_allclose(mixtures.score(features), naive.mixture_scores(mixtures, features), atol=2e-4)
+
+
+@pytest.mark.parametrize("frames", [0, 1, 15, 16, 17, 320, 321, 650])
+def test_any_number_of_frames(random_mixtures, rng, frames):
+    mixtures, features = random_mixtures([2, 1, 4], dimensions=39), rng.normal(size=(frames, 39))
+    scores = mixtures.score(features)
+    assert scores.shape == (frames, 3)
+    if frames:
+        assert_allclose(scores, naive.mixture_scores(mixtures, features), atol=5e-4)
+
+
+@pytest.mark.parametrize("states", [[2], [3, 0], [1, 1, 2]])
+def test_a_subset_of_states_in_any_order(random_mixtures, rng, states):
+    mixtures, features = random_mixtures([3, 1, 8, 2]), rng.normal(size=(5, 3))
+    expected = naive.mixture_scores(mixtures, features)[:, states]
+    assert_allclose(mixtures.score(features, np.array(states)), expected, atol=2e-4)
+
+
+def test_a_frame_far_from_every_mean_keeps_its_score(random_mixtures):
+    mixtures, features = random_mixtures([4, 2]), np.full((1, 3), 300.0)
+    assert_allclose(mixtures.score(features), naive.mixture_scores(mixtures, features), rtol=1e-5)
+
+
+def test_fast_exp_keeps_its_stated_bound():
+    points = np.append(-np.geomspace(1e-8, 1e4, 40_000), [0, -np.inf]).astype(np.float32)
+    found = np.array([fast_exp(x) for x in points])
+    assert_allclose(found, np.exp(points.astype(float)), atol=1e-5, rtol=0)
+    assert (found >= 0).all()
+
+
+def test_fast_log_keeps_its_stated_bound():
+    points = np.geomspace(1, 1000, 20_000).astype(np.float32)
+    assert_allclose([fast_log(x) for x in points], np.log(points.astype(float)), atol=1e-4, rtol=0)
