@@ -26,7 +26,7 @@ class WordGraph:
         # Arcs that differ only in their neighbours are one hypothesis [w, s, e].
         keys = self._key(rows, arcs.start[lasting], arcs.end[lasting])
         self._keys, first, merged = np.unique(keys, return_index=True, return_inverse=True)
-        self._posterior = np.bincount(merged, arcs.posterior[lasting])
+        self._posterior: Floats = np.bincount(merged, arcs.posterior[lasting]).astype(float)
         self._arcs = rows[first], arcs.start[lasting][first], arcs.end[lasting][first]
 
     def confidence(self, kind: Kind, words: Ints, spans: Ints) -> Floats:
@@ -54,13 +54,17 @@ class WordGraph:
             found = np.minimum(np.searchsorted(self._keys, keys), len(self._keys) - 1)
             return np.where(self._keys[found] == keys, self._posterior[found], 0.0)
         if kind == "sec":
-            # Those begun by the last frame, less those ended by the first.
-            begun, ended = self._begun_and_ended(self._posterior)
-            return np.maximum(begun[rows, end - 1] - ended[rows, start], 0.0)
+            return self._reaching(rows, end - 1, start)
         if kind == "med":
-            return self._frame_posteriors[rows, (start + end - 1) // 2]
+            # A middle that falls between two frames takes an arc over both.
+            return self._reaching(rows, (start + end - 1) // 2, (start + end) // 2)
         edges = (rows[:, None] * self._width + np.column_stack([start, end])).ravel()
         return np.maximum.reduceat(self._frame_posteriors.ravel(), edges)[::2]
+
+    def _reaching(self, rows: Ints, begun_by: Ints, lasting_to: Ints) -> Floats:
+        """The posteriors of a word's arcs begun by one frame, less those ended before another."""
+        begun, ended = self._begun_and_ended(self._posterior)
+        return np.asarray(np.maximum(begun[rows, begun_by] - ended[rows, lasting_to], 0.0))
 
     @cached_property
     def _frame_posteriors(self) -> Floats:

@@ -31,11 +31,11 @@ class Inventory:
     @cached_property
     def membership(self) -> Floats:
         """(states, phones) ones and zeros: a product with it sums states into phones."""
-        return (self.phone[:, None] == np.arange(self.phone.max() + 1)).astype(np.float32)
+        return np.asarray(self.phone[:, None] == np.arange(self.phone.max() + 1), np.float32)
 
     @cached_property
     def phone_prior(self) -> Floats:
-        return self.prior @ self.membership
+        return np.asarray(self.prior @ self.membership)
 
 
 class Alignment(NamedTuple):
@@ -105,6 +105,8 @@ def span_means(values: Floats, spans: Ints) -> Floats:
 
 def runs(labels: Ints) -> Ints:
     """(runs, 2) the spans over which a label does not change."""
+    if len(labels) == 0:
+        return np.zeros((0, 2), dtype=np.int64)
     edges = np.concatenate([[0], np.flatnonzero(np.diff(labels)) + 1, [len(labels)]])
     return np.column_stack([edges[:-1], edges[1:]])
 
