@@ -47,6 +47,7 @@ class Alignment(NamedTuple):
         phones, phone_spans: (phones,) identities and (phones, 2) spans.
         words, word_spans: (words,) identities and (words, 2) spans.
         word_phones: (words, 2) each word's span within `phones`.
+        cut_off: The share of the last word's states that the recording ended before.
     """
 
     states: Ints
@@ -56,6 +57,7 @@ class Alignment(NamedTuple):
     words: Ints
     word_spans: Ints
     word_phones: Ints
+    cut_off: float = 0.0
 
 
 class WordArcs(NamedTuple):

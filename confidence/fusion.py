@@ -18,7 +18,7 @@ from confidence.arrays import Floats
 from confidence.logistic import Logistic
 from confidence.measures import Measurements
 
-# Non-speech sounds that reach the recognizer for each spoken word, assumed in every confidence.
+# Non-speech sounds that reach the recognizer for each known word, assumed in every confidence.
 NOISE_RATE = 0.2
 
 
@@ -39,6 +39,7 @@ INPUTS: dict[str, Callable[[Floats], Floats]] = {
     "state_gap": _compress,
     "speech": np.asarray,
     "surroundings": _compress,
+    "completeness": np.asarray,
     "frames": np.log,
     "state": np.log,
     "duration": np.log,

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property, partial
+from typing import Literal
 
 import numpy as np
 
@@ -113,7 +114,7 @@ class Measurements:
     @cached_property
     def speech_posteriors(self) -> Floats:
         """(frames,) the posterior of any state that is not a pause."""
-        return self.phone_posteriors[:, self.evidence.inventory.pauses :].sum(axis=1)
+        return np.asarray(self.phone_posteriors[:, self.evidence.inventory.pauses :].sum(axis=1))
 
     def over_frames(self, values: Floats) -> Floats:
         return span_means(values, self.alignment.word_spans)
@@ -147,11 +148,16 @@ def _surroundings(m: Measurements) -> Floats:
     sound = in_pause * (1 - m.phone_posteriors[:, 0])
     reach = [-_SURROUNDING_FRAMES, _SURROUNDING_FRAMES]
     spans = np.clip(m.alignment.word_spans + reach, 0, len(sound))
-    return -span_means(sound, spans) * (spans[:, 1] - spans[:, 0])
+    return np.asarray(span_means(sound, spans) * (spans[:, 0] - spans[:, 1]))
 
 
-def _duration(centre: str, m: Measurements) -> Floats:
-    confidence = m.norms.durations.confidence(m.alignment.phones, m.phone_durations, centre=centre)  # type: ignore[arg-type]
+def _completeness(m: Measurements) -> Floats:
+    """The share of each word's states that the recording holds."""
+    return np.append(np.ones(len(m.alignment.words) - 1), 1 - m.alignment.cut_off)
+
+
+def _duration(centre: Literal["mean", "mode"], m: Measurements) -> Floats:
+    confidence = m.norms.durations.confidence(m.alignment.phones, m.phone_durations, centre=centre)
     return m.over_phones(confidence)
 
 
@@ -173,6 +179,7 @@ MEASURES: dict[str, Callable[[Measurements], Floats]] = {
     "state_gap": _state_gap,
     "speech": _speech,
     "surroundings": _surroundings,
+    "completeness": _completeness,
     "frames": lambda m: np.diff(m.alignment.word_spans)[:, 0].astype(float),
     "likelihood": lambda m: pinto.normalised_log_likelihood(
         m.evidence.log_likelihoods, m.alignment

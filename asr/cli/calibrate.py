@@ -25,7 +25,7 @@ def calibrate(
     oov_rate: shared.OovRate = None,
     jobs: shared.Jobs = None,
 ) -> None:
-    """Choose the threshold from your own recordings, which the model must not have been trained on."""
+    """Choose the threshold from recordings that the model was not trained on."""
     if not 0 < max_false_accept < 1:
         raise typer.BadParameter("must lie between 0 and 1", param_hint="--max-false-accept")
     from asr.cli.output import protect
@@ -48,8 +48,8 @@ def calibrate(
     save_model(replace(engine.model, threshold=chosen.value), output)
     right = evaluation.scores()[evaluation.right]
     print(
-        f"threshold {chosen.value:.6g} accepts {(right >= chosen.value).sum()} of {len(right)} right "
-        f"words and {chosen.accepted} of {chosen.examples} wrong ones\n"
+        f"threshold {chosen.value:.6g} accepts {(right >= chosen.value).sum()} of {len(right)} "
+        f"right words and {chosen.accepted} of {chosen.examples} wrong ones\n"
         f"with {CERTAINTY:.0%} certainty, false acceptance is at most {chosen.bound:.1%} on "
         "recordings like these"
     )

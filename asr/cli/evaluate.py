@@ -73,7 +73,7 @@ def _describe(summary: dict[str, Any]) -> str:
         lines.append(f"{name:16}" + "".join(f"{_cell(figures, key):>12}" for key in METRICS))
     lines += [
         "",
-        "± is half the 95% interval over speakers. kept@: right words kept at that false acceptance.",
+        "± is half the 95% interval over speakers; kept@ is detection at that false acceptance.",
         "For raw measures, the last three follow a logistic curve fitted on the other speakers.",
     ]
     return "\n".join(lines)

@@ -1,6 +1,7 @@
 """From samples to normalised cepstra that do not depend on gain or on surrounding silence."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -46,10 +47,15 @@ class FrontEnd:
     def options(self) -> FeatureOptions:
         return self.mfcc.options
 
+    @cached_property
+    def _voice_weights(self) -> Floats:
+        """(filters,) undoes the pre-emphasis, under which hiss would pass for speech."""
+        return np.geomspace(1, 0.01, self.options.filters, dtype=np.float32)
+
     def analyse(self, energies: Floats) -> Cepstra:
         """Cepstra of (frames, filters) mel energies, relative to the level of the speech."""
         speech = np.empty(len(energies), dtype=np.float32)
-        level, contrast_db = _find_speech(energies.sum(axis=1), speech)
+        level, contrast_db = _find_speech(energies, self._voice_weights, speech)
         # The floor keeps digital silence from the logarithm, and makes all faint hiss alike.
         floor = 10 ** (-self.options.dynamic_range_db / 10) / self.options.filters
         relative = energies / np.float32(level) + np.float32(floor)
@@ -87,13 +93,17 @@ def sounding_span(samples: Floats) -> tuple[int, int]:
 
 
 @kernel
-def _find_speech(power: Floats, speech: Floats) -> tuple[float, float]:
-    """Fill `speech`; return the power of the loudest stretch, and its contrast in decibels."""
-    frames = len(power)
-    decibels = np.empty(frames)
+def _find_speech(energies: Floats, weights: Floats, speech: Floats) -> tuple[float, float]:
+    """Fill `speech`; return its typical power, and the loudest stretch's contrast in decibels."""
+    frames = len(energies)
+    decibels, log_power = np.empty(frames), np.empty(frames)
     for frame in range(frames):
-        decibels[frame] = 10 * np.log10(power[frame] + 1e-30)
-    # Averaging decibels, not power, keeps a click from setting the level.
+        voiced = power = 1e-30
+        for band in range(len(weights)):
+            voiced += energies[frame, band] * weights[band]
+            power += energies[frame, band]
+        decibels[frame], log_power[frame] = 10 * np.log10(voiced), np.log(power)
+    # Averaging decibels, not power, keeps a click from setting the peak.
     span = min(_SMOOTHING_FRAMES, frames)
     peak, background = -300.0, 300.0
     for first in range(frames - span + 1):
@@ -103,6 +113,8 @@ def _find_speech(power: Floats, speech: Floats) -> tuple[float, float]:
         peak, background = max(peak, total / span), min(background, total / span)
     threshold = max(peak - _SPEECH_RANGE_DB, background + _NOISE_MARGIN_DB)
     threshold = min(threshold, peak - _LEAST_SPEECH_RANGE_DB)
+    total = count = 0.0
     for frame in range(frames):
         speech[frame] = min(max((decibels[frame] - threshold) / 6 + 0.5, 0.0), 1.0)
-    return 10 ** (peak / 10), peak - background
+        total, count = total + speech[frame] * log_power[frame], count + speech[frame]
+    return np.exp(total / count), peak - background

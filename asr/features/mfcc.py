@@ -2,8 +2,10 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from asr.arrays import Bools, Floats
 from asr.jit import kernel
@@ -21,7 +23,7 @@ class FeatureOptions:
         rate: Samples a second. Zero lets training choose from its recordings.
         high_hz: The top of the filterbank. Zero means 95% of half the rate.
         energy: Whether the log energy of the frame replaces the zeroth coefficient.
-        dynamic_range_db: Sound this far below the speech is levelled off.
+        dynamic_range_db: Sound this far below typical speech is levelled off.
         mean_prior_frames: The cepstral mean of a short recording says as much about its words as
             about its microphone, so it is drawn to the training mean with this weight.
         context: Frames on each side from which deltas or LDA features are computed.
@@ -37,11 +39,11 @@ class FeatureOptions:
     cepstra: int = 13
     lifter: float = 22.0
     energy: bool = False
-    dynamic_range_db: float = 50.0
+    dynamic_range_db: float = 38.0
     normalise_mean: bool = True
     normalise_variance: bool = False
-    mean_prior_frames: float = 0.0
-    context: int = 4
+    mean_prior_frames: float = 80.0
+    context: int = 6
 
     def check(self) -> None:
         """Raise ValueError naming a setting that is out of range."""
@@ -168,7 +170,7 @@ def _cut_frames(
 
 
 @kernel
-def _power(spectrum: np.ndarray[tuple[int, ...], np.dtype[np.complex64]]) -> Floats:
+def _power(spectrum: NDArray[Any]) -> Floats:
     power = np.empty(spectrum.shape, dtype=np.float32)
     for frame in range(spectrum.shape[0]):
         for index in range(spectrum.shape[1]):

@@ -21,10 +21,10 @@ def splice(cepstra: Floats, context: int, bounds: Ints | None = None) -> Floats:
 def delta_matrix(cepstra: int, context: int) -> Floats:
     """The matrix that takes spliced frames to [cepstra, deltas, accelerations].
 
-    A delta is the slope of a line fitted over context / 2 frames on each side, and an
-    acceleration is the delta of the deltas.
+    A delta is the slope of a line fitted over two frames on each side (one if the context is
+    under four), and an acceleration is the delta of the deltas.
     """
-    reach = context // 2
+    reach = min(context // 2, 2)
     slope = np.arange(-reach, reach + 1) / (2 * np.sum(np.arange(reach + 1) ** 2))
     filters = [np.ones(1), slope, np.convolve(slope, slope)]
     taps = np.column_stack([np.pad(taps, context - len(taps) // 2) for taps in filters])

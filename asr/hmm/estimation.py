@@ -25,7 +25,7 @@ class Occupancy(NamedTuple):
 class Moments(NamedTuple):
     """Per Gaussian: the (gaussians,) count, and (gaussians, dimensions) sums of x and x*x."""
 
-    count: Floats
+    counts: Floats
     sums: Floats
     squares: Floats
 

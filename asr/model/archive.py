@@ -81,7 +81,7 @@ def _read_array(archive: zipfile.ZipFile, name: str, dtypes: tuple[str, ...]) ->
 
 
 @cache
-def _fields(record: type) -> dict[str, Any]:
+def _fields(record: Any) -> dict[str, Any]:
     return typing.get_type_hints(record)
 
 
@@ -96,7 +96,7 @@ def _flatten(value: Any, name: str, arrays: dict[str, Any]) -> Any:
         arrays[key] = value
         return key
     if _is_record(type(value)):
-        value = {field: getattr(value, field) for field in _fields(type(value))}
+        value = {field: getattr(value, field) for field in _fields(value.__class__)}
     if isinstance(value, Mapping):
         return {key: _flatten(part, f"{name}.{key}", arrays) for key, part in value.items()}
     if isinstance(value, tuple):

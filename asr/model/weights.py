@@ -12,12 +12,14 @@ class SearchWeights:
             acoustic scores are overconfident; posteriors divide every score by this weight.
         word_penalty, filler_penalty: The cost of starting a word, and a noise.
         no_word_penalty: The cost of hearing nothing where the language demands a word.
+        cut_off_penalty: The cost of a recording that stops inside its last word.
         beam, lattice_beam: How far behind the best a path may fall, and stay in a word graph.
     """
 
-    language: float = 14.0
+    language: float = 11.0
     word_penalty: float = 0.0
     filler_penalty: float = 20.0
     no_word_penalty: float = 40.0
+    cut_off_penalty: float = 15.0
     beam: float = 400.0
     lattice_beam: float = 120.0

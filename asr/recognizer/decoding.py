@@ -23,7 +23,7 @@ class Decoding:
     """Implements `confidence.Evidence`. Each piece is computed on first use.
 
     Attributes:
-        features, log_likelihoods: (frames, dimensions) and (frames, states), as the search saw them.
+        features, log_likelihoods: (frames, dimensions) and (frames, states).
     """
 
     acoustic: AcousticModel
@@ -58,7 +58,10 @@ class Decoding:
 
     def in_context(self, log_likelihoods: Floats) -> Floats:
         scores = np.ascontiguousarray(log_likelihoods, dtype=np.float32)
-        return forward_backward(self.graph.probabilities, scores).occupancy
+        found = forward_backward(self.graph.probabilities, scores)
+        if found.log_likelihood[0] == -np.inf:  # every complete path fell out of range
+            found = forward_backward(self.graph.probabilities, scores, scale=0.01)
+        return found.occupancy
 
     def candidates(self, count: int) -> list[Candidate]:
         """The N-best list."""
@@ -98,6 +101,8 @@ def _alignment(acoustic: AcousticModel, graph: SearchGraph, hypothesis: Hypothes
     cuts = np.flatnonzero(path.entered & (graph.place[path.states] % STATES_PER_PHONE == 0))
     spoken = graph.word[path.states[cuts]] >= 0
     phone_spans = np.array([cuts, np.append(cuts[1:], len(states))]).T[spoken]
+    last, word_ends = path.states[-1], graph.anchors[: -graph.hmm.nulls]
+    missing = word_ends[np.searchsorted(word_ends, last)] - last if graph.word[last] >= 0 else 0
     return Alignment(
         states=states,
         transitions=np.log(np.where(leaves, 1 - stay, stay)),
@@ -106,4 +111,5 @@ def _alignment(acoustic: AcousticModel, graph: SearchGraph, hypothesis: Hypothes
         words=hypothesis.word,
         word_spans=spans,
         word_phones=np.searchsorted(phone_spans[:, 0], spans),
+        cut_off=float(missing / (missing + graph.place[last] + 1)),
     )

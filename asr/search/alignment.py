@@ -12,7 +12,9 @@ from asr.model.tying import FILLER, PAUSES
 from asr.model.weights import SearchWeights
 from asr.search.compiler import compile_network
 
-ALIGNMENT_WEIGHTS = SearchWeights(language=1.0, filler_penalty=30.0, beam=1000.0)
+ALIGNMENT_WEIGHTS = SearchWeights(
+    language=1.0, filler_penalty=30.0, cut_off_penalty=40.0, beam=1000.0
+)
 
 # A word that was said stays closer than this to each frame's best state; a stretched one does not.
 _GARBAGE_GAP = 7.0

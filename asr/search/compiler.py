@@ -138,18 +138,22 @@ def compile_network(
         else:
             entries[word, null_of[target]].append((null_of[source], log_prob))
     _check_size(sum(len(chain) + 1 for word, _ in entries for chain in chains[word]))
+    ends = {null_of[node]: value for node, value in enumerate(network.final_log_prob.tolist())}
+    finals = {state: weights.language * log_prob for state, log_prob in ends.items()}
     for (word, target), sources in entries.items():
         for chain in chains[word]:
             first = builder.add_word(word, chain, target)
+            # People let go of the button early, so a last word may lack its end.
+            for state in range(first + len(chain) // 3, first + len(chain) - 1):
+                ends[state], finals[state] = ends[target], finals[target] - weights.cut_off_penalty
             for source, log_prob in sources:
                 weight = weights.language * log_prob - weights.word_penalty
                 builder.join(source, first, weight, log_prob)
     for target in sorted({target for _, target in entries}):
         builder.add_filler(target, target, weights.filler_penalty)
 
-    final_language = np.zeros(builder.nulls)
-    final_language[list(null_of.values())] = network.final_log_prob[list(null_of)]
-    finals = {state: weights.language * final_language[state] for state in null_of.values()}
+    final_language = np.zeros(builder.nulls + len(builder.outputs))
+    final_language[list(ends)] = list(ends.values())
     if may_be_empty:
         finals[1] = -weights.no_word_penalty
     hmm, jumps = build_graph(builder.nulls, builder.outputs, builder.transitions, finals)

@@ -40,7 +40,7 @@ def n_best(graph: SearchGraph, scores: Floats, count: int) -> list[Candidate]:
     word_ends = graph.anchors[: -hmm.nulls]
     exit_word[word_ends + 1] = graph.word[word_ends]
     shape = (len(hmm.output), count)
-    best: dict[int, Candidate] = {}
+    best: dict[tuple[str, ...], Candidate] = {}
     for beam in (graph.weights.beam, np.inf):
         before, now = (
             _Tokens(np.empty(shape), np.zeros(shape, np.int64), np.zeros(shape, np.int64))
@@ -50,11 +50,12 @@ def n_best(graph: SearchGraph, scores: Floats, count: int) -> list[Candidate]:
         totals = (tokens.score + hmm.final[:, None]).ravel()
         best = {}
         for index in np.argsort(-totals, kind="stable")[: np.isfinite(totals).sum()]:
-            key, history = int(tokens.key.flat[index]), int(tokens.history.flat[index])
-            if key not in best and len(best) < count:
-                best[key] = Candidate(_spell(histories, history, graph.words), float(totals[index]))
-        if len(best) == count:
-            break
+            words = _spell(histories, int(tokens.history.flat[index]), graph.words)
+            if (cut_off := graph.word[index // count]) >= 0:
+                words += (graph.words[cut_off],)
+            best.setdefault(words, Candidate(words, float(totals[index])))
+            if len(best) == count:
+                return list(best.values())
     return list(best.values())
 
 

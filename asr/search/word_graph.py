@@ -22,9 +22,12 @@ _NO_JUMP = -1
 
 def build_lattice(graph: SearchGraph, trellis: Trellis, *, frame_seconds: float) -> Lattice:
     """The word graph of a trellis that holds a complete path."""
-    hmm, weights, anchors = graph.hmm, graph.weights, graph.anchors
-    relative, offset = trellis
-    endings = (relative[-1] + hmm.final)[anchors]
+    hmm, weights, (relative, offset) = graph.hmm, graph.weights, trellis
+    endings = relative[-1] + hmm.final
+    # Words that the recording cuts off end where they are.
+    cut_off = np.flatnonzero(endings[hmm.nulls :] > endings.max() - weights.lattice_beam)
+    anchors = np.concatenate([cut_off + hmm.nulls, graph.anchors])
+    endings = endings[anchors]
     for capacity in 4096 * 8 ** np.arange(5):
         # A cell's slack is how far the best complete path through it is behind the best of all.
         slack = np.full((len(relative), len(anchors)), -np.inf, dtype=np.float32)

@@ -134,7 +134,7 @@ def train_model(
         pronunciations, tying = model.vocabulary.pronunciations, model.plain.acoustic.tying
         recorded = with_graphs(recorded_only(prepared.batches), pronunciations, tying)
         doubts = [
-            f'{utterances[place].path}: is transcribed "{" ".join(utterances[place].words or ())}", '
+            f'{utterances[place].path}: marked "{" ".join(utterances[place].words or ())}", '
             f"but {reason}"
             for place, reason in suspects(Engine(model), recorded, executor)
         ]

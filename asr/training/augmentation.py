@@ -78,9 +78,9 @@ def synthetic_non_speech(rate: int, rng: np.random.Generator) -> Floats:
 def _noise(size: int, rate: int, noises: Sequence[Floats], rng: np.random.Generator) -> Floats:
     if not noises or rng.random() < 0.3:
         return background_noise(size, rate, rng)
-    noise = noises[rng.integers(len(noises))]
+    noise = noises[int(rng.integers(len(noises)))]
     noise = np.take(noise, rng.integers(len(noise)) + np.arange(size), mode="wrap")
-    return noise / max(float(np.sqrt(np.mean(noise**2))), 1e-9)
+    return np.asarray(noise / max(float(np.sqrt(np.mean(noise**2))), 1e-9))
 
 
 def _short_time_power(samples: Floats, rate: int) -> Floats:

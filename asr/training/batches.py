@@ -9,7 +9,7 @@ import numpy as np
 
 from asr.arrays import Floats, Ints
 from asr.features.transforms import affine
-from asr.hmm.graph import StateGraph
+from asr.hmm.graph import StateGraph, build_graph
 from asr.language.network import sequence_of
 from asr.model.acoustic import AcousticModel, Pronunciations
 from asr.model.tying import FILLER, SILENCE, Tying
@@ -23,6 +23,13 @@ Outcome = TypeVar("Outcome")
 _JOB_FRAMES = 12_000
 _WORD_WEIGHTS = SearchWeights()
 _NON_SPEECH_WEIGHTS = SearchWeights(filler_penalty=0.0)
+
+
+_NO_GRAPH, _ = build_graph(1, [], [], {})
+
+
+def _nothing() -> Ints:
+    return np.zeros(0, int)
 
 
 class Clip(NamedTuple):
@@ -47,19 +54,19 @@ class Batch:
 
     Attributes:
         words: The keys of the transcript.
-        graph: The transcript's HMM, without self-loops. Its output column c is `states[c]`.
+        graph: From `with_graphs`, without self-loops. Its output column c is `states[c]`.
         transforms: Each clip's fMLLR transform, in speaker-adaptive training.
-        alignment: (frames,) labels from a forced alignment; negative where there is none.
+        alignment: (frames,) graph states from `align`; negative where there is no path.
     """
 
     words: tuple[str, ...]
     clips: tuple[Clip, ...]
     cepstra: Floats
     bounds: Ints
-    graph: StateGraph = field(default=None)  # type: ignore[arg-type]
-    states: Ints = field(default=None)  # type: ignore[arg-type]
+    graph: StateGraph = _NO_GRAPH
+    states: Ints = field(default_factory=_nothing)
     transforms: tuple[Floats, ...] = ()
-    alignment: Ints = field(default=None)  # type: ignore[arg-type]
+    alignment: Ints = field(default_factory=_nothing)
 
     def spans(self) -> list[slice]:
         return [slice(*pair) for pair in zip(self.bounds, self.bounds[1:], strict=False)]
@@ -134,7 +141,7 @@ def sum_over(
 ) -> list[Floats]:
     """One pass over the data: a map of `job`, and the sum of the arrays that it returns."""
     outcomes = run_jobs(executor, job, batches)
-    totals = [np.array(part, dtype=np.float64) for part in next(outcomes)]
+    totals: list[Floats] = [np.array(part, dtype=np.float64) for part in next(outcomes)]
     for outcome in outcomes:
         for total, part in zip(totals, outcome, strict=True):
             total += part

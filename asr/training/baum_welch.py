@@ -12,6 +12,7 @@ from asr.hmm.estimation import Moments, accumulate, empty_statistics, sparse_occ
 from asr.hmm.forward_backward import Posteriors, as_probabilities, forward_backward
 from asr.hmm.graph import with_self_loops
 from asr.model.acoustic import AcousticModel
+from asr.model.tying import PAUSES
 from asr.parallel import Executor
 from asr.training.batches import Batch, sum_over
 
@@ -44,13 +45,17 @@ def expectations(
 
 
 def maximise(model: AcousticModel, statistics: Floats, *, variance_floor: float) -> AcousticModel:
-    """The M step for the mixtures. Variances stay above a share of the data's own."""
-    count, sums, squares = Moments.of(statistics)
-    total = max(float(count.sum()), 1.0)
-    spread = squares.sum(axis=0) / total - (sums.sum(axis=0) / total) ** 2
-    floor = np.maximum(variance_floor * spread, 1e-6)
+    """The M step for the mixtures.
+
+    No variance falls below a share of the typical variance within a speech state. The floor is
+    high on purpose: sharp Gaussians learn the training voices, and fail on new ones.
+    """
+    by_state = np.add.reduceat(statistics, model.mixtures.first[:-1])
+    counts, sums, squares = Moments.of(by_state[PAUSES:])
+    scatter = squares - sums**2 / np.maximum(counts, 1e-3)[:, None]
+    floor = np.maximum(variance_floor * scatter.sum(axis=0) / max(counts.sum(), 1.0), 1e-4)
     mixtures = update(model.mixtures, statistics, variance_floor=floor)
-    return replace(model, mixtures=mixtures, frames=np.bincount(mixtures.owner, count))
+    return replace(model, mixtures=mixtures, frames=Moments.of(by_state).counts.copy())
 
 
 def transcript_posteriors(model: AcousticModel, batch: Batch, scores: Floats) -> Posteriors:

@@ -28,7 +28,7 @@ def train_sensory_network(
 ) -> SensoryNetwork:
     """A network for aligned batches. `on_epoch` gets the mean log posterior of the true phones."""
     rng = np.random.default_rng(seed)
-    clips = []
+    clips: list[tuple[Floats, Ints]] = []
     for batch in batches:
         states = aligned_states(batch)
         phones = tying.state_phone[states].astype(np.int16)

@@ -20,6 +20,7 @@ from asr.parallel import Executor
 from asr.training.batches import Batch, sum_over
 from asr.training.options import TrainingOptions
 
+MEANS = 1
 _DAMPING = 2.0  # the paper's E
 
 
@@ -51,13 +52,15 @@ def extended_baum_welch(
     """
     count, sums, squares = Moments.of(numerator - denominator)
     old_means, old_variances = mixtures.means, mixtures.variances
-    damping = _DAMPING * Moments.of(denominator).count + max(smoothing, 1.0)
+    damping = _DAMPING * Moments.of(denominator).counts + max(smoothing, 1.0)
     while True:
         d, total = damping[:, None], (count + damping)[:, None]
         means = (sums + d * old_means) / total
         variances = (squares + d * (old_variances + old_means**2)) / total - means**2
         unsafe = (variances < 0.5 * old_variances).any(axis=1)
         if not unsafe.any():
+            if MEANS:
+                variances = old_variances
             return Mixtures(mixtures.first, mixtures.weights, means, variances)
         damping[unsafe] *= 2
 

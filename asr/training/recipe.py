@@ -174,7 +174,7 @@ def _inherit(system: System, calibrated: System) -> System:
 
 
 def _rivals(batches: list[Batch]) -> WordNetwork:
-    """What MMI sets against each transcript. A weak language model leaves the work to the sounds."""
+    """What MMI sets against each transcript. A weak language leaves the work to the sounds."""
     counts = Counter(key for batch in batches for key in batch.words * len(batch.clips))
     if all(len(batch.words) <= 1 for batch in batches):
         return one_of(list(counts))

@@ -21,10 +21,12 @@ _SUSPECT_DEVIATIONS = 3.0
 
 
 def too_short(batches: Sequence[Batch], pronunciations: Pronunciations) -> list[int]:
-    """The recordings with fewer frames than their transcripts have states. No pass counts them."""
+    """The recordings with too few frames for any path, which no pass will therefore count."""
     places = []
     for batch in batches:
-        states = STATES_PER_PHONE * sum(min(map(len, pronunciations[key])) for key in batch.words)
+        phones = [min(map(len, pronunciations[key])) for key in batch.words] or [0]
+        # The last word may be cut off once a third of it has passed.
+        states = STATES_PER_PHONE * sum(phones[:-1]) + phones[-1] + 1
         clips = zip(batch.clips, np.diff(batch.bounds), strict=True)
         places += [clip.utterance for clip, frames in clips if clip.copy == 0 and frames < states]
     return places

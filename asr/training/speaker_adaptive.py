@@ -7,7 +7,7 @@ from functools import partial
 
 import numpy as np
 
-from asr.arrays import Floats
+from asr.arrays import Floats, Ints
 from asr.features.transforms import affine
 from asr.hmm import fmllr
 from asr.hmm.estimation import hard_occupancy
@@ -55,7 +55,7 @@ def _estimate(
     return transforms
 
 
-def _frames(model: AcousticModel, batch: Batch, place: int) -> tuple[Floats, Floats, Floats]:
+def _frames(model: AcousticModel, batch: Batch, place: int) -> tuple[Floats, Floats, Ints]:
     span = slice(batch.bounds[place], batch.bounds[place + 1])
     features = model.features(batch.cepstra[span])
     seen_as = affine(features, batch.transforms[place]) if batch.transforms else features

@@ -123,6 +123,11 @@ class Trainer:
             self.on_iteration(objective, len(model.mixtures.weights))
         return model
 
+    @property
+    def _variance_floor(self) -> float:
+        whole = self.vocabulary.whole_words
+        return self.options.word_variance_floor if whole else self.options.phone_variance_floor
+
     def _batches_for(self, tying: Tying) -> list[Batch]:
         if tying is not self._tying:
             self.batches = with_graphs(self.batches, self.vocabulary.pronunciations, tying)
@@ -131,13 +136,13 @@ class Trainer:
 
     def _baum_welch(self, model: AcousticModel, batches: list[Batch]) -> AcousticModel:
         model, log_likelihood = baum_welch_step(
-            model, batches, self.executor, variance_floor=self.options.variance_floor
+            model, batches, self.executor, variance_floor=self._variance_floor
         )
         self.on_iteration(log_likelihood, len(model.mixtures.weights))
         return model
 
     def _refit(self, model: AcousticModel, batches: list[Batch]) -> AcousticModel:
-        return refit(model, batches, self.executor, variance_floor=self.options.variance_floor)
+        return refit(model, batches, self.executor, variance_floor=self._variance_floor)
 
     def _grow(self, model: AcousticModel, *, most: int | None = None) -> AcousticModel:
         """Split Gaussians where there is data for more; the same model if there is none."""

@@ -17,7 +17,7 @@ from asr.search.compiler import SearchGraph, compile_network
 from asr.search.decoder import search
 from asr.training.held_out import Example
 
-_LANGUAGE_WEIGHTS = (10.0, 14.0, 18.0)
+_LANGUAGE_WEIGHTS = (8.0, 11.0, 14.0)
 _WORD_PENALTIES = (-15.0, 0.0, 15.0, 30.0)
 
 
