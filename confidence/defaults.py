@@ -1,13 +1,66 @@
-"""The fusion that is used when there is too little data to fit one, and that fitting starts from."""
+"""The fusion that fitting starts from, and the cautious one for when there is nothing to fit on.
 
-from confidence.fusion import INPUTS, Fusion
+The weights are rounded from a fit on held-out training speakers of three corpora together: spelt
+letters and digits, spoken commands, and telephone-band digits.
+"""
+
+from confidence.fusion import Fusion
 from confidence.logistic import Logistic
 
-_ALL = dict.fromkeys(INPUTS, 0.0)
-_FREE = {n: 0.0 for n in INPUTS if n not in ("c_max", "entropy_normal")}
 DEFAULT_FUSION = Fusion(
-    confused=Logistic(_ALL, 2.0),
-    unknown=Logistic(_FREE, 0.0),
-    noise=Logistic(_FREE, 2.0),
-    mistranscribed=Logistic(_FREE, 0.0),
+    confused=Logistic(
+        {
+            "c_max": 1.5,
+            "entropy_max": 0.5,
+            "state_gap": 0.5,
+            "state_rank": 0.0,
+            "lingering": 0.3,
+            "duration": 0.0,
+            "phone": 0.2,
+        },
+        bias=-0.3,
+    ),
+    unknown=Logistic(
+        {
+            "state_posterior": 0.15,
+            "state_gap": 0.8,
+            "worst_gap": 1.45,
+            "speech": 0.25,
+            "completeness": 2.0,
+            "frames": 0.45,
+            "state": 0.1,
+            "npcm_phone": 0.15,
+            "phone": 0.15,
+            "worst_phone": 0.15,
+        },
+        bias=-1.6,
+    ),
+    noise=Logistic(
+        {
+            "state_posterior": 0.4,
+            "state_rank": 1.35,
+            "speech": 0.15,
+            "completeness": 4.6,
+            "frames": 0.85,
+            "state": 0.2,
+            "duration": 0.3,
+            "npcm_phone": 1.1,
+            "phone": 0.2,
+        },
+        bias=-4.8,
+    ),
+    mistranscribed=Logistic(
+        {
+            "state_gap": 0.65,
+            "state_rank": 0.3,
+            "worst_gap": 0.6,
+            "speech": 0.05,
+            "lingering": 0.7,
+            "duration": 0.1,
+            "npcm_phone": 1.2,
+            "phone": 0.15,
+            "worst_phone": 0.1,
+        },
+        bias=5.0,
+    ),
 )

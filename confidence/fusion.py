@@ -23,8 +23,9 @@ NOISE_RATE = 0.2
 
 
 def _log_odds(probability: Floats) -> Floats:
-    probability = np.clip(probability, 1e-4, 1 - 1e-4)
-    return np.log(probability / (1 - probability))
+    """With the extremes drawn in, as word-graph posteriors are overconfident there."""
+    probability = np.clip(probability, 1e-7, 1 - 1e-7)
+    return np.arcsinh(np.log(probability / (1 - probability)) / 4)
 
 
 def _compress(value: Floats) -> Floats:
@@ -34,21 +35,20 @@ def _compress(value: Floats) -> Floats:
 # The models' inputs: measures, reshaped so that log odds are roughly linear in them.
 INPUTS: dict[str, Callable[[Floats], Floats]] = {
     "c_max": _log_odds,
-    "entropy_normal": _log_odds,
+    "entropy_max": _log_odds,
     "state_posterior": np.asarray,
     "state_gap": _compress,
     "speech": np.asarray,
-    "surroundings": _compress,
+    "state_rank": np.asarray,
+    "worst_gap": _compress,
+    "lingering": np.asarray,
     "completeness": np.asarray,
     "frames": np.log,
     "state": np.log,
     "duration": np.log,
-    "kl": _compress,
     "npcm_phone": _compress,
-    "npcm_frame": _compress,
     "phone": np.asarray,
     "worst_phone": np.asarray,
-    "segmental": np.asarray,
 }
 
 

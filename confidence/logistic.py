@@ -28,7 +28,7 @@ class Logistic:
         wrong: Mapping[str, Floats],
         *,
         wrong_weight: float = 1.0,
-        pull: float = 4.0,
+        pull: float = 20.0,
     ) -> "Logistic":
         """Fit to the inputs of right and wrong examples, each wrong one counting `wrong_weight`.
 

@@ -9,10 +9,10 @@ import numpy as np
 
 from confidence import chen, cho, ketabdar, pinto, van_leeuwen
 from confidence.arrays import Floats, Ints
-from confidence.evidence import Evidence, along, span_means
+from confidence.evidence import Evidence, along, runs, span_means
 from confidence.posteriors import state_posteriors
 
-_SURROUNDING_FRAMES = 30
+_STRETCH_FRAMES = 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,9 +68,7 @@ class Measurements:
     @cached_property
     def frame_confidence(self) -> Floats:
         """(frames,) Pinto's state confidence."""
-        states = self.alignment.states
-        aligned = along(self.evidence.log_likelihoods, states)
-        return self.norms.likelihoods.frame_confidence(states, aligned)
+        return self.norms.likelihoods.frame_confidence(self.alignment.states, self.aligned_scores)
 
     @cached_property
     def phone_acoustic_confidence(self) -> Floats:
@@ -112,9 +110,31 @@ class Measurements:
         )
 
     @cached_property
-    def speech_posteriors(self) -> Floats:
-        """(frames,) the posterior of any state that is not a pause."""
-        return np.asarray(self.phone_posteriors[:, self.evidence.inventory.pauses :].sum(axis=1))
+    def aligned_scores(self) -> Floats:
+        return along(self.evidence.log_likelihoods, self.alignment.states)
+
+    @cached_property
+    def gaps(self) -> Floats:
+        """(frames,) how far the aligned state's log likelihood is below the best state's."""
+        return np.asarray(self.aligned_scores - self.evidence.log_likelihoods.max(axis=1))
+
+    @cached_property
+    def stays(self) -> Ints:
+        """(stays, 2) the spans spent in one state."""
+        return runs(self.alignment.states)
+
+    @cached_property
+    def word_stays(self) -> Ints:
+        """(words, 2) each word's span within `stays`."""
+        return np.searchsorted(self.stays[:, 0], self.alignment.word_spans)
+
+    def over_states(self, values: Floats) -> Floats:
+        """The mean over each word's states of their frames' mean.
+
+        A wrong word lingers in the states that fit and hurries through the rest, so a plain mean
+        over frames would hide its misfit.
+        """
+        return span_means(span_means(values, self.stays), self.word_stays)
 
     def over_frames(self, values: Floats) -> Floats:
         return span_means(values, self.alignment.word_spans)
@@ -124,31 +144,35 @@ class Measurements:
 
 
 def _state_posterior(m: Measurements) -> Floats:
-    """The aligned state's mean log posterior, less its log prior."""
+    """The aligned state's log posterior, less its log prior."""
     states = m.alignment.states
     ratio = along(m.state_posteriors, states) / m.evidence.inventory.prior[states]
-    return m.over_frames(np.log(ratio))
+    return m.over_states(np.log(ratio))
 
 
-def _state_gap(m: Measurements) -> Floats:
-    """How far the aligned state falls below each frame's best, on average."""
-    scores = m.evidence.log_likelihoods
-    return m.over_frames(along(scores, m.alignment.states) - scores.max(axis=1))
+def _state_rank(m: Measurements) -> Floats:
+    """Minus the log of the aligned state's rank, which no scale of likelihoods affects."""
+    at_least_as_good = m.evidence.log_likelihoods >= m.aligned_scores[:, None]
+    return m.over_states(-np.log(at_least_as_good.sum(axis=1, dtype=np.float32)))
+
+
+def _worst_gap(m: Measurements) -> Floats:
+    """The gap over the worst tenth of a second in or beside a word; a longer word sticks out."""
+    gaps = np.append(ketabdar.smooth(m.gaps, frames=_STRETCH_FRAMES), 0.0)
+    spans = m.alignment.word_spans + np.array([-_STRETCH_FRAMES, _STRETCH_FRAMES])
+    edges = np.minimum(np.maximum(spans, 0), len(m.gaps))
+    return np.minimum.reduceat(gaps, edges.ravel())[::2]
+
+
+def _lingering(m: Measurements) -> Floats:
+    """Minus the mean of one over each stay's frames: a wrong word rushes through its states."""
+    return -span_means(1 / (m.stays[:, 1] - m.stays[:, 0]), m.word_stays)
 
 
 def _speech(m: Measurements) -> Floats:
     """The mean log odds that a word's frames are speech and not a pause."""
     pause = m.phone_posteriors[:, : m.evidence.inventory.pauses].sum(axis=1)
-    return m.over_frames(np.log((m.speech_posteriors + 1e-4) / (pause + 1e-4)))
-
-
-def _surroundings(m: Measurements) -> Floats:
-    """Minus the frames of sound in the pauses around a word, which may be part of a longer one."""
-    in_pause = m.frame_phones < m.evidence.inventory.pauses
-    sound = in_pause * (1 - m.phone_posteriors[:, 0])
-    reach = [-_SURROUNDING_FRAMES, _SURROUNDING_FRAMES]
-    spans = np.clip(m.alignment.word_spans + reach, 0, len(sound))
-    return np.asarray(span_means(sound, spans) * (spans[:, 0] - spans[:, 1]))
+    return m.over_frames(np.log((1.0001 - pause) / (pause + 1e-4)))
 
 
 def _completeness(m: Measurements) -> Floats:
@@ -176,9 +200,11 @@ def _entropy(kind: chen.Kind, m: Measurements) -> Floats:
 
 MEASURES: dict[str, Callable[[Measurements], Floats]] = {
     "state_posterior": _state_posterior,
-    "state_gap": _state_gap,
+    "state_gap": lambda m: m.over_states(m.gaps),
+    "state_rank": _state_rank,
+    "worst_gap": _worst_gap,
+    "lingering": _lingering,
     "speech": _speech,
-    "surroundings": _surroundings,
     "completeness": _completeness,
     "frames": lambda m: np.diff(m.alignment.word_spans)[:, 0].astype(float),
     "likelihood": lambda m: pinto.normalised_log_likelihood(

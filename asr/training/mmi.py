@@ -20,7 +20,6 @@ from asr.parallel import Executor
 from asr.training.batches import Batch, sum_over
 from asr.training.options import TrainingOptions
 
-MEANS = 1
 _DAMPING = 2.0  # the paper's E
 
 
@@ -59,8 +58,6 @@ def extended_baum_welch(
         variances = (squares + d * (old_variances + old_means**2)) / total - means**2
         unsafe = (variances < 0.5 * old_variances).any(axis=1)
         if not unsafe.any():
-            if MEANS:
-                variances = old_variances
             return Mixtures(mixtures.first, mixtures.weights, means, variances)
         damping[unsafe] *= 2
 

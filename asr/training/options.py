@@ -38,7 +38,7 @@ class TrainingOptions:
     sat_rounds: int = _setting(0, 0, 20)
     mmi_iterations: int = _setting(0, 0, 50)
     mmi_boost: float = _setting(0.1, 0, 5)
-    mmi_scale: float = _setting(0.1, 0.005, 1)
+    mmi_scale: float = _setting(0.05, 0.005, 1)
     mmi_smoothing: float = _setting(100.0, 1, 1e5)
     mlp_epochs: int = _setting(0, 0, 100)
 
