@@ -1,53 +1,5 @@
-"""How the hot loops are compiled. Set NUMBA_DISABLE_JIT=1 to step through them as Python."""
+"""How the hot loops are compiled, the same as in the confidence package."""
 
-import functools
-import logging
-from collections.abc import Callable
-from typing import Any, TypeVar, cast
+from confidence.jit import brief_kernel, inner_kernel, kernel
 
-import numba
-from numba.core import event
-
-Function = TypeVar("Function", bound=Callable[..., Any])
-
-# Enough freedom to vectorise sums and maxima. "ninf" is left out: minus infinity is log(0) here.
-_FAST_MATH = {"nnan", "nsz", "reassoc", "contract"}
-_log = logging.getLogger(__name__)
-
-
-def kernel(function: Function) -> Function:
-    """Compile a function of plain loops: serial, free of the GIL and cached on disk."""
-    return _compile(function)
-
-
-def inner_kernel(function: Function) -> Function:
-    """A kernel that makes no arrays, and so need not count references on each of its many calls."""
-    return _compile(function, _nrt=False)
-
-
-def _compile(function: Function, **options: Any) -> Function:
-    options |= {"nogil": True, "fastmath": _FAST_MATH, "error_model": "numpy"}
-    try:
-        return cast(Function, numba.njit(cache=True, **options)(function))
-    except RuntimeError:
-        _say_once("no folder for compiled code is writable; set NUMBA_CACHE_DIR to start faster")
-        return cast(Function, numba.njit(**options)(function))
-
-
-@functools.cache
-def _say_once(message: str) -> None:
-    _log.info(message)
-
-
-class _CompileNotice(event.Listener):  # type: ignore[misc]
-    """Explains the pause of a first run."""
-
-    def on_start(self, compilation: Any) -> None:
-        if compilation.data["dispatcher"].py_func.__module__.startswith("asr."):
-            _say_once("compiling the numerical kernels; this takes some seconds, the first time")
-
-    def on_end(self, compilation: Any) -> None:
-        pass
-
-
-event.register("numba:compile", _CompileNotice())
+__all__ = ["brief_kernel", "inner_kernel", "kernel"]

@@ -1,42 +1,75 @@
-"""One way to run many jobs: a map whose results come back in order, on threads or on Dask."""
+"""One way to run many jobs: a map whose results come back in order, here or on Dask."""
 
-import functools
 import os
+import signal
+import sys
 import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import BrokenExecutor, Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, TypeVar
 
+from asr.blas import one_blas_thread
 from asr.errors import AsrError
 
 Item = TypeVar("Item")
 Outcome = TypeVar("Outcome")
 
 _ITEMS_A_JOB = 12
+_LEAST_JOBS_TO_FORK = 4
+_inherited: Callable[[int], Any]  # set in forked workers only
 
 
 @dataclass(frozen=True)
 class Executor:
-    """Runs jobs through `submit`, or in the calling thread if there is none.
+    """Runs `jobs` jobs at a time: on threads, or through the Dask `client` if there is one."""
 
-    Only `ahead` jobs are pending at a time, so that memory does not grow with their number.
-    """
+    jobs: int = 1
+    client: Any = None
 
-    submit: Callable[..., Future[Any]] | None = None
-    ahead: int = 1
+    def map(
+        self,
+        function: Callable[[Item], Outcome],
+        items: Iterable[Item],
+        *,
+        holds_gil: bool = False,
+    ) -> Iterator[Outcome]:
+        """Threads cannot share work that `holds_gil`, so that goes to forks where they are safe."""
+        work = list(items)
+        if self.client is not None:
+            yield from self._in_order(partial(_submit_to_dask, self.client, function), work)
+        elif self.jobs == 1 or len(work) < 2:
+            yield from map(function, work)
+        elif holds_gil and len(work) >= _LEAST_JOBS_TO_FORK and _can_fork():
+            yield function(work[0])  # loads the kernels once, for every fork to inherit
+            yield from self._in_forks(lambda index: function(work[index]), range(1, len(work)))
+        else:
+            with ThreadPoolExecutor(self.jobs) as pool:
+                yield from self._in_order(partial(pool.submit, function), work)
 
-    def map(self, function: Callable[[Item], Outcome], items: Iterable[Item]) -> Iterator[Outcome]:
-        if self.submit is None:
-            yield from map(function, items)
-            return
+    def _in_forks(self, run: Callable[[int], Outcome], indices: range) -> Iterator[Outcome]:
+        from concurrent.futures import ProcessPoolExecutor
+        from multiprocessing import get_context
+
+        workers = min(self.jobs, len(indices))
+        try:
+            with ProcessPoolExecutor(workers, get_context("fork"), _start_fork, (run,)) as pool:
+                yield from self._in_order(partial(pool.submit, _run_inherited), indices)
+        except BrokenExecutor:
+            raise AsrError("a worker was killed, perhaps for memory; try fewer jobs") from None
+
+    def _in_order(
+        self, submit: Callable[[Item], Future[Outcome]], items: Iterable[Item]
+    ) -> Iterator[Outcome]:
+        """Only a few jobs are pending at a time, so that memory does not grow with their number."""
         pending: deque[Future[Outcome]] = deque()
         try:
             for item in items:
-                pending.append(self.submit(function, item))
-                if len(pending) >= self.ahead:
+                pending.append(submit(item))
+                if len(pending) >= 4 * self.jobs:
                     yield pending.popleft().result()
             while pending:
                 yield pending.popleft().result()
@@ -48,9 +81,9 @@ class Executor:
 def in_jobs(
     executor: Executor, function: Callable[[Item], Outcome], items: Sequence[Item]
 ) -> Iterator[Outcome]:
-    """`executor.map` for items too small to be a job each."""
+    """`executor.map` for Python-heavy work on items that are too small to be a job each."""
     jobs = (items[start : start + _ITEMS_A_JOB] for start in range(0, len(items), _ITEMS_A_JOB))
-    for outcomes in executor.map(functools.partial(apply_to_each, function), jobs):
+    for outcomes in executor.map(partial(apply_to_each, function), jobs, holds_gil=True):
         yield from outcomes
 
 
@@ -60,24 +93,47 @@ def apply_to_each(function: Callable[[Item], Outcome], items: Sequence[Item]) ->
 
 @contextmanager
 def open_executor(jobs: int | None = None, scheduler: str | None = None) -> Iterator[Executor]:
-    """Threads, by default one a core, or the workers of the Dask scheduler at an address."""
+    """This machine, by default with a job a core, or the Dask scheduler at an address."""
     if jobs is not None and jobs < 1:
         raise AsrError(f"the number of jobs must be at least 1, not {jobs}")
-    jobs = jobs or _usable_cores()
     with one_blas_thread:
-        if scheduler is not None:
-            with _connect(scheduler) as client:
-                workers = sum(client.nthreads().values())
-                yield Executor(functools.partial(_submit_to_dask, client), 4 * max(workers, 1))
-        elif jobs == 1:
-            yield Executor()
+        if scheduler is None:
+            yield Executor(jobs or _usable_cores())
         else:
-            with ThreadPoolExecutor(jobs) as pool:
-                yield Executor(pool.submit, 4 * jobs)
+            with _connect(scheduler) as client:
+                yield Executor(max(sum(client.nthreads().values()), 1), client)
 
 
 def _usable_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def _can_fork() -> bool:
+    """Not beside other threads, whose locks a fork would inherit held."""
+    from multiprocessing import current_process
+
+    return (
+        sys.platform == "linux" and threading.active_count() == 1 and not current_process().daemon
+    )
+
+
+def _start_fork(run: Callable[[int], Any]) -> None:
+    global _inherited
+    _inherited = run
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent deals with Ctrl-C
+    threading.Thread(target=_exit_with_parent, daemon=True).start()
+
+
+def _exit_with_parent() -> None:
+    from multiprocessing import parent_process
+
+    if parent := parent_process():
+        parent.join()
+        os._exit(1)
+
+
+def _run_inherited(index: int) -> Any:
+    return _inherited(index)
 
 
 def _connect(address: str) -> Any:
@@ -93,51 +149,9 @@ def _connect(address: str) -> Any:
 
 def _submit_to_dask(client: Any, function: Callable[[Item], Outcome], item: Item) -> Any:
     # Bound together, so that Dask does not look inside our tuples and lists for tasks of its own.
-    return client.submit(functools.partial(_run_on_worker, function, item), pure=False)
+    return client.submit(partial(_run_on_worker, function, item), pure=False)
 
 
 def _run_on_worker(function: Callable[[Item], Outcome], item: Item) -> Outcome:
     with one_blas_thread:
         return function(item)
-
-
-class _OneBlasThread:
-    """Holds BLAS to one thread while any of our work runs, and restores it afterwards.
-
-    Our matrices are small: more threads only contend with the jobs, and change the rounding.
-    """
-
-    def __init__(self) -> None:
-        self._limit: Any = None
-        self._reset()
-        if hasattr(os, "register_at_fork"):
-            os.register_at_fork(after_in_child=self._reset)
-
-    def _reset(self) -> None:
-        self._lock, self._users = threading.Lock(), 0
-
-    def __enter__(self) -> None:
-        with self._lock:
-            if self._users == 0:
-                self._limit = [(blas, blas.get_num_threads()) for blas in _blas_libraries()]
-                for blas, _ in self._limit:
-                    blas.set_num_threads(1)
-            self._users += 1
-
-    def __exit__(self, *_: object) -> None:
-        with self._lock:
-            self._users -= 1
-            if self._users == 0:
-                for blas, threads in self._limit:
-                    blas.set_num_threads(threads)
-
-
-@functools.cache
-def _blas_libraries() -> list[Any]:
-    import scipy.linalg.cython_blas  # noqa: F401  the BLAS that the kernels call
-    from threadpoolctl import ThreadpoolController
-
-    return list(ThreadpoolController().select(user_api="blas").lib_controllers)
-
-
-one_blas_thread = _OneBlasThread()

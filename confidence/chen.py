@@ -4,85 +4,115 @@ The paper scales the language model up by kappa, which leaves posteriors all but
 given here should come from scores divided by kappa instead.
 """
 
-from functools import cached_property
 from typing import Literal
 
 import numpy as np
 
 from confidence.arrays import Floats, Ints
 from confidence.evidence import WordArcs, span_means
+from confidence.jit import brief_kernel
 
 Kind = Literal["normal", "sec", "med", "max"]
 KINDS: tuple[Kind, ...] = ("normal", "sec", "med", "max")
+_NORMAL, _SEC, _MED, _MAX = range(4)
 
 
 class WordGraph:
     """The measures of any (words,) identities with (words, 2) spans, from a graph's arcs."""
 
     def __init__(self, arcs: WordArcs) -> None:
-        lasting = arcs.end > arcs.start
-        self._vocabulary, rows = np.unique(arcs.word[lasting], return_inverse=True)
-        self._width = int(arcs.end.max(initial=0)) + 1
         # Arcs that differ only in their neighbours are one hypothesis [w, s, e].
-        keys = self._key(rows, arcs.start[lasting], arcs.end[lasting])
-        self._keys, first, merged = np.unique(keys, return_index=True, return_inverse=True)
-        self._posterior: Floats = np.bincount(merged, arcs.posterior[lasting]).astype(float)
-        self._arcs = rows[first], arcs.start[lasting][first], arcs.end[lasting][first]
+        table = np.array([arcs.word, arcs.start, arcs.end], dtype=np.int64)
+        order = np.lexsort(table[::-1])
+        self._hypotheses, self._posterior = _merge(table, arcs.posterior.astype(np.float64), order)
 
     def confidence(self, kind: Kind, words: Ints, spans: Ints) -> Floats:
         """Equations 7 to 10. C_sec adds arcs that may share a path, so it can exceed 1."""
-        rows = np.minimum(np.searchsorted(self._vocabulary, words), len(self._vocabulary) - 1)
-        start, end = np.minimum(spans, self._width - 1).T
-        return np.where(self._vocabulary[rows] == words, self._measure(kind, rows, start, end), 0.0)
+        asked = np.empty((len(words), 3), dtype=np.int64)
+        asked[:, 0], asked[:, 1:] = words, spans
+        return _confidence(KINDS.index(kind), self._hypotheses, self._posterior, asked)
 
     def entropy_weighted(self, kind: Kind, words: Ints, spans: Ints) -> Floats:
         """Equations 11 and 12."""
-        entropy = span_means(self.frame_entropy(kind), np.minimum(spans, self._width))
+        entropy = span_means(self.frame_entropy(kind), spans)
         return self.confidence(kind, words, spans) * (1 - entropy)
 
     def frame_entropy(self, kind: Kind = "normal") -> Floats:
-        """(frames + 1,) equations 13 to 15. Where one word stands alone, log N is 0: so is this."""
-        sums = self._per_frame(self._measure(kind, *self._arcs))
-        shares = sums / np.maximum(sums.sum(axis=0), 1e-300)
-        entropy = -(shares * np.log(np.maximum(shares, 1e-300))).sum(axis=0)
-        rivals = (self._per_frame(np.ones(len(self._keys))) > 0.5).sum(axis=0)
-        return np.where(rivals > 1, entropy / np.log(np.maximum(rivals, 2)), 0.0)
+        """(frames,) equations 13 to 15. Where one word stands alone, log N is 0: so is this."""
+        hypotheses = self._hypotheses
+        measures = _confidence(KINDS.index(kind), hypotheses, self._posterior, hypotheses)
+        return _entropy(hypotheses, measures, int(hypotheses[:, 2].max(initial=0)))
 
-    def _measure(self, kind: Kind, rows: Ints, start: Ints, end: Ints) -> Floats:
-        if kind == "normal":
-            keys = self._key(rows, start, end)
-            found = np.minimum(np.searchsorted(self._keys, keys), len(self._keys) - 1)
-            return np.where(self._keys[found] == keys, self._posterior[found], 0.0)
-        if kind == "sec":
-            return self._reaching(rows, end - 1, start)
-        if kind == "med":
-            # A middle that falls between two frames takes an arc over both.
-            return self._reaching(rows, (start + end - 1) // 2, (start + end) // 2)
-        edges = (rows[:, None] * self._width + np.column_stack([start, end])).ravel()
-        return np.maximum.reduceat(self._frame_posteriors.ravel(), edges)[::2]
 
-    def _reaching(self, rows: Ints, begun_by: Ints, lasting_to: Ints) -> Floats:
-        """The posteriors of a word's arcs begun by one frame, less those ended before another."""
-        begun, ended = self._begun_and_ended(self._posterior)
-        return np.asarray(np.maximum(begun[rows, begun_by] - ended[rows, lasting_to], 0.0))
+@brief_kernel
+def _merge(arcs: Ints, posterior: Floats, order: Ints) -> tuple[Ints, Floats]:
+    """Distinct rows of (word, start, end) in order, and their summed posteriors."""
+    rows, sums, count = np.zeros((len(order), 3), np.int64), np.zeros(len(order)), 0
+    previous = (0, 0, 0)
+    for arc in order:
+        word, start, end = arcs[0, arc], arcs[1, arc], arcs[2, arc]
+        if 0 <= start < end:
+            if (word, start, end) != previous:
+                rows[count, 0], rows[count, 1], rows[count, 2] = previous = word, start, end
+                count += 1
+            sums[count - 1] += posterior[arc]
+    return rows[:count], sums[:count]
 
-    @cached_property
-    def _frame_posteriors(self) -> Floats:
-        return self._per_frame(self._posterior)
 
-    def _per_frame(self, values: Floats) -> Floats:
-        """(vocabulary, frames + 1) the sum of `values` over the arcs that cover each frame."""
-        begun, ended = self._begun_and_ended(values)
-        return np.maximum(begun - ended, 0.0)
+@brief_kernel
+def _confidence(kind: int, hypotheses: Ints, posterior: Floats, asked: Ints) -> Floats:
+    frames = 0
+    for other in range(len(hypotheses)):
+        frames = max(frames, hypotheses[other, 2])
+    result, at_frame = np.zeros(len(asked)), np.zeros(frames)
+    low = high = 0
+    for index in range(len(asked)):
+        word, start, end = asked[index, 0], asked[index, 1], asked[index, 2]
+        if index == 0 or word != asked[index - 1, 0]:
+            # This word's hypotheses are low to high; add up their posteriors in each frame.
+            at_frame.fill(0.0)
+            low = 0
+            while low < len(hypotheses) and hypotheses[low, 0] < word:
+                low += 1
+            high = low
+            while high < len(hypotheses) and hypotheses[high, 0] == word:
+                for frame in range(hypotheses[high, 1], hypotheses[high, 2]):
+                    at_frame[frame] += posterior[high]
+                high += 1
+        if kind == _MAX:
+            for frame in range(max(start, 0), min(end, frames)):
+                result[index] = max(result[index], at_frame[frame])
+            continue
+        for other in range(low, high):
+            first, last = hypotheses[other, 1], hypotheses[other, 2] - 1
+            if kind == _NORMAL:
+                counts = first == start and last == end - 1
+            elif kind == _SEC:
+                counts = first < end and last >= start
+            else:
+                counts = first <= (start + end - 1) / 2 <= last
+            result[index] += posterior[other] * counts
+    return result
 
-    def _begun_and_ended(self, values: Floats) -> tuple[Floats, Floats]:
-        rows, start, end = self._arcs
-        shape = len(self._vocabulary), self._width
-        begun, ended = (
-            np.bincount(rows * self._width + frame, values, shape[0] * shape[1]).reshape(shape)
-            for frame in (start, end)
-        )
-        return np.cumsum(begun, axis=1, dtype=float), np.cumsum(ended, axis=1, dtype=float)
 
-    def _key(self, rows: Ints, start: Ints, end: Ints) -> Ints:
-        return (rows * self._width + start) * self._width + end
+@brief_kernel
+def _entropy(hypotheses: Ints, measures: Floats, frames: int) -> Floats:
+    """With c each word's summed measure in a frame, -sum(p log p) = log sum(c) - E[log c]."""
+    total, weighted, rivals = np.zeros(frames), np.zeros(frames), np.zeros(frames)
+    summed = np.zeros(frames)
+    for index in range(len(hypotheses)):
+        for frame in range(hypotheses[index, 1], hypotheses[index, 2]):
+            summed[frame] += measures[index] + 1e-300
+        if index + 1 == len(hypotheses) or hypotheses[index + 1, 0] != hypotheses[index, 0]:
+            for frame in range(frames):
+                if summed[frame] > 0:
+                    total[frame] += summed[frame]
+                    weighted[frame] += summed[frame] * np.log(summed[frame])
+                    rivals[frame] += 1
+                    summed[frame] = 0
+    entropy = np.zeros(frames)
+    for frame in range(frames):
+        if rivals[frame] > 1:
+            nats = np.log(total[frame]) - weighted[frame] / total[frame]
+            entropy[frame] = min(max(nats / np.log(rivals[frame]), 0.0), 1.0)
+    return entropy

@@ -44,7 +44,7 @@ def hard_limit(confidence: Floats, *, mean: float, deviation: float) -> Floats:
 def threshold_logic(confidence: Floats, *, mean: float, deviation: float) -> Floats:
     """Equation 16, with the branch that it omits: epsilon below the lower threshold."""
     ramp = 1 + (confidence - (mean + deviation)) / max(2 * deviation, 1e-9)
-    return np.clip(ramp, EPSILON, 1 - EPSILON)
+    return np.asarray(np.clip(ramp, EPSILON, 1 - EPSILON))
 
 
 def choose(evidence: Evidence, candidates: Sequence[tuple[str, ...]], weights: Floats) -> int:

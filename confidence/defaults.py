@@ -64,3 +64,18 @@ DEFAULT_FUSION = Fusion(
         bias=5.0,
     ),
 )
+
+
+def _cautious(model: Logistic) -> Logistic:
+    """A model of few words has few states to compare with, which flatters every measure."""
+    weights = {name: _TRUST * weight for name, weight in model.weights.items()}
+    return Logistic(weights, _TRUST * model.bias - _DOUBT)
+
+
+_TRUST, _DOUBT = 0.8, 0.5
+CAUTIOUS_FUSION = Fusion(
+    confused=_cautious(DEFAULT_FUSION.confused),
+    unknown=_cautious(DEFAULT_FUSION.unknown),
+    noise=_cautious(DEFAULT_FUSION.noise),
+    mistranscribed=_cautious(DEFAULT_FUSION.mistranscribed),
+)

@@ -10,6 +10,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from confidence.arrays import Floats, Ints
+from confidence.jit import brief_kernel
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,22 +98,44 @@ class Evidence(Protocol):
 
 
 def span_means(values: Floats, spans: Ints) -> Floats:
-    """The mean of `values` along its first axis over each of the (spans, 2) spans."""
-    totals = np.zeros((len(values) + 1, *values.shape[1:]))
-    np.cumsum(values, axis=0, out=totals[1:], dtype=np.float64)
-    start, end = spans[:, 0], spans[:, 1]
-    means: Floats = ((totals[end] - totals[start]).T / (end - start)).T
-    return means
+    """The mean of (frames,) or (frames, columns) values over each of the (spans, 2) spans.
+
+    The part of a span that lies outside the frames is ignored.
+    """
+    table = np.array(values if values.ndim == 2 else values[:, None], np.float64, order="C")
+    means = _span_means(table, np.array(spans, np.int64, order="C"))
+    return means if values.ndim == 2 else means[:, 0]
 
 
 def runs(labels: Ints) -> Ints:
     """(runs, 2) the spans over which a label does not change."""
-    if len(labels) == 0:
-        return np.zeros((0, 2), dtype=np.int64)
-    edges = np.concatenate([[0], np.flatnonzero(np.diff(labels)) + 1, [len(labels)]])
-    return np.column_stack([edges[:-1], edges[1:]])
+    return _runs(np.array(labels, np.int64))
 
 
 def along(table: Floats, columns: Ints) -> Floats:
     """One entry from each row of a table."""
     return table[np.arange(len(columns)), columns]
+
+
+@brief_kernel
+def _span_means(table: Floats, spans: Ints) -> Floats:
+    means = np.zeros((len(spans), table.shape[1]))
+    for index in range(len(spans)):
+        start, end = max(spans[index, 0], 0), min(spans[index, 1], len(table))
+        for column in range(table.shape[1]):
+            total = 0.0
+            for frame in range(start, end):
+                total += table[frame, column]
+            means[index, column] = total / max(end - start, 1)
+    return means
+
+
+@brief_kernel
+def _runs(labels: Ints) -> Ints:
+    spans, count = np.zeros((len(labels), 2), np.int64), 0
+    for frame in range(len(labels)):
+        if frame == 0 or labels[frame] != labels[frame - 1]:
+            spans[count, 0] = frame
+            count += 1
+        spans[count - 1, 1] = frame + 1
+    return spans[:count]

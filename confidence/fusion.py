@@ -24,7 +24,7 @@ NOISE_RATE = 0.2
 
 def _log_odds(probability: Floats) -> Floats:
     """With the extremes drawn in, as word-graph posteriors are overconfident there."""
-    probability = np.clip(probability, 1e-7, 1 - 1e-7)
+    probability = np.minimum(np.maximum(probability, 1e-7), 1 - 1e-7)
     return np.arcsinh(np.log(probability / (1 - probability)) / 4)
 
 

@@ -1,17 +1,20 @@
 """Pinto and Sitaram (2005): where a likelihood, and a duration, fall among those of training."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Literal
 
 import numpy as np
 
 from confidence.arrays import Floats, Ints
 from confidence.evidence import Alignment, along, span_means
+from confidence.jit import brief_kernel
 
 # Either confidence can be exactly 0, which would silence the rest of a geometric mean.
 FLOOR = 1e-4
 # Likelihoods are tabulated in standard deviations from their state's mean.
 GRID = np.linspace(-8.0, 4.0, 97)
+_STEP = GRID[1] - GRID[0]
 LONGEST_PHONE = 100
 _POOLED_FRAMES = 20.0
 _POOLED_PHONES = 5.0
@@ -48,8 +51,7 @@ class LikelihoodDistributions:
         deviation = np.sqrt(variance / (frames + _POOLED_FRAMES)) + 1e-6
         # The histogram's bins are centred on the grid points.
         standard = (values - mean[states]) / deviation[states]
-        step = GRID[1] - GRID[0]
-        bins = np.clip(np.rint((standard - GRID[0]) / step), 0, len(GRID) - 1).astype(int)
+        bins = np.clip(np.rint((standard - GRID[0]) / _STEP), 0, len(GRID) - 1).astype(int)
         histogram = np.zeros((count, len(GRID)))
         np.add.at(histogram, (states, bins), 1.0)
         histogram += _POOLED_FRAMES * histogram.sum(axis=0) / len(values)
@@ -63,11 +65,19 @@ class LikelihoodDistributions:
 
     def frame_confidence(self, states: Ints, log_likelihoods: Floats) -> Floats:
         """(frames,) equation 8: the share of the state's training frames that scored lower."""
-        standard = (log_likelihoods - self.mean[states]) / self.deviation[states]
-        place = np.interp(standard, GRID, np.arange(len(GRID)) * (1 - 1e-9))
-        low = place.astype(int)
-        below, above = self.cumulative[states, low], self.cumulative[states, low + 1]
-        return np.asarray(np.maximum(below + (place - low) * (above - below), FLOOR))
+        place = ((log_likelihoods - self.mean[states]) / self.deviation[states] - GRID[0]) / _STEP
+        return _look_up(self.cumulative, states.astype(np.int64), place.astype(np.float64))
+
+
+@brief_kernel
+def _look_up(tables: Floats, rows: Ints, places: Floats) -> Floats:
+    """Interpolate in each row at a fractional index."""
+    values = np.empty(len(rows))
+    for frame in range(len(rows)):
+        place = min(max(places[frame], 0.0), tables.shape[1] - 1.000001)
+        below, above = tables[rows[frame], int(place)], tables[rows[frame], int(place) + 1]
+        values[frame] = max(below + (place - int(place)) * (above - below), FLOOR)
+    return values
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,12 +108,23 @@ class DurationDistributions:
 
         The bounds are strict, as in equation 14 and not 15: only that gives 1 at the centre.
         """
-        probability = self.probability[phones]
-        frames = np.arange(probability.shape[1])
-        expected = probability @ frames if centre == "mean" else probability.argmax(axis=1)
-        deviation = np.abs(durations - expected)
-        as_far = np.abs(frames - expected[:, None]) >= deviation[:, None] - 1e-6
-        return np.asarray(np.maximum((probability * as_far).sum(axis=1), FLOOR))
+        return self._tables[centre][phones, np.minimum(durations, 2 * LONGEST_PHONE)]
+
+    @cached_property
+    def _tables(self) -> dict[str, Floats]:
+        """(phones, durations) for each centre. Twice the longest is beyond every deviation."""
+        probability, tables = self.probability, {}
+        frames, durations = np.arange(probability.shape[1]), np.arange(2 * LONGEST_PHONE + 1)
+        for centre, expected in (
+            ("mean", probability @ frames),
+            ("mode", probability.argmax(axis=1)),
+        ):
+            rows = [
+                (abs(frames - middle) >= abs(durations - middle)[:, None] - 1e-6) @ row
+                for middle, row in zip(expected, probability, strict=True)
+            ]
+            tables[centre] = np.maximum(np.array(rows, dtype=np.float64), FLOOR)
+        return tables
 
 
 def geometric_mean(confidences: Floats, spans: Ints) -> Floats:

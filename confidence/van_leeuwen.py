@@ -80,7 +80,8 @@ def log_likelihood_ratio(log_likelihoods: Floats, phones: Ints) -> Floats:
     """(segments,) each given phone against the average of the others."""
     others = log_likelihoods.copy()
     others[np.arange(len(phones)), phones] = -np.inf
-    average = np.logaddexp.reduce(others, axis=1) - np.log(log_likelihoods.shape[1] - 1)
+    peak = others.max(axis=1)
+    average = peak + np.log(np.exp(others - peak[:, None]).sum(axis=1) / (others.shape[1] - 1))
     return np.asarray(along(log_likelihoods, phones) - average)
 
 

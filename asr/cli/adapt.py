@@ -11,10 +11,10 @@ def adapt(
     lexicon: shared.LexiconFile = None,
 ) -> None:
     """Make a personal model from a few transcribed recordings of one speaker."""
+    from asr.blas import one_blas_thread
     from asr.cli.output import protect
     from asr.corpus.layouts import read_data
     from asr.model.file import save_model
-    from asr.parallel import one_blas_thread
     from asr.training.personal import personalise
 
     engine, utterances = shared.load_engine(model, lexicon=lexicon), read_data(data)

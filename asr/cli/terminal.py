@@ -11,7 +11,7 @@ from asr.export.escaping import printable
 from asr.progress import Progress
 
 _QUIET_SECONDS = 1.0  # work shorter than this needs no bar
-_LINE_SECONDS = 10.0
+_REDRAW_SECONDS, _LINE_SECONDS = 0.1, 10.0
 
 
 def complain(message: str) -> None:
@@ -29,13 +29,15 @@ class _Handler(logging.Handler):
 
 @contextmanager
 def log_to_terminal() -> Iterator[None]:
-    logger, handler = logging.getLogger("asr"), _Handler()
-    logger.setLevel(logging.INFO)
-    logger.addHandler(handler)
+    loggers, handler = [logging.getLogger(name) for name in ("asr", "confidence")], _Handler()
+    for logger in loggers:
+        logger.setLevel(logging.INFO)
+        logger.addHandler(handler)
     try:
         yield
     finally:
-        logger.removeHandler(handler)
+        for logger in loggers:
+            logger.removeHandler(handler)
 
 
 @contextmanager
@@ -49,11 +51,11 @@ def progress_bar() -> Iterator[Progress]:
         waited = time.monotonic() - last
         if bar is None and sys.stderr.isatty() and waited > _QUIET_SECONDS:
             bar = _start_bar()
-        if bar is not None:
-            bar.update(
-                bar.task_ids[0], description=printable(task), completed=done, total=total or None
-            )
-        elif waited > _LINE_SECONDS:
+        if bar is not None and waited > _REDRAW_SECONDS:
+            last = time.monotonic()
+            bar.update(0, description=printable(task), completed=done, total=total or None)
+            bar.refresh()
+        elif bar is None and waited > _LINE_SECONDS:
             last = time.monotonic()
             say(f"{task}: {done / total:.0%}" if total else task)
 
@@ -75,6 +77,7 @@ def _start_bar() -> Any:
         progress.TimeElapsedColumn(),
         console=Console(stderr=True, markup=False, highlight=False, emoji=False, soft_wrap=True),
         transient=True,
+        auto_refresh=False,  # its thread would keep jobs from forking
         redirect_stdout=sys.stdout.isatty(),
     )
     bar.add_task("")

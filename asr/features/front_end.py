@@ -8,7 +8,7 @@ import numpy as np
 
 from asr.arrays import Floats
 from asr.features.mfcc import FeatureOptions, Mfcc
-from asr.jit import kernel
+from asr.jit import brief_kernel
 
 _SMOOTHING_FRAMES = 9
 _SPEECH_RANGE_DB = 30.0  # quieter than this, below the peak, is not counted as speech
@@ -76,7 +76,7 @@ class FrontEnd:
         return centred
 
 
-@kernel
+@brief_kernel
 def sounding_span(samples: Floats) -> tuple[int, int]:
     """The first and end sample once digital silence, any constant run, is cut from both ends."""
     first, end = 0, len(samples)
@@ -92,7 +92,7 @@ def sounding_span(samples: Floats) -> tuple[int, int]:
     return first, max(first, end)
 
 
-@kernel
+@brief_kernel
 def _find_speech(energies: Floats, weights: Floats, speech: Floats) -> tuple[float, float]:
     """Fill `speech`; return its typical power, and the loudest stretch's contrast in decibels."""
     frames = len(energies)

@@ -6,7 +6,7 @@ import numpy as np
 
 from asr.arrays import Floats, Ints
 from asr.hmm.graph import StateGraph
-from asr.jit import inner_kernel, kernel
+from asr.jit import brief_kernel, inner_kernel, kernel
 
 # States are skipped a block at a time; within a block, vector instructions beat branching.
 _BLOCK = 128
@@ -75,7 +75,7 @@ def best_predecessor(graph: StateGraph, trellis: Floats, row: int, state: int) -
     return winner
 
 
-@kernel
+@brief_kernel
 def _trace_back(
     graph: StateGraph, trellis: Floats, state: int, states: Ints, entered: Ints
 ) -> None:

@@ -1,6 +1,5 @@
 """Which HMM states a phone uses between two neighbours: a forest of decision trees."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -48,14 +47,20 @@ class Tying:
             branch = int(self.branches[branch, int(self.members[branch, neighbour])])
         return -1 - branch
 
-    def states_of(self, phones: Sequence[int]) -> list[int]:
+    def states_of(self, phones: tuple[int, ...]) -> list[int]:
         """The chain of states of one pronunciation."""
-        padded = [SILENCE, *phones, SILENCE]
-        return [
-            self.state_of(left, phone, right, position)
-            for left, phone, right in zip(padded, padded[1:], padded[2:], strict=False)
-            for position in range(STATES_PER_PHONE)
-        ]
+        if phones not in self._chains:
+            padded = [SILENCE, *phones, SILENCE]
+            self._chains[phones] = [
+                self.state_of(left, phone, right, position)
+                for left, phone, right in zip(padded, padded[1:], padded[2:], strict=False)
+                for position in range(STATES_PER_PHONE)
+            ]
+        return self._chains[phones]
+
+    @cached_property
+    def _chains(self) -> dict[tuple[int, ...], list[int]]:
+        return {}
 
     @cached_property
     def _owners(self) -> Ints:

@@ -22,4 +22,4 @@ class SearchWeights:
     no_word_penalty: float = 40.0
     cut_off_penalty: float = 15.0
     beam: float = 400.0
-    lattice_beam: float = 160.0
+    lattice_beam: float = 140.0

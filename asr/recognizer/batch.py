@@ -19,13 +19,13 @@ def decode_all(
     engine: Engine, recordings: Sequence[Recording], options: DecodeOptions, executor: Executor
 ) -> Iterator[Decoded]:
     """With adaptation, a named speaker's recordings share a transform; others have their own."""
-    size = min(len(recordings) // (2 * executor.ahead) + 1, _MOST_RECORDINGS_A_JOB)
+    size = min(len(recordings) // (8 * executor.jobs) + 1, _MOST_RECORDINGS_A_JOB)
     jobs: dict[str | int, list[int]] = {}
     for index, recording in enumerate(recordings):
         speaker = recording.source.speaker if isinstance(recording.source, Utterance) else None
         jobs.setdefault((speaker or index) if options.adapt else index // size, []).append(index)
     groups = ([recordings[index] for index in job] for job in jobs.values())
-    outcomes = executor.map(partial(decode_together, engine, options), groups)
+    outcomes = executor.map(partial(decode_together, engine, options), groups, holds_gil=True)
     waiting: dict[int, Decoded] = {}
     due = 0
     for job, decoded in zip(jobs.values(), outcomes, strict=True):
@@ -42,7 +42,7 @@ def align_all(
     executor: Executor,
 ) -> Iterator[Result]:
     """A recording that fails becomes an error result."""
-    return executor.map(partial(_align, engine, measures), transcribed)
+    return executor.map(partial(_align, engine, measures), transcribed, holds_gil=True)
 
 
 def _align(engine: Engine, measures: Sequence[str], job: tuple[Recording, Sequence[str]]) -> Result:

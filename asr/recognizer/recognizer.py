@@ -10,12 +10,12 @@ from numpy.typing import ArrayLike
 
 from asr.audio.checks import checked_rate
 from asr.audio.samples import ChunkConverter, from_array
+from asr.blas import one_blas_thread
 from asr.corpus.utterance import Utterance
 from asr.errors import AsrError
 from asr.language.lexicon import read_lexicon
 from asr.language.text import tokenize
 from asr.model.file import load_model, save_model
-from asr.parallel import one_blas_thread
 from asr.recognizer.aligner import align_recording
 from asr.recognizer.engine import Engine
 from asr.recognizer.languages import Language, StrPath, fit_language, read_language

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 from asr.arrays import Floats
 from asr.audio.endpointing import Endpointer, Piece
+from asr.blas import one_blas_thread
 from asr.errors import AsrError
-from asr.parallel import one_blas_thread
 from asr.recognizer.engine import Engine
 from asr.recognizer.pipeline import DecodeOptions, decode_segment
 from asr.recognizer.results import Result

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from asr.arrays import Floats, Ints
-from asr.jit import kernel
+from asr.jit import brief_kernel
 from confidence.evidence import WordArcs
 
 
@@ -104,7 +104,7 @@ def _through_each_arc(lattice: Lattice, scores: Floats, *, summed: bool) -> Floa
     return np.asarray(forward[lattice.source] + scores + backward[lattice.target] - forward[-1])
 
 
-@kernel
+@brief_kernel
 def _sweep(
     source: Ints, target: Ints, scores: Floats, summed: bool, forward: Floats, backward: Floats
 ) -> None:
@@ -117,7 +117,7 @@ def _sweep(
         backward[source[arc]] = _combine(backward[source[arc]], leaving, summed)
 
 
-@kernel
+@brief_kernel
 def _combine(one: float, other: float, summed: bool) -> float:
     high, low = max(one, other), min(one, other)
     return high + float(np.log1p(np.exp(low - high))) if summed and low > -np.inf else high

@@ -1,6 +1,7 @@
 """More training recordings from the same ones: other voices, microphones, rooms and cuts."""
 
 from collections.abc import Sequence
+from functools import cache
 
 import numpy as np
 
@@ -12,6 +13,7 @@ _SPEEDS = (0.9, 0.94, 1.06, 1.1)
 _SNR_DB = (12.0, 45.0)
 _LONGEST_PADDING_SECONDS = 0.3
 _TRIM_RANGE_DB = (22.0, 38.0)
+_ROOMS = 48
 _TELEPHONE_RATE = 8000
 
 
@@ -36,10 +38,13 @@ def augment(
         samples = trim(samples, rate, range_db=rng.uniform(*_TRIM_RANGE_DB))
     level = float(np.sqrt(_short_time_power(samples, rate).max()))
     if cut > 0.7:
-        samples = np.pad(samples, rng.integers(int(_LONGEST_PADDING_SECONDS * rate), size=2))
+        before, after = rng.integers(int(_LONGEST_PADDING_SECONDS * rate), size=2)
+        samples = np.concatenate(
+            [np.zeros(before, np.float32), samples, np.zeros(after, np.float32)]
+        )
     if cut > 0.7 or rng.random() < 0.5:
         noise = _noise(len(samples), rate, noises, rng)
-        samples = samples + noise * (level * 10 ** (-rng.uniform(*_SNR_DB) / 20))
+        samples = samples + noise * (level * 10 ** (-float(rng.uniform(*_SNR_DB)) / 20))
     if voice.random() < telephone_share:
         samples = resample(resample(samples, rate, _TELEPHONE_RATE), _TELEPHONE_RATE, rate)
     return record_at_gain(samples, peak_db=rng.uniform(-30.0, 3.0))
@@ -47,13 +52,16 @@ def augment(
 
 def change_speed(samples: Floats, rate: int, speed: float) -> Floats:
     """Play faster or slower, which also moves the formants as a different throat would."""
-    return resample(samples, round(rate * speed), rate)
+    return resample(samples, round(rate * speed), rate, rough=True)
 
 
 def colour(samples: Floats, rng: np.random.Generator) -> Floats:
     """Filter as another microphone would: a short random impulse response."""
-    response = np.append(1.0, rng.normal(0, 0.35, 6) * 0.75 ** np.arange(6)).astype(np.float32)
-    return np.convolve(samples, response)[: len(samples)]
+    echoes = (rng.normal(0, 0.35, 6) * 0.75 ** np.arange(6)).tolist()
+    coloured = samples.copy()
+    for delay, echo in enumerate(echoes, start=1):
+        coloured[delay:] += echo * samples[:-delay]
+    return coloured
 
 
 def trim(samples: Floats, rate: int, *, range_db: float) -> Floats:
@@ -72,18 +80,26 @@ def record_at_gain(samples: Floats, *, peak_db: float) -> Floats:
 
 def synthetic_non_speech(rate: int, rng: np.random.Generator) -> Floats:
     """A short clip without words, for the filler to learn from or to be tested on."""
-    return non_speech(rng.uniform(0.6, 1.6), rate, rng)
+    return non_speech(rng.uniform(0.5, 1.2), rate, rng)
 
 
 def _noise(size: int, rate: int, noises: Sequence[Floats], rng: np.random.Generator) -> Floats:
     if not noises or rng.random() < 0.3:
-        return background_noise(size, rate, rng)
-    noise = noises[int(rng.integers(len(noises)))]
-    noise = np.take(noise, rng.integers(len(noise)) + np.arange(size), mode="wrap")
+        noise = _room_noise(rate, int(rng.integers(_ROOMS)))
+    else:
+        noise = noises[int(rng.integers(len(noises)))]
+    start = int(rng.integers(len(noise)))
+    noise = np.tile(noise, (start + size) // len(noise) + 1)[start : start + size]
     return np.asarray(noise / max(float(np.sqrt(np.mean(noise**2))), 1e-9))
+
+
+@cache
+def _room_noise(rate: int, number: int) -> Floats:
+    return background_noise(2 * rate, rate, np.random.default_rng(number)).astype(np.float32)
 
 
 def _short_time_power(samples: Floats, rate: int) -> Floats:
     """Power in each 20 ms."""
     step = rate // 50
-    return np.asarray(np.pad(samples, (0, -len(samples) % step)).reshape(-1, step).var(axis=1))
+    frames = samples[: len(samples) - len(samples) % step].reshape(-1, step)
+    return np.asarray(frames.var(axis=1))

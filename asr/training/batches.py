@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import NamedTuple, TypeVar
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -25,6 +26,10 @@ _WORD_WEIGHTS = SearchWeights()
 _NON_SPEECH_WEIGHTS = SearchWeights(filler_penalty=0.0)
 
 
+# Several stages use one tying, and so the same graphs.
+_graphs: WeakKeyDictionary[Tying, dict[tuple[str, ...], tuple[StateGraph, Ints]]] = (
+    WeakKeyDictionary()
+)
 _NO_GRAPH, _ = build_graph(1, [], [], {})
 
 
@@ -82,7 +87,7 @@ def with_graphs(
     batches: Iterable[Batch], pronunciations: Pronunciations, tying: Tying
 ) -> list[Batch]:
     """Give each batch the graph of its transcript, over only the states that it uses."""
-    graphs: dict[tuple[str, ...], tuple[StateGraph, Ints]] = {}
+    graphs = _graphs.setdefault(tying, {})
     result = []
     for batch in batches:
         if batch.words not in graphs:

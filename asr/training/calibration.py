@@ -18,6 +18,7 @@ from asr.recognizer.engine import Engine
 from asr.training.held_out import Example
 from asr.training.trials import Examiner, Trial, phone_trial
 from confidence import pinto
+from confidence.defaults import CAUTIOUS_FUSION
 from confidence.fusion import INPUTS, Fusion
 from confidence.logistic import Logistic
 from confidence.measures import Measurements, Norms
@@ -25,7 +26,8 @@ from confidence.metrics import roc_area
 from confidence.van_leeuwen import PhoneCalibration
 
 LEAST_WORDS = 40
-_DIVERGENCE_CLIPS = 40
+_ENOUGH_CLIPS = 150  # for the fits that start close to their answer
+_DIVERGENCE_CLIPS = 30
 
 _Job = tuple[int, Example, Floats | None]
 
@@ -39,78 +41,109 @@ class Calibrator:
     executor: Executor
     seed: int
 
-    def calibrate(self, model: Model, *, adapted: bool) -> tuple[System, ErrorCounts]:
-        """The plain or the adapted system with its confidence fitted, and its errors.
+    def plain(self, model: Model) -> tuple[System, ErrorCounts]:
+        """The plain system with its confidence fitted, and its errors on the recorded clips.
 
-        With fewer than LEAST_WORDS recorded words the system keeps its defaults.
+        With fewer than LEAST_WORDS recorded words it gets the cautious defaults instead.
         """
-        known = set(map(word_key, model.language.words))
-        examples = [each for each in self.examples if known.issuperset(each.words)]
-        engine = Engine(model)
-        transforms = self._transforms(engine) if adapted else {}
-        jobs = [(n, each, transforms.get(each.speaker)) for n, each in enumerate(examples)]
-        jobs = [job for job in jobs if (job[2] is not None) == adapted]
-        system = model.adapted if adapted else model.plain
-        enough = sum(len(each.words) for _, each, _ in jobs if not each.altered) >= LEAST_WORDS
+        jobs: list[_Job] = [(n, each, None) for n, each in enumerate(self._sayable(model))]
+        system, enough = model.plain, _has_enough(jobs)
         if enough:
-            system = replace(system, norms=self._norms(engine, system.norms, jobs))
-            engine = Engine(
-                replace(model, adapted=system) if adapted else replace(model, plain=system)
-            )
-        fusion = system.fusion
-        examiner = Examiner(engine, tuple(sorted({*fusion.names, "state", "duration"})), self.seed)
+            system = replace(system, norms=self._norms(Engine(model), _spread(jobs)))
+        examiner = self._examiner(replace(model, plain=system), system.fusion)
         trials = list(in_jobs(self.executor, examiner.speech, jobs))
-        recorded = [
-            trial.errors for trial, job in zip(trials, jobs, strict=True) if not job[1].altered
+        pairs = zip(trials, jobs, strict=True)
+        errors = sum((trial.errors for trial, job in pairs if not job[1].altered), ErrorCounts())
+        if not enough:
+            return replace(system, fusion=CAUTIOUS_FUSION), errors
+        names = examiner.names
+        right, confused, unknown = _kinds(trials, names)
+        sounds = list(in_jobs(self.executor, examiner.noise, list(enumerate(self.non_speech))))
+        spoken = sum(trial.errors.words for trial in trials)
+        noise = _stack(sounds, "noise", names)
+        fusion = replace(
+            _fit_speech(system.fusion, trials, names),
+            noise=_refit(system.fusion.noise, names, right, noise, spoken / len(sounds)),
+            mistranscribed=self._fit_alignment(system.fusion, examiner, _spread(jobs)),
+        )
+        weight = _best_acoustic_weight(names, right, np.vstack([confused, unknown]))
+        norms = replace(system.norms, acoustic_weight=weight)
+        return System(system.acoustic, norms, _fit_utterances(fusion, trials, names)), errors
+
+    def adapted(self, model: Model) -> System:
+        """The adapted system, whose fusion starts as the plain one's and so needs fewer clips."""
+        speakers = defaultdict(list)
+        for example in self._sayable(model):
+            speakers[example.speaker].append(example)
+        counts = np.cumsum([len(clips) for clips in speakers.values()])
+        chosen = list(speakers.values())[: np.searchsorted(counts, _ENOUGH_CLIPS) + 1]
+        speech = ([example.cepstra for example in clips] for clips in chosen)
+        transforms = self.executor.map(
+            partial(speaker_transform, Engine(model)), speech, holds_gil=True
+        )
+        jobs: list[_Job] = [
+            (number, example, transform)
+            for clips, transform in zip(chosen, transforms, strict=True)
+            for number, example in enumerate(clips)
+            if transform is not None
         ]
-        if enough:
-            system = self._fit(system, examiner, jobs, trials)
-        return system, sum(recorded, ErrorCounts())
+        system = model.adapted
+        if not _has_enough(jobs):
+            return system
+        examiner = self._examiner(model, system.fusion)
+        trials = list(in_jobs(self.executor, examiner.speech, jobs))
+        return replace(system, fusion=_fit_speech(system.fusion, trials, examiner.names))
 
-    def _transforms(self, engine: Engine) -> dict[int, Floats | None]:
-        speech = defaultdict(list)
-        for example in self.examples:
-            speech[example.speaker].append(example.cepstra)
-        found = self.executor.map(partial(speaker_transform, engine), speech.values())
-        return dict(zip(speech, found, strict=True))
+    def _sayable(self, model: Model) -> list[Example]:
+        known = set(map(word_key, model.language.words))
+        return [example for example in self.examples if known.issuperset(example.words)]
 
-    def _norms(self, engine: Engine, norms: Norms, jobs: list[_Job]) -> Norms:
-        found = in_jobs(self.executor, partial(phone_trial, engine), jobs)
+    def _examiner(self, model: Model, fusion: Fusion) -> Examiner:
+        names = tuple(sorted({*fusion.names, "state", "duration"}))
+        return Examiner(Engine(model), names, self.seed)
+
+    def _norms(self, engine: Engine, jobs: list[_Job]) -> Norms:
+        examples = [example for _, example, _ in jobs]
+        found = in_jobs(self.executor, partial(phone_trial, engine), examples)
         phones = PhoneCalibration.fit(*map(np.concatenate, zip(*found, strict=True)))
-        some = jobs[:: len(jobs) // _DIVERGENCE_CLIPS + 1]
+        some = examples[:: len(examples) // _DIVERGENCE_CLIPS + 1]
         peaks = list(in_jobs(self.executor, partial(_peak_divergence, engine), some))
         # One ordinary utterance in ten shows an unexpected stretch.
-        return replace(norms, phones=phones, unexpected_bits=float(np.quantile(peaks, 0.9)))
-
-    def _fit(
-        self, system: System, examiner: Examiner, jobs: list[_Job], trials: list[Trial]
-    ) -> System:
-        fusion, names = system.fusion, examiner.names
-        sounds = [(n, each, jobs[n % len(jobs)][2]) for n, each in enumerate(self.non_speech)]
-        noise = _stack(list(in_jobs(self.executor, examiner.noise, sounds)), "noise", names)
-        decoded, unknown = (_stack(trials, kind, names) for kind in ("decoded", "unknown"))
-        is_right = np.concatenate([trial.right for trial in trials])
-        right, confused = decoded[is_right], decoded[~is_right]
-        spoken, removed = sum(t.errors.words for t in trials), sum(t.removed for t in trials)
-        # Each kind of error is weighed as if its cause were as common as known words are.
-        fusion = replace(
-            fusion,
-            confused=_refit(fusion.confused, names, right, confused, 1.0),
-            unknown=_refit(fusion.unknown, names, right, unknown, spoken / max(removed, 1)),
-            noise=_refit(fusion.noise, names, right, noise, spoken / max(len(sounds), 1)),
-        )
-        fusion = _fit_utterances(fusion, trials, names)
-        if jobs[0][2] is None:  # alignment never adapts
-            fusion = replace(fusion, mistranscribed=self._fit_alignment(fusion, examiner, jobs))
-        weight = _best_acoustic_weight(names, right, np.vstack([confused, unknown]))
-        return System(system.acoustic, replace(system.norms, acoustic_weight=weight), fusion)
+        bits = float(np.quantile(peaks, 0.9))
+        return replace(engine.model.plain.norms, phones=phones, unexpected_bits=bits)
 
     def _fit_alignment(self, fusion: Fusion, examiner: Examiner, jobs: list[_Job]) -> Logistic:
         names = tuple(fusion.mistranscribed.weights)
-        spoken = [(number, example) for number, example, _ in jobs if example.words]
+        spoken = list(enumerate(example for _, example, _ in jobs if example.words))
         trials = list(in_jobs(self.executor, replace(examiner, names=names).swapped, spoken))
         said, unsaid = (_stack(trials, kind, names) for kind in ("said", "unsaid"))
         return _refit(fusion.mistranscribed, names, said, unsaid, len(said) / max(len(unsaid), 1))
+
+
+def _has_enough(jobs: list[_Job]) -> bool:
+    return sum(len(each.words) for _, each, _ in jobs if not each.altered) >= LEAST_WORDS
+
+
+def _spread(jobs: list[_Job]) -> list[_Job]:
+    return jobs[:: len(jobs) // _ENOUGH_CLIPS + 1]
+
+
+def _kinds(trials: list[Trial], names: tuple[str, ...]) -> tuple[Floats, Floats, Floats]:
+    """The tables of right, confused and unknown words."""
+    decoded = _stack(trials, "decoded", names)
+    is_right = np.concatenate([trial.right for trial in trials])
+    return decoded[is_right], decoded[~is_right], _stack(trials, "unknown", names)
+
+
+def _fit_speech(fusion: Fusion, trials: list[Trial], names: tuple[str, ...]) -> Fusion:
+    right, confused, unknown = _kinds(trials, names)
+    # Unknown words are weighed as if they were as common as known ones; decoding sets their rate.
+    weight = sum(each.errors.words for each in trials) / max(sum(t.removed for t in trials), 1)
+    return replace(
+        fusion,
+        confused=_refit(fusion.confused, names, right, confused, 1.0),
+        unknown=_refit(fusion.unknown, names, right, unknown, weight),
+    )
 
 
 def _stack(trials: list[Trial], kind: str, names: tuple[str, ...]) -> Floats:
@@ -166,8 +199,6 @@ def _best_acoustic_weight(names: tuple[str, ...], right: Floats, wrong: Floats) 
     )
 
 
-def _peak_divergence(engine: Engine, job: _Job) -> float:
-    _, example, transform = job
-    decoding = engine.decode(example.cepstra, transform)
-    norms = engine.system(transform).norms
+def _peak_divergence(engine: Engine, example: Example) -> float:
+    decoding, norms = engine.decode(example.cepstra), engine.model.plain.norms
     return 0.0 if decoding is None else float(Measurements(decoding, norms).divergence.max())

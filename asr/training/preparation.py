@@ -29,7 +29,7 @@ _WIDE_BAND_RATE = 16_000
 _CLIPS_A_BATCH = 24
 _SURVEYED_CLIPS = 100
 _MOST_NOISES, _NOISE_SECONDS = 100, 10.0
-_NON_SPEECH_CLIPS = (48, 480)
+_NON_SPEECH_CLIPS = (48, 240)
 
 
 # The place, speaker and utterance of recordings that share a transcript.
@@ -104,8 +104,8 @@ class Extractor:
     def unseen_non_speech(self, executor: Executor, count: int) -> list[Floats]:
         """The cepstra of about `count` clips that differ from those of `extract`."""
         first = _NON_SPEECH_CLIPS[1] // _CLIPS_A_BATCH
-        numbers = range(first, first + int(np.clip(count, 48, 240)) // _CLIPS_A_BATCH)
-        batches = executor.map(self.non_speech, numbers)
+        numbers = range(first, first + int(np.clip(count, 48, 144)) // _CLIPS_A_BATCH)
+        batches = executor.map(self.non_speech, numbers, holds_gil=True)
         return [batch.cepstra[span] for batch in batches for span in batch.spans()]
 
     def _altered(self, samples: Floats, place: int, speaker: int, copy: int) -> Floats:
@@ -186,14 +186,16 @@ def extract(
     skipped: list[Skipped] = []
 
     def batches() -> Iterable[Batch]:
-        jobs = executor.map(partial(apply_to_each, extractor.recordings), groups)
+        jobs = executor.map(partial(apply_to_each, extractor.recordings), groups, holds_gil=True)
         for done, found in enumerate(jobs, start=1):
             for some, failed in found:
                 skipped.extend(failed)
                 yield from some
             progress("reading recordings", done, len(groups))
         count = int(np.clip(len(utterances) // 4, *_NON_SPEECH_CLIPS))
-        yield from executor.map(extractor.non_speech, range(count // _CLIPS_A_BATCH))
+        yield from executor.map(
+            extractor.non_speech, range(count // _CLIPS_A_BATCH), holds_gil=True
+        )
 
     return _move_to_disk(batches(), extractor.front_end.options.cepstra), sorted(skipped)
 

@@ -1,7 +1,7 @@
 """The order of the stages.
 
-The whole recipe runs twice: first without the held-out recordings, on which that model is then
-tuned and calibrated, and again with them. The final model inherits the calibration.
+The first model is trained without the held-out recordings, and is tuned and calibrated on them.
+They are then folded back in, and the final model inherits that calibration.
 """
 
 import logging
@@ -51,7 +51,7 @@ class Recipe:
         first = self._acoustic("mixtures", lambda: self._trainer(seen).tied_and_transformed(flat))
         tuned = self.checkpoint.model("calibration", lambda: self._calibrated(first, seen))
         trainer = self._trainer(data.batches)
-        final = self._acoustic("final mixtures", lambda: trainer.tied_and_transformed(first))
+        final = self._acoustic("final mixtures", lambda: trainer.folded_back(first))
         model = self._completed(final, data.batches, "final ")
         self.progress("done", 1, 1)
         return replace(
@@ -101,9 +101,9 @@ class Recipe:
         examples = examples_of([batch for batch in data.batches if data.is_held_out(batch)])
         model = replace(model, weights=tune_weights(model, examples, self.executor))
         calibrator = Calibrator(examples, data.unseen_non_speech, self.executor, data.summary.seed)
-        plain, errors = calibrator.calibrate(model, adapted=False)
+        plain, errors = calibrator.plain(model)
         model = replace(model, plain=plain, adapted=_inherit(model.adapted, plain))
-        adapted, _ = calibrator.calibrate(model, adapted=True)
+        adapted = calibrator.adapted(model)
         notes = data.summary.notes
         if errors.words < LEAST_WORDS:
             notes += (

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from asr.arrays import Ints
+from asr.arrays import Floats, Ints
 from asr.features.transforms import delta_matrix
 from asr.hmm.estimation import split
 from asr.language.network import WordNetwork
@@ -15,8 +15,8 @@ from asr.model.vocabulary import Vocabulary
 from asr.model.weights import SearchWeights
 from asr.parallel import Executor
 from asr.search.compiler import compile_network
-from asr.training.alignment import align, refit
-from asr.training.batches import Batch, with_graphs
+from asr.training.alignment import align, aligned_states, refit
+from asr.training.batches import Batch, recorded_only, with_graphs
 from asr.training.baum_welch import baum_welch_step
 from asr.training.flat_start import blank_model, flat_start
 from asr.training.lda import estimate_lda
@@ -51,11 +51,14 @@ class Trainer:
         options = self.options
         tying = Tying.monophones(len(self.vocabulary.phones))
         deltas = delta_matrix(options.features.cepstra, options.features.context)
-        batches = self._batches_for(tying)
+        # This model only has to align the next, so altered copies would be wasted on it.
+        generated = [batch for batch in self.batches if batch.clips[0].utterance < 0]
+        batches = recorded_only(self.batches) + generated
+        batches = with_graphs(batches, self.vocabulary.pronunciations, tying)
         model = flat_start(tying, deltas, batches, self.executor)
         for iteration in range(options.flat_iterations):
             if iteration >= options.flat_iterations // 2:
-                model = self._grow(model, most=_FLAT_COMPONENTS)
+                model = self._grow(model, most=_FLAT_COMPONENTS, copies=1)
             model = self._baum_welch(model, batches)
         return model
 
@@ -64,7 +67,8 @@ class Trainer:
         options, executor = self.options, self.executor
         batches = align(model, self._batches_for(model.tying), executor)
         tying, projection = model.tying, model.projection
-        speech_frames = model.frames[PAUSES:].sum() / (options.augmented_copies + 1)
+        speech_frames = sum(int((aligned_states(batch) >= PAUSES).sum()) for batch in batches)
+        speech_frames //= options.augmented_copies + 1
         if options.tied_states and not self.vocabulary.whole_words:
             tying = grow_trees(
                 *context_statistics(model, batches, executor),
@@ -88,12 +92,19 @@ class Trainer:
             projection = projection @ rotation.T
         model = self._refit(blank_model(tying, projection), batches)
         while (larger := self._grow(model)) is not model:
-            model = self._refit(self._refit(larger, batches), batches)
-        return self.reestimated(model, iterations=options.iterations)
+            model = self._refit(larger, batches)
+        model = self._refit(model, batches)
+        return self._reestimated(model)
 
-    def reestimated(self, model: AcousticModel, *, iterations: int) -> AcousticModel:
+    def folded_back(self, model: AcousticModel) -> AcousticModel:
+        """The model again, now that the trainer has more recordings than it was made from."""
+        if self.options.rebuild:
+            return self.tied_and_transformed(model)
+        return self._reestimated(model)
+
+    def _reestimated(self, model: AcousticModel) -> AcousticModel:
         batches = self._batches_for(model.tying)
-        for iteration in range(iterations):
+        for iteration in range(self.options.iterations):
             model = self._baum_welch(self._grow(model) if iteration == 1 else model, batches)
         return model
 
@@ -144,19 +155,22 @@ class Trainer:
     def _refit(self, model: AcousticModel, batches: list[Batch]) -> AcousticModel:
         return refit(model, batches, self.executor, variance_floor=self._variance_floor)
 
-    def _grow(self, model: AcousticModel, *, most: int | None = None) -> AcousticModel:
+    def _grow(self, model: AcousticModel, *, most: int = 0, copies: int = 0) -> AcousticModel:
         """Split Gaussians where there is data for more; the same model if there is none."""
-        sizes = mixture_sizes(model, self.options, most=most or self.options.max_components)
+        options = self.options
+        # Altered copies add frames, but too little that is new to support more Gaussians.
+        frames = model.frames / (copies or options.augmented_copies + 1)
+        sizes = mixture_sizes(frames, options, most=most or options.max_components)
         if (sizes <= np.diff(model.mixtures.first)).all():
             return model
         rng = np.random.default_rng([self.seed, len(model.mixtures.weights)])
         return replace(model, mixtures=split(model.mixtures, sizes, rng))
 
 
-def mixture_sizes(model: AcousticModel, options: TrainingOptions, *, most: int) -> Ints:
-    """(states,) how many components each state's frames support. Altered copies add none."""
-    supported = model.frames / (options.augmented_copies + 1) / options.frames_per_gaussian
-    limits = np.where(model.tying.state_phone < PAUSES, _PAUSE_SIZE_FACTOR * most, most)
+def mixture_sizes(frames: Floats, options: TrainingOptions, *, most: int) -> Ints:
+    """(states,) how many components each state's frames support."""
+    supported = frames / options.frames_per_gaussian
+    limits = np.where(np.arange(len(frames)) < PAUSES, _PAUSE_SIZE_FACTOR * most, most)
     sizes = np.minimum(supported, limits)
     sizes *= min(1.0, options.max_gaussians / max(sizes.sum(), 1.0))
     return np.maximum(np.rint(sizes), 1).astype(int)

@@ -64,14 +64,14 @@ class Examiner:
             trial.tables["unknown"] = self._table(deprived, transform)[covering]
         return trial
 
-    def noise(self, job: tuple[int, Floats, Floats | None]) -> Trial:
+    def noise(self, job: tuple[int, Floats]) -> Trial:
         """Decode non-speech. Real noises are less like the filler's, so it sits out every other."""
-        number, cepstra, transform = job
-        features, scores = self.engine.score(cepstra, transform)
+        number, cepstra = job
+        features, scores = self.engine.score(cepstra)
         if number % 2:
             scores[:, FILLER] = np.minimum(scores[:, FILLER], np.median(scores, axis=1))
-        decoding = self.engine.decode(cepstra, transform, scored=(features, scores))
-        return Trial({"noise": self._table(decoding, transform)})
+        decoding = self.engine.decode(cepstra, scored=(features, scores))
+        return Trial({"noise": self._table(decoding, None)})
 
     def swapped(self, job: tuple[int, Example]) -> Trial:
         """Align a clip to its transcript, with one word swapped for another in every other clip."""
@@ -120,11 +120,10 @@ class Examiner:
         return decoding
 
 
-def phone_trial(engine: Engine, job: tuple[int, Example, Floats | None]) -> tuple[Floats, Ints]:
+def phone_trial(engine: Engine, example: Example) -> tuple[Floats, Ints]:
     """Each aligned phone's (segments, phones) log likelihoods, and (segments,) its identity."""
-    _, example, transform = job
-    decoding = force(engine, example.cepstra, example.words, transform)
+    decoding = force(engine, example.cepstra, example.words)
     if decoding is None:
         return np.zeros((0, len(engine.model.vocabulary.phones))), np.zeros(0, int)
-    measurements = Measurements(decoding, engine.system(transform).norms)
+    measurements = Measurements(decoding, engine.model.plain.norms)
     return measurements.phone_log_likelihoods, decoding.alignment.phones

@@ -23,7 +23,7 @@ _WORD_PENALTIES = (-15.0, 0.0, 15.0, 30.0)
 
 def tune_weights(model: Model, examples: Sequence[Example], executor: Executor) -> SearchWeights:
     """The weights with the fewest errors, averaged with their neighbours' against chance."""
-    if len(set(model.language.target.tolist())) == 1 and model.language.target[0] != 0:
+    if not examples or (not model.language.source.any() and model.language.target.all()):
         return model.weights  # every sentence is one word, so neither weight changes the winner
     acoustic, pronunciations = model.plain.acoustic, model.vocabulary.pronunciations
     grid = list(product(range(len(_LANGUAGE_WEIGHTS)), range(len(_WORD_PENALTIES))))

@@ -40,7 +40,7 @@ def test_one_npcm_weighs_phones_equally_and_the_other_frames():
     frame_phones = np.array([0, 1, 2, 2, 2, 1])
     own = np.append(np.exp([-9.0, -5, -1, -1, -1]), 0)[:, None]
     sensory = np.where(np.eye(3)[frame_phones], own, (1 - own) / 2)
-    alignment = Alignment._make([None] * 7)._replace(
+    alignment = Alignment(*[None] * 7)._replace(
         phone_spans=np.array([[1, 2], [2, 5], [5, 6]]),
         word_spans=np.array([[1, 5], [5, 6]]),
         word_phones=np.array([[0, 2], [2, 3]]),

@@ -21,7 +21,7 @@ def likelihoods():
 
 def test_the_baseline_counts_only_the_transitions_inside_the_word():
     scores = np.array([[-9.0, 0], [0, -2], [0, -4], [-6, 0]])
-    alignment = Alignment._make([None] * 7)._replace(
+    alignment = Alignment(*[None] * 7)._replace(
         states=np.array([0, 1, 1, 0]),
         transitions=np.array([-0.1, -0.2, -0.4, -0.8]),
         word_spans=np.array([[1, 3], [3, 4]]),
