@@ -24,6 +24,7 @@ class Decoding:
 
     Attributes:
         features, log_likelihoods: (frames, dimensions) and (frames, states).
+        searched: The scores that the search ran on, which a second pass or an alignment alters.
     """
 
     acoustic: AcousticModel
@@ -31,6 +32,7 @@ class Decoding:
     graph: SearchGraph
     features: Floats
     log_likelihoods: Floats
+    searched: Floats
     hypothesis: Hypothesis
     frame_seconds: float
     sensory_posteriors: Floats | None = None
@@ -65,7 +67,7 @@ class Decoding:
 
     def candidates(self, count: int) -> list[Candidate]:
         """The N-best list."""
-        found = n_best(self.graph, self.log_likelihoods, count)
+        found = n_best(self.graph, self.searched, count)
         self._first_pass.update(found)
         return found
 

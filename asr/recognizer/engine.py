@@ -68,6 +68,7 @@ class Engine:
             graph=graph,
             features=features,
             log_likelihoods=scores,
+            searched=scores,
             hypothesis=hypothesis,
             frame_seconds=model.front_end.options.frame_seconds,
             sensory_posteriors=model.sensory.posteriors(cepstra) if model.sensory else None,
