@@ -1,8 +1,13 @@
 import os
 from pathlib import Path
 
+import numpy as np
 import pytest
+import soundfile
 from hypothesis import settings
+
+import asr
+from asr.audio.synthesis import PRONUNCIATIONS, synthesize
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
@@ -29,3 +34,60 @@ def formats(corpora):
     if not folder.is_dir():
         unavailable("other projects' test files are expected in formats/, beside ASR_CORPORA")
     return folder
+
+
+def write_corpus(folder, texts_by_speaker):
+    """Synthesise each speaker's texts into a folder, and return the path of their manifest."""
+    rows = ["path,text,speaker"]
+    for speaker, texts in texts_by_speaker.items():
+        for take, text in enumerate(texts):
+            name = f"s{speaker}-{take:02}.wav"
+            soundfile.write(folder / name, synthesize(text, speaker=speaker, seed=take), 16000)
+            rows.append(f"{name},{text},s{speaker}")
+    manifest = folder / "corpus.csv"
+    manifest.write_text("\n".join(rows) + "\n")
+    return manifest
+
+
+@pytest.fixture(scope="session")
+def word_corpus(tmp_path_factory):
+    """A manifest: speakers 0 to 7 each say yes, no, go, stop and left four times."""
+    words = ["yes", "no", "go", "stop", "left"]
+    return write_corpus(tmp_path_factory.mktemp("words"), dict.fromkeys(range(8), words * 4))
+
+
+@pytest.fixture(scope="session")
+def word_model(word_corpus, tmp_path_factory):
+    """The path of a whole-word model trained on `word_corpus`."""
+    path = tmp_path_factory.mktemp("word_model") / "words.npz"
+    asr.train(word_corpus, path)
+    return path
+
+
+@pytest.fixture(scope="session")
+def sentence_corpus(tmp_path_factory):
+    """A manifest: speakers 0 to 7 each say twelve strings of two to four digits."""
+    digits = ["zero", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine"]
+    rng = np.random.default_rng(0)
+    texts = {
+        speaker: [" ".join(rng.choice(digits, 2 + take % 3)) for take in range(12)]
+        for speaker in range(8)
+    }
+    return write_corpus(tmp_path_factory.mktemp("sentences"), texts)
+
+
+@pytest.fixture(scope="session")
+def lexicon_file(tmp_path_factory):
+    """Pronunciations of the ten digits."""
+    path = tmp_path_factory.mktemp("lexicon") / "digits.dic"
+    digits = list(PRONUNCIATIONS.items())[:10]
+    path.write_text("".join(f"{word} {' '.join(phones)}\n" for word, phones in digits))
+    return path
+
+
+@pytest.fixture(scope="session")
+def phone_model(sentence_corpus, lexicon_file, tmp_path_factory):
+    """The path of a phone model for connected digits, trained on `sentence_corpus`."""
+    path = tmp_path_factory.mktemp("phone_model") / "digits.npz"
+    asr.train(sentence_corpus, path, lexicon=lexicon_file)
+    return path
