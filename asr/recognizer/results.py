@@ -91,3 +91,15 @@ class Result:
     def text(self) -> str:
         """Every decoded word, accepted or not."""
         return " ".join(word.word for word in self.words)
+
+    def _repr_html_(self) -> str:
+        from html import escape
+
+        rows = "".join(
+            f"<tr><td>{escape(word.word)}<td>{word.start:.2f}<td>{word.end:.2f}"
+            f"<td>{word.confidence:.2f}<td>{'yes' if word.accepted else 'no'}"
+            for word in self.words
+        )
+        caption = escape(self.error or f"{self.status}, confidence {self.confidence:.2f}")
+        headings = "<tr><th>word<th>start<th>end<th>confidence<th>accepted"
+        return f"<table><caption>{caption}</caption>{headings}{rows}</table>"
