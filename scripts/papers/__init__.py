@@ -1,0 +1,1 @@
+"""One script for each paper, which repeats its experiment on our corpora."""
