@@ -10,24 +10,35 @@ from typing import TYPE_CHECKING, Any
 from asr.errors import AsrError
 
 if TYPE_CHECKING:
+    from asr.audio.synthesis import synthesize
     from asr.recognizer.recognizer import Recognizer
     from asr.recognizer.results import Alternative, Phone, Result, State, Stretch, Word
+    from asr.report.inspection import Inspection, inspect
     from asr.training.api import train
 
 __all__ = [
     "Alternative",
     "AsrError",
+    "Inspection",
     "Phone",
     "Recognizer",
     "Result",
     "State",
     "Stretch",
     "Word",
+    "inspect",
+    "synthesize",
     "train",
 ]
 
 # Imported on first use, so that `asr --help` does not wait for numba.
-_HOMES = {"Recognizer": "asr.recognizer.recognizer", "train": "asr.training.api"}
+_HOMES = {
+    "Inspection": "asr.report.inspection",
+    "Recognizer": "asr.recognizer.recognizer",
+    "inspect": "asr.report.inspection",
+    "synthesize": "asr.audio.synthesis",
+    "train": "asr.training.api",
+}
 
 
 def __getattr__(name: str) -> Any:

@@ -6,7 +6,7 @@ from typing import Any
 import typer
 
 from asr.cli import options as shared
-from asr.cli.terminal import complain, progress_bar
+from asr.cli.terminal import complain, progress_bar, say
 
 _HEADINGS = ("AUC", "kept@10%", "kept@20%", "kept@30%", "EER", "CER", "NCE", "cal.err")
 
@@ -20,6 +20,7 @@ def evaluate(
     lexicon: shared.LexiconFile = None,
     oov: shared.Unknown = None,
     format_name: shared.Summary = shared.SummaryFormat.text,
+    report: shared.Report = None,
     measures: shared.Measures = "all",
     rescore: shared.Rescore = None,
     adapt: shared.Adapt = False,
@@ -29,23 +30,35 @@ def evaluate(
     scheduler: shared.Scheduler = None,
 ) -> None:
     """Measure the error rate, and how well each measure tells right words from wrong ones."""
+    from asr.cli.output import protect
     from asr.corpus.layouts import read_data, read_inputs
     from asr.evaluation import run
     from asr.evaluation.figures import summarise
+    from asr.model.file import shipped_file
     from asr.parallel import open_executor
     from asr.recognizer.pipeline import DecodeOptions
+    from asr.report.phone_errors import phone_errors
 
     options = DecodeOptions(measures=shared.chosen_measures(measures), rescore=rescore, adapt=adapt)
     engine = shared.load_engine(
         model, words, grammar, lm, lexicon, oov_rate=oov_rate, threshold=threshold
     )
     known, unknown = read_data(data), read_inputs(oov) if oov else []
+    inputs = [data, oov, model or shipped_file("english.npz"), grammar, lm, lexicon]
+    protect([report], [*inputs, *(each.path for each in (*known, *unknown))])
     with open_executor(jobs, scheduler) as executor, progress_bar() as progress:
         evaluation = run.evaluate(engine, known, unknown, options, executor, progress)
         summary = summarise(evaluation, progress)
+        phones = phone_errors(engine, known, executor, progress) if report else None
     for failure in evaluation.failures:
         complain(failure)
     print(json.dumps(summary) if format_name == "json" else _describe(summary))
+    if report is not None:
+        from asr.files import write_text
+        from asr.report.evaluation_page import evaluation_page
+
+        write_text(report, evaluation_page(data.name, evaluation, summary, phones))
+        say(f"saved {report}")
     if evaluation.failures:
         raise typer.Exit(1)
 

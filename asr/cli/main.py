@@ -9,7 +9,7 @@ import sys
 
 import typer
 
-from asr.cli import adapt, align, calibrate, decode, evaluate, info, lattice, train
+from asr.cli import adapt, align, calibrate, decode, evaluate, info, inspect, lattice, train
 from asr.cli.terminal import complain, log_to_terminal
 from asr.errors import AsrError
 
@@ -27,6 +27,7 @@ app.command("align")(align.align)
 app.command("eval")(evaluate.evaluate)
 app.command("calibrate")(calibrate.calibrate)
 app.command("adapt")(adapt.adapt)
+app.command("inspect")(inspect.inspect)
 app.command("lattice")(lattice.lattice)
 app.command("info")(info.info)
 

@@ -1,5 +1,6 @@
 """asr train"""
 
+import os
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
@@ -32,6 +33,7 @@ def train(
         Path | None, typer.Option(metavar="DIR", help="Recordings of your own background noise.")
     ] = None,
     seed: Annotated[int, typer.Option(min=0, metavar="N", help="Of every random choice.")] = 0,
+    report: shared.Report = None,
     jobs: shared.Jobs = None,
     scheduler: shared.Scheduler = None,
 ) -> None:
@@ -39,6 +41,8 @@ def train(
     shared.check_one_language(words, grammar, lm)
     from asr.training.api import train_model
 
+    if report is not None:
+        _check_report(report, output, data, noise, [lexicon, grammar, lm, config])
     with progress_bar() as progress:
         trained = train_model(
             data,
@@ -57,3 +61,23 @@ def train(
         )
     say(f"saved {output}")
     print(f"held-out error rate: {held_out_line(trained.model.summary)}")
+    if report is not None:
+        from asr.files import write_text
+        from asr.report.training_page import training_page
+
+        write_text(report, training_page(output.name, trained))
+        say(f"saved {report}")
+
+
+def _check_report(
+    report: Path, output: Path, data: list[Path], noise: Path | None, files: list[Path | None]
+) -> None:
+    from asr.cli.output import protect
+    from asr.corpus.layouts import read_data, read_inputs
+
+    if report.is_dir() or os.path.realpath(report) == os.path.realpath(output):
+        raise typer.BadParameter("must be a file, and not the model's", param_hint="--report")
+    if report.exists():  # otherwise it is no input, and the corpus need not be listed twice
+        clips = [each for path in data for each in read_data(path)]
+        clips += read_inputs(noise) if noise else []
+        protect([report], [output, *data, noise, *files, *(each.path for each in clips)])

@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike
 from asr.arrays import Floats, Ints
 from asr.errors import AsrError
 from asr.hmm.checks import check_sums_to_one, probabilities
+from asr.hmm.display import shown
 from asr.hmm.emissions import Discrete, Gaussian, normalised, pick
 from asr.hmm.forward_backward import as_probabilities, backward_step, forward
 from asr.hmm.graph import StateGraph, build_graph
@@ -40,6 +41,9 @@ class Forward:
         """As probabilities, which a long sequence rounds to 0."""
         return np.exp(self.log_alpha)
 
+    def _repr_html_(self) -> str:
+        return shown("alpha", self.log_alpha, f"log likelihood {self.log_likelihood:.4f}")
+
 
 @dataclass(frozen=True, eq=False)
 class Backward:
@@ -57,6 +61,9 @@ class Backward:
     def beta(self) -> Floats:
         """As probabilities, which a long sequence rounds to 0."""
         return np.exp(self.log_beta)
+
+    def _repr_html_(self) -> str:
+        return shown("beta", self.log_beta, f"log likelihood {self.log_likelihood:.4f}")
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,6 +88,9 @@ class StatePosteriors:
     def xi(self) -> Floats:
         return np.exp(self.log_xi)
 
+    def _repr_html_(self) -> str:
+        return shown("gamma", self.log_gamma, f"log likelihood {self.log_likelihood:.4f}")
+
 
 @dataclass(frozen=True, eq=False)
 class Viterbi:
@@ -103,6 +113,10 @@ class Viterbi:
     def delta(self) -> Floats:
         """As probabilities, which a long sequence rounds to 0."""
         return np.exp(self.log_delta)
+
+    def _repr_html_(self) -> str:
+        note = f"the best path, in bold, has log probability {self.log_probability:.4f}"
+        return shown("delta", self.log_delta, note, path=self.path)
 
 
 @dataclass(frozen=True, eq=False)

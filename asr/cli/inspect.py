@@ -1,0 +1,48 @@
+"""asr inspect"""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from asr.cli import options as shared
+from asr.cli.terminal import say
+
+
+def inspect(
+    audio: Annotated[Path, typer.Argument(metavar="AUDIO", help="One recording.")],
+    output: Annotated[
+        Path, typer.Option("--output", "-o", metavar="PAGE.html", help="Where to save the page.")
+    ],
+    model: shared.ModelFile = None,
+    words: shared.Words = None,
+    grammar: shared.Grammar = None,
+    lm: shared.Lm = None,
+    lexicon: shared.LexiconFile = None,
+    start: Annotated[
+        float, typer.Option(min=0, metavar="SECONDS", help="Where in the recording to begin.")
+    ] = 0.0,
+    end: Annotated[
+        float | None, typer.Option(metavar="SECONDS", help="Where to stop; 20 s later at most.")
+    ] = None,
+    oov_rate: shared.OovRate = None,
+    threshold: shared.Threshold = None,
+    channel: shared.Channel = None,
+) -> None:
+    """Write a page that shows the recognizer at work, and why it trusts or doubts each word."""
+    if end is not None and not end > start:
+        raise typer.BadParameter("must be later than --start", param_hint="--end")
+    from asr.cli.output import protect
+    from asr.model.file import shipped_file
+    from asr.recognizer.recognizer import Recognizer
+    from asr.report import inspection
+
+    protect([output], [audio, model or shipped_file("english.npz"), grammar, lm, lexicon])
+    engine = shared.load_engine(
+        model, words, grammar, lm, lexicon, oov_rate=oov_rate, threshold=threshold
+    )
+    found = inspection.inspect(Recognizer(engine), audio, channel=channel, start=start, end=end)
+    for warning in found.result.warnings:
+        say(f"warning: {audio}: {warning}")
+    found.save(output)
+    say(f"saved {output}")

@@ -1,0 +1,84 @@
+"""The inspector's page: an inspection's numbers, rounded to what the page shows."""
+
+import base64
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from asr.arrays import Floats
+from asr.report.arcs import in_lanes
+from asr.report.explanation import Explanation
+from asr.report.glosses import GLOSSES
+from asr.report.pages import packed, render
+from asr.report.trellis import Trellis
+
+if TYPE_CHECKING:
+    from asr.report.inspection import Inspection
+
+
+def inspector_page(inspection: "Inspection") -> str:
+    seconds, trellis = len(inspection.samples) / inspection.rate, inspection.trellis
+    peak = max(float(np.abs(inspection.samples).max(initial=0)), 1.0)
+    pcm = np.rint(inspection.samples / peak * 32767).astype("<i2")
+    lanes = in_lanes(inspection.arcs)
+    data = {
+        "pcm": base64.b64encode(pcm.tobytes()).decode(),
+        "rate": inspection.rate,
+        "start": inspection.start,
+        "seconds": seconds,
+        "times": inspection.times,
+        "frame_seconds": inspection.frame_seconds,
+        "decibels": _rounded(10 * np.log10(inspection.mel_energies + 1e-12), 1),
+        "mel_hz": inspection.mel_hz,
+        "words": inspection.result.words,
+        "threshold": inspection.threshold,
+        "trellis": trellis and _trellis(trellis),
+        "curves": {name: _rounded(curve, 3) for name, curve in inspection.curves.items()},
+        "lanes": lanes,
+        "explanations": [_explanation(each) for each in inspection.explanations],
+        "glosses": GLOSSES,
+    }
+    return render(
+        "inspector.html",
+        inspection=inspection,
+        result=inspection.result,
+        trellis=trellis,
+        seconds=seconds,
+        drawn_arcs=sum(map(len, lanes)),
+        data=packed(data),
+    )
+
+
+def _trellis(trellis: Trellis) -> dict[str, Any]:
+    tables = ("log_likelihoods", "log_delta", "log_alpha", "log_beta")
+    return {
+        **vars(trellis),
+        **{name: _rounded(getattr(trellis, name), 1) for name in tables},
+        "gamma": _rounded(trellis.gamma, 4),
+        "entries": {
+            row: [
+                each and [each.state, each.label, round(each.score, 1), round(each.transition, 1)]
+                for each in entries
+            ]
+            for row, entries in trellis.entries.items()
+        },
+    }
+
+
+def _explanation(explanation: Explanation) -> Explanation:
+    return replace(
+        explanation,
+        states=tuple(
+            replace(fit, grid=_rounded(fit.grid, 1), cumulative=_rounded(fit.cumulative, 4))
+            for fit in explanation.states
+        ),
+        durations=tuple(
+            replace(fit, histogram=_rounded(fit.histogram, 4)) for fit in explanation.durations
+        ),
+    )
+
+
+def _rounded(values: Floats, decimals: int) -> Floats:
+    """In double precision, where the result prints short."""
+    return values.astype(np.float64).round(decimals)

@@ -1,0 +1,77 @@
+"""How well each pair of phones is told apart, in recordings aligned with their transcripts."""
+
+from collections.abc import Sequence
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from asr.arrays import Floats, Ints
+from asr.corpus.utterance import Utterance
+from asr.errors import AsrError
+from asr.language.text import word_key
+from asr.parallel import Executor, in_jobs
+from asr.progress import Progress, no_progress
+from asr.recognizer.aligner import force
+from asr.recognizer.engine import Engine
+from asr.recognizer.segments import Recording
+from confidence.measures import Measurements
+from confidence.van_leeuwen import pairwise_eer
+
+_MOST_RECORDINGS = 1000
+_MOST_PHONES = 60
+_LEAST_EXAMPLES = 5
+
+
+class PhoneErrors(NamedTuple):
+    """The commonest phones, their (phones, phones) equal error rates, and the clips aligned."""
+
+    names: list[str]
+    rates: Floats
+    recordings: int
+
+
+def phone_errors(
+    engine: Engine,
+    utterances: Sequence[Utterance],
+    executor: Executor,
+    progress: Progress = no_progress,
+) -> PhoneErrors | None:
+    """None without two phones to compare. Recordings that hold unknown words are left out."""
+    vocabulary = engine.model.vocabulary
+    sayable = [
+        each
+        for each in utterances
+        if each.words and all(word_key(word) in vocabulary.pronunciations for word in each.words)
+    ]
+    chosen = sayable[:: len(sayable) // _MOST_RECORDINGS + 1]
+    aligned = []
+    for done, found in enumerate(in_jobs(executor, partial(_phones_of, engine), chosen), start=1):
+        progress("aligning phones", done, len(chosen))
+        if found is not None:
+            aligned.append(found)
+    if not aligned:
+        return None
+    scores, phones = map(np.concatenate, zip(*aligned, strict=True))
+    counts = np.bincount(phones)
+    commonest = np.argsort(-counts, kind="stable")[:_MOST_PHONES]
+    shown = np.sort(commonest[counts[commonest] >= _LEAST_EXAMPLES])
+    if len(shown) < 2:
+        return None
+    rows = np.isin(phones, shown)
+    rates = pairwise_eer(scores[rows][:, shown], np.searchsorted(shown, phones[rows]))
+    return PhoneErrors([vocabulary.phones[phone] for phone in shown], rates, len(aligned))
+
+
+def _phones_of(engine: Engine, utterance: Utterance) -> tuple[Floats, Ints] | None:
+    try:
+        segment, *others = Recording.of(utterance).segments(engine.model.front_end)
+    except AsrError:
+        return None  # decoding has reported it
+    if others or segment.steady:
+        return None
+    decoding = force(engine, segment.cepstra, utterance.words or ())
+    if decoding is None:
+        return None
+    measurements = Measurements(decoding, engine.model.plain.norms)
+    return measurements.phone_log_likelihoods, decoding.alignment.phones
