@@ -31,6 +31,7 @@ _TRUST = LinearSegmentedColormap.from_list("trust", ["#e6781e", "#e8e8e8", "#3b9
 _WIDE, _SQUARE = (8.0, 3.0), (4.2, 4.0)
 _SPECTROGRAM_DECIBELS = 60
 _MOST_WRITTEN_FRAMES, _MOST_WRITTEN_STATES = 10, 8
+_LEAST_POSTERIOR = 0.001
 _DET_TICKS = np.array([0.001, 0.01, 0.05, 0.2, 0.5, 0.8])
 
 
@@ -99,7 +100,7 @@ def trellis(
         ax.plot(np.asarray(path), color=_ORANGE)
     if len(table) <= _MOST_WRITTEN_FRAMES and table.shape[1] <= _MOST_WRITTEN_STATES:
         for (frame, state), value in np.ndenumerate(table):
-            _write(ax, frame, state, f"{value:.3g}", boxed=True)
+            _write(ax, frame, state, f"{value:.4g}", boxed=True)
     ax.xaxis.set_major_locator(MaxNLocator(integer=True))
     ax.yaxis.set_major_locator(MaxNLocator(integer=True))
     ax.set(xlabel="frame", ylabel="state")
@@ -113,11 +114,13 @@ def trellis(
 
 def word_graph(inspection: "Inspection", *, ax: Axes | None = None) -> Axes:
     """The likeliest arcs of the word graph, each with its posterior."""
-    ax, lanes = _axes(ax, _WIDE), in_lanes(inspection.arcs)
+    ax, seconds = _axes(ax, _WIDE), len(inspection.samples) / inspection.rate
+    likely = [arc for arc in inspection.arcs if arc.posterior >= _LEAST_POSTERIOR]
+    lanes = in_lanes(likely, label_seconds=seconds / 8)
     for lane, arcs in enumerate(lanes):
         for word, start, end, posterior in arcs:
             ax.plot([start, end], [-lane, -lane], "o-", color=_BLUE, ms=4, lw=0.5 + 4 * posterior)
-            _write(ax, (start + end) / 2, 0.35 - lane, f"{word} {posterior:.2g}")
+            _write(ax, (start + end) / 2, 0.35 - lane, f"{word} {posterior:.3f}")
     ax.set(xlabel="seconds", yticks=[], ylim=(0.5 - max(len(lanes), 1), 0.8))
     return ax
 

@@ -34,7 +34,6 @@ def evaluate(
     from asr.corpus.layouts import read_data, read_inputs
     from asr.evaluation import run
     from asr.evaluation.figures import summarise
-    from asr.model.file import shipped_file
     from asr.parallel import open_executor
     from asr.recognizer.pipeline import DecodeOptions
     from asr.report.phone_errors import phone_errors
@@ -44,7 +43,7 @@ def evaluate(
         model, words, grammar, lm, lexicon, oov_rate=oov_rate, threshold=threshold
     )
     known, unknown = read_data(data), read_inputs(oov) if oov else []
-    inputs = [data, oov, model or shipped_file("english.npz"), grammar, lm, lexicon]
+    inputs = [data, oov, model, grammar, lm, lexicon]
     protect([report], [*inputs, *(each.path for each in (*known, *unknown))])
     with open_executor(jobs, scheduler) as executor, progress_bar() as progress:
         evaluation = run.evaluate(engine, known, unknown, options, executor, progress)

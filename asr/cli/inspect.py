@@ -33,11 +33,10 @@ def inspect(
     if end is not None and not end > start:
         raise typer.BadParameter("must be later than --start", param_hint="--end")
     from asr.cli.output import protect
-    from asr.model.file import shipped_file
     from asr.recognizer.recognizer import Recognizer
     from asr.report import inspection
 
-    protect([output], [audio, model or shipped_file("english.npz"), grammar, lm, lexicon])
+    protect([output], [audio, model, grammar, lm, lexicon])
     engine = shared.load_engine(
         model, words, grammar, lm, lexicon, oov_rate=oov_rate, threshold=threshold
     )

@@ -31,14 +31,19 @@ def arcs_of(lattice: Lattice, *, start: float) -> tuple[Arc, ...]:
     return tuple(sorted(arcs, key=lambda arc: -arc.posterior))
 
 
-def in_lanes(arcs: Sequence[Arc]) -> list[list[Arc]]:
-    """The first arcs that fit a few lanes. One word's many timings do not crowd out its rivals."""
+def in_lanes(arcs: Sequence[Arc], *, label_seconds: float = 0.0) -> list[list[Arc]]:
+    """The first arcs that fit a few lanes. One word's many timings do not crowd out its rivals.
+
+    The middles of a lane's arcs are at least `label_seconds` apart.
+    """
+
+    def clash(one: Arc, other: Arc) -> bool:
+        apart = abs(one.start + one.end - other.start - other.end) / 2
+        return apart < label_seconds or (other.start < one.end and one.start < other.end)
+
     lanes: list[list[Arc]] = [[] for _ in range(_MOST_LANES)]
     for arc in arcs:
-        in_the_way = [
-            [other for other in lane if other.start < arc.end and arc.start < other.end]
-            for lane in lanes
-        ]
+        in_the_way = [[other for other in lane if clash(arc, other)] for lane in lanes]
         timings = sum(other.word == arc.word for lane in in_the_way for other in lane)
         if timings < _MOST_TIMINGS and [] in in_the_way:
             lanes[in_the_way.index([])].append(arc)

@@ -21,7 +21,9 @@ def inspector_page(inspection: "Inspection") -> str:
     seconds, trellis = len(inspection.samples) / inspection.rate, inspection.trellis
     peak = max(float(np.abs(inspection.samples).max(initial=0)), 1.0)
     pcm = np.rint(inspection.samples / peak * 32767).astype("<i2")
-    lanes = in_lanes(inspection.arcs)
+    # Unlikely arcs are left out if they are too short to be labelled.
+    legible = [a for a in inspection.arcs if a.posterior > 0.01 or a.end - a.start > seconds / 25]
+    lanes = in_lanes(legible)
     data = {
         "pcm": base64.b64encode(pcm.tobytes()).decode(),
         "rate": inspection.rate,

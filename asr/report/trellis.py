@@ -7,14 +7,15 @@ from typing import NamedTuple
 import numpy as np
 
 from asr.arrays import Floats, Ints
-from asr.hmm.forward_backward import backward_step, forward, relative_likelihoods
+from asr.hmm.forward_backward import as_probabilities, backward_step, forward, relative_likelihoods
 from asr.hmm.graph import StateGraph
 from asr.hmm.viterbi import best_predecessor
 from asr.jit import kernel
 from asr.model.tying import FILLER, PAUSES
 from asr.recognizer.decoding import Decoding
-from confidence.evidence import Inventory
+from confidence.evidence import Inventory, along
 
+_SCALES = (1.0, 0.1, 0.01, 0.001)
 _MOST_RIVALS = 4
 _ENOUGH_ROWS = 120  # beyond this, only the strongest rival is added
 
@@ -45,8 +46,9 @@ class Trellis:
         graph_states: How many emitting states the whole graph has.
         log_likelihoods: Of each frame in each state.
         log_delta: The Viterbi scores; minus infinity where no path arrives or the beam cut it.
-        log_alpha, log_beta, gamma: Forward, backward and posterior, after every score has been
-            divided by `language_weight`, as it is for the word graph.
+        log_alpha, log_beta, gamma: Forward, backward and posterior. The kernels drop cells that
+            are hopelessly behind, which makes their logarithms minus infinity.
+        scale: Multiplies every score for those three. It is 1 unless that drops the best path.
         path: (frames,) the rows of the best path.
         back_pointers: The graph state that won each cell: 0 is the start, and -1 is none.
         log_stay, log_advance: (rows,) weights of staying, and of coming from the row before.
@@ -57,12 +59,12 @@ class Trellis:
     labels: tuple[str, ...]
     words: tuple[str, ...]
     graph_states: int
-    language_weight: float
     log_likelihoods: Floats
     log_delta: Floats
     log_alpha: Floats
     log_beta: Floats
     gamma: Floats
+    scale: float
     path: Ints
     back_pointers: Ints
     log_stay: Floats
@@ -72,8 +74,15 @@ class Trellis:
 
 def trellis_of(decoding: Decoding, phones: Sequence[str]) -> Trellis:
     graph, (relative, offset) = decoding.graph, decoding.hypothesis.trellis
-    hmm = graph.hmm
-    log_alpha, log_beta, gamma = _forward_backward(decoding)
+    hmm, path = graph.hmm, decoding.hypothesis.path.states
+    for scale in _SCALES:
+        log_alpha, log_beta = _forward_backward(decoding, scale)
+        if np.isfinite(along(log_alpha, path) + along(log_beta, path)).all():
+            break
+    gamma = log_alpha + log_beta
+    gamma[:, : hmm.nulls] = -np.inf
+    gamma -= np.logaddexp.reduce(gamma[-1])
+    np.exp(gamma, out=gamma)
     chains = _chosen_chains(decoding, gamma)
     states = np.concatenate(chains)
     row_of = np.zeros(len(hmm.output), dtype=np.int64)
@@ -84,13 +93,13 @@ def trellis_of(decoding: Decoding, phones: Sequence[str]) -> Trellis:
         labels=tuple(_label(decoding, phones, state) for state in states.tolist()),
         words=tuple(_word(decoding, chain[0]) for chain in chains for _ in chain),
         graph_states=len(hmm.output) - hmm.nulls,
-        language_weight=graph.weights.language,
         log_likelihoods=decoding.searched[:, hmm.output[states]],
         log_delta=log_delta,
         log_alpha=log_alpha[:, states],
         log_beta=log_beta[:, states],
         gamma=gamma[:, states],
-        path=row_of[decoding.hypothesis.path.states],
+        scale=scale,
+        path=row_of[path],
         back_pointers=np.where(log_delta > -np.inf, _sources(hmm, relative, states), -1),
         log_stay=hmm.stay[states],
         log_advance=hmm.advance[states],
@@ -124,9 +133,9 @@ def _label(decoding: Decoding, phones: Sequence[str], state: int) -> str:
     return f"{name} after {before}" if before else name
 
 
-def _forward_backward(decoding: Decoding) -> tuple[Floats, Floats, Floats]:
-    """(frames, graph states) log alpha, log beta and gamma."""
-    hmm, scale = decoding.graph.probabilities, 1 / decoding.graph.weights.language
+def _forward_backward(decoding: Decoding, scale: float) -> tuple[Floats, Floats]:
+    """(frames, graph states) log alpha and log beta."""
+    hmm = as_probabilities(decoding.graph.hmm, scale=scale)
     likelihoods, log_peaks = relative_likelihoods(decoding.searched, scale=scale)
     frames = len(likelihoods)
     alpha, alpha_scale = np.empty((frames + 1, len(hmm.output))), np.empty(frames + 1)
@@ -140,14 +149,11 @@ def _forward_backward(decoding: Decoding) -> tuple[Floats, Floats, Floats]:
         peak = max(ahead.max(), 1e-300)
         ahead /= peak
         beta_scale[frame] = beta_scale[frame + 1] + np.log(peak) + log_peaks[frame]
-    gamma = alpha[1:] * beta
-    gamma[:, : hmm.nulls] = 0.0
-    gamma /= np.maximum(gamma.sum(axis=1, keepdims=True), 1e-300)
     with np.errstate(divide="ignore"):
         log_alpha, log_beta = np.log(alpha, out=alpha)[1:], np.log(beta, out=beta)
     log_alpha += (alpha_scale[1:] + np.cumsum(log_peaks))[:, None]
     log_beta += beta_scale[1:, None]
-    return log_alpha, log_beta, gamma
+    return log_alpha, log_beta
 
 
 def _chosen_chains(decoding: Decoding, gamma: Floats) -> list[Ints]:

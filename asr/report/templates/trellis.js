@@ -3,13 +3,13 @@
 const NO_PATH = [255, 255, 255];
 
 // `range` is how far below a frame's best cell the colour fades out.
-function trellisViews({ language_weight }) {
-  const divided = `with all scores divided by the language weight, ${+language_weight.toFixed(1)}`;
+function trellisViews({ scale }) {
+  const scaled = scale === 1 ? "" : `, with every score multiplied by ${scale} to keep it in range`;
   return [
     { name: "Likelihood", table: "log_likelihoods", range: 30, note: "How well each state alone fits each frame; darker is nearer the frame's best." },
     { name: "Viterbi", table: "log_delta", range: 300, note: "The score of the best path into each cell; darker is nearer the frame's best, and white is unreached or pruned." },
-    { name: "Forward", table: "log_alpha", range: 30, note: `The sum of all paths from the start to each cell, ${divided}; darker is likelier.` },
-    { name: "Backward", table: "log_beta", range: 30, note: `The sum of all paths from each cell to the end, ${divided}; darker is likelier.` },
+    { name: "Forward", table: "log_alpha", range: 300 * scale, note: `Viterbi with a sum in place of the maximum: all paths from the start to each cell${scaled}.` },
+    { name: "Backward", table: "log_beta", range: 300 * scale, note: `The same sum from the other side: all paths from each cell to the end${scaled}.` },
     { name: "Posterior", table: "gamma", note: "Forward times backward: the probability of being in each state, given the whole recording." },
   ];
 }

@@ -1,0 +1,135 @@
+import numpy as np
+import pytest
+import soundfile
+
+import asr
+from asr.hmm.forward_backward import as_probabilities, forward_backward
+from asr.recognizer.recognizer import engine_of
+from asr.report.arcs import Arc, in_lanes
+from asr.report.glosses import GLOSSES
+from confidence.measures import MEASURES
+
+
+def test_the_result_is_the_one_that_decoding_gives(digits, speech, seen):
+    assert seen.result == digits.decode(speech, rate=16000, nbest=10, measures="all", phones=True)
+    assert seen.result.text == "seven three nine"
+
+
+def test_every_cell_follows_from_its_back_pointer(seen):
+    trellis = seen.trellis
+    for frame, row in np.argwhere(trellis.log_delta > -np.inf).tolist():
+        before = trellis.log_delta[frame - 1] if frame else np.full(len(trellis.states), -np.inf)
+        ways = [
+            (before[row] + trellis.log_stay[row], trellis.states[row]),
+            (before[row - 1] + trellis.log_advance[row], trellis.states[row - 1]),
+        ]
+        if row in trellis.entries and (entry := trellis.entries[row][frame]):
+            ways.append((entry.score + entry.transition, entry.state))
+        best = max(score for score, _ in ways)
+        expected = best + trellis.log_likelihoods[frame, row]
+        assert trellis.log_delta[frame, row] == pytest.approx(expected, abs=0.01)
+        assert trellis.back_pointers[frame, row] in [s for score, s in ways if score > best - 0.01]
+
+
+def test_back_pointers_trace_the_path_to_the_start(seen):
+    trellis = seen.trellis
+    pointers = trellis.back_pointers[np.arange(len(trellis.path)), trellis.path]
+    assert pointers.tolist() == [0, *trellis.states[trellis.path[:-1]]]
+
+
+def test_forward_and_backward_agree_with_the_recognizers_kernel(digits, seen):
+    engine, trellis = engine_of(digits), seen.trellis
+    whole = forward_backward(as_probabilities(engine.graph().hmm), seen.log_likelihoods)
+    product = np.exp(trellis.log_alpha + trellis.log_beta - whole.log_likelihood[0])
+    np.testing.assert_allclose(trellis.gamma, product, atol=1e-4)
+    assert trellis.gamma.sum(axis=1).mean() > 0.9
+    frames = np.arange(len(trellis.path))
+    assert (trellis.log_alpha - trellis.log_delta.clip(-1e9))[frames, trellis.path].min() > -0.01
+
+
+def test_a_best_path_far_behind_the_others_keeps_its_posterior(phone_model):
+    words = asr.Recognizer.load(phone_model, words=["one two three four five six seven eight nine"])
+    speech = asr.synthesize("one two three four five six")
+    trellis = asr.inspect(words, speech, rate=16000).trellis
+    assert trellis.scale < 1
+    assert 0.5 < trellis.gamma.sum(axis=1).min() <= trellis.gamma.sum(axis=1).max() < 1.001
+
+
+def test_rivals_are_shown_but_not_the_whole_graph(seen):
+    assert set(seen.trellis.words) > {"seven", "three", "nine", ""}
+    assert len(seen.trellis.states) < seen.trellis.graph_states
+
+
+def test_contributions_add_up_to_the_confidence(seen):
+    for word, why in zip(seen.result.words, seen.explanations, strict=True):
+        log_odds = [why.baselines[w] + sum(why.contributions[w].values()) for w in why.baselines]
+        assert 1 / (1 + np.exp(-np.array(log_odds)).sum()) == pytest.approx(word.confidence)
+        assert why.baselines == pytest.approx(seen.explanations[0].baselines, abs=1e-4)
+        assert [fit.phone for fit in why.durations] == [phone.phone for phone in word.phones]
+        assert len(why.states) == sum(len(phone.states) for phone in word.phones)
+        assert sum(len(fit.log_likelihoods) for fit in why.states) == word.measures["frames"]
+
+
+def test_a_states_confidence_can_be_read_off_its_distribution(seen):
+    for fit in seen.explanations[0].states:
+        shares = np.interp(fit.log_likelihoods, fit.grid, fit.cumulative).clip(1e-4)
+        assert np.exp(np.log(shares).mean()) == pytest.approx(fit.confidence, abs=1e-3)
+
+
+def test_the_best_paths_words_are_arcs(seen):
+    posteriors = {arc[:3]: arc.posterior for arc in seen.arcs}
+    for word in seen.result.words:
+        found = posteriors[word.word, word.start, word.end]
+        assert found == pytest.approx(word.measures["c_normal"])
+
+
+def test_one_words_timings_leave_room_for_a_rival():
+    arcs = [Arc("go", 0, 1 + n / 100, 0.04) for n in range(20)] + [Arc("no", 0, 1, 0.01)]
+    assert [[arc.word for arc in lane] for lane in in_lanes(arcs)] == [["go"], ["go"], ["no"]]
+
+
+def test_every_measure_has_a_gloss():
+    assert GLOSSES.keys() == {"confidence", *MEASURES}
+
+
+@pytest.mark.parametrize("as_file", [True, False])
+def test_a_long_recording_asks_for_a_range_and_keeps_its_times(digits, speech, tmp_path, as_file):
+    audio = np.concatenate([np.zeros(30 * 16000, np.float32), speech, speech])
+    if as_file:
+        soundfile.write(tmp_path / "long.wav", audio, 16000, "FLOAT")
+        audio = tmp_path / "long.wav"
+    with pytest.raises(asr.AsrError, match="--start and --end"):
+        asr.inspect(digits, audio, rate=16000)
+    part = asr.inspect(digits, audio, rate=16000, start=30, end=30 + len(speech) / 16000)
+    alone = digits.decode(speech, rate=16000)
+    assert [word.start - 30 for word in part.result.words] == pytest.approx(
+        [word.start for word in alone.words]
+    )
+    assert part.times[0] == pytest.approx(30, abs=0.01)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ({}, "sample rate"),
+        ({"rate": 16000, "start": 1, "end": 0.5}, "not a span"),
+        ({"rate": 16000, "start": np.nan}, "not a span"),
+        ({"rate": 16000, "start": 60}, "ends at"),
+    ],
+)
+def test_wrong_calls_are_refused(digits, speech, arguments, message):
+    with pytest.raises(asr.AsrError, match=message):
+        asr.inspect(digits, speech, **arguments)
+
+
+def test_saving_spares_the_recording(digits, record):
+    path = record("one.wav", "one")
+    with pytest.raises(asr.AsrError, match="overwrite"):
+        asr.inspect(digits, path).save(path)
+
+
+def test_five_seconds_take_under_three_megabytes(digits, tmp_path):
+    speech = asr.synthesize("zero one two three four five six seven eight nine", rate=48000)
+    assert len(speech) >= 5 * 48000
+    asr.inspect(digits, speech, rate=48000, end=5).save(tmp_path / "page.html")
+    assert (tmp_path / "page.html").stat().st_size < 3_000_000
