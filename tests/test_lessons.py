@@ -1,0 +1,90 @@
+"""Runs each lesson, and checks what its text says of its numbers."""
+
+import runpy
+from pathlib import Path
+from types import SimpleNamespace
+
+import jupytext
+import matplotlib.pyplot as plt
+import numpy as np
+import pytest
+
+FOLDER = Path(__file__).parents[1] / "lessons"
+LESSONS = sorted(FOLDER.glob("*.py"))
+
+
+@pytest.fixture
+def lesson(monkeypatch, tmp_path):
+    """Runs the lesson of that number, and returns its variables."""
+    plt.switch_backend("agg")
+    monkeypatch.chdir(tmp_path)
+    drawn = []
+
+    def show():
+        drawn.append(plt.gcf().canvas.draw())
+        plt.close("all")
+
+    def run(number):
+        (path,) = FOLDER.glob(f"{number}_*.py")
+        variables = runpy.run_path(str(path), run_name="__main__")
+        assert drawn
+        assert list(tmp_path.iterdir()) == []
+        return SimpleNamespace(**variables)
+
+    monkeypatch.setattr(plt, "show", show)
+    return run
+
+
+@pytest.mark.parametrize("path", LESSONS, ids=lambda path: path.stem)
+def test_a_lesson_is_a_notebook_that_ends_with_an_exercise(path):
+    notebook = jupytext.reads(jupytext.writes(jupytext.read(path), "ipynb"), "ipynb")
+    assert {cell.cell_type for cell in notebook.cells} == {"markdown", "code"}
+    assert notebook.cells[-1].source.startswith("## Exercise")
+    assert f"({path.name})" in (FOLDER / "README.md").read_text()
+
+
+def test_cepstra_keep_the_shape_of_the_spectrum(lesson):
+    found = lesson(1)
+    assert np.corrcoef(found.remembered, found.log_mel)[0, 1] > 0.95
+
+
+def test_too_many_gaussians_overfit(lesson):
+    found = lesson(2)
+    assert found.on_training[1] < found.on_training[3] < found.on_training[24]
+    assert max(found.on_unseen, key=found.on_unseen.get) == 3
+
+
+def test_the_sums_by_hand_are_right(lesson):
+    found = lesson(3)
+    assert found.forward.alpha[-1].sum() == pytest.approx(sum(found.chances.values()))
+    assert tuple(found.viterbi.path) == max(found.chances, key=found.chances.get)
+    assert [found.forward.alpha[1, 1], found.viterbi.delta[1, 1]] == pytest.approx([0.168, 0.1296])
+
+
+def test_baum_welch_climbs_to_the_truth(lesson):
+    found = lesson(4)
+    assert np.diff(found.history).min() > -1e-6
+    assert found.models[-1].emissions.means == pytest.approx([-2, 2, 0], abs=0.15)
+
+
+def test_confidence_gives_a_wrong_word_away(lesson):
+    found = lesson(5)
+    first, wrong, last = (word.confidence for word in found.mistaken.words)
+    assert wrong < min(0.5, first, last, found.aligned.words[1].confidence)
+
+
+def test_posteriors_share_out_an_instant(lesson):
+    found = lesson(6)
+    assert 0.5 < sum(found.shares.values()) < 1 + 1e-6
+
+
+def test_likelihood_ranks_words_worst(lesson):
+    areas = lesson(7).areas
+    assert areas["likelihood"] + 0.05 < min(areas["state_gap"], areas["confidence"])
+
+
+def test_calibration_closes_the_gap_and_the_threshold_holds(lesson):
+    found = lesson(8)
+    assert found.gaps["calibrated"] < found.gaps["posterior"] / 2
+    assert found.chosen.promised
+    assert found.chosen.accepted < 0.1 * found.chosen.examples
