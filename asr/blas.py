@@ -26,7 +26,7 @@ class _OneBlasThread:
             if self._users == 0:
                 self._limit = [(blas, blas.get_num_threads()) for blas in _blas_libraries()]
                 for blas, _ in self._limit:
-                    blas.set_num_threads(1)
+                    _set_threads(blas, 1)
             self._users += 1
 
     def __exit__(self, *_: object) -> None:
@@ -34,7 +34,14 @@ class _OneBlasThread:
             self._users -= 1
             if self._users == 0:
                 for blas, threads in self._limit:
-                    blas.set_num_threads(threads)
+                    _set_threads(blas, threads)
+
+
+def _set_threads(blas: Any, threads: int) -> None:
+    blas.set_num_threads(threads)
+    # Newer threadpoolctl ignores every other thread until the one that set a limit lets go.
+    if hasattr(blas, "clear_controlling_thread"):
+        blas.clear_controlling_thread()
 
 
 @functools.cache

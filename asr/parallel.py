@@ -1,15 +1,18 @@
 """One way to run many jobs: a map whose results come back in order, here or on Dask."""
 
+import logging
 import os
 import signal
 import sys
 import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from concurrent.futures import BrokenExecutor, Future, ThreadPoolExecutor
+from concurrent.futures import BrokenExecutor, CancelledError, Future, ThreadPoolExecutor
 from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass
 from functools import partial
+from pathlib import Path
 from typing import Any, TypeVar
 
 from asr.blas import one_blas_thread
@@ -21,6 +24,8 @@ Outcome = TypeVar("Outcome")
 _ITEMS_A_JOB = 12
 _LEAST_JOBS_TO_FORK = 4
 _inherited: Callable[[int], Any]  # set in forked workers only
+_caller_folder: ContextVar[Path | None] = ContextVar("caller_folder", default=None)
+_log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -40,7 +45,7 @@ class Executor:
         """Threads cannot share work that `holds_gil`, so that goes to forks where they are safe."""
         work = list(items)
         if self.client is not None:
-            yield from self._in_order(partial(_submit_to_dask, self.client, function), work)
+            yield from self._on_dask(function, work)
         elif self.jobs == 1 or len(work) < 2:
             yield from map(function, work)
         elif holds_gil and len(work) >= _LEAST_JOBS_TO_FORK and _can_fork():
@@ -48,7 +53,17 @@ class Executor:
             yield from self._in_forks(lambda index: function(work[index]), range(1, len(work)))
         else:
             with ThreadPoolExecutor(self.jobs) as pool:
-                yield from self._in_order(partial(pool.submit, function), work)
+                yield from self._in_order(lambda item: pool.submit(function, item), work)
+
+    def _on_dask(self, function: Callable[[Item], Outcome], work: list[Item]) -> Iterator[Outcome]:
+        from distributed import KilledWorker
+
+        try:
+            yield from self._in_order(partial(_submit_to_dask, self.client, function), work)
+        except KilledWorker:
+            raise AsrError("one job killed several Dask workers, perhaps for memory") from None
+        except CancelledError:
+            raise AsrError("the Dask scheduler went away, or cancelled the work") from None
 
     def _in_forks(self, run: Callable[[int], Outcome], indices: range) -> Iterator[Outcome]:
         from concurrent.futures import ProcessPoolExecutor
@@ -57,7 +72,7 @@ class Executor:
         workers = min(self.jobs, len(indices))
         try:
             with ProcessPoolExecutor(workers, get_context("fork"), _start_fork, (run,)) as pool:
-                yield from self._in_order(partial(pool.submit, _run_inherited), indices)
+                yield from self._in_order(lambda index: pool.submit(_run_inherited, index), indices)
         except BrokenExecutor:
             raise AsrError("a worker was killed, perhaps for memory; try fewer jobs") from None
 
@@ -101,7 +116,16 @@ def open_executor(jobs: int | None = None, scheduler: str | None = None) -> Iter
             yield Executor(jobs or _usable_cores())
         else:
             with _connect(scheduler) as client:
-                yield Executor(max(sum(client.nthreads().values()), 1), client)
+                threads = sum(client.nthreads().values())
+                if threads == 0:
+                    _log.warning("%s has no workers yet; waiting for some", scheduler)
+                yield Executor(max(threads, 1), client)
+
+
+def as_the_caller_sees(path: Path) -> Path:
+    """A Dask worker has a working folder of its own, from which relative paths lead nowhere."""
+    folder = _caller_folder.get()
+    return path if folder is None else folder / path
 
 
 def _usable_cores() -> int:
@@ -149,9 +173,13 @@ def _connect(address: str) -> Any:
 
 def _submit_to_dask(client: Any, function: Callable[[Item], Outcome], item: Item) -> Any:
     # Bound together, so that Dask does not look inside our tuples and lists for tasks of its own.
-    return client.submit(partial(_run_on_worker, function, item), pure=False)
+    return client.submit(partial(_run_on_worker, function, item, Path.cwd()), pure=False)
 
 
-def _run_on_worker(function: Callable[[Item], Outcome], item: Item) -> Outcome:
-    with one_blas_thread:
-        return function(item)
+def _run_on_worker(function: Callable[[Item], Outcome], item: Item, folder: Path) -> Outcome:
+    token = _caller_folder.set(folder)
+    try:
+        with one_blas_thread:
+            return function(item)
+    finally:
+        _caller_folder.reset(token)

@@ -1,5 +1,9 @@
+import io
+import json
 import os
+import sys
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import pytest
@@ -8,6 +12,7 @@ from hypothesis import settings
 
 import asr
 from asr.audio.synthesis import PRONUNCIATIONS, synthesize
+from asr.cli.main import main
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
@@ -91,3 +96,51 @@ def phone_model(sentence_corpus, lexicon_file, tmp_path_factory):
     path = tmp_path_factory.mktemp("phone_model") / "digits.npz"
     asr.train(sentence_corpus, path, lexicon=lexicon_file)
     return path
+
+
+@pytest.fixture(scope="session")
+def commands(word_model):
+    return asr.Recognizer.load(word_model)
+
+
+@pytest.fixture(scope="session")
+def digits(phone_model):
+    return asr.Recognizer.load(phone_model)
+
+
+class Run(NamedTuple):
+    status: int
+    out: str
+    err: str
+
+    @property
+    def lines(self):
+        return [json.loads(line) for line in self.out.splitlines()]
+
+
+@pytest.fixture
+def cli(capsys, monkeypatch):
+    """Runs the command in this process, where a traceback would fail the test."""
+
+    def run(*arguments, stdin=b""):
+        monkeypatch.setattr(sys, "argv", ["asr", *map(str, arguments)])
+        monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(stdin)))
+        capsys.readouterr()
+        with pytest.raises(SystemExit) as stopped:
+            main()
+        return Run(stopped.value.code, *capsys.readouterr())
+
+    return run
+
+
+@pytest.fixture
+def record(tmp_path):
+    """Saves a text, said by a speaker whom no model has heard, and returns the path."""
+
+    def save(name, text, *, speaker=20, seed=0, rate=16000):
+        path = tmp_path / name
+        path.parent.mkdir(parents=True, exist_ok=True)
+        soundfile.write(path, synthesize(text, speaker=speaker, seed=seed, rate=rate), rate)
+        return path
+
+    return save

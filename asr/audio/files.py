@@ -9,6 +9,7 @@ from asr.audio import mp3, wav
 from asr.audio.containers import SIGNATURE_BYTES, WAV, identify
 from asr.audio.reader import Audio, AudioReader, Source, naming
 from asr.errors import AsrError
+from asr.parallel import as_the_caller_sees
 
 __all__ = ["AUDIO_SUFFIXES", "Audio", "looks_like_audio", "open_audio", "read_audio"]
 
@@ -40,7 +41,8 @@ def open_audio(
         if not 0 <= start <= (start if end is None else end) < _MAX_SECONDS:
             until = "the end" if end is None else f"{end:g} s"
             raise AsrError(f"from {start:g} s to {until} is not a span of a recording")
-        source = _file_source(_regular_file(Path(path), resources), resources, start, end)
+        file = _regular_file(as_the_caller_sees(Path(path)), resources)
+        source = _file_source(file, resources, start, end)
         return AudioReader(
             str(path), source, channel=channel, start=start, end=end, resources=resources
         )
