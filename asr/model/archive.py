@@ -4,12 +4,13 @@ import dataclasses
 import io
 import json
 import math
+import tokenize
 import types
 import typing
 import zipfile
 import zlib
-from collections.abc import Mapping
-from functools import cache
+from collections.abc import Callable, Mapping
+from functools import cache, partial
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -22,19 +23,32 @@ from asr.files import atomic_write
 Record = TypeVar("Record")
 
 MAX_BYTES = 256 << 20
-_MAX_HEADER_BYTES = 32 << 20
+_MAX_HEADER_BYTES = 16 << 20
 _ARRAY_TYPES: dict[Any, tuple[str, ...]] = {
     Floats: ("float32", "float64"),
     Ints: ("int32", "int64"),
     Bools: ("bool",),
 }
-_DAMAGE = (ValueError, TypeError, KeyError, IndexError, AttributeError, EOFError, RuntimeError)
+_DAMAGE = (
+    *(ValueError, TypeError, LookupError, AttributeError, EOFError, RuntimeError, OverflowError),
+    *(zipfile.BadZipFile, zlib.error, SyntaxError, tokenize.TokenError),
+)
+# The other methods unpack a whole block at once, whatever size the member claims.
+_METHODS = (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)
+_ARRAY_HEADER_BYTES = 256
+_ReadArray = Callable[[str, tuple[str, ...]], Any]
 
 
 def write_archive(path: Path, record: object, *, kind: str, version: int) -> None:
     arrays: dict[str, Any] = {}
     header = {"format": kind, "version": version, "content": _flatten(record, "", arrays)}
     text = json.dumps(header, allow_nan=False).encode()
+    size = len(text) + sum(array.nbytes + _ARRAY_HEADER_BYTES for array in arrays.values())
+    if size > MAX_BYTES or len(text) + _ARRAY_HEADER_BYTES > _MAX_HEADER_BYTES:
+        raise AsrError(
+            f"{path}: not saved, as it would pass the limit of {MAX_BYTES >> 20} MB, or of "
+            f"{_MAX_HEADER_BYTES >> 20} MB of words and pronunciations"
+        )
     with atomic_write(path) as file:
         np.savez(file, header=np.frombuffer(text, np.uint8), **arrays)
 
@@ -45,6 +59,8 @@ def read_archive(path: Path, record: type[Record], *, kind: str, version: int) -
         with zipfile.ZipFile(path) as archive:
             if sum(member.file_size for member in archive.infolist()) > MAX_BYTES:
                 raise AsrError(f"{path}: unpacks to more than the limit of {MAX_BYTES >> 20} MB")
+            if any(member.compress_type not in _METHODS for member in archive.infolist()):
+                raise ValueError("it is packed in an unusual way")
             header = _read_header(archive)
             if header.get("format") != kind:
                 raise AsrError(f"{path}: not an {kind}")
@@ -53,10 +69,12 @@ def read_archive(path: Path, record: type[Record], *, kind: str, version: int) -
                     f"{path}: has format version {header['version']}, and this release reads up "
                     f"to {version}; upgrade asr-confidence"
                 )
-            return typing.cast(Record, _restore(record, header["content"], archive))
+            # An array that many fields name is read once, so memory stays within the limit.
+            read_array = cache(partial(_read_array, archive))
+            return typing.cast(Record, _restore(record, header["content"], read_array))
     except OSError as error:
         raise AsrError(f"{path}: cannot be read: {error.strerror or error}") from None
-    except (zipfile.BadZipFile, zlib.error, OverflowError, *_DAMAGE) as error:
+    except _DAMAGE as error:
         raise AsrError(f"{path}: damaged, or not an {kind} ({error})") from None
 
 
@@ -104,7 +122,7 @@ def _flatten(value: Any, name: str, arrays: dict[str, Any]) -> Any:
     return value.item() if isinstance(value, np.generic) else value
 
 
-def _restore(kind: Any, value: Any, archive: zipfile.ZipFile) -> Any:
+def _restore(kind: Any, value: Any, read_array: _ReadArray) -> Any:
     if kind in (int, float, str, bool):
         if type(value) is not kind and (kind, type(value)) != (float, int):
             raise ValueError(f"expected {kind.__name__}, found {type(value).__name__}")
@@ -112,13 +130,13 @@ def _restore(kind: Any, value: Any, archive: zipfile.ZipFile) -> Any:
             raise ValueError("a number is not finite")
         return kind(value)
     if kind in _ARRAY_TYPES:
-        return _read_array(archive, value, _ARRAY_TYPES[kind])
+        return read_array(value, _ARRAY_TYPES[kind])
     origin, arguments = typing.get_origin(kind), typing.get_args(kind)
     if origin is types.UnionType:
-        return None if value is None else _restore(arguments[0], value, archive)
+        return None if value is None else _restore(arguments[0], value, read_array)
     if origin is tuple:
-        return tuple(_restore(arguments[0], part, archive) for part in value)
+        return tuple(_restore(arguments[0], part, read_array) for part in value)
     if origin in (Mapping, dict):
-        return {key: _restore(arguments[1], part, archive) for key, part in value.items()}
+        return {key: _restore(arguments[1], part, read_array) for key, part in value.items()}
     fields = _fields(kind).items()
-    return kind(**{name: _restore(field, value[name], archive) for name, field in fields})
+    return kind(**{name: _restore(field, value[name], read_array) for name, field in fields})

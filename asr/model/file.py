@@ -18,6 +18,10 @@ def shipped_file(name: str) -> Path:
     return Path(str(resources.files("asr.models") / name))
 
 
+def default_model() -> Path:
+    return shipped_file("english.npz")
+
+
 def save_model(model: Model, path: Path) -> None:
     _check(model, f"{path}: not saved, as the model is unsound")
     write_archive(path, model, kind=_KIND, version=FORMAT_VERSION)
@@ -25,7 +29,7 @@ def save_model(model: Model, path: Path) -> None:
 
 def load_model(path: Path | None = None) -> Model:
     """A model whose sizes and indices are checked; by default the shipped English one."""
-    path = path or shipped_file("english.npz")
+    path = path or default_model()
     model = read_archive(path, Model, kind=_KIND, version=FORMAT_VERSION)
     _check(model, f"{path}: the model is damaged")
     return model
@@ -34,5 +38,5 @@ def load_model(path: Path | None = None) -> Model:
 def _check(model: Model, failure: str) -> None:
     try:
         check_model(model)
-    except (ValueError, IndexError, KeyError, TypeError) as error:
+    except (ValueError, LookupError, TypeError, ArithmeticError) as error:
         raise AsrError(f"{failure} ({error})") from None

@@ -14,6 +14,7 @@ from asr.model.model import Model, System
 from asr.model.sensory import SensoryNetwork
 from asr.model.tying import PAUSES, STATES_PER_PHONE, Tying
 from confidence import pinto
+from confidence.logistic import Logistic
 
 MAX_COMPONENTS = 1000
 MAX_STATES = 20_000
@@ -118,7 +119,12 @@ def _check_system(system: System, phones: int, front_end: FrontEnd) -> None:
     _array(norms.likelihoods.cumulative, (states, len(pinto.GRID)), "likelihood norms", 0, 1.001)
     _array(norms.durations.probability, (phones, pinto.LONGEST_PHONE + 1), "durations", 0, 1)
     _array(norms.phones.offsets, (phones,), "phone calibration")
+    _require(abs(norms.phones.scale) < _HUGE, "phone calibration")
+    _require(0 <= norms.acoustic_weight <= 1, "hybrid weight")
     system.fusion.check()
+    for part in vars(system.fusion).values():
+        if isinstance(part, Logistic):
+            _require(max(map(abs, [part.bias, *part.weights.values()])) < _HUGE, "confidence")
 
 
 def _check_sensory(network: SensoryNetwork, phones: int) -> None:

@@ -1,0 +1,31 @@
+"""Makes the tiny model of the present format version: python -m tests.model.make_fixture
+
+Run it once for each new version. The older files stay, to prove that they still load.
+"""
+
+import tempfile
+from pathlib import Path
+
+import numpy as np
+
+import asr
+from asr.model.file import FORMAT_VERSION
+from tests.conftest import write_corpus
+
+WORDS = ["go", "yes"]
+SETTINGS = "max_components = 1\nlda_dimensions = 12\n[features]\nrate = 8000\n"
+
+
+def make_fixture(path):
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        (folder / "tiny.toml").write_text(SETTINGS)
+        corpus = write_corpus(folder, dict.fromkeys(range(8), WORDS * 4))
+        asr.train(corpus, folder / "model.npz", config=folder / "tiny.toml")
+        with np.load(folder / "model.npz") as arrays:
+            np.savez_compressed(path, **arrays)
+    path.with_suffix(".txt").write_text("\n".join(WORDS) + "\n")
+
+
+if __name__ == "__main__":
+    make_fixture(Path(__file__).with_name(f"format-{FORMAT_VERSION}.npz"))
