@@ -18,6 +18,7 @@ _SPEECH_CONTRAST_DB = 12.0  # something has been said once the level varies this
 _NOISE_MARGIN_DB = 7.0
 _SPEECH_RANGE_DB = 30.0
 _IDLE_FRAMES = 300
+_STEADY_FRAMES, _STEADY_DB = 40, 5.0  # no sound of speech is this level for this long
 
 
 class Piece(NamedTuple):
@@ -81,6 +82,18 @@ def _levels(samples: Floats, step: int) -> Floats:
 
 
 @kernel
+def _has_settled(smooth: Floats, pause: int, peak: float) -> bool:
+    """A pause louder than the quietest moment, as when a microphone starts with zeros."""
+    frames = max(pause, _STEADY_FRAMES)
+    low, high = np.inf, -np.inf
+    for frame in range(len(smooth) - 1, max(len(smooth) - frames, 0) - 1, -1):
+        low, high = min(low, smooth[frame]), max(high, smooth[frame])
+        if high - low > _STEADY_DB or high > peak - _SPEECH_CONTRAST_DB:
+            return False
+    return True
+
+
+@kernel
 def _first_cut(decibels: Floats, pause: int) -> int:
     """The frame at which to cut, or 0 if it is too early to say."""
     longest = LONGEST_SECONDS * _FRAMES_A_SECOND
@@ -100,7 +113,7 @@ def _first_cut(decibels: Floats, pause: int) -> int:
             quiet = 0
             while quiet < pause and smooth[now - quiet] < threshold:
                 quiet += 1
-            if quiet == pause:
+            if quiet == pause or _has_settled(smooth[: now + 1], pause, peak):
                 return now + 1 - pause // 2
     if len(smooth) < longest:
         return 0
