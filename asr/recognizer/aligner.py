@@ -8,7 +8,7 @@ import numpy as np
 from asr.arrays import Floats
 from asr.errors import AsrError
 from asr.language.network import sequence_of
-from asr.model.tying import FILLER
+from asr.model.tying import FILLER, STATES_PER_PHONE
 from asr.recognizer.assembly import TRANSCRIPT_ERROR_RATE, Assembler, joined, status_of
 from asr.recognizer.decoding import Decoding
 from asr.recognizer.engine import Engine
@@ -27,18 +27,21 @@ _LEAST_UNTRANSCRIBED_FRAMES = 12
 def align_recording(
     engine: Engine, recording: Recording, words: Sequence[str], measures: Sequence[str] = ()
 ) -> Result:
-    model, name = engine.model, recording.path or "the samples"
+    model, name = engine.model, recording.name
     vocabulary = with_words(model.vocabulary, words, engine.lexicon, source=name)
     engine = Engine(replace(model, vocabulary=vocabulary))
     segments = recording.segments(model.front_end)
     sounding = [(each.start, each.cepstra) for each in segments if not each.steady]
     if not sounding:
         return labelled(Result(status="no_speech"), recording)
+    too_short = AsrError(f"{name}: the audio is too short to hold the transcript's words")
+    # Counted first, as the graph of a book would take long to make.
+    if STATES_PER_PHONE * (len(words) - 1) > sum(len(cepstra) for _, cepstra in sounding):
+        raise too_short
     bounds: Sequence[int] | None = [0, len(words)]
     if len(sounding) > 1:
         scores = (with_garbage(engine.score(cepstra)[1]) for _, cepstra in sounding)
         bounds = share_out(words, scores, vocabulary.pronunciations, model.plain.acoustic)
-    too_short = AsrError(f"{name}: the audio is too short to hold the transcript's words")
     if bounds is None:
         raise too_short
     parts = []

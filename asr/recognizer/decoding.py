@@ -10,6 +10,7 @@ from asr.hmm.forward_backward import forward_backward
 from asr.language.network import sequence_of
 from asr.model.acoustic import AcousticModel, Pronunciations
 from asr.model.tying import STATES_PER_PHONE
+from asr.recognizer.limits import check_n_best, check_trellis
 from asr.search.compiler import SearchGraph, compile_network
 from asr.search.decoder import Hypothesis, search
 from asr.search.lattice import Lattice, word_arcs
@@ -59,6 +60,7 @@ class Decoding:
         return word_arcs(self.lattice, frame_seconds=self.frame_seconds)
 
     def in_context(self, log_likelihoods: Floats) -> Floats:
+        check_trellis(self.graph, len(log_likelihoods), cell_bytes=8)
         scores = np.ascontiguousarray(log_likelihoods, dtype=np.float32)
         found = forward_backward(self.graph.probabilities, scores)
         if found.log_likelihood[0] == -np.inf:  # every complete path fell out of range
@@ -67,6 +69,7 @@ class Decoding:
 
     def candidates(self, count: int) -> list[Candidate]:
         """The N-best list."""
+        check_n_best(self.graph, len(self.searched), count)
         found = n_best(self.graph, self.searched, count)
         self._first_pass.update(found)
         return found

@@ -7,6 +7,7 @@ from asr.features.transforms import affine
 from asr.language.lexicon import Lexicon
 from asr.model.model import Model, System
 from asr.recognizer.decoding import Decoding
+from asr.recognizer.limits import check_trellis
 from asr.search.compiler import SearchGraph, compile_network
 from asr.search.decoder import search
 from confidence.measures import Measurements
@@ -58,6 +59,7 @@ class Engine:
     ) -> Decoding | None:
         """None if no path fits. `graph` and `scored` stand in for the engine's own."""
         model, graph = self.model, graph or self.graph(transform)
+        check_trellis(graph, len(cepstra))
         features, scores = scored or self.score(cepstra, transform)
         hypothesis = search(graph, scores)
         if hypothesis is None:

@@ -10,6 +10,7 @@ from asr.language.network import tags_of
 from asr.recognizer.adaptation import speaker_transform
 from asr.recognizer.assembly import Assembler, alternatives, joined, status_of
 from asr.recognizer.engine import Engine
+from asr.recognizer.limits import check_trellis
 from asr.recognizer.rescoring import RESCORERS
 from asr.recognizer.results import Result
 from asr.recognizer.segments import Recording, Segment
@@ -31,8 +32,8 @@ class DecodeOptions:
     lattice: bool = False
 
     def __post_init__(self) -> None:
-        if not 0 <= self.nbest <= MAX_NBEST:
-            raise AsrError(f"nbest must be from 0 to {MAX_NBEST}, not {self.nbest}")
+        if self.nbest not in range(MAX_NBEST + 1):
+            raise AsrError(f"nbest must be a count from 0 to {MAX_NBEST}, not {self.nbest}")
         if self.rescore is not None and self.rescore not in RESCORERS:
             raise AsrError(f"rescore must be one of {', '.join(RESCORERS)}, not {self.rescore!r}")
 
@@ -116,8 +117,13 @@ def labelled(result: Result, recording: Recording) -> Result:
 def _decode(
     engine: Engine, recording: Recording, options: DecodeOptions, transform: Floats | None
 ) -> Decoded:
-    segments = recording.segments(engine.model.front_end)
-    parts = [decode_segment(engine, segment, options, transform) for segment in segments]
+    parts = []
+    for segment in recording.segments(engine.model.front_end):
+        try:
+            parts.append(decode_segment(engine, segment, options, transform))
+        except (AsrError, MemoryError) as error:
+            cause = error if isinstance(error, AsrError) else "out of memory"
+            raise AsrError(f"{recording.name}: {cause}") from None
     result = joined([part.result for part in parts], engine.model, nbest=options.nbest)
     lattices = [part.lattice for part in parts if part.lattice is not None]
     return Decoded(labelled(result, recording), concatenate(lattices) if lattices else None)
@@ -128,7 +134,9 @@ def _adapt_to(engine: Engine, recordings: Iterable[Recording]) -> Floats | None:
     for recording in recordings:
         try:
             segments = recording.segments(engine.model.front_end)
-            speech += [segment.cepstra for segment in segments if not segment.steady]
+            found = [segment.cepstra for segment in segments if not segment.steady]
+            check_trellis(engine.graph(), max(map(len, found), default=0))
+            speech += found
         except AsrError:
             continue  # reported when the recording is decoded
     return speaker_transform(engine, speech)

@@ -73,6 +73,11 @@ class Recording:
     def of(cls, utterance: Utterance, channel: int | None = None) -> "Recording":
         return cls(utterance, utterance.id, str(utterance.path), channel)
 
+    @property
+    def name(self) -> str:
+        """For messages."""
+        return self.path or "the samples"
+
     def segments(self, front_end: FrontEnd) -> Iterator[Segment]:
         source = self.source
         if isinstance(source, AsrError):

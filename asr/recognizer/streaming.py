@@ -29,18 +29,35 @@ def decode_stream(
 
     A partial result decodes the utterance so far from its start, since each new frame changes the
     cepstral mean. Partials fall due by the stream's own clock, however it is cut into chunks.
+    If their words come to nothing, a final `no_speech` withdraws them.
     """
     if not 0.1 <= pause_seconds <= 10:
         raise AsrError(f"the pause must be from 0.1 to 10 seconds, not {pause_seconds}")
+    return _results(
+        engine, chunks, rate, options, Endpointer(rate, pause_seconds=pause_seconds), partials
+    )
+
+
+def _results(
+    engine: Engine,
+    chunks: Iterable[Floats],
+    rate: int,
+    options: DecodeOptions,
+    endpointer: Endpointer,
+    partials: bool,
+) -> Iterator[Result]:
+    unsettled = False
 
     def decode(piece: Piece, *, final: bool) -> list[Result]:
+        nonlocal unsettled
         with one_blas_thread:
             segment = analyse(engine.model.front_end, piece, rate)
             result = decode_segment(engine, segment, options if final else DecodeOptions()).result
-        end = (piece.first + len(piece.samples)) / rate
-        return [replace(result, duration=end, final=final)] if result.words else []
+        if not (result.words or (final and unsettled)):
+            return []
+        unsettled = not final
+        return [replace(result, duration=(piece.first + len(piece.samples)) / rate, final=final)]
 
-    endpointer = Endpointer(rate, pause_seconds=pause_seconds)
     interval = until_partial = round(_PARTIAL_SECONDS * rate)
     for chunk in chunks:
         while len(chunk):
