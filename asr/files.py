@@ -97,7 +97,7 @@ def _percent_encoded(character: str) -> str:
 
 
 def refuse_overwriting(outputs: Iterable[Path], inputs: Iterable[Path]) -> None:
-    """Raise if an output is one of the inputs, under any name or link."""
+    """Raise if an output is one of the inputs or of their transcripts, under any name or link."""
     existing = {}
     for output in outputs:
         with suppress(OSError, ValueError):
@@ -105,8 +105,21 @@ def refuse_overwriting(outputs: Iterable[Path], inputs: Iterable[Path]) -> None:
             status = Path(os.path.realpath(output)).stat()
             if stat.S_ISREG(status.st_mode):
                 existing[status.st_dev, status.st_ino] = output
-    for path in inputs if existing else ():
+    for path in _with_companions(list(inputs)) if existing else ():
         with suppress(OSError, ValueError):
             status = path.stat()
             if clash := existing.get((status.st_dev, status.st_ino)):
                 raise AsrError(f"{clash}: writing it would overwrite the input {path}")
+
+
+def _with_companions(paths: list[Path]) -> Iterator[Path]:
+    """DATA is named by one path, but keeps its transcripts in others."""
+    folders = {path for path in paths if os.path.isdir(path)}  # noqa: PTH112 (it never raises)
+    for path in paths:
+        yield path
+        if path in folders:
+            yield from (path / name for name in ("wav.scp", "text", "segments", "utt2spk"))
+        elif path.suffix == ".fileids":
+            yield path.with_suffix(".transcription")
+        elif not folders.isdisjoint(path.parents):
+            yield from (path.with_suffix(suffix) for suffix in (".txt", ".lab"))

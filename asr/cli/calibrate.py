@@ -44,6 +44,8 @@ def calibrate(
         evaluation = evaluate(engine, known, unknown, options, executor, progress)
     for failure in evaluation.failures:
         complain(failure)
+    if len(evaluation.failures) == len(evaluation.outcomes):
+        raise typer.Exit(1)
     chosen = threshold_for(evaluation, max_false_accept=max_false_accept)
     save_model(replace(engine.model, threshold=chosen.value), output)
     right = evaluation.scores()[evaluation.right]

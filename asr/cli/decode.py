@@ -36,7 +36,7 @@ def decode(
     threshold: shared.Threshold = None,
     channel: shared.Channel = None,
     rate: Annotated[
-        int | None, typer.Option(metavar="HZ", help="The rate of raw 16-bit samples on a pipe.")
+        int | None, typer.Option(min=1000, metavar="HZ", help="Of raw 16-bit samples on a pipe.")
     ] = None,
     pause: Annotated[
         float, typer.Option(min=0.1, max=10, metavar="SECONDS", help="Ends an utterance on a pipe.")

@@ -51,7 +51,7 @@ def decode_live(
                 if preview:
                     so_far = "" if result.final else printable(result.text[-70:])
                     print(_CLEAR_LINE + so_far, end="", file=sys.stderr, flush=True)
-                if result.final or partials:
+                if partials or (result.final and result.words):
                     heard |= result.final
                     yield replace(result, id="stdin", path="-")
             for warning in reader.warnings:

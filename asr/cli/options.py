@@ -65,7 +65,7 @@ Unknown = Annotated[
     typer.Option("--oov", metavar="DATA", help="Recordings of unknown words or of noise."),
 ]
 Output = Annotated[
-    Path | None,
+    str | None,  # a Path would lose the final slash that marks a new folder
     typer.Option("--output", "-o", metavar="PATH", help="A file, or a folder for a file each."),
 ]
 Format = Annotated[ResultFormat, typer.Option("--format", help="How to write the results.")]

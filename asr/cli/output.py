@@ -1,5 +1,6 @@
 """Sends results to standard output, to one file, or to a folder with a file each."""
 
+import os
 import sys
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain
@@ -10,6 +11,7 @@ import typer
 from asr.cli.terminal import complain, say
 from asr.export.formats import FORMATS
 from asr.files import atomic_write, output_path, refuse_overwriting, write_text
+from asr.model.file import default_model
 from asr.recognizer.results import Result
 
 
@@ -18,7 +20,7 @@ def write_results(
     *,
     ids: Sequence[str],
     format_name: str,
-    output: Path | None,
+    output: str | Path | None,
     inputs: Sequence[Path | None],
 ) -> None:
     """Write results as they come, and then exit with status 1 if any of them is an error.
@@ -40,22 +42,23 @@ def write_results(
                 yield result
 
     several_files = one_file_each and len(ids) > 1
-    if output is None:
+    place = None if output is None else Path(output)
+    if place is None:
         if several_files:
             raise typer.BadParameter(f"{format_name} holds one recording a file: give -o FOLDER")
         for result in reported():
             sys.stdout.write(render(result))
             sys.stdout.flush()
-    elif several_files or output.is_dir():
-        protect([output_path(output, name, suffix) for name in ids], inputs)
+    elif several_files or place.is_dir() or str(output).endswith(("/", os.sep)):
+        protect([output_path(place, name, suffix) for name in ids], inputs)
         for result in reported():
-            write_text(output_path(output, result.id, suffix), render(result))
+            write_text(output_path(place, result.id, suffix), render(result))
     else:
-        protect([output], inputs)
+        protect([place], inputs)
         texts = map(render, reported())
         # If every input failed, an earlier run's file is worth more than an empty one.
         if (first := next(texts, None)) is not None:
-            with atomic_write(output) as file:
+            with atomic_write(place) as file:
                 for text in chain([first], texts):
                     file.write(text.encode("utf-8", "backslashreplace"))
     if failures:
@@ -63,5 +66,5 @@ def write_results(
 
 
 def protect(outputs: Iterable[Path | None], inputs: Sequence[Path | None]) -> None:
-    """Refuse any output that is one of the inputs."""
-    refuse_overwriting(filter(None, outputs), filter(None, inputs))
+    """Refuse any output that is one of the inputs, or the shipped model."""
+    refuse_overwriting(filter(None, outputs), [*filter(None, inputs), default_model()])
