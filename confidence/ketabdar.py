@@ -29,7 +29,7 @@ def divergence(sensory: Floats, context: Floats) -> Floats:
 def smooth(curve: Floats, *, frames: int = SMOOTHING_FRAMES) -> Floats:
     """A centred moving average, over fewer frames at the ends."""
     starts = np.arange(len(curve)) - frames // 2
-    return span_means(curve, starts[:, None] + [0, frames])
+    return span_means(curve, np.column_stack([starts, starts + frames]))
 
 
 def unexpected_stretches(curve: Floats, *, threshold: float) -> Ints:

@@ -35,4 +35,4 @@ def bridge(energies: Floats, spoilt: Bools) -> Floats:
     frames, clean = np.arange(len(energies)), ~spoilt
     logs = np.log(energies[clean] + 1e-12 * energies.max())
     guess = np.column_stack([np.interp(frames, frames[clean], band) for band in logs.T])
-    return np.minimum(energies, np.exp(guess), dtype=np.float32)
+    return np.asarray(np.minimum(energies, np.exp(guess)), dtype=np.float32)

@@ -9,7 +9,7 @@ from asr.hmm import fmllr
 from asr.hmm.estimation import Occupancy
 from asr.recognizer.engine import Engine
 
-_ROUNDS = 2
+_ROUNDS = 3
 _MOST_FRAMES = 30_000  # five minutes; more would not change the transform
 _LEAST_WEIGHT = 0.2  # a doubted word is usually right in most of its phones
 

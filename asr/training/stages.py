@@ -173,4 +173,4 @@ def mixture_sizes(frames: Floats, options: TrainingOptions, *, most: int) -> Int
     limits = np.where(np.arange(len(frames)) < PAUSES, _PAUSE_SIZE_FACTOR * most, most)
     sizes = np.minimum(supported, limits)
     sizes *= min(1.0, options.max_gaussians / max(sizes.sum(), 1.0))
-    return np.maximum(np.rint(sizes), 1).astype(int)
+    return np.asarray(np.maximum(np.rint(sizes), 1), dtype=int)

@@ -1,0 +1,57 @@
+import numpy as np
+import pytest
+
+from asr.audio.synthesis import synthesize, synthesize_with_times
+from asr.training.augmentation import augment, change_speed, record_at_gain, trim
+
+RATE = 16000
+
+
+def peak_hz(samples):
+    return np.abs(np.fft.rfft(samples)).argmax() * RATE / len(samples)
+
+
+def test_speed_shortens_a_sound_and_raises_it():
+    tone = np.sin(2 * np.pi * 1000 * np.arange(RATE) / RATE).astype(np.float32)
+    faster = change_speed(tone, RATE, 1.1)
+    assert len(faster) == pytest.approx(RATE / 1.1, abs=2)
+    assert peak_hz(faster) == pytest.approx(1100, abs=2)
+
+
+def test_trimming_leaves_about_the_word():
+    samples, ((_, start, end),) = synthesize_with_times("nine")
+    assert len(trim(samples, RATE, range_db=25)) / RATE == pytest.approx(end - start, abs=0.1)
+
+
+def test_gain_clips_and_rounds_as_a_recorder_would():
+    ramp = np.linspace(-1, 1, 1001, dtype=np.float32)
+    assert np.mean(np.abs(record_at_gain(ramp, peak_db=6.02)) > 0.999) == pytest.approx(
+        0.5, abs=0.01
+    )
+    assert len(np.unique(record_at_gain(ramp, peak_db=-60))) == 67
+
+
+def test_the_users_noise_is_mixed_in():
+    whistle = np.sin(2 * np.pi * 7000 * np.arange(RATE) / RATE).astype(np.float32)
+    found = []
+    for seed in range(20):
+        voice, rng = np.random.default_rng(0), np.random.default_rng(seed)
+        copy = augment(synthesize("no"), RATE, voice=voice, rng=rng, noises=[whistle])
+        spectrum = np.abs(np.fft.rfft(copy, 2 * RATE))
+        found.append(spectrum[14000] > 10 * np.median(spectrum[13000:15000]))
+    assert 4 <= sum(found) <= 16
+
+
+@pytest.mark.parametrize("seconds", [0.0, 3.0])
+@pytest.mark.parametrize("noise_db", [None, -40])
+def test_a_word_is_heard_alike_tight_or_in_seconds_of_quiet(commands, seconds, noise_db):
+    for word in commands.words:
+        samples, ((_, start, end),) = synthesize_with_times(word, speaker=21)
+        clip = np.pad(samples[int(start * RATE) : int(end * RATE)], int(seconds * RATE))
+        if noise_db is not None:
+            clip = clip + np.random.default_rng(0).normal(
+                0, clip.max() * 10 ** (noise_db / 20), len(clip)
+            )
+        (heard,) = commands.decode(clip, rate=RATE).words
+        assert heard.word == word
+        assert heard.start == pytest.approx(seconds, abs=0.15)
