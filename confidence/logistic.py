@@ -9,6 +9,7 @@ from confidence.arrays import Floats
 
 _LOWEST_LOG_ODDS = -30.0
 _BIAS_PULL = 0.3
+_LEAST_DEVIATION = 0.2  # or an input that hardly varies could take on any weight
 
 
 @dataclass(frozen=True)
@@ -40,7 +41,7 @@ class Logistic:
         tables = [np.column_stack([each[name] for name in self.weights]) for each in (right, wrong)]
         signs = np.repeat([1.0, -1.0], [len(table) for table in tables])
         table = np.vstack(tables)
-        mean, deviation = table.mean(axis=0), table.std(axis=0) + 1e-3
+        mean, deviation = table.mean(axis=0), np.sqrt(table.var(axis=0) + _LEAST_DEVIATION**2)
         design = np.column_stack([(table - mean) / deviation, np.ones(len(table))]) * signs[:, None]
         # The examples are fitted as they come; their weight is a prior, which only moves the bias.
         shift = np.log(wrong_weight)

@@ -19,7 +19,7 @@ class SearchWeights:
     language: float = 11.0
     word_penalty: float = 0.0
     filler_penalty: float = 20.0
-    no_word_penalty: float = 40.0
+    no_word_penalty: float = 60.0
     cut_off_penalty: float = 15.0
     beam: float = 400.0
     lattice_beam: float = 140.0

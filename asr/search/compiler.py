@@ -56,7 +56,9 @@ class SearchGraph:
     @cached_property
     def probabilities(self) -> StateGraph:
         """The graph for forward-backward on scores that need no language weight."""
-        return as_probabilities(self.hmm, scale=1 / self.weights.language)
+        chains = as_probabilities(self.hmm)
+        unweighted = as_probabilities(self.hmm, scale=1 / self.weights.language)
+        return unweighted._replace(stay=chains.stay, advance=chains.advance)
 
     def timed(self, acoustic: AcousticModel) -> "SearchGraph":
         """The graph with a model's transition probabilities."""

@@ -13,7 +13,7 @@ from asr.hmm.viterbi import best_path, fill_trellis
 from asr.model.acoustic import AcousticModel
 from asr.parallel import Executor
 from asr.training.batches import Batch, each_batch, sum_over
-from asr.training.baum_welch import maximise
+from asr.training.baum_welch import lowest_variances, maximise
 
 UNALIGNED = -1
 
@@ -35,7 +35,7 @@ def refit(
 ) -> AcousticModel:
     """One EM step for each mixture on the frames aligned to it: cheap, as nothing is searched."""
     (statistics,) = sum_over(executor, partial(_gather, model), batches)
-    return maximise(model, statistics, variance_floor=variance_floor)
+    return maximise(model, statistics, lowest_variances(model, statistics, share=variance_floor))
 
 
 def best_paths(

@@ -107,8 +107,13 @@ def with_graphs(
     return result
 
 
+def without_copies(batches: Sequence[Batch]) -> list[Batch]:
+    """The recordings as they are, and the generated non-speech."""
+    return recorded_only(batches) + [batch for batch in batches if batch.clips[0].utterance < 0]
+
+
 def recorded_only(batches: Iterable[Batch]) -> list[Batch]:
-    """Without the altered copies and the generated non-speech, which follow in each batch."""
+    """The recordings as they are, which come first in each batch."""
     result = []
     for batch in batches:
         if count := sum(clip.copy == 0 for clip in batch.clips):

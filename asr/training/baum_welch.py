@@ -32,7 +32,10 @@ def baum_welch_step(
 ) -> tuple[AcousticModel, float]:
     """A better model, and the log likelihood a frame of the one given."""
     sums = expectations(model, batches, executor)
-    better = maximise(model, sums.statistics, variance_floor=variance_floor)
+    # A floor above the present variances would rule out the present model, and with it EM's
+    # promise that the likelihood cannot fall.
+    floor = lowest_variances(model, sums.statistics, share=variance_floor)
+    better = maximise(model, sums.statistics, np.minimum(floor, model.mixtures.variances))
     stay = np.where(better.frames > 1, sums.stays / np.maximum(better.frames, 1), model.stay)
     per_frame = float(sums.log_likelihood) / max(float(better.frames.sum()), 1.0)
     return replace(better, stay=np.clip(stay, *_STAY_RANGE)), per_frame
@@ -44,18 +47,22 @@ def expectations(
     return Expectations(*sum_over(executor, partial(_expect, model), batches))
 
 
-def maximise(model: AcousticModel, statistics: Floats, *, variance_floor: float) -> AcousticModel:
-    """The M step for the mixtures.
+def lowest_variances(model: AcousticModel, statistics: Floats, *, share: float) -> Floats:
+    """(dimensions,) a share of the typical variance within a speech state.
 
-    No variance falls below a share of the typical variance within a speech state. The floor is
-    high on purpose: sharp Gaussians learn the training voices, and fail on new ones.
+    The share is high on purpose: sharp Gaussians learn the training voices, and fail on new ones.
     """
     by_state = np.add.reduceat(statistics, model.mixtures.first[:-1])
     counts, sums, squares = Moments.of(by_state[PAUSES:])
     scatter = squares - sums**2 / np.maximum(counts, 1e-3)[:, None]
-    floor = np.maximum(variance_floor * scatter.sum(axis=0) / max(counts.sum(), 1.0), 1e-4)
+    return np.asarray(np.maximum(share * scatter.sum(axis=0) / max(counts.sum(), 1.0), 1e-4))
+
+
+def maximise(model: AcousticModel, statistics: Floats, floor: Floats) -> AcousticModel:
+    """The M step for the mixtures, with no variance below `floor`."""
+    frames = np.add.reduceat(Moments.of(statistics).counts, model.mixtures.first[:-1])
     mixtures = update(model.mixtures, statistics, variance_floor=floor)
-    return replace(model, mixtures=mixtures, frames=Moments.of(by_state).counts.copy())
+    return replace(model, mixtures=mixtures, frames=frames)
 
 
 def transcript_posteriors(model: AcousticModel, batch: Batch, scores: Floats) -> Posteriors:

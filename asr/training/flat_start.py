@@ -37,6 +37,7 @@ def flat_start(
     kinds = statistics[np.minimum(tying.state_phone, _SPEECH)]
     means, squares = np.hsplit(kinds[:, :-1] / kinds[:, -1:], 2)
     variances = np.maximum(squares - means**2, 1e-4)
+    variances = np.maximum(variances, variances[_SPEECH] / 2)  # quiet frames are too much alike
     mixtures = Mixtures(blank.mixtures.first, blank.mixtures.weights, means, variances)
     return AcousticModel(tying, projection, mixtures, blank.stay, blank.frames)
 

@@ -36,7 +36,7 @@ class TrainingOptions:
     frames_per_tied_state: float = _setting(400.0, 20, 1e6)
     lda_dimensions: int = _setting(40, 0, 100)
     rebuild: bool = False
-    sat_rounds: int = _setting(0, 0, 20)
+    sat_rounds: int = _setting(2, 0, 20)
     mmi_iterations: int = _setting(0, 0, 50)
     mmi_boost: float = _setting(0.1, 0, 5)
     mmi_scale: float = _setting(0.05, 0.005, 1)
@@ -53,9 +53,11 @@ class TrainingOptions:
 
 
 PRESETS = {
-    "fast": TrainingOptions(augmented_copies=0, iterations=2),
+    "fast": TrainingOptions(augmented_copies=0, iterations=2, max_gaussians=1200, sat_rounds=0),
     "default": TrainingOptions(),
-    "best": TrainingOptions(augmented_copies=3, sat_rounds=2, mmi_iterations=4, mlp_epochs=3),
+    "best": TrainingOptions(
+        iterations=5, max_gaussians=4000, rebuild=True, sat_rounds=3, mmi_iterations=4
+    ),
 }
 
 

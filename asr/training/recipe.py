@@ -19,7 +19,7 @@ from asr.model.weights import SearchWeights
 from asr.parallel import Executor
 from asr.progress import Progress
 from asr.training.alignment import align
-from asr.training.batches import Batch, recorded_only, with_graphs
+from asr.training.batches import Batch, recorded_only, with_graphs, without_copies
 from asr.training.calibration import LEAST_WORDS, Calibrator
 from asr.training.checkpoint import Checkpoint
 from asr.training.held_out import examples_of
@@ -66,18 +66,19 @@ class Recipe:
         """The stages that follow maximum likelihood, and an uncalibrated model of them."""
         data, options, rivals = self.data, self.data.options, _rivals(batches)
         discriminate = options.mmi_iterations > 0 and len(rivals.words) <= _MOST_MMI_WORDS
-        plain = likeliest
+        # These stages sharpen the model, and sharpening it on altered copies does not pay.
+        plain, unaltered = likeliest, without_copies(batches)
         if discriminate:
-            trainer = self._trainer(batches)
+            trainer = self._trainer(unaltered)
             plain = self._acoustic(
                 f"{prefix}MMI", lambda: trainer.discriminative(likeliest, rivals)
             )
         plain_system = adapted_system = self._system(plain, batches)
-        if options.sat_rounds and data.names_speakers:
+        if data.sat_rounds:
 
             def speaker_adaptive() -> AcousticModel:
-                trainer = self._trainer(batches)
-                adapted = trainer.speaker_adapted(likeliest, rounds=options.sat_rounds)
+                trainer = self._trainer(unaltered)
+                adapted = trainer.speaker_adapted(likeliest, rounds=data.sat_rounds)
                 return trainer.discriminative(adapted, rivals) if discriminate else adapted
 
             adapted = self._acoustic(f"{prefix}speaker-adaptive", speaker_adaptive)
@@ -153,9 +154,9 @@ class Recipe:
     def _begin(self, stage: str) -> None:
         self._stage = stage
         options = self.data.options
-        sat = options.sat_rounds + options.mmi_iterations if options.sat_rounds else 0
+        sat = self.data.sat_rounds and self.data.sat_rounds + options.mmi_iterations
         a_run = options.iterations + options.mmi_iterations + options.mlp_epochs
-        total = options.flat_iterations + 2 * (a_run + sat * self.data.names_speakers)
+        total = options.flat_iterations + 2 * (a_run + sat)
         self.progress(stage, len(self.checkpoint.iterations), total + 1)
 
     def _on_iteration(self, objective: float, gaussians: int) -> None:

@@ -16,7 +16,7 @@ from asr.model.weights import SearchWeights
 from asr.parallel import Executor
 from asr.search.compiler import compile_network
 from asr.training.alignment import align, aligned_states, refit
-from asr.training.batches import Batch, recorded_only, with_graphs
+from asr.training.batches import Batch, with_graphs, without_copies
 from asr.training.baum_welch import baum_welch_step
 from asr.training.flat_start import blank_model, flat_start
 from asr.training.lda import estimate_lda
@@ -52,9 +52,7 @@ class Trainer:
         tying = Tying.monophones(len(self.vocabulary.phones))
         deltas = delta_matrix(options.features.cepstra, options.features.context)
         # This model only has to align the next, so altered copies would be wasted on it.
-        generated = [batch for batch in self.batches if batch.clips[0].utterance < 0]
-        batches = recorded_only(self.batches) + generated
-        batches = with_graphs(batches, self.vocabulary.pronunciations, tying)
+        batches = with_graphs(without_copies(self.batches), self.vocabulary.pronunciations, tying)
         model = flat_start(tying, deltas, batches, self.executor)
         for iteration in range(options.flat_iterations):
             if iteration >= options.flat_iterations // 2:

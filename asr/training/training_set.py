@@ -49,8 +49,10 @@ class TrainingSet:
     summary: TrainingSummary
 
     @property
-    def names_speakers(self) -> bool:
-        return self.summary.speakers > 1
+    def sat_rounds(self) -> int:
+        """None without named speakers; nor for whole words, which adapt as well without."""
+        useful = self.summary.speakers > 1 and not self.vocabulary.whole_words
+        return self.options.sat_rounds if useful else 0
 
     def is_held_out(self, batch: Batch) -> bool:
         return batch.clips[0].utterance in self.held_out.places
