@@ -18,14 +18,17 @@ from asr.model.model import Model
 from asr.training.api import train_model
 from scripts import corpora
 
+# Broad Gaussians carry a word heard in one corpus over to the microphones of the others.
 SETTINGS = """
+phone_variance_floor = 0.8
+rebuild = true
 telephone_share = 0.3
 [features]
 rate = 16000
 """
 
 
-def build(clips: Sequence[Utterance], output: Path | None, *, preset: str, settings: str) -> Model:
+def build(clips: Sequence[Utterance], output: Path) -> Model:
     counts = Counter(word_key(word) for clip in clips for word in clip.words or ())
     an4 = read_lexicon(corpora.AN4_LEXICON)
     lexicon = {**cmudict_pronunciations(counts.keys() - an4.keys()), **an4}
@@ -47,7 +50,7 @@ def build(clips: Sequence[Utterance], output: Path | None, *, preset: str, setti
     entries = [f"{key} {' '.join(phones)}" for key in sorted(lexicon) for phones in lexicon[key]]
     with tempfile.TemporaryDirectory() as folder:
         work = Path(folder)
-        for name, lines in {"lm": arpa, "lexicon": entries, "toml": [settings]}.items():
+        for name, lines in {"lm": arpa, "lexicon": entries, "toml": [SETTINGS]}.items():
             (work / name).write_text("\n".join(lines) + "\n")
         data = corpora.manifest(work / "all.csv", clips)
         return train_model(
@@ -56,16 +59,18 @@ def build(clips: Sequence[Utterance], output: Path | None, *, preset: str, setti
             lexicon=work / "lexicon",
             lm=work / "lm",
             config=work / "toml",
-            preset=preset,
         ).model
 
 
 def main(output: str = "models/english.npz") -> None:
     logging.basicConfig(format="%(message)s")
     logging.getLogger("asr").setLevel(logging.INFO)
-    names = ("an4", "commands", "fsdd")
-    clips = [clip for name in names for clip in corpora.utterances(name, "train")]
-    summary = build(clips, Path(output), preset="best", settings=SETTINGS).summary
+    an4, commands, fsdd = (
+        corpora.utterances(name, "train") for name in ("an4", "commands", "fsdd")
+    )
+    # All of FSDD would let six telephone-band voices decide how the digits sound.
+    clips = an4 + commands + fsdd[::3]
+    summary = build(clips, Path(output)).summary
     print(f"held out: {summary.held_out_errors} errors in {summary.held_out_words} words")
 
 

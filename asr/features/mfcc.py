@@ -11,7 +11,7 @@ from asr.arrays import Bools, Floats
 from asr.jit import kernel
 
 _TELEPHONE_TOP_HZ = 4400
-_EMPTY_BAND_SHARE = 2e-4
+_EMPTY_BAND_SHARE = 5e-5
 _BLOCK_FRAMES = 128  # the spectra of a block stay in the processor's cache
 
 

@@ -16,7 +16,7 @@ from asr.recognizer.languages import with_words
 from asr.recognizer.pipeline import labelled
 from asr.recognizer.results import Result
 from asr.recognizer.segments import Recording
-from asr.search.alignment import ALIGNMENT_WEIGHTS, share_out, with_garbage
+from asr.search.alignment import ALIGNMENT_WEIGHTS, share_out, with_garbage, without_filler
 from asr.search.compiler import compile_network
 from confidence.evidence import runs
 from confidence.measures import Measurements
@@ -54,14 +54,22 @@ def align_recording(
 
 
 def force(
-    engine: Engine, cepstra: Floats, words: Sequence[str], transform: Floats | None = None
+    engine: Engine,
+    cepstra: Floats,
+    words: Sequence[str],
+    transform: Floats | None = None,
+    *,
+    complete: bool = False,
 ) -> Decoding | None:
-    """The best path through just these words; None if they do not fit."""
+    """The best path through just these words; None if they do not fit.
+
+    With `complete`, they are taken to be all that was said, however unlike the model it sounds.
+    """
     acoustic = engine.system(transform).acoustic
     pronunciations = engine.model.vocabulary.pronunciations
     graph = compile_network(sequence_of(words), pronunciations, acoustic.tying, ALIGNMENT_WEIGHTS)
     features, scores = engine.score(cepstra, transform)
-    scored = features, with_garbage(scores)
+    scored = features, without_filler(scores) if complete else with_garbage(scores)
     decoding = engine.decode(cepstra, transform, graph=graph.timed(acoustic), scored=scored)
     return decoding and replace(decoding, log_likelihoods=scores)
 

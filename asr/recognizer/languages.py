@@ -3,14 +3,24 @@
 import logging
 import os
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
+
+import numpy as np
 
 from asr.errors import AsrError
 from asr.language.arpa import read_arpa
 from asr.language.jsgf import read_jsgf
 from asr.language.lexicon import Lexicon, cmudict_pronunciations
-from asr.language.network import WordNetwork, one_of, without_words
+from asr.language.network import (
+    NO_WORD,
+    Arc,
+    WordNetwork,
+    arcs_of,
+    from_arcs,
+    one_of,
+    without_words,
+)
 from asr.language.text import word_key
 from asr.model.vocabulary import Vocabulary
 
@@ -18,6 +28,7 @@ StrPath = str | os.PathLike[str]
 
 _NGRAM = "n-gram model"
 _LISTED_WORDS = 20
+_MOST_ADDED_WORDS = 1000
 _log = logging.getLogger(__name__)
 
 
@@ -44,6 +55,26 @@ def read_language(
     if lm is not None:
         return Language(read_arpa(Path(lm)).network(), str(lm), _NGRAM)
     return None
+
+
+def widened(language: Language, vocabulary: Vocabulary, lexicon: Lexicon) -> Language:
+    """A model's own language, with the lexicon's new words allowed where most words are."""
+    new = [key for key in lexicon if key not in vocabulary.pronunciations]
+    if not new:
+        return language
+    if language.kind == "grammar" or len(new) > _MOST_ADDED_WORDS:
+        _log.warning("to hear the lexicon's new words, name them in a word list or a grammar")
+        return language
+    with_words(vocabulary, new, lexicon, source="the lexicon")  # refuses what cannot be said
+    network = language.network
+    spoken = network.word != NO_WORD
+    # In an n-gram model that is the node which every history backs off to.
+    node = int(np.bincount(network.source[spoken]).argmax())
+    target = node if language.kind.startswith(_NGRAM) else int(network.final_log_prob.argmax())
+    typical = float(np.median(network.log_prob[spoken & (network.source == node)]))
+    arcs = arcs_of(network) + [Arc(node, target, word, typical) for word in new]
+    finals = dict(enumerate(network.final_log_prob.tolist()))
+    return replace(language, network=from_arcs(arcs, finals))
 
 
 def fit_language(

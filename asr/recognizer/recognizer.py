@@ -18,7 +18,7 @@ from asr.language.text import tokenize
 from asr.model.file import load_model, save_model
 from asr.recognizer.aligner import align_recording
 from asr.recognizer.engine import Engine
-from asr.recognizer.languages import Language, StrPath, fit_language, read_language
+from asr.recognizer.languages import Language, StrPath, fit_language, read_language, widened
 from asr.recognizer.pipeline import DecodeOptions, decode_recording, measure_names
 from asr.recognizer.results import Result
 from asr.recognizer.segments import Recording
@@ -64,7 +64,7 @@ class Recognizer:
             raise AsrError(f"{lexicon}: a whole-word model has no phones to make new words from")
         entries = {} if lexicon is None else read_lexicon(Path(lexicon))
         own = Language(stored.language, "the model", stored.summary.language)
-        language = read_language(words, grammar, lm) or own
+        language = read_language(words, grammar, lm) or widened(own, stored.vocabulary, entries)
         network, vocabulary = fit_language(language, stored.vocabulary, entries)
         chosen = replace(
             stored,

@@ -30,6 +30,13 @@ def with_garbage(scores: Floats) -> Floats:
     return scores
 
 
+def without_filler(scores: Floats) -> Floats:
+    """Scores in which the filler is never the better choice."""
+    scores = scores.copy()
+    scores[:, FILLER] = scores.min(axis=1)
+    return scores
+
+
 def share_out(
     words: Sequence[str],
     segments: Iterable[Floats],

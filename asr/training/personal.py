@@ -82,7 +82,9 @@ def _aligned(
     parts = []
     for utterance, cepstra in clips:
         decoding = (
-            force(engine, cepstra, utterance.words or (), transform) if len(cepstra) else None
+            force(engine, cepstra, utterance.words or (), transform, complete=True)
+            if len(cepstra)
+            else None
         )
         if decoding is not None:
             features = engine.model.adapted.acoustic.features(cepstra)
