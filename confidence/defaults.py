@@ -17,6 +17,7 @@ DEFAULT_FUSION = Fusion(
             "lingering": 0.3,
             "duration": 0.0,
             "phone": 0.2,
+            "worst_phone": 0.0,
         },
         bias=-0.3,
     ),
@@ -24,7 +25,9 @@ DEFAULT_FUSION = Fusion(
         {
             "state_posterior": 0.15,
             "state_gap": 0.8,
-            "worst_gap": 1.45,
+            "worst_gap": 1.2,
+            "worst_fit": 1.0,
+            "lingering": 0.7,
             "speech": 0.25,
             "completeness": 2.0,
             "frames": 0.45,
@@ -33,7 +36,7 @@ DEFAULT_FUSION = Fusion(
             "phone": 0.15,
             "worst_phone": 0.15,
         },
-        bias=-1.6,
+        bias=-2.1,
     ),
     noise=Logistic(
         {

@@ -41,6 +41,7 @@ INPUTS: dict[str, Callable[[Floats], Floats]] = {
     "speech": np.asarray,
     "state_rank": np.asarray,
     "worst_gap": _compress,
+    "worst_fit": np.asarray,
     "lingering": np.asarray,
     "completeness": np.asarray,
     "frames": np.log,

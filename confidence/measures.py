@@ -12,7 +12,7 @@ from confidence.arrays import Floats, Ints
 from confidence.evidence import Evidence, along, runs, span_means
 from confidence.posteriors import state_posteriors
 
-_STRETCH_FRAMES = 10
+_STRETCH_FRAMES, _FIT_FRAMES = 10, 15
 
 
 @dataclass(frozen=True, eq=False)
@@ -164,6 +164,12 @@ def _worst_gap(m: Measurements) -> Floats:
     return np.minimum.reduceat(gaps, edges.ravel())[::2]
 
 
+def _worst_fit(m: Measurements) -> Floats:
+    """Roughly, the share of frames that the aligned state wins in a word's worst stretch."""
+    wins = np.append(ketabdar.smooth(np.exp(m.gaps / 2), frames=_FIT_FRAMES), 0.0)
+    return np.minimum.reduceat(wins, m.alignment.word_spans.ravel())[::2]
+
+
 def _lingering(m: Measurements) -> Floats:
     """Minus the mean of one over each stay's frames: a wrong word rushes through its states."""
     return -span_means(1 / (m.stays[:, 1] - m.stays[:, 0]), m.word_stays)
@@ -203,6 +209,7 @@ MEASURES: dict[str, Callable[[Measurements], Floats]] = {
     "state_gap": lambda m: m.over_states(m.gaps),
     "state_rank": _state_rank,
     "worst_gap": _worst_gap,
+    "worst_fit": _worst_fit,
     "lingering": _lingering,
     "speech": _speech,
     "completeness": _completeness,

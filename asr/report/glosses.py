@@ -6,6 +6,7 @@ GLOSSES = {
     "state_gap": "how near its states come to each frame's best state",
     "state_rank": "how few other states fit its frames better",
     "worst_gap": "the fit of its worst tenth of a second",
+    "worst_fit": "how often its states fit best, where they do so least",
     "lingering": "whether it stays in its states, or rushes through",
     "speech": "how much it sounds like speech, and not a pause",
     "completeness": "how much of it the recording holds",
