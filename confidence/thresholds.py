@@ -27,13 +27,20 @@ class Threshold:
 
 
 def choose_threshold(
-    wrong_scores: Floats, *, max_false_accept: float, certainty: float = 0.95
+    wrong_scores: Floats,
+    *,
+    max_false_accept: float,
+    certainty: float = 0.95,
+    on_new_sample: bool = False,
 ) -> Threshold:
     """The lowest threshold whose bound is at most `max_false_accept`.
 
     `wrong_scores` (examples,) belong to items that should be rejected. With too few of them the
     threshold is just above them all (minus infinity if there are none) and nothing is promised.
     Ties can make fewer examples pass than the bound allows for; it is not tightened for that.
+
+    The bound is on the long-run rate, around which a finite sample scatters. With `on_new_sample`
+    it also covers the rate seen on as many new examples as were given.
     """
     # Imported here because decoding needs only the record, and should start quickly.
     from scipy.special import betaincinv
@@ -46,12 +53,19 @@ def choose_threshold(
 
     # With no example passing, the bound is 1 - (1 - certainty) ** (1 / n).
     needed = math.ceil(math.log1p(-certainty) / math.log1p(-max_false_accept))
+    if on_new_sample:
+        # Each of the highest scores of both samples is the new one's with chance one half.
+        tolerated = math.ceil(-math.log2(1 - certainty)) - 1
+        needed = max(needed, math.ceil(tolerated / max_false_accept))
     n = len(scores)
     if n == 0:
         return Threshold(-math.inf, 0, 0, bound=1.0, promised=False, needed=needed)
 
     passing = np.arange(n)
     bounds = betaincinv(passing + 1, n - passing, certainty)
+    if on_new_sample:
+        for allowed in range(int(max_false_accept * n) + 1):
+            bounds[allowed] = max(bounds[allowed], _most_passing(allowed, n, certainty) / n)
     k = int(passing[bounds <= max_false_accept].max(initial=0))
     # The step is in the scores' own precision: a float64 step would vanish beside float32 scores.
     value = float(np.nextafter(np.sort(scores)[n - 1 - k], np.inf))
@@ -63,3 +77,13 @@ def choose_threshold(
         promised=bool(bounds[k] <= max_false_accept),
         needed=needed,
     )
+
+
+def _most_passing(k: int, n: int, certainty: float) -> int:
+    """That quantile of how many of n new examples pass: a beta-binomial count."""
+    from scipy.special import betaln
+
+    count = np.arange(n + 1)
+    log_ways = -np.log(n + 1) - betaln(count + 1, n - count + 1)
+    log_chance = log_ways + betaln(count + k + 1, 2 * n - count - k) - betaln(k + 1, n - k)
+    return min(int(np.searchsorted(np.cumsum(np.exp(log_chance)), certainty)), n)

@@ -46,7 +46,7 @@ def halvings(evaluation: Evaluation, *, target: float = 0.05) -> tuple[float, fl
     scores, wrong, rates = evaluation.scores(), ~evaluation.right, []
     for _ in range(_HALVINGS):
         half = np.isin(owners, rng.permutation(speakers)[: len(speakers) // 2])
-        chosen = choose_threshold(scores[wrong & half], max_false_accept=target)
+        chosen = choose_threshold(scores[wrong & half], max_false_accept=target, on_new_sample=True)
         rates.append(np.mean(scores[wrong & ~half] >= chosen.value))
     return float(np.mean(rates)), float(np.mean(np.array(rates) > target))
 

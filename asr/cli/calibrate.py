@@ -53,7 +53,7 @@ def calibrate(
         f"threshold {chosen.value:.6g} accepts {(right >= chosen.value).sum()} of {len(right)} "
         f"right words and {chosen.accepted} of {chosen.examples} wrong ones\n"
         f"with {CERTAINTY:.0%} certainty, false acceptance is at most {chosen.bound:.1%} on "
-        "recordings like these"
+        "as many new recordings like these, or more"
     )
     if not chosen.promised:
         say(

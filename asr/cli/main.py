@@ -3,6 +3,8 @@
 Commands import what they need when they run, so that `asr --help` does not wait for numba.
 """
 
+import atexit
+import gc
 import io
 import os
 import sys
@@ -33,6 +35,9 @@ app.command("info")(info.info)
 
 
 def main() -> None:
+    # Importing numba makes many objects and no garbage; sweeping them only slows a short run.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")

@@ -1,6 +1,5 @@
 """Saving and loading models."""
 
-from importlib import resources
 from pathlib import Path
 
 from asr.errors import AsrError
@@ -14,8 +13,10 @@ _KIND = "asr-confidence model"
 
 
 def shipped_file(name: str) -> Path:
-    """A file of the installed `models` folder."""
-    return Path(str(resources.files("asr.models") / name))
+    """A file of the `models` folder: inside the package once installed, beside it in a clone."""
+    package = Path(__file__).parents[1]
+    installed = package / "models"
+    return (installed if installed.is_dir() else package.parent / "models") / name
 
 
 def default_model() -> Path:

@@ -74,3 +74,26 @@ def test_the_bound_fails_no_more_often_than_stated(levels, least):
 def test_misuse_is_refused(scores, options, message):
     with pytest.raises(ValueError, match=message):
         choose_threshold(np.array(scores), **options)
+
+
+def test_the_bound_can_cover_a_new_sample_of_the_same_size():
+    rng = np.random.default_rng(0)
+    exceeded = {False: 0, True: 0}
+    for _ in range(1500):
+        given, new = rng.random((2, 190))
+        for wide in exceeded:
+            chosen = choose_threshold(given, max_false_accept=0.05, on_new_sample=wide)
+            exceeded[wide] += np.mean(new >= chosen.value) > 0.05
+    assert exceeded[True] < 0.05 * 1500 < exceeded[False]
+
+
+@pytest.mark.parametrize("target", [0.01, 0.05, 0.2])
+def test_the_examples_needed_for_a_new_sample_are_just_enough(target):
+    def choose(count):
+        return choose_threshold(
+            np.arange(float(count)), max_false_accept=target, on_new_sample=True
+        )
+
+    needed = choose(0).needed
+    assert choose(needed).promised
+    assert not choose(needed - 1).promised

@@ -1,0 +1,93 @@
+"""Runs the manual's commands and examples, among synthetic files with the names that it uses."""
+
+import re
+import shlex
+import shutil
+from pathlib import Path
+
+import pytest
+import soundfile
+
+from asr.audio.synthesis import synthesize
+from asr.language.jsgf import read_jsgf
+from asr.language.network import tags_of
+from confidence.measures import MEASURES
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", ROOT / "models/README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def blocks(page, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", page.read_text(), re.MULTILINE | re.DOTALL)
+
+
+def commands_of(page):
+    lines = [line for block in blocks(page, "sh") for line in block.splitlines()]
+    return [shlex.split(line, comments=True)[1:] for line in lines if line.startswith("asr ")]
+
+
+@pytest.fixture
+def workspace(tmp_path, monkeypatch, word_corpus, word_model, sentence_corpus, lexicon_file):
+    def manifest(name, corpus, rows):
+        header, *lines = corpus.read_text().splitlines()
+        Path(name).write_text("\n".join([header, *(f"{corpus.parent}/{x}" for x in lines[rows])]))
+
+    def record(name, text, speaker=20):
+        Path(name).parent.mkdir(parents=True, exist_ok=True)
+        soundfile.write(name, synthesize(text, speaker=speaker), 16000)
+
+    monkeypatch.chdir(tmp_path)
+    manifest("train.csv", word_corpus, slice(80))
+    manifest("test.csv", word_corpus, slice(120, 160))
+    manifest("mine.csv", word_corpus, slice(140, 150))
+    manifest("sentences.csv", sentence_corpus, slice(48))
+    for speaker in range(5):
+        record(f"recordings/yes/{speaker}.wav", "yes", speaker)
+        record(f"recordings/no/{speaker}.wav", "no", speaker)
+        record(f"unknown/{speaker}.wav", "nine", speaker)
+    record("clip.wav", "yes")
+    record("digits.wav", "seven three nine")
+    shutil.copy(word_model, "model.npz")
+    shutil.copy(lexicon_file, "words.dic")
+    shutil.copytree(ROOT / "models", "models")
+    Path("more.dic").write_text("no N OW\n")
+    Path("settings.toml").write_text(blocks(ROOT / "docs/settings.md", "toml")[0])
+
+
+@pytest.mark.parametrize("page", [p for p in PAGES if commands_of(p)], ids=lambda p: p.name)
+def test_the_commands_run(page, workspace, cli):
+    for arguments in commands_of(page):
+        finished = cli(*arguments)
+        assert finished.status == 0, (arguments, finished.err)
+
+
+@pytest.mark.parametrize("page", [p for p in PAGES if blocks(p, "python")], ids=lambda p: p.name)
+def test_the_examples_run(page, workspace, capsys):
+    for block in blocks(page, "python"):
+        exec(compile(block, page.name, "exec"), {})
+        assert capsys.readouterr().out
+
+
+def test_the_readme_shows_real_output(cli):
+    shown = blocks(ROOT / "README.md", "text")[0]
+    printed = cli("decode", ROOT / "models/sample.wav").out
+    number = r"\d\.\d+"
+    assert re.sub(number, "", shown) == re.sub(number, "", printed)
+    figures = [[float(each) for each in re.findall(number, text)] for text in (shown, printed)]
+    assert figures[0] == pytest.approx(figures[1], abs=0.02)
+
+
+def test_the_example_grammar_returns_its_tag(tmp_path):
+    (tmp_path / "lights.gram").write_text(blocks(ROOT / "docs/grammars.md", "jsgf")[0])
+    assert tags_of(read_jsgf(tmp_path / "lights.gram"), ["please", "lights", "on"]) == ("power=1",)
+
+
+def test_every_measure_is_described():
+    page = (ROOT / "docs/confidence.md").read_text()
+    assert [name for name in MEASURES if f"`{name}`" not in page] == []
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    targets = re.findall(r"\]\((?!https:)([^)#]+)", page.read_text())
+    assert [target for target in targets if not (page.parent / target).exists()] == []
