@@ -3,7 +3,7 @@
 A decoded word is right, or wrong in one of three ways: another known word was said, an unknown
 word was, or nobody spoke. One logistic model gives the odds of each way against being right:
 
-    P(right) = 1 / (1 + odds(confused) + rate / (1 - rate) * odds(unknown) + odds(noise))
+    P(right) = 1 / (1 + odds(confused) + rate / (1 - rate) * odds(unknown) + n * odds(noise))
 
 So the rate of unknown words is a prior that can change without refitting. Only the first model
 sees the word graph: with no rival in the grammar a posterior is 1 whatever was said.
@@ -18,8 +18,10 @@ from confidence.arrays import Floats
 from confidence.logistic import Logistic
 from confidence.measures import Measurements
 
-# Non-speech sounds that reach the recognizer for each known word, assumed in every confidence.
-NOISE_RATE = 0.2
+
+def noise_rate(oov_rate: float) -> float:
+    """The sounds assumed for each known word. Where no stray word is expected, few noises are."""
+    return min(0.01 + 2 * oov_rate, 0.2)
 
 
 def _log_odds(probability: Floats) -> Floats:
@@ -83,7 +85,7 @@ class Fusion:
         return {
             "confused": np.exp(-self.confused.log_odds(inputs)),
             "unknown": np.exp(-self.unknown.log_odds(inputs)) * (oov_rate / (1 - oov_rate)),
-            "noise": np.exp(-self.noise.log_odds(inputs)) * NOISE_RATE,
+            "noise": np.exp(-self.noise.log_odds(inputs)) * noise_rate(oov_rate),
         }
 
     def words(self, measurements: Measurements, *, oov_rate: float) -> Floats:

@@ -4,9 +4,9 @@ Every third speaker is left out in turn, and the three models' errors are summed
 """
 
 import json
+import os
 import sys
 import tempfile
-import time
 from pathlib import Path
 
 from asr.evaluation.error_rate import ErrorCounts
@@ -35,6 +35,10 @@ _STEPS: dict[str, dict[str, object]] = {
 _PHONES_ONLY = ("tied context-dependent states", "speaker-adaptive training")
 
 
+def _cpu_seconds() -> float:
+    return sum(os.times()[:4])
+
+
 def cross_validate(corpus: str, settings: dict[str, object], work: Path) -> list[str]:
     clips = corpora.utterances(corpus, "train")
     speakers = corpora.speakers_of(clips)
@@ -44,13 +48,13 @@ def cross_validate(corpus: str, settings: dict[str, object], work: Path) -> list
     for fold in range(_FOLDS):
         left_out = set(speakers[fold::_FOLDS])
         data = corpora.manifest(work / "train.csv", (c for c in clips if c.speaker not in left_out))
-        started = time.perf_counter()
+        started = _cpu_seconds()
         model = train_model([data], None, config=config, **corpora.training_arguments(corpus)).model
-        seconds += (time.perf_counter() - started) / _FOLDS
+        seconds += (_cpu_seconds() - started) / _FOLDS
         unseen = [clip for clip in clips if clip.speaker in left_out]
         alone += corpora.run(Engine(model), unseen).errors
         adapted += corpora.run(Engine(model), unseen, adapt=True).errors
-    return [corpora.rate(alone), corpora.rate(adapted), f"{seconds:.0f} s"]
+    return [corpora.rate(alone), corpora.rate(adapted), f"{seconds:.0f} CPU s"]
 
 
 def main(names: list[str]) -> None:

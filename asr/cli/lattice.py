@@ -19,12 +19,18 @@ def lattice(
             min=1e-6, max=100, help="Multiplies scores; by default 1 / the file's lmscale."
         ),
     ] = None,
+    beam: Annotated[
+        float | None,
+        typer.Option(min=0, help="First prune the arcs that score this far behind the best path."),
+    ] = None,
 ) -> None:
     """Print any recognizer's word graph's best path, with Chen, Chen and Wang's measures."""
     from asr.export.slf import read_slf
     from asr.recognizer.lattice_measures import best_words
+    from asr.search.lattice import prune
 
-    words = best_words(read_slf(file), scale=scale)
+    graph = read_slf(file)
+    words = best_words(graph if beam is None else prune(graph, beam=beam), scale=scale)
     text = " ".join(word.word for word in words)
     if format_name == "json":
         described = [word._asdict() for word in words]

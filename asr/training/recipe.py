@@ -30,7 +30,6 @@ from asr.training.training_set import TrainingSet
 from asr.training.tuning import tune_weights
 from confidence.defaults import DEFAULT_FUSION
 
-_MOST_MMI_WORDS = 1000
 _log = logging.getLogger(__name__)
 
 
@@ -65,7 +64,7 @@ class Recipe:
     def _completed(self, likeliest: AcousticModel, batches: list[Batch], prefix: str) -> Model:
         """The stages that follow maximum likelihood, and an uncalibrated model of them."""
         data, options, rivals = self.data, self.data.options, _rivals(batches)
-        discriminate = options.mmi_iterations > 0 and len(rivals.words) <= _MOST_MMI_WORDS
+        discriminate = data.mmi_iterations > 0
         # These stages sharpen the model, and sharpening it on altered copies does not pay.
         plain, unaltered = likeliest, without_copies(batches)
         if discriminate:
@@ -154,8 +153,8 @@ class Recipe:
     def _begin(self, stage: str) -> None:
         self._stage = stage
         options = self.data.options
-        sat = self.data.sat_rounds and self.data.sat_rounds + options.mmi_iterations
-        a_run = options.iterations + options.mmi_iterations + options.mlp_epochs
+        sat = self.data.sat_rounds and self.data.sat_rounds + self.data.mmi_iterations
+        a_run = options.iterations + self.data.mmi_iterations + options.mlp_epochs
         total = options.flat_iterations + 2 * (a_run + sat)
         self.progress(stage, len(self.checkpoint.iterations), total + 1)
 

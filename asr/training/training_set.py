@@ -5,6 +5,7 @@ import logging
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 from asr.arrays import Floats
 from asr.corpus.utterance import Utterance
@@ -24,12 +25,14 @@ from asr.recognizer.languages import Language, fit_language
 from asr.training.batches import Batch
 from asr.training.held_out import HeldOut, choose_held_out
 from asr.training.options import TrainingOptions
-from asr.training.preparation import Extractor, Skipped, design_front_end, extract
+from asr.training.preparation import Extractor, Skipped, extract
 from asr.training.screening import too_short
+from asr.training.survey import design_front_end
 from asr.training.units import phone_vocabulary, whole_word_vocabulary
 
 _MOST_FAILURES = 0.25
 _FEW_EXAMPLES = 5
+_LEAST_MMI_SPEAKERS, _LEAST_MMI_CLIPS, _MOST_MMI_WORDS = 8, 500, 1000
 _MOST_STORED_WORDS = 5000
 _log = logging.getLogger(__name__)
 
@@ -53,6 +56,14 @@ class TrainingSet:
         """None without named speakers; nor for whole words, which adapt as well without."""
         useful = self.summary.speakers > 1 and not self.vocabulary.whole_words
         return self.options.sat_rounds if useful else 0
+
+    @cached_property
+    def mmi_iterations(self) -> int:
+        """None with few voices, whose quirks MMI would learn; nor where rivals are too many."""
+        speakers, recordings = self.summary.speakers, self.summary.recordings
+        varied = speakers >= _LEAST_MMI_SPEAKERS if speakers else recordings >= _LEAST_MMI_CLIPS
+        words = len({key for batch in self.batches for key in batch.words})
+        return self.options.mmi_iterations if varied and words <= _MOST_MMI_WORDS else 0
 
     def is_held_out(self, batch: Batch) -> bool:
         return batch.clips[0].utterance in self.held_out.places

@@ -37,7 +37,7 @@ def test_the_rate_of_unknown_words_acts_as_a_prior(rate):
 
 def test_noise_is_a_third_way_to_be_wrong():
     noisy = replace(FUSION, noise=Logistic({"x": 2.0}, -2.0 + np.log(0.9)))
-    wrong = 0.1 * CONFUSED + fusion.NOISE_RATE * norm.pdf(X)
+    wrong = 0.1 * CONFUSED + fusion.noise_rate(0.0) * norm.pdf(X)
     expected = 0.9 * RIGHT / (0.9 * RIGHT + wrong)
     assert_allclose(noisy.words({"x": X}, oov_rate=0.0), expected, atol=1e-9)
 

@@ -1,0 +1,65 @@
+"""Reads training recordings, and fits the front end to a sample of them."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from asr.arrays import Floats
+from asr.audio.files import open_audio, read_audio
+from asr.audio.resampling import resample
+from asr.corpus.utterance import Utterance
+from asr.errors import AsrError
+from asr.features.front_end import FrontEnd, sounding_span
+from asr.features.mfcc import Mfcc
+from asr.training.options import TrainingOptions
+
+MAX_CLIP_SECONDS = 120
+_WIDE_BAND_RATE = 16_000
+_SURVEYED_CLIPS = 100
+
+
+def load_samples(utterance: Utterance, rate: int) -> Floats:
+    """A training recording at the model's rate, without digital silence at its ends."""
+    audio = read_audio(utterance.path, start=utterance.start, end=utterance.end)
+    if audio.seconds > MAX_CLIP_SECONDS:
+        raise AsrError(
+            f"{utterance.path}: {audio.seconds:.0f} s long, and training takes clips of up to "
+            f"{MAX_CLIP_SECONDS} s; cut it, or list its parts in a Kaldi `segments` file"
+        )
+    first, end = sounding_span(audio.samples)
+    return resample(audio.samples[first:end], audio.rate, rate)
+
+
+def design_front_end(utterances: Sequence[Utterance], training: TrainingOptions) -> FrontEnd:
+    """Choose the rate and find the mean cepstrum, from a spread of the recordings.
+
+    The rate is the highest, up to 16 kHz, that nine in ten of the recordings reach.
+    """
+    options = training.features
+    spoken = [utterance for utterance in utterances if utterance.words]
+    survey = spoken[:: len(spoken) // _SURVEYED_CLIPS + 1]
+    rates, errors = {}, []
+    for utterance in survey:
+        try:
+            with open_audio(utterance.path) as source:
+                rates[utterance] = source.rate
+        except AsrError as error:
+            errors.append(error)
+    if not rates:
+        raise AsrError(f"the recordings cannot be read; the first: {errors[0]}")
+    rate = options.rate or min(sorted(rates.values())[len(rates) // 10], _WIDE_BAND_RATE)
+    mfcc = Mfcc.design(replace(options, rate=rate))
+    uncentred = FrontEnd(mfcc, np.zeros(options.cepstra, np.float32))
+    total, frames, narrow = np.zeros(options.cepstra), 1e-6, 0.0
+    for utterance in rates:
+        try:
+            energies = mfcc.mel_energies(load_samples(utterance, rate))
+        except AsrError:
+            continue  # named later, with every other recording that is skipped
+        if len(energies):
+            values, speech, _ = uncentred.analyse(energies)
+            total, frames = total + speech @ values, frames + float(speech.sum())
+            narrow += mfcc.is_narrow_band(energies.sum(axis=0))
+    narrow += len(rates) * training.telephone_share * bool(training.augmented_copies)
+    return FrontEnd(mfcc, (total / frames).astype(np.float32), narrow > len(rates) / 10)
