@@ -29,7 +29,7 @@ def background_noise(n: int, rate: int, rng: Generator) -> Floats:
     """Steady room noise of random colour and unit RMS, (n,), sometimes with mains hum."""
     noise = coloured_noise(n, rng, slope=rng.uniform(-2.2, 0.2))
     if rng.random() < 0.3:
-        mains_hz = np.full(n, rng.choice([50.0, 60.0]))
+        mains_hz = np.full(n, float(rng.choice([50.0, 60.0])))
         hum = _harmonics(mains_hz, rate, rng, roll_off=rng.uniform(1, 3))
         noise = noise + _log_uniform(0.3, 5, rng) * hum
     return _unit_rms(noise)

@@ -55,7 +55,7 @@ def lowest_variances(model: AcousticModel, statistics: Floats, *, share: float) 
     by_state = np.add.reduceat(statistics, model.mixtures.first[:-1])
     counts, sums, squares = Moments.of(by_state[PAUSES:])
     scatter = squares - sums**2 / np.maximum(counts, 1e-3)[:, None]
-    return np.asarray(np.maximum(share * scatter.sum(axis=0) / max(counts.sum(), 1.0), 1e-4))
+    return np.asarray(np.maximum(share * scatter.sum(axis=0) / max(float(counts.sum()), 1.0), 1e-4))
 
 
 def maximise(model: AcousticModel, statistics: Floats, floor: Floats) -> AcousticModel:

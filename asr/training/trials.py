@@ -53,7 +53,7 @@ class Examiner:
         # Only a word that was heard rightly is removed, as that tells where it was said.
         rng = np.random.default_rng([self.seed, number])
         alignment = decoding.alignment
-        word = rng.choice(alignment.words[trial.right])
+        word = int(rng.choice(alignment.words[trial.right]))
         spans = alignment.word_spans[(alignment.words == word) & trial.right]
         deprived = self._without(word, example.cepstra, scored, transform)
         trial.removed = len(spans)
