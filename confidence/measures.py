@@ -85,8 +85,13 @@ class Measurements:
     @cached_property
     def divergence(self) -> Floats:
         """(frames,) Ketabdar's smoothed curve."""
-        context = ketabdar.in_context_posteriors(self.evidence, self.sensory)
-        return ketabdar.smooth(ketabdar.divergence(self.sensory, context))
+        evidence, heard = self.evidence, self.evidence.sensory_posteriors
+        if heard is None:
+            # Flattened posteriors would diverge from the grammar's sharp ones everywhere.
+            sharp = state_posteriors(evidence.log_likelihoods, evidence.inventory, scale=1.0)
+            heard = sharp @ evidence.inventory.membership
+        context = ketabdar.in_context_posteriors(evidence, heard)
+        return ketabdar.smooth(ketabdar.divergence(heard, context))
 
     @cached_property
     def phone_log_likelihoods(self) -> Floats:

@@ -11,15 +11,22 @@ def main() -> None:
     config = corpora.MODELS / "mlp.toml"
     config.parent.mkdir(parents=True, exist_ok=True)
     config.write_text("mlp_epochs = 3\n")
-    data, arguments = corpora.listing("an4", "train"), corpora.training_arguments("an4")
-    engines = {
-        "mixtures": corpora.standard("an4"),
-        "MLP on MRASTA": corpora.trained("an4-mlp", data, config=config, **arguments),
-    }
-    corpora.row("sensory channel", *MEASURES, "confidence")
-    for channel, engine in engines.items():
-        scores, right = digit_trials(engine, MEASURES)
-        corpora.row(channel, *(roc_area(values, right) for values in scores.values()))
+    corpora.row("data", "sensory channel", *MEASURES, "confidence")
+    test, other = (corpora.utterances("commands", split) for split in ("test", "other"))
+    for corpus in ("an4", "commands"):
+        data, arguments = corpora.listing(corpus, "train"), corpora.training_arguments(corpus)
+        engines = {
+            "mixtures": corpora.standard(corpus),
+            "MLP on MRASTA": corpora.trained(f"{corpus}-mlp", data, config=config, **arguments),
+        }
+        for channel, engine in engines.items():
+            if corpus == "an4":
+                scores, right = digit_trials(engine, MEASURES)
+            else:
+                evaluation = corpora.run(engine, test, other, measures=MEASURES)
+                scores = {name: evaluation.scores(name) for name in (*MEASURES, "confidence")}
+                right = evaluation.right
+            corpora.row(corpus, channel, *(roc_area(values, right) for values in scores.values()))
 
 
 if __name__ == "__main__":
