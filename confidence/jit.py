@@ -21,8 +21,12 @@ def kernel(function: Function) -> Function:
 
 
 def inner_kernel(function: Function) -> Function:
-    """A kernel that makes no arrays, and so need not count references on each of its many calls."""
-    return _compile(function, _nrt=False)
+    """A kernel that other kernels call, and that makes no arrays and so counts no references.
+
+    It is always inlined. Otherwise a first run would call the original and a cached run the
+    caller's copy, and the two can round differently.
+    """
+    return _compile(function, _nrt=False, forceinline=True)
 
 
 def brief_kernel(function: Function) -> Function:

@@ -1,3 +1,4 @@
+import filecmp
 import os
 import subprocess
 import sys
@@ -109,7 +110,7 @@ def test_dask_gives_the_local_results_though_a_worker_is_killed(
     monkeypatch.setattr(Client, "submit", submit_and_kill)
     asr.train(data, tmp_path / "m.npz", lexicon=lexicon_file, scheduler=address)
     assert workers[0].poll() is not None
-    assert (tmp_path / "m.npz").read_bytes() == phone_model.read_bytes()
+    assert filecmp.cmp(tmp_path / "m.npz", phone_model, shallow=False)
 
 
 def test_waiting_for_workers_is_said_and_a_lost_scheduler_is_reported(cluster, caplog):

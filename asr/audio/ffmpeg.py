@@ -54,9 +54,11 @@ def _by_library(url: str, container: Container, resources: ExitStack) -> Source:
     import av
 
     options = {"protocol_whitelist": "file"}
+    # Tags need not be UTF-8. PyAV 19 no longer takes the option that says so.
+    lenient = {"metadata_errors": "ignore"} if int(av.__version__.split(".")[0]) < 19 else {}
     try:
         media = resources.enter_context(
-            av.open(url, format=container.demuxer, options=options, metadata_errors="ignore")
+            av.open(url, format=container.demuxer, options=options, **lenient)
         )
         track = media.streams.audio[0]
         decoded = media.decode(track)

@@ -167,7 +167,7 @@ def test_a_wrong_call_exits_with_2(cli, record, call):
 
 def test_the_shipped_model_is_not_overwritten(cli, known, word_model, monkeypatch, tmp_path):
     shutil.copy(word_model, "english.npz")
-    monkeypatch.setattr("importlib.resources.files", lambda _: tmp_path)
+    monkeypatch.setattr("asr.model.file.shipped_file", lambda name: tmp_path / name)
     assert "overwrite" in cli("adapt", known, "-o", "english.npz").err
 
 

@@ -1,3 +1,4 @@
+import filecmp
 import shutil
 import subprocess
 import sys
@@ -66,7 +67,7 @@ def test_jobs_change_no_byte_of_the_model(
         "--jobs",
         jobs,
     )
-    assert (tmp_path / "m.npz").read_bytes() == phone_model.read_bytes()
+    assert filecmp.cmp(tmp_path / "m.npz", phone_model, shallow=False)
 
 
 KILLED_AFTER_TWO_STAGES = """
@@ -93,5 +94,5 @@ def test_a_killed_run_resumes_to_the_same_model(
     call = [sys.executable, "-c", KILLED_AFTER_TWO_STAGES, sentence_corpus, lexicon_file, output]
     assert subprocess.run(call, timeout=300).returncode == -9
     assert "resuming" in cli("train", sentence_corpus, "--lexicon", lexicon_file, "-o", output).err
-    assert output.read_bytes() == phone_model.read_bytes()
+    assert filecmp.cmp(output, phone_model, shallow=False)
     assert list(tmp_path.iterdir()) == [output]

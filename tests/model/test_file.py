@@ -1,6 +1,7 @@
 """A model file either works or is refused with our own error, whatever it holds."""
 
 import copy
+import filecmp
 import io
 import json
 import pickle
@@ -57,7 +58,7 @@ def test_every_format_version_still_loads(version):
 
 def test_loading_and_saving_changes_no_byte(phone_model, path):
     save_model(load_model(phone_model), path)
-    assert path.read_bytes() == phone_model.read_bytes()
+    assert filecmp.cmp(path, phone_model, shallow=False)
 
 
 def test_nan_is_never_saved(phone_model, path):
