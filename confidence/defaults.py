@@ -70,12 +70,12 @@ DEFAULT_FUSION = Fusion(
 
 
 def _cautious(model: Logistic) -> Logistic:
-    """A model of few words has few states to compare with, which flatters every measure."""
+    """Less sure either way, and a little doubtful, since nothing has checked it on this model."""
     weights = {name: _TRUST * weight for name, weight in model.weights.items()}
     return Logistic(weights, _TRUST * model.bias - _DOUBT)
 
 
-_TRUST, _DOUBT = 0.8, 0.5
+_TRUST, _DOUBT = 0.9, 0.2
 CAUTIOUS_FUSION = Fusion(
     confused=_cautious(DEFAULT_FUSION.confused),
     unknown=_cautious(DEFAULT_FUSION.unknown),

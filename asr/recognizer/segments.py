@@ -104,8 +104,8 @@ class Recording:
             if not segment.steady:
                 spectrum += segment.energies.sum(axis=0)
             yield segment
-            # A header's length is not trusted, so the total is unknown.
-            self.progress(f"{self.end // 60:.0f} min {self.end % 60:.0f} s read", 0, 0)
+            if piece.first:  # a header's length is not trusted, so the total is unknown
+                self.progress(f"{self.end // 60:.0f} min {self.end % 60:.0f} s read", 0, 0)
         if not front_end.knows_telephone and front_end.mfcc.is_narrow_band(spectrum):
             self.warnings.append(
                 "the audio has next to nothing above 4 kHz, but the model was trained on wide-band "
