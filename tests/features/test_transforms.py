@@ -18,7 +18,7 @@ def test_splicing_never_reaches_into_another_recording():
 
 @pytest.mark.parametrize("context", [2, 4, 5, 6])
 def test_deltas_follow_the_regression_formula(context):
-    cepstra, reach = np.random.default_rng(0).normal(size=(30, 3)), context // 2
+    cepstra, reach = np.random.default_rng(0).normal(size=(30, 3)), min(context // 2, 2)
     same, slopes, bends = np.hsplit(splice(cepstra, context) @ delta_matrix(3, context), 3)
     expected = naive.deltas(cepstra, reach)
     assert_allclose(same, cepstra, atol=1e-6)

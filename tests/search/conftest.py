@@ -83,7 +83,8 @@ def read(graph, path):
             identity, start, _, chain = words[-1]
             words[-1] = identity, start, frame + 1, chain + (int(outputs[state]),) * entered
     jumps = [index for index in path.taken if index < len(graph.jump_language)]
-    ending = graph.final_language[graph.hmm.jump_target[jumps[-1]]]
+    last = graph.hmm.jump_target[jumps[-1]]
+    ending = graph.final_language[last if last < graph.hmm.nulls else path.states[-1]]
     return Reading(path.score, graph.jump_language[jumps].sum() + ending, tuple(words))
 
 

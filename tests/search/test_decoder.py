@@ -22,11 +22,17 @@ def test_the_graph_holds_the_networks_sentences_and_no_others(case, model, pronu
     }
     assert found == expected
     chains = {(words[word], chain) for each in case.readings for word, _, _, chain in each.words}
-    assert chains == {
+    whole = {
         (word, tuple(model.tying.states_of(phones)))
         for word in words
         for phones in pronunciations[word]
     }
+    # The recording may stop once more than a third of its last word has passed.
+    assert chains == {
+        (word, chain[:end]) for word, chain in whole for end in range(len(chain) // 3 + 1, 7)
+    }
+    for each in case.readings:
+        assert all((words[w], chain) in whole for w, _, end, chain in each.words if end < 7)
 
 
 def test_the_best_path_is_the_best_of_every_path(case):
@@ -80,7 +86,7 @@ def test_a_complete_path_outside_the_beam_is_still_found(graph_of, weights, plan
     )
 
 
-@pytest.mark.parametrize("frames", [0, 5])
+@pytest.mark.parametrize("frames", [0, 4])
 def test_too_few_frames(graph_of, frames):
     network, scores = sequence_of(["a", "b"]), np.zeros((frames, 11), np.float32)
     assert search(graph_of(network), scores) is None
