@@ -68,8 +68,10 @@ def widened(language: Language, vocabulary: Vocabulary, lexicon: Lexicon) -> Lan
     with_words(vocabulary, new, lexicon, source="the lexicon")  # refuses what cannot be said
     network = language.network
     spoken = network.word != NO_WORD
-    # In an n-gram model that is the node which every history backs off to.
-    node = int(np.bincount(network.source[spoken]).argmax())
+    # In an n-gram model every history backs off to one node, which itself backs off no further.
+    choices = np.bincount(network.source[spoken], minlength=len(network.final_log_prob))
+    choices[network.source[~spoken]] = 0
+    node = int(choices.argmax())
     target = node if language.kind.startswith(_NGRAM) else int(network.final_log_prob.argmax())
     typical = float(np.median(network.log_prob[spoken & (network.source == node)]))
     arcs = arcs_of(network) + [Arc(node, target, word, typical) for word in new]

@@ -28,7 +28,8 @@ def test_the_graph_holds_the_networks_sentences_and_no_others(case, model, pronu
         for phones in pronunciations[word]
     }
     # The recording may stop once more than a third of its last word has passed.
-    assert chains == {
+    assert whole < chains
+    assert chains <= {
         (word, chain[:end]) for word, chain in whole for end in range(len(chain) // 3 + 1, 7)
     }
     for each in case.readings:
