@@ -54,7 +54,10 @@ def test_a_pipe_gives_a_result_before_it_closes_and_ctrl_c_is_quiet(phone_model,
     samples, times = dictation(1)
     soundfile.write(tmp_path / "a.wav", samples, 16000)
     wav = (tmp_path / "a.wav").read_bytes()
+    # A background job ignores Ctrl-C, and so would its children.
+    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)
     process = start("decode", "-", "--model", phone_model, "--format", "json", "--rate", 16000)
+    signal.signal(signal.SIGINT, inherited)
     process.stdin.write(wav[44:] if raw else wav[:40] + b"\xff\xff\xff\xff" + wav[44:])
     process.stdin.flush()
     assert select.select([process.stdout], [], [], PATIENCE_SECONDS)[0]
