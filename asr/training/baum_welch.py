@@ -65,10 +65,12 @@ def maximise(model: AcousticModel, statistics: Floats, floor: Floats) -> Acousti
     return replace(model, mixtures=mixtures, frames=frames)
 
 
-def transcript_posteriors(model: AcousticModel, batch: Batch, scores: Floats) -> Posteriors:
+def transcript_posteriors(
+    model: AcousticModel, batch: Batch, scores: Floats, *, scale: float = 1.0
+) -> Posteriors:
     """Forward-backward through a batch's graph, on the scores of `batch.states`."""
-    graph = as_probabilities(with_self_loops(batch.graph, model.stay[batch.states]))
-    return forward_backward(graph, scores, bounds=batch.bounds)
+    graph = as_probabilities(with_self_loops(batch.graph, model.stay[batch.states]), scale=scale)
+    return forward_backward(graph, scores, scale=scale, bounds=batch.bounds)
 
 
 def _expect(model: AcousticModel, batches: list[Batch]) -> Expectations:

@@ -18,6 +18,7 @@ from asr.hmm.mixtures import Mixtures
 from asr.model.acoustic import AcousticModel
 from asr.parallel import Executor
 from asr.training.batches import Batch, sum_over
+from asr.training.baum_welch import transcript_posteriors
 from asr.training.options import TrainingOptions
 
 _DAMPING = 2.0  # the paper's E
@@ -71,11 +72,8 @@ def _gather(
     for batch in batches:
         features = batch.features(model)
         scores = mixtures.score(features)
-        graph = as_probabilities(
-            with_self_loops(batch.graph, model.stay[batch.states]), scale=scale
-        )
         own_scores = np.take(scores, batch.states, axis=1)
-        truth = forward_backward(graph, own_scores, scale=scale, bounds=batch.bounds)
+        truth = transcript_posteriors(model, batch, own_scores, scale=scale)
         # Boosting: a rival is handicapped wherever it has the right phone, so wrong ones stand out.
         same_phone = (phone[batch.states, None] == phone).astype(np.float32)
         scores -= truth.occupancy @ (same_phone * (options.mmi_boost / scale))

@@ -44,7 +44,6 @@ class Trainer:
     executor: Executor
     seed: int
     on_iteration: OnIteration
-    _tying: Tying | None = None
 
     def monophones(self) -> AcousticModel:
         """From a flat start: single Gaussians first, so that states find their place."""
@@ -138,9 +137,7 @@ class Trainer:
         return self.options.word_variance_floor if whole else self.options.phone_variance_floor
 
     def _batches_for(self, tying: Tying) -> list[Batch]:
-        if tying is not self._tying:
-            self.batches = with_graphs(self.batches, self.vocabulary.pronunciations, tying)
-            self._tying = tying
+        self.batches = with_graphs(self.batches, self.vocabulary.pronunciations, tying)
         return self.batches
 
     def _baum_welch(self, model: AcousticModel, batches: list[Batch]) -> AcousticModel:
