@@ -15,6 +15,8 @@ class Utterance:
         path: The audio file, which may turn out to be missing.
         words: The transcript: None if there is none, and empty for a clip without speech.
         start, end: Seconds into the recording; None for its own start and end.
+        channel: The one that holds it, counting from 1; None for a mix of all.
+        recording: What the corpus calls the whole recording, if this is a stretch of one.
     """
 
     id: str
@@ -23,6 +25,8 @@ class Utterance:
     speaker: str | None = None
     start: float | None = None
     end: float | None = None
+    channel: int | None = None
+    recording: str | None = None
 
 
 def unique_ids(names: Sequence[str]) -> list[str]:

@@ -1,7 +1,7 @@
 """From samples to normalised cepstra that do not depend on gain or on surrounding silence."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -47,15 +47,9 @@ class FrontEnd:
     def options(self) -> FeatureOptions:
         return self.mfcc.options
 
-    @cached_property
-    def _voice_weights(self) -> Floats:
-        """(filters,) undoes the pre-emphasis, under which hiss would pass for speech."""
-        return np.geomspace(1, 0.01, self.options.filters, dtype=np.float32)
-
     def analyse(self, energies: Floats) -> Cepstra:
         """Cepstra of (frames, filters) mel energies, relative to the level of the speech."""
-        speech = np.empty(len(energies), dtype=np.float32)
-        level, contrast_db = _find_speech(energies, self._voice_weights, speech)
+        speech, level, contrast_db = find_speech(energies)
         # The floor keeps digital silence from the logarithm, and makes all faint hiss alike.
         floor = 10 ** (-self.options.dynamic_range_db / 10) / self.options.filters
         relative = energies / np.float32(level) + np.float32(floor)
@@ -76,6 +70,18 @@ class FrontEnd:
         return centred
 
 
+def find_speech(energies: Floats) -> tuple[Floats, float, float]:
+    """(frames,) weights of speech, its typical power, and its peak's contrast in decibels."""
+    speech = np.empty(len(energies), dtype=np.float32)
+    return speech, *_find_speech(energies, _voice_weights(energies.shape[1]), speech)
+
+
+@cache
+def _voice_weights(filters: int) -> Floats:
+    """(filters,) undoes the pre-emphasis, under which hiss would pass for speech."""
+    return np.geomspace(1, 0.01, filters, dtype=np.float32)
+
+
 @brief_kernel
 def sounding_span(samples: Floats) -> tuple[int, int]:
     """The first and end sample once digital silence, any constant run, is cut from both ends."""
@@ -94,7 +100,6 @@ def sounding_span(samples: Floats) -> tuple[int, int]:
 
 @brief_kernel
 def _find_speech(energies: Floats, weights: Floats, speech: Floats) -> tuple[float, float]:
-    """Fill `speech`; return its typical power, and the loudest stretch's contrast in decibels."""
     frames = len(energies)
     decibels, log_power = np.empty(frames), np.empty(frames)
     for frame in range(frames):

@@ -36,7 +36,11 @@ _DAMAGE = (
 # The other methods unpack a whole block at once, whatever size the member claims.
 _METHODS = (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)
 _ARRAY_HEADER_BYTES = 256
-_ReadArray = Callable[[str, tuple[str, ...]], Any]
+
+
+class _Source(typing.NamedTuple):
+    read_array: Callable[[str, tuple[str, ...]], Any]
+    version: int
 
 
 def write_archive(path: Path, record: object, *, kind: str, version: int) -> None:
@@ -71,7 +75,8 @@ def read_archive(path: Path, record: type[Record], *, kind: str, version: int) -
                 )
             # An array that many fields name is read once, so memory stays within the limit.
             read_array = cache(partial(_read_array, archive))
-            return typing.cast(Record, _restore(record, header["content"], read_array))
+            source = _Source(read_array, header["version"])
+            return typing.cast(Record, _restore(record, header["content"], source))
     except OSError as error:
         raise AsrError(f"{path}: cannot be read: {error.strerror or error}") from None
     except _DAMAGE as error:
@@ -103,6 +108,12 @@ def _fields(record: Any) -> dict[str, Any]:
     return typing.get_type_hints(record)
 
 
+def _since(record: Any, name: str) -> int:
+    """A field with `metadata={"since": n}` takes its default in files older than version n."""
+    field = getattr(record, "__dataclass_fields__", {}).get(name)
+    return int(field.metadata.get("since", 0)) if field else 0
+
+
 def _is_record(kind: Any) -> bool:
     return dataclasses.is_dataclass(kind) or hasattr(kind, "_fields")
 
@@ -122,7 +133,7 @@ def _flatten(value: Any, name: str, arrays: dict[str, Any]) -> Any:
     return value.item() if isinstance(value, np.generic) else value
 
 
-def _restore(kind: Any, value: Any, read_array: _ReadArray) -> Any:
+def _restore(kind: Any, value: Any, source: _Source) -> Any:
     if kind in (int, float, str, bool):
         if type(value) is not kind and (kind, type(value)) != (float, int):
             raise ValueError(f"expected {kind.__name__}, found {type(value).__name__}")
@@ -130,13 +141,13 @@ def _restore(kind: Any, value: Any, read_array: _ReadArray) -> Any:
             raise ValueError("a number is not finite")
         return kind(value)
     if kind in _ARRAY_TYPES:
-        return read_array(value, _ARRAY_TYPES[kind])
+        return source.read_array(value, _ARRAY_TYPES[kind])
     origin, arguments = typing.get_origin(kind), typing.get_args(kind)
     if origin is types.UnionType:
-        return None if value is None else _restore(arguments[0], value, read_array)
+        return None if value is None else _restore(arguments[0], value, source)
     if origin is tuple:
-        return tuple(_restore(arguments[0], part, read_array) for part in value)
+        return tuple(_restore(arguments[0], part, source) for part in value)
     if origin in (Mapping, dict):
-        return {key: _restore(arguments[1], part, read_array) for key, part in value.items()}
-    fields = _fields(kind).items()
-    return kind(**{name: _restore(field, value[name], read_array) for name, field in fields})
+        return {key: _restore(arguments[1], part, source) for key, part in value.items()}
+    fields = [each for each in _fields(kind).items() if _since(kind, each[0]) <= source.version]
+    return kind(**{name: _restore(field, value[name], source) for name, field in fields})

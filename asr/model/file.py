@@ -7,8 +7,8 @@ from asr.model.archive import read_archive, write_archive
 from asr.model.model import Model
 from asr.model.validation import check_model
 
-# Raise this whenever a stored field changes, and migrate the older files here.
-FORMAT_VERSION = 1
+# Raise this whenever a stored field changes. A new field names the version that it came with.
+FORMAT_VERSION = 2
 _KIND = "asr-confidence model"
 
 

@@ -71,7 +71,7 @@ class Recording:
 
     @classmethod
     def of(cls, utterance: Utterance, channel: int | None = None) -> "Recording":
-        return cls(utterance, utterance.id, str(utterance.path), channel)
+        return cls(utterance, utterance.id, str(utterance.path), channel or utterance.channel)
 
     @property
     def name(self) -> str:

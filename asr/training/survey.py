@@ -21,7 +21,9 @@ _SURVEYED_CLIPS = 100
 
 def load_samples(utterance: Utterance, rate: int) -> Floats:
     """A training recording at the model's rate, without digital silence at its ends."""
-    audio = read_audio(utterance.path, start=utterance.start, end=utterance.end)
+    audio = read_audio(
+        utterance.path, channel=utterance.channel, start=utterance.start, end=utterance.end
+    )
     if audio.seconds > MAX_CLIP_SECONDS:
         raise AsrError(
             f"{utterance.path}: {audio.seconds:.0f} s long, and training takes clips of up to "

@@ -1,0 +1,1 @@
+"""Made-up sound: speech, noises and rooms."""

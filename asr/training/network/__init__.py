@@ -1,0 +1,1 @@
+"""Trains the network behind the learnt features. `scripts/network.py` runs it."""
