@@ -1,17 +1,21 @@
-"""Kaldi data directories: wav.scp, with text, utt2spk and segments where they exist."""
+"""Kaldi data directories: wav.scp, with text, utt2spk, segments and reco2file_and_channel."""
 
 import logging
 import math
 import re
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
+from asr.audio.files import open_audio
 from asr.corpus.locate import Locator
 from asr.corpus.utterance import Utterance
 from asr.errors import AsrError
 from asr.language.text import numbered_lines, read_text, tokenize
 
 logger = logging.getLogger(__name__)
+
+_SIDES = {"A": 1, "B": 2, "1": 1, "2": 2}
 
 
 class _Line(NamedTuple):
@@ -21,22 +25,17 @@ class _Line(NamedTuple):
     place: str
 
 
-class _Span(NamedTuple):
-    path: Path
-    start: float | None = None
-    end: float | None = None
-
-
 def read_kaldi(folder: Path) -> list[Utterance]:
     """The utterances in the order of `segments`, or else of `wav.scp`."""
     # Kaldi's paths are relative to the recipe's folder, which is usually two levels up.
     locator = Locator([folder, Path(), *folder.absolute().parents[:3]])
+    sides = _read_table(folder / "reco2file_and_channel")
     spans = {
-        name: _Span(locator.find(_audio_name(line)))
+        name: _on_its_side(Utterance(name, locator.find(_audio_name(line)), None), sides.get(name))
         for name, line in _read_table(folder / "wav.scp").items()
     }
     if segments := _read_table(folder / "segments"):
-        spans = {name: _segment(line, spans) for name, line in segments.items()}
+        spans = {name: _segment(name, line, spans) for name, line in segments.items()}
     if not spans:
         raise AsrError(f"{folder / 'wav.scp'}: no recordings are listed")
     texts, speakers = _read_table(folder / "text"), _read_table(folder / "utt2spk")
@@ -44,13 +43,10 @@ def read_kaldi(folder: Path) -> list[Utterance]:
         place = texts[unheard[0]].place
         logger.warning("%s: '%s' has no recording (%d in all)", place, unheard[0], len(unheard))
     return [
-        Utterance(
-            name,
-            span.path,
-            tokenize(texts[name].value) if name in texts else None,
-            (speakers[name].value or None) if name in speakers else None,
-            span.start,
-            span.end,
+        replace(
+            span,
+            words=tokenize(texts[name].value) if name in texts else None,
+            speaker=(speakers[name].value or None) if name in speakers else None,
         )
         for name, span in spans.items()
     ]
@@ -79,9 +75,25 @@ def _audio_name(line: _Line) -> str:
     return line.value.strip('"')
 
 
-def _segment(line: _Line, recordings: dict[str, _Span]) -> _Span:
+def _on_its_side(whole: Utterance, line: _Line | None) -> Utterance:
+    """Apply a recording's line of reco2file_and_channel."""
+    if line is None:
+        return whole
     try:
-        recording, start_field, end_field = line.value.split()[:3]
+        recording, side = line.value.split()
+    except ValueError:
+        raise AsrError(f"{line.place}: expected a recording, a file's name, and A or B") from None
+    channel = _SIDES.get(side.upper())
+    try:
+        with open_audio(whole.path, channel=channel):
+            return replace(whole, channel=channel, recording=recording, side=side)
+    except AsrError:  # each side has a file of its own; any other fault is named when it is read
+        return replace(whole, recording=recording, side=side)
+
+
+def _segment(name: str, line: _Line, recordings: dict[str, Utterance]) -> Utterance:
+    try:
+        recording, start_field, end_field, *rest = line.value.split()
         start, end = float(start_field), float(end_field)
     except ValueError:
         raise AsrError(
@@ -92,4 +104,14 @@ def _segment(line: _Line, recordings: dict[str, _Span]) -> _Span:
     to_the_end = end == -1
     if not (0 <= start < math.inf and (to_the_end or start < end < math.inf)):
         raise AsrError(f"{line.place}: a segment cannot run from {start_field} to {end_field} s")
-    return _Span(recordings[recording].path, start, None if to_the_end else end)
+    if rest and not re.fullmatch(r"\d{1,4}|-1", rest[0]):
+        raise AsrError(f"{line.place}: the fifth field is a channel from 0, not '{rest[0]}'")
+    whole = recordings[recording]
+    return replace(
+        whole,
+        id=name,
+        start=start,
+        end=None if to_the_end else end,
+        channel=int(rest[0]) + 1 if rest and rest[0] != "-1" else whole.channel,
+        recording=whole.recording or recording,
+    )

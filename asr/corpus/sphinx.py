@@ -1,6 +1,8 @@
 """The Sphinx layout: etc/NAME.fileids, etc/NAME.transcription, and the audio under wav/."""
 
+import os
 import re
+from dataclasses import replace
 from pathlib import Path, PurePosixPath
 from typing import NamedTuple
 
@@ -11,6 +13,8 @@ from asr.language.text import numbered_lines, read_text, tokenize
 
 _ID_AT_END = re.compile(r"(?:^|(?<=[\s>]))\(((?:[^()]|\([^()]*\))+)\)$")
 _FILLER_OR_VARIANT = re.compile(r"\+\+\w+\+\+|(?<=\S)\(\d+\)")
+_CONTROL_LINE = re.compile(r"(.+?)\s+(\d{1,12})\s+(-1|\d{1,12})(?:\s+(\S+))?")
+_FRAMES_A_SECOND = 100
 
 
 class _Transcript(NamedTuple):
@@ -21,26 +25,56 @@ class _Transcript(NamedTuple):
 
 def read_sphinx(path: Path) -> list[Utterance]:
     """The utterances of a .fileids file, in order. The speaker is the recording's folder."""
-    names = [line.replace("\\", "/") for _, line in numbered_lines(read_text(path))]
-    if not names:
-        raise AsrError(f"{path}: no recordings are listed")
     here = path.parent
     above = here.parent if here.name not in ("", "..") else here / ".."
     locator = Locator([above / "wav", here / "wav", here, above])
+    listed = [
+        _control_line(line.replace("\\", "/"), locator, f"{path}, line {number}")
+        for number, line in numbered_lines(read_text(path))
+    ]
+    if not listed:
+        raise AsrError(f"{path}: no recordings are listed")
+    names = [utterance.id for utterance in listed]
     transcripts = _match_transcripts(names, path.with_suffix(".transcription"))
     return [
-        Utterance(utterance_id, locator.find(name), words, PurePosixPath(name).parent.name or None)
-        for utterance_id, name, words in zip(
-            numbered_repeats(names), names, transcripts, strict=True
-        )
+        replace(utterance, id=name, words=words)
+        for utterance, name, words in zip(listed, numbered_repeats(names), transcripts, strict=True)
     ]
+
+
+def _control_line(line: str, locator: Locator, place: str) -> Utterance:
+    """A line is a recording's name, and perhaps a first frame, a last frame and an id."""
+    match = _CONTROL_LINE.fullmatch(line)
+    if match is None or os.path.isfile(locator.find(line)):  # noqa: PTH113 (it never raises)
+        return Utterance(line, locator.find(line), None, PurePosixPath(line).parent.name or None)
+    name, first, last = match[1], int(match[2]), int(match[3])
+    if 0 <= last <= first:
+        raise AsrError(f"{place}: an utterance cannot run from frame {first} to frame {last}")
+    return Utterance(
+        match[4] or name,
+        locator.find(name),
+        None,
+        PurePosixPath(name).parent.name or None,
+        start=first / _FRAMES_A_SECOND,
+        end=None if last == -1 else last / _FRAMES_A_SECOND,
+        recording=name,
+    )
+
+
+def _read_fillers(transcription: Path) -> set[str]:
+    """The entries of NAME.filler, which serves NAME_train and NAME_test alike."""
+    found = sorted(transcription.parent.glob("[!.]*.filler"))
+    own = [path for path in found if transcription.stem.startswith(path.stem)]
+    lines = (line for path in own or found for _, line in numbered_lines(read_text(path)))
+    return {line.split()[0].casefold() for line in lines}
 
 
 def _match_transcripts(names: list[str], path: Path) -> list[tuple[str, ...] | None]:
     """Pair by position as Sphinx does, or by the ids in brackets where the orders differ."""
     if not path.exists():
         return [None] * len(names)
-    transcripts = [_parse(number, line) for number, line in numbered_lines(read_text(path))]
+    fillers = _read_fillers(path)
+    transcripts = [_parse(*line, fillers) for line in numbered_lines(read_text(path))]
     if len(names) == len(transcripts) and all(
         transcript.name is None or transcript.name in _aliases(name)
         for name, transcript in zip(names, transcripts, strict=True)
@@ -67,7 +101,8 @@ def _aliases(name: str) -> tuple[str, ...]:
     return name, file_name, file_name.rpartition(".")[0]
 
 
-def _parse(number: int, line: str) -> _Transcript:
+def _parse(number: int, line: str, fillers: set[str]) -> _Transcript:
     match = _ID_AT_END.search(line)
-    words = tokenize(_FILLER_OR_VARIANT.sub(" ", line[: match.start()] if match else line))
+    said = _FILLER_OR_VARIANT.sub(" ", line[: match.start()] if match else line).split()
+    words = tokenize(" ".join(word for word in said if word.casefold() not in fillers))
     return _Transcript(number, match[1].strip().replace("\\", "/") if match else None, words)

@@ -17,6 +17,8 @@ class Utterance:
         start, end: Seconds into the recording; None for its own start and end.
         channel: The one that holds it, counting from 1; None for a mix of all.
         recording: What the corpus calls the whole recording, if this is a stretch of one.
+        side: What scoring tools call its channel, such as "B", where the corpus says. The file
+            may hold that side alone, and then `channel` is None.
     """
 
     id: str
@@ -27,6 +29,7 @@ class Utterance:
     end: float | None = None
     channel: int | None = None
     recording: str | None = None
+    side: str | None = None
 
 
 def unique_ids(names: Sequence[str]) -> list[str]:

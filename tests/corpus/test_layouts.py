@@ -1,6 +1,8 @@
 import csv
 
+import numpy as np
 import pytest
+import soundfile
 
 from asr.corpus.layouts import read_data, read_inputs
 from asr.corpus.utterance import Utterance
@@ -77,9 +79,28 @@ def test_kaldi_segments(tree):
         }
     )
     assert read_data(folder) == [
-        Utterance("u1", folder / "a.wav", ("go",), "ann", 0.0, 1.5),
-        Utterance("u2", folder / "a.wav", ("stop",), "bob", 1.5, None),
+        Utterance("u1", folder / "a.wav", ("go",), "ann", 0.0, 1.5, recording="r"),
+        Utterance("u2", folder / "a.wav", ("stop",), "bob", 1.5, None, recording="r"),
     ]
+
+
+def test_the_fifth_field_of_a_kaldi_segment_is_a_channel_from_0(tree):
+    folder = tree({"wav.scp": "r a.wav", "segments": "a r 0 1 0\nb r 0 1 1\nc r 0 1 -1"})
+    assert [u.channel for u in read_inputs(folder)] == [1, 2, None]
+
+
+def test_kaldi_sides_choose_a_channel_only_where_the_file_has_both(tree):
+    folder = tree(
+        {
+            "wav.scp": "x-A both.wav\nx-B both.wav\ny-B alone.wav",
+            "reco2file_and_channel": "x-A x A\nx-B x B\ny-B y B",
+            "segments": "a x-A 0 1\nb x-B 0 1\nc y-B 0 1",
+        }
+    )
+    soundfile.write(folder / "both.wav", np.zeros((80, 2)), 8000)
+    soundfile.write(folder / "alone.wav", np.zeros(80), 8000)
+    found = [(u.recording, u.side, u.channel) for u in read_inputs(folder)]
+    assert found == [("x", "A", 1), ("x", "B", 2), ("y", "B", None)]
 
 
 def test_a_command_in_wav_scp_is_never_run(tree, tmp_path):
@@ -98,6 +119,8 @@ def test_a_command_in_wav_scp_is_never_run(tree, tmp_path):
         ({"segments": "u r 0 nan"}, "segments, line 1: a segment cannot run"),
         ({"segments": "u r 0,5 1"}, "segments, line 1: expected"),
         ({"segments": "u other 0 1"}, "'other' is not in wav.scp"),
+        ({"segments": "u r 0 1 left"}, "line 1: the fifth field is a channel"),
+        ({"reco2file_and_channel": "r a"}, "line 1: expected a recording"),
         ({}, "a line in the file 'text'"),
     ],
 )
@@ -130,6 +153,23 @@ def test_sphinx_never_pairs_by_guess(tree, transcription, message):
     root = tree({"x.fileids": "ann/a\nbob/a\n", "x.transcription": transcription})
     with pytest.raises(AsrError, match=message):
         read_data(root / "x.fileids")
+
+
+def test_sphinx_fillers_and_control_lines(tree):
+    root = tree(
+        {
+            "etc/x_train.fileids": "ann/a 0 150 one\nann/a 150 -1 two\ntake 1 2\n",
+            "etc/x_train.transcription": "[NOISE] GO (one)\nNO /um/ [X] (two)\nUP (take 1 2)\n",
+            "etc/x.filler": "<s> SIL\n[NOISE] +NSN+\n/UM/ +UM+\n",
+            "etc/other.filler": "GO SIL\n",
+        }
+        | dict.fromkeys(["wav/ann/a.wav", "wav/take 1 2.wav"], WAV)
+    )
+    assert read_data(root / "etc/x_train.fileids") == [
+        Utterance("one", root / "wav/ann/a.wav", ("GO",), "ann", 0.0, 1.5, recording="ann/a"),
+        Utterance("two", root / "wav/ann/a.wav", ("NO", "[X]"), "ann", 1.5, recording="ann/a"),
+        Utterance("take 1 2", root / "wav/take 1 2.wav", ("UP",)),
+    ]
 
 
 def test_an4(corpora):
