@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 from asr.errors import AsrError
+from asr.file_kinds import MODEL, precious_kind
 
 # Besides the escape character itself: what some file system forbids or cannot encode.
 _UNSAFE_IN_NAME = re.compile(r'[%\\:*?"<>|\x00-\x1f\x7f\ud800-\udfff]')
@@ -20,11 +21,12 @@ _DESCRIPTOR = re.compile(r"/dev/(?:fd/(\d+)|(stdout)|stderr)|/proc/self/fd/(\d+)
 def atomic_write(path: Path) -> Iterator[BinaryIO]:
     """Give a binary file that replaces `path` only once it is complete and on the disk.
 
+    A recording, a model or the like is replaced only by another of its kind.
     Symbolic links are followed. Devices and pipes cannot be replaced, so they are written to.
     """
     try:
         stream = _open_if_stream(path)
-        with stream or _replacing(Path(os.path.realpath(path))) as file:
+        with stream or _replacing(path) as file:
             yield file
     except BrokenPipeError:
         raise  # the reader has had enough, as with `| head`: that is not a fault to report
@@ -43,7 +45,8 @@ def _open_if_stream(path: Path) -> BinaryIO | None:
 
 
 @contextmanager
-def _replacing(path: Path) -> Iterator[BinaryIO]:
+def _replacing(name: Path) -> Iterator[BinaryIO]:
+    path = Path(os.path.realpath(name))
     if not path.parent.exists():
         path.parent.mkdir(parents=True, exist_ok=True)
     temporary = path.with_name(f".asr-{os.urandom(8).hex()}.tmp")
@@ -54,6 +57,8 @@ def _replacing(path: Path) -> Iterator[BinaryIO]:
             yield file
             file.flush()
             os.fsync(file.fileno())
+        if path.is_file():
+            _refuse_another_kind(name, precious_kind(path, content=temporary))
         temporary.replace(path)
     except BaseException:
         with suppress(OSError):
@@ -96,8 +101,13 @@ def _percent_encoded(character: str) -> str:
     return "".join(f"%{byte:02X}" for byte in character.encode("utf-8", "surrogatepass"))
 
 
-def refuse_overwriting(outputs: Iterable[Path], inputs: Iterable[Path]) -> None:
-    """Raise if an output is one of the inputs or of their transcripts, under any name or link."""
+def refuse_overwriting(
+    outputs: Iterable[Path], inputs: Iterable[Path], *, spare_models: bool = False
+) -> None:
+    """Raise before the work begins if an output is an input, or a file that writing would refuse.
+
+    An existing model passes, as the output may be one too, unless `spare_models` says otherwise.
+    """
     existing = {}
     for output in outputs:
         with suppress(OSError, ValueError):
@@ -105,21 +115,22 @@ def refuse_overwriting(outputs: Iterable[Path], inputs: Iterable[Path]) -> None:
             status = Path(os.path.realpath(output)).stat()
             if stat.S_ISREG(status.st_mode):
                 existing[status.st_dev, status.st_ino] = output
-    for path in _with_companions(list(inputs)) if existing else ():
+    for path in inputs if existing else ():
         with suppress(OSError, ValueError):
             status = path.stat()
             if clash := existing.get((status.st_dev, status.st_ino)):
                 raise AsrError(f"{clash}: writing it would overwrite the input {path}")
+    for output in existing.values():
+        if not _DESCRIPTOR.fullmatch(str(output)):
+            with suppress(OSError):  # writing will report it
+                _refuse_another_kind(output, None if spare_models else MODEL)
 
 
-def _with_companions(paths: list[Path]) -> Iterator[Path]:
-    """DATA is named by one path, but keeps its transcripts in others."""
-    folders = {path for path in paths if os.path.isdir(path)}  # noqa: PTH112 (it never raises)
-    for path in paths:
-        yield path
-        if path in folders:
-            yield from (path / name for name in ("wav.scp", "text", "segments", "utt2spk"))
-        elif path.suffix == ".fileids":
-            yield path.with_suffix(".transcription")
-        elif not folders.isdisjoint(path.parents):
-            yield from (path.with_suffix(suffix) for suffix in (".txt", ".lab"))
+def _refuse_another_kind(path: Path, new_kind: str | None) -> None:
+    real = Path(os.path.realpath(path))
+    # A link may lie beside a recording while its target does not, or the other way round.
+    kind = precious_kind(real) or precious_kind(path, content=real)
+    if kind not in (None, new_kind):
+        raise AsrError(
+            f"{path}: writing it would overwrite {kind}; choose another name, or move that away"
+        )

@@ -2,11 +2,14 @@
 
 import functools
 import logging
+import pickle
+import zlib
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core import event
+from numba.core import event, serialize
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -37,10 +40,38 @@ def brief_kernel(function: Function) -> Function:
 def _compile(function: Function, **options: Any) -> Function:
     options = {"nogil": True, "fastmath": _FAST_MATH, "error_model": "numpy"} | options
     try:
-        return cast(Function, numba.njit(cache=True, **options)(function))
+        compiled = numba.njit(cache=True, **options)(function)
     except RuntimeError:
         _say_once("no folder for compiled code is writable; set NUMBA_CACHE_DIR to start faster")
         return cast(Function, numba.njit(**options)(function))
+    with suppress(AttributeError):  # there is no cache when compiling is switched off
+        compiled._cache._cache_file = _CheckedFiles(compiled._cache._cache_file)
+    return cast(Function, compiled)
+
+
+class _CheckedFiles:
+    """numba's cache files, with a checksum: damaged machine code is compiled again, never run."""
+
+    def __init__(self, files: Any) -> None:
+        self._files = files
+        self.flush = files.flush
+
+    def save(self, key: object, code: object) -> None:
+        content = serialize.dumps(code)
+        with suppress(Exception):  # a full disk or a stubborn index only costs the next run time
+            self._files.save(key, (zlib.crc32(content), content))
+
+    def load(self, key: object) -> object:
+        with suppress(Exception):  # unpickling damaged bytes can raise anything
+            if (entry := self._files.load(key)) is None:
+                return None
+            checksum, content = entry
+            if zlib.crc32(content) == checksum:
+                return pickle.loads(content)
+        _say_once("some compiled code on the disk is damaged, and will be replaced")
+        with suppress(OSError):
+            self.flush()
+        return None
 
 
 @functools.cache

@@ -18,8 +18,8 @@ import numpy as np
 
 from asr.arrays import Floats
 from asr.audio import wav
-from asr.audio.containers import SIGNATURE_BYTES, WAV, Container, identify
 from asr.audio.reader import Source, block_frames, truncation_warning
+from asr.containers import SIGNATURE_BYTES, WAV, Container, identify
 from asr.errors import AsrError
 
 # Codecs pad and trim, so a whole file may be a little shorter than its header says.

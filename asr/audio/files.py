@@ -6,18 +6,13 @@ from pathlib import Path
 from typing import IO
 
 from asr.audio import mp3, wav
-from asr.audio.containers import SIGNATURE_BYTES, WAV, identify
 from asr.audio.reader import Audio, AudioReader, Source, naming
+from asr.containers import AUDIO_SUFFIXES, SIGNATURE_BYTES, WAV, identify
 from asr.errors import AsrError
 from asr.parallel import as_the_caller_sees
 
 __all__ = ["AUDIO_SUFFIXES", "Audio", "looks_like_audio", "open_audio", "read_audio"]
 
-AUDIO_SUFFIXES = frozenset(
-    {".wav", ".wave", ".rf64", ".w64", ".flac", ".ogg", ".oga", ".opus", ".mp3", ".mp2"}
-    | {".aif", ".aiff", ".aifc", ".sph", ".nist", ".au", ".snd", ".caf"}
-    | {".m4a", ".mp4", ".3gp", ".aac", ".webm", ".weba", ".mka", ".amr", ".wma"}
-)
 _MAX_SECONDS = 1e9
 
 

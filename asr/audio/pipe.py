@@ -6,10 +6,10 @@ from typing import BinaryIO
 
 from asr.arrays import Floats
 from asr.audio import wav
-from asr.audio.containers import AAC, MP3, SIGNATURE_BYTES, WAV, identify
 from asr.audio.files import spooled_source
 from asr.audio.pcm import Layout, PcmDecoder
 from asr.audio.reader import AudioReader, Source, naming
+from asr.containers import AAC, MP3, SIGNATURE_BYTES, WAV, identify
 
 _NAME = "standard input"
 _USUAL_RATE = 16_000

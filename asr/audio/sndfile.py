@@ -12,9 +12,9 @@ import soundfile
 
 from asr.arrays import Floats
 from asr.audio import mp3
-from asr.audio.containers import AIFF, MP3, OGG, SPHERE, WAV, Container
 from asr.audio.quiet import without_mpg123_messages
 from asr.audio.reader import Source, block_frames, truncation_warning
+from asr.containers import AIFF, MP3, OGG, SPHERE, WAV, Container
 from asr.errors import AsrError
 
 _UNKNOWN_LENGTH = 2**62  # libsndfile reports the largest 64-bit integer, or nearly

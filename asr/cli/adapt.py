@@ -18,7 +18,7 @@ def adapt(
     from asr.training.personal import personalise
 
     engine, utterances = shared.load_engine(model, lexicon=lexicon), read_data(data)
-    protect([output], [data, model, lexicon, *(utterance.path for utterance in utterances)])
+    protect([output], [data, model, lexicon, *(each.path for each in utterances)], is_model=True)
     with one_blas_thread, progress_bar() as progress:
         save_model(personalise(engine, utterances, progress), output)
     say(f"saved {output}")

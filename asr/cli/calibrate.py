@@ -38,7 +38,8 @@ def calibrate(
 
     engine = shared.load_engine(model, words, grammar, lm, lexicon, oov_rate=oov_rate)
     known, unknown = read_data(data), read_inputs(oov) if oov else []
-    protect([output], [data, model, grammar, lm, lexicon, oov, *(u.path for u in known + unknown)])
+    read = [data, model, grammar, lm, lexicon, oov, *(each.path for each in known + unknown)]
+    protect([output], read, is_model=True)
     with open_executor(jobs) as executor, progress_bar() as progress:
         options = DecodeOptions(adapt=adapt)
         evaluation = evaluate(engine, known, unknown, options, executor, progress)

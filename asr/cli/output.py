@@ -65,6 +65,9 @@ def write_results(
         raise typer.Exit(1)
 
 
-def protect(outputs: Iterable[Path | None], inputs: Sequence[Path | None]) -> None:
-    """Refuse any output that is one of the inputs, or the shipped model."""
-    refuse_overwriting(filter(None, outputs), [*filter(None, inputs), default_model()])
+def protect(
+    outputs: Iterable[Path | None], inputs: Sequence[Path | None], *, is_model: bool = False
+) -> None:
+    """Refuse any output that is an input, the shipped model, or a user's file of another kind."""
+    read = [*filter(None, inputs), default_model()]
+    refuse_overwriting(filter(None, outputs), read, spare_models=not is_model)

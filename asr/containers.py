@@ -1,9 +1,14 @@
-"""Telling a file's format from its first bytes."""
+"""Telling an audio file's format from its first bytes."""
 
 import re
 from typing import NamedTuple
 
 SIGNATURE_BYTES = 12
+AUDIO_SUFFIXES = frozenset(
+    {".wav", ".wave", ".rf64", ".w64", ".flac", ".ogg", ".oga", ".opus", ".mp3", ".mp2"}
+    | {".aif", ".aiff", ".aifc", ".sph", ".nist", ".au", ".snd", ".caf"}
+    | {".m4a", ".mp4", ".3gp", ".aac", ".webm", ".weba", ".mka", ".amr", ".wma"}
+)
 
 
 class Container(NamedTuple):
