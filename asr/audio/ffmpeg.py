@@ -8,6 +8,7 @@ import importlib.util
 import shlex
 import shutil
 import subprocess
+import sys
 import tempfile
 from collections.abc import Iterator
 from contextlib import ExitStack
@@ -42,7 +43,10 @@ def ffmpeg_source(path: Path, container: Container, resources: ExitStack) -> Sou
 def conversion_advice(path: Path) -> str:
     """What to do about a file that needs FFmpeg."""
     converted = path.with_name(f"{path.stem}-converted.wav")
-    command = shlex.join(["ffmpeg", "-i", str(path), str(converted)])
+    if sys.platform == "win32":  # cmd and PowerShell share double quotes, which no name can hold
+        command = f'ffmpeg -i "{path}" "{converted}"'
+    else:
+        command = shlex.join(["ffmpeg", "-i", str(path), str(converted)])
     return f"install PyAV (pip install av) or ffmpeg, or convert it elsewhere with: {command}"
 
 

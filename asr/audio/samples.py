@@ -1,5 +1,8 @@
 """Audio that a program hands over: whole arrays, and the chunks of a stream."""
 
+from array import ArrayType
+from typing import Any, cast
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -10,14 +13,30 @@ from asr.audio.pcm import Layout, PcmDecoder
 from asr.audio.reader import Audio, AudioReader, Source, block_frames, naming
 from asr.errors import AsrError
 
+Samples = ArrayLike | bytes | bytearray | memoryview
+
 _NAME = "the array"
+
+
+def untyped_bytes(samples: object) -> bytes | None:
+    """A copy of a buffer that does not say what its bytes are, such as a microphone callback's."""
+    if isinstance(samples, np.ndarray | np.generic | ArrayType):
+        return None
+    try:
+        view = memoryview(cast(Any, samples))
+    except (TypeError, ValueError):
+        return None
+    with view:
+        return view.tobytes() if view.itemsize == 1 else None
 
 
 def from_array(samples: ArrayLike, rate: float | None, *, channel: int | None = None) -> Audio:
     """Copy (n,), (n, channels) or (channels, n) samples; the longer axis is time."""
     with naming(_NAME):
-        rate = checked_rate(rate)
         frames = _to_frames(samples)
+        if rate is None:
+            raise AsrError("samples need their sample rate: pass rate=...")
+        rate = checked_rate(rate)
         if frames.size == 0:
             return Audio(np.empty(0, np.float32), rate)
         if frames.shape[0] < frames.shape[1]:
@@ -38,12 +57,10 @@ class ChunkConverter:
         self._channels = 0
         self._mixer: LiveMixer | None = None
 
-    def convert(self, chunk: ArrayLike | bytes | bytearray | memoryview) -> Floats:
+    def convert(self, chunk: Samples) -> Floats:
         """Convert (n,) or (n, channels) samples, or bytes of 16-bit little-endian mono."""
-        if isinstance(chunk, bytes | bytearray | memoryview):
-            frames = self._bytes.decode(bytes(chunk))
-        else:
-            frames = _to_frames(chunk)
+        content = untyped_bytes(chunk)
+        frames = _to_frames(chunk) if content is None else self._bytes.decode(content)
         if frames.size == 0:
             return np.empty(0, np.float32)
         channels = frames.shape[1]
@@ -57,14 +74,15 @@ class ChunkConverter:
         return self._mixer.mix(frames)
 
 
-def _to_frames(samples: ArrayLike) -> Floats:
+def _to_frames(samples: object) -> Floats:
     """Return a two-dimensional float32 copy with full scale 1.0."""
     try:
         array = np.asarray(samples)
     except (ValueError, TypeError):
         raise AsrError("samples must form an array of numbers, with rows of one length") from None
     if array.dtype.kind not in "iuf":
-        raise AsrError(f"samples must be integers or floats, not {array.dtype.name}")
+        found = array.dtype.name if array.ndim else type(samples).__name__
+        raise AsrError(f"samples must be an array of integers or floats, not {found}")
     if array.ndim not in (1, 2):
         raise AsrError(f"samples must have the shape (n,) or (n, channels), not {array.shape}")
     with np.errstate(over="ignore"):  # what overflows is refused later, as infinite

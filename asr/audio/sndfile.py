@@ -3,8 +3,9 @@
 import io
 import os
 import re
+import sys
 from collections.abc import Iterator
-from contextlib import AbstractContextManager, ExitStack, nullcontext
+from contextlib import AbstractContextManager, ExitStack, nullcontext, suppress
 from typing import IO
 
 import numpy as np
@@ -50,18 +51,25 @@ def sndfile_source(
         # A compressed WAV file may hold MP3 frames too.
         return without_mpg123_messages() if container in (MP3, WAV) else nullcontext()
 
+    is_uncounted, added_frames = container is MP3 and not mp3.is_counted(file, head), 0
+    if is_uncounted:
+        if (copy := mp3.with_shortest_frame_first(file, head, resources)) is None:
+            raise UnsupportedError
+        file, added_frames = copy
+
     def open_sound() -> _ForwardFile:
-        # A descriptor has no extension to guess from. libsndfile closes it, even on failure.
-        if container is MP3 and not mp3.is_counted(file, head):
-            descriptor = mp3.uncounted_pipe(file, head, resources)
-        else:
-            file.seek(0)
-            descriptor = os.dup(file.fileno())
+        # A descriptor has no extension to guess from. libsndfile gets one of its own, since some
+        # versions close it on failure whatever they are told. On Windows it cannot release one,
+        # so there it borrows ours.
+        file.seek(0)
+        is_lent = sys.platform == "win32"
+        descriptor = file.fileno() if is_lent else os.dup(file.fileno())
         try:
             with quiet():
-                sound: _ForwardFile = resources.enter_context(_ForwardFile(descriptor))
+                sound = _ForwardFile(descriptor, closefd=not is_lent)
         except soundfile.LibsndfileError:
             raise UnsupportedError from None
+        resources.callback(sound.close)
         return sound
 
     sound = open_sound()
@@ -69,6 +77,10 @@ def sndfile_source(
         raise UnsupportedError  # its length would be a guess
     rate, channels, claimed = sound.samplerate, sound.channels, sound.frames
     block = block_frames(rate, channels)
+    if is_uncounted:
+        claimed = _UNKNOWN_LENGTH
+        with quiet(), suppress(soundfile.LibsndfileError):
+            sound.buffer_read(added_frames, "float32")
     length_is_known = claimed < _UNKNOWN_LENGTH
     first = min(round(start * rate), claimed) if container not in (MP3, OGG) else 0
     if first:
@@ -123,6 +135,8 @@ def _is_cut_short(file: IO[bytes], head: bytes, container: Container) -> bool:
         names = (b"sample_count", b"channel_count", b"sample_n_bytes")
         count, channels, width = (int(fields.get(name, 0)) for name in names)
         return size - len(head) < count * channels * width
+    if container is MP3:
+        return mp3.ends_inside_a_frame(file)
     if container is OGG:
         page = _last_ogg_page(file)
         # Byte 26 counts the page's segments, and their sizes follow it.

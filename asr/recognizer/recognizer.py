@@ -4,12 +4,11 @@ import os
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import Literal
-
-from numpy.typing import ArrayLike
+from typing import Any, Literal, SupportsFloat, SupportsIndex
 
 from asr.audio.checks import checked_rate
-from asr.audio.samples import ChunkConverter, from_array
+from asr.audio.memory import InMemory, from_memory
+from asr.audio.samples import ChunkConverter, Samples
 from asr.blas import one_blas_thread
 from asr.corpus.utterance import Utterance
 from asr.errors import AsrError
@@ -55,6 +54,11 @@ class Recognizer:
             oov_rate: The share of spoken words that you expect to be outside the vocabulary.
             threshold: The confidence from which a word is accepted.
         """
+        _require(
+            str | os.PathLike | None, "a path", model=model, grammar=grammar, lm=lm, lexicon=lexicon
+        )
+        _require(SupportsFloat | None, "a number", oov_rate=oov_rate, threshold=threshold)
+        words = None if words is None else _texts("words", words)
         if oov_rate is not None and not 0 <= oov_rate < 1:
             raise AsrError(f"the rate of unknown words must be from 0 to below 1, not {oov_rate}")
         if threshold is not None and not 0 <= threshold <= 1:
@@ -85,11 +89,12 @@ class Recognizer:
 
     def save(self, path: StrPath) -> None:
         """Write the model, with this recognizer's language and threshold."""
+        _require(str | os.PathLike, "a path", path=path)
         save_model(self._engine.model, Path(path))
 
     def decode(
         self,
-        audio: StrPath | ArrayLike,
+        audio: StrPath | InMemory,
         *,
         rate: int | None = None,
         channel: int | None = None,
@@ -99,9 +104,11 @@ class Recognizer:
         adapt: bool = False,
         phones: bool = False,
     ) -> Result:
-        """Recognise an audio file, or an array of samples at `rate`.
+        """Recognise a recording.
 
         Args:
+            audio: A file's path, its bytes, or the file itself, open; or samples at `rate`, as
+                an array or as any buffer of 16-bit mono.
             channel: Which one to use, counting from 1; by default they are mixed.
             nbest: How many alternatives to list.
             measures: Raw measures to add to each word: "all", or their names.
@@ -109,7 +116,9 @@ class Recognizer:
             adapt: Whether to adapt to the speaker first.
             phones: Whether to give each word its phones and states.
         """
-        names = measure_names(measures)
+        _require(SupportsIndex, "a whole number", nbest=nbest)
+        _require(str | None, "a string", rescore=rescore)
+        names = measure_names(_texts("measures", measures))
         options = DecodeOptions(
             nbest=nbest, measures=names, rescore=rescore, adapt=adapt, phones=phones
         )
@@ -120,28 +129,32 @@ class Recognizer:
 
     def align(
         self,
-        audio: StrPath | ArrayLike,
+        audio: StrPath | InMemory,
         text: str,
         *,
         rate: int | None = None,
         channel: int | None = None,
     ) -> Result:
         """Find when each word of `text` was said, and how likely it is that it was."""
+        _require(str, "one string of words", text=text)
         with one_blas_thread:
             return align_recording(self._engine, as_recording(audio, rate, channel), tokenize(text))
 
     def stream(
         self,
-        chunks: Iterable[ArrayLike | bytes],
+        chunks: Iterable[Samples],
         *,
         rate: int,
         pause_seconds: float = DEFAULT_PAUSE_SECONDS,
         channel: int | None = None,
     ) -> Iterator[Result]:
-        """Recognise audio as it arrives, as arrays or as bytes of 16-bit mono.
+        """Recognise audio as it arrives, as arrays or as buffers of 16-bit mono.
 
         Yields partial results, and one whose `final` is true after each `pause_seconds` of quiet.
         """
+        _require(Iterable, "an iterable of arrays or buffers", chunks=chunks)
+        _require(SupportsFloat, "a number", pause_seconds=pause_seconds)
+        _require(SupportsIndex | None, "a whole number", channel=channel)
         samples = map(ChunkConverter(channel).convert, chunks)
         return decode_stream(
             self._engine,
@@ -153,14 +166,30 @@ class Recognizer:
         )
 
 
-def as_recording(audio: StrPath | ArrayLike, rate: int | None, channel: int | None) -> Recording:
+def as_recording(audio: StrPath | InMemory, rate: int | None, channel: int | None) -> Recording:
+    _require(SupportsIndex | None, "a whole number", channel=channel)
     if isinstance(audio, str | os.PathLike):
         return Recording.of(Utterance(Path(audio).stem, Path(audio), None), channel)
-    if rate is None:
-        raise AsrError("an array of samples needs its sample rate: pass rate=...")
-    return Recording(from_array(audio, rate, channel=channel))
+    return Recording(from_memory(audio, rate, channel=channel))
 
 
 def engine_of(recognizer: Recognizer) -> Engine:
     """For the rest of this package, which works below the public class."""
     return recognizer._engine
+
+
+def _require(kind: Any, description: str, /, **arguments: object) -> None:
+    for name, value in arguments.items():
+        if not isinstance(value, kind):
+            raise AsrError(f"{name} must be {description}, not {type(value).__name__}")
+
+
+def _texts(name: str, texts: Iterable[str]) -> Sequence[str]:
+    """A list of strings, or the one string that holds them all."""
+    if isinstance(texts, str):
+        return texts
+    _require(Iterable, "a list of strings", **{name: texts})
+    listed = list(texts)
+    for text in listed:
+        _require(str, "a string", **{f"each of {name}": text})
+    return listed
