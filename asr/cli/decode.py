@@ -50,7 +50,7 @@ def decode(
     """Recognise speech, with times and a confidence for every word."""
     from asr.cli.inputs import STDIN, gather
     from asr.cli.live import decode_live
-    from asr.cli.output import protect, write_results
+    from asr.cli.output import protect, write_live, write_results
     from asr.export.slf import to_slf
     from asr.files import output_path, write_text
     from asr.parallel import open_executor
@@ -73,7 +73,7 @@ def decode(
     live = format_name in ("text", "json", "ctm") and not (adapt or lattice or output)
     if inputs == [STDIN] and live:
         results = decode_live(engine, options, channel, rate, pause_seconds=pause, partials=partial)
-        write_results(results, ids=["stdin"], format_name=format_name, output=None, inputs=[])
+        write_live(results, "stdin", format_name, channel)
         return
     recordings = gather(inputs, channel=channel, raw_rate=rate)
     ids = [recording.id for recording in recordings]
@@ -94,4 +94,11 @@ def decode(
                 progress("decoding", done, len(recordings))
                 yield result
 
-        write_results(decoded(), ids=ids, format_name=format_name, output=output, inputs=read)
+        write_results(
+            decoded(),
+            ids=ids,
+            format_name=format_name,
+            output=output,
+            inputs=read,
+            recordings=recordings,
+        )

@@ -2,17 +2,22 @@
 
 import os
 import sys
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import partial
 from itertools import chain
 from pathlib import Path
 
 import typer
 
 from asr.cli.terminal import complain, say
+from asr.corpus.utterance import Utterance
+from asr.errors import AsrError
+from asr.export.ctm import sorted_ctm, to_ctm
 from asr.export.formats import FORMATS
 from asr.files import atomic_write, output_path, refuse_overwriting, write_text
 from asr.model.file import default_model
 from asr.recognizer.results import Result
+from asr.recognizer.segments import Recording
 
 
 def write_results(
@@ -22,12 +27,16 @@ def write_results(
     format_name: str,
     output: str | Path | None,
     inputs: Sequence[Path | None],
+    recordings: Sequence[Recording] = (),
 ) -> None:
     """Write results as they come, and then exit with status 1 if any of them is an error.
 
     The destination is checked, against `inputs` too, before the first result is computed.
+    `recordings` tell CTM which recording and channel each result is from.
     """
     render, suffix, one_file_each = FORMATS[format_name]
+    if format_name == "ctm":
+        render = partial(_placed_ctm, {recording.id: recording for recording in recordings})
     failures: list[Result] = []
 
     def reported() -> Iterator[Result]:
@@ -41,13 +50,20 @@ def write_results(
             if result.error is None or format_name == "json":
                 yield result
 
+    def in_one_file() -> Iterator[str]:
+        texts = map(render, reported())
+        if format_name != "ctm" or len(ids) == 1:
+            yield from texts
+        elif finished := list(texts):
+            yield sorted_ctm("".join(finished))
+
     several_files = one_file_each and len(ids) > 1
     place = None if output is None else Path(output)
     if place is None:
         if several_files:
             raise typer.BadParameter(f"{format_name} holds one recording a file: give -o FOLDER")
-        for result in reported():
-            sys.stdout.write(render(result))
+        for text in in_one_file():
+            sys.stdout.write(text)
             sys.stdout.flush()
     elif several_files or place.is_dir() or str(output).endswith(("/", os.sep)):
         protect([output_path(place, name, suffix) for name in ids], inputs)
@@ -55,7 +71,7 @@ def write_results(
             write_text(output_path(place, result.id, suffix), render(result))
     else:
         protect([place], inputs)
-        texts = map(render, reported())
+        texts = in_one_file()
         # If every input failed, an earlier run's file is worth more than an empty one.
         if (first := next(texts, None)) is not None:
             with atomic_write(place) as file:
@@ -63,6 +79,26 @@ def write_results(
                     file.write(text.encode("utf-8", "backslashreplace"))
     if failures:
         raise typer.Exit(1)
+
+
+def write_live(
+    results: Iterable[Result], name: str, format_name: str, channel: int | None = None
+) -> None:
+    """Print the results of one stream as they come."""
+    stream = Recording(AsrError("a stream is read only once"), name, channel=channel)
+    write_results(
+        results, ids=[name], format_name=format_name, output=None, inputs=[], recordings=[stream]
+    )
+
+
+def _placed_ctm(recordings: Mapping[str, Recording], result: Result) -> str:
+    if (recording := recordings.get(result.id)) is None:
+        return to_ctm(result)
+    if not isinstance(source := recording.source, Utterance):
+        return to_ctm(result, channel=recording.channel)
+    is_stretch = source.start is not None or source.end is not None
+    name = source.recording or (source.path.stem if is_stretch else None)
+    return to_ctm(result, recording=name, channel=source.side or recording.channel)
 
 
 def protect(

@@ -10,16 +10,32 @@ from asr.recognizer.results import Result
 _RESERVED = re.compile(r"\s|%(?=[0-9A-F]{2})|;(?=;)|^<(?=ALT)", re.IGNORECASE)
 
 
-def to_ctm(result: Result) -> str:
-    """A line for each word: id, channel, start, duration, word and confidence."""
+def to_ctm(
+    result: Result, *, recording: str | None = None, channel: int | str | None = None
+) -> str:
+    """A line for each word: recording, channel, start, duration, word and confidence.
+
+    Times count from the recording's start, so a stretch of one must give the name of the whole.
+    A partial result has no lines, as the format cannot take words back.
+    """
     lines = []
-    for word in result.words:
+    for word in result.words if result.final else ():
         start, end = round(word.start, 3), round(word.end, 3)
         lines.append(
-            f"{_field(result.id)} 1 {start:.3f} {end - start:.3f} "
+            f"{_field(recording or result.id)} {channel or 1} {start:.3f} {end - start:.3f} "
             f"{_field(word.word)} {word.confidence:.6f}\n"
         )
     return "".join(lines)
+
+
+def sorted_ctm(text: str) -> str:
+    """In the order that sclite requires: by the bytes of recording and channel, then by time."""
+
+    def place(line: str) -> tuple[str, str, float]:
+        recording, channel, start, *_ = line.split()
+        return recording, channel, float(start)
+
+    return "".join(sorted(text.splitlines(keepends=True), key=place))
 
 
 def _field(text: str) -> str:

@@ -1,5 +1,6 @@
 """Word graphs in HTK's Standard Lattice Format. docs/outputs.md lists the conventions."""
 
+import logging
 import math
 import re
 from enum import Enum, auto
@@ -12,7 +13,7 @@ from asr.errors import AsrError
 from asr.export.slf_graph import Graph, Link, ordered_graph
 from asr.export.slf_syntax import Document, Field, Record, escape, parse, unescape
 from asr.language.text import read_text
-from asr.search.lattice import Lattice
+from asr.search.lattice import Lattice, arc_posteriors
 
 # Both are matched before escapes are undone, so a backslash keeps a real word from matching.
 _FILLER = re.compile(
@@ -21,6 +22,7 @@ _FILLER = re.compile(
 _VARIANT = re.compile(r"(?<=[^\\])\(\d+\)$")
 _LOG_ZERO = -1e10  # as in HTK
 _SMALLEST_POSTERIOR = 1e-30
+_log = logging.getLogger(__name__)
 
 
 class _Dialect(Enum):
@@ -33,6 +35,10 @@ class _Dialect(Enum):
 
 def to_slf(lattice: Lattice, *, utterance_id: str = "") -> str:
     """Write a lattice with its words on links, and with every digit that reading back needs."""
+    lattice = lattice._replace(
+        acoustic=np.maximum(lattice.acoustic, _LOG_ZERO),
+        language=np.maximum(lattice.language, _LOG_ZERO),
+    )
     spellings = [_spelling(word) for word in lattice.words]
     lines = ["VERSION=1.0"]
     if utterance_id:
@@ -48,13 +54,14 @@ def to_slf(lattice: Lattice, *, utterance_id: str = "") -> str:
         lattice.source.tolist(),
         lattice.target.tolist(),
         [spellings[word] if word >= 0 else "!NULL" for word in lattice.word.tolist()],
-        np.maximum(lattice.acoustic, _LOG_ZERO).tolist(),
-        np.maximum(lattice.language, _LOG_ZERO).tolist(),
+        lattice.acoustic.tolist(),
+        lattice.language.tolist(),
+        arc_posteriors(lattice).tolist(),
         strict=True,
     )
     lines += [
-        f"J={arc} S={source} E={target} W={word} a={acoustic} l={language}"
-        for arc, (source, target, word, acoustic, language) in enumerate(arcs)
+        f"J={arc} S={source} E={target} W={word} a={acoustic} l={language} p={posterior:.6g}"
+        for arc, (source, target, word, acoustic, language, posterior) in enumerate(arcs)
     ]
     return "\n".join(lines) + "\n"
 
@@ -68,12 +75,12 @@ def read_slf(path: Path) -> Lattice:
     """Read a lattice written by us, HTK, PocketSphinx, Sphinx-4 or the like."""
     text = read_text(path)
     try:
-        return _lattice(parse(text))
+        return _lattice(parse(text), path)
     except AsrError as error:
         raise AsrError(f"{path}: {error}") from None
 
 
-def _lattice(document: Document) -> Lattice:
+def _lattice(document: Document, path: Path) -> Lattice:
     header = document.header
     graph = ordered_graph(document)
     dialect = _dialect(document, graph)
@@ -100,7 +107,7 @@ def _lattice(document: Document) -> Lattice:
     # HTK charges the penalty for fillers too, while a Lattice charges it only for words.
     acoustic -= penalty * ((word < 0) & ~np.isin(labels, ["", "!NULL"]))
 
-    if (choices := _log_choices(records, source)) is not None:
+    if (choices := _log_choices(records, source, path)) is not None:
         language, weight, penalty = choices - acoustic, 1.0, 0.0
     seconds = np.array(graph.seconds)
     return Lattice(words, seconds, source, target, word, acoustic, language, weight, penalty)
@@ -192,7 +199,7 @@ def _moved_to_next_arc(scores: Floats, source: Ints, target: Ints, nodes: int) -
     return moved
 
 
-def _log_choices(records: list[Record], source: Ints) -> Floats | None:
+def _log_choices(records: list[Record], source: Ints, path: Path) -> Floats | None:
     """log P(link | its source), for a file with posteriors in place of language scores.
 
     Their product along a path is the path's posterior, so forward-backward on these scores
@@ -202,8 +209,13 @@ def _log_choices(records: list[Record], source: Ints) -> Floats | None:
         return None
     posterior = np.maximum([record.number("p", 0.0) for record in records], _SMALLEST_POSTERIOR)
     leaving = np.bincount(source, posterior)
-    # PocketSphinx writes p=1 everywhere unless it was asked for posteriors first.
     if leaving.max() > 1.5:
+        _log.warning(
+            "%s: its link posteriors %s, so the words and measures rest on acoustic scores alone; "
+            "with PocketSphinx, call seg() before get_lattice()",
+            path,
+            "are all 1" if (posterior == 1).all() else "add up to more than 1",
+        )
         return None
     choices: Floats = np.log(posterior / leaving[source])
     return choices

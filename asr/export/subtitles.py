@@ -17,10 +17,11 @@ _SRT_MARKUP = re.compile(r"[<{\\]|&(?=#?\w+;)|--(?=>)")
 
 
 def to_srt(result: Result) -> str:
-    """Numbered cues of at most two lines."""
+    """Numbered cues of at most two lines. Silence gets a blank one, or FFmpeg would refuse."""
+    cues = list(_cues(result)) or [(0.0, 0.001, "")]
     return "".join(
         f"{number}\n{_clock(start, ',')} --> {_clock(end, ',')}\n{_srt_text(text)}\n\n"
-        for number, (start, end, text) in enumerate(_cues(result), 1)
+        for number, (start, end, text) in enumerate(cues, 1)
     )
 
 

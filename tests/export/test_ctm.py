@@ -17,3 +17,7 @@ def test_always_six_fields_and_never_a_comment(awkward):
 def test_ids_stay_distinct(plain):
     ids = [to_ctm(replace(plain, id=each)).split()[0] for each in ("a b", "a_b", "a%20b")]
     assert ids == ["a%20b", "a_b", "a%2520b"]
+
+
+def test_a_partial_result_has_no_lines(plain):
+    assert to_ctm(replace(plain, final=False)) == ""

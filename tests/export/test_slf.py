@@ -231,3 +231,18 @@ def test_any_file_gives_a_lattice_or_our_error(read, edits):
         tokens[place : place + removed] = [piece]
     with suppress(AsrError):
         read(" ".join(tokens))
+
+
+def test_links_carry_the_share_of_the_paths_through_them(read):
+    go, no = math.exp((-80 - 12 * 1.5) / 12), math.exp((-85 - 12 * 2.25) / 12)
+    links = re.findall(r"W=(\S+) .* p=(\S+)", to_slf(read(HTK)))
+    written = {word: float(posterior) for word, posterior in links}
+    assert written == pytest.approx({"go": go / (go + no), "no": no / (go + no), "!NULL": 1})
+
+
+def test_posteriors_that_were_never_computed_give_a_warning(read, caplog):
+    links = "I=0 t=0\nI=1 t=1\nJ=0 S=0 E=1 W=go a=-1 p={0}\nJ=1 S=0 E=1 W=no a=-2 p={0}\n"
+    read(links.format(0.5))
+    assert caplog.text == ""
+    read(links.format(1))
+    assert "a.slf: its link posteriors are all 1" in caplog.text

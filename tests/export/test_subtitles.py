@@ -59,3 +59,9 @@ def test_words_stay_text(awkward):
     shown = [text.replace("\N{WORD JOINER}", "") for text in srt]
     assert shown == [html.unescape(text) for text in vtt]
     assert " ".join(shown).startswith('"a"" --> <b> a\\n\\nb a b {\\an8} &amp;')
+
+
+def test_ffmpeg_takes_the_subtitles_of_silence():
+    with av.open(io.BytesIO(to_srt(Result(status="no_speech")).encode())) as media:
+        assert media.format.name == "srt"
+        assert not any(bytes(packet).strip() for packet in media.demux() if packet.size)
