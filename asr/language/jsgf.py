@@ -1,6 +1,8 @@
 """Compile a JSGF grammar into a word network."""
 
 import math
+from collections import Counter
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -16,13 +18,21 @@ from asr.language.jsgf_parser import (
     Series,
     Tagged,
 )
-from asr.language.network import Arc, WordNetwork, from_arcs, trim
+from asr.language.network import (
+    RULES_END,
+    Arc,
+    RuleNetwork,
+    WordNetwork,
+    from_arcs,
+    mark_rules,
+    trim,
+)
 from asr.language.simplify import simplify
 
 MAX_EXPANSION = 300_000
 MAX_RULE_DEPTH = 200
 
-_START, _END = 0, 1
+_START, _END = 0, RULES_END
 
 
 def read_jsgf(path: Path) -> WordNetwork:
@@ -30,13 +40,15 @@ def read_jsgf(path: Path) -> WordNetwork:
     public, meanings = load_rules(path)
     if not public:
         raise AsrError(f"{path}: no public rule; write 'public' before the rule to be recognised")
-    arcs, _ = trim(_Compiler(meanings).compile(public), {_END: 0.0})
+    compiler = _Compiler(meanings)
+    arcs, _ = trim(compiler.compile(public), {_END: 0.0})
     if all(arc.word is None for arc in arcs):
         raise AsrError(f"{path}: the grammar allows no sentence with a word in it")
     try:
-        return from_arcs(*simplify(arcs, end=_END, max_arcs=MAX_EXPANSION))
+        network = from_arcs(*simplify(arcs, end=_END, max_arcs=MAX_EXPANSION))
     except AsrError as error:
         raise AsrError(f"{path}: {error}") from None
+    return replace(network, rules=compiler.marked_rules(path))
 
 
 class _Call(NamedTuple):
@@ -73,6 +85,7 @@ class _Compiler:
         self.last_node = _END
         self.entries: dict[tuple[Rule, int, tuple[str, ...]], int] = {}
         self.origins: dict[int, int] = {}  # for a rule's entry, where the last word ended
+        self.entered: dict[int, tuple[Rule, int]] = {}  # for an arc into a rule, its last node
 
     def compile(self, public: list[Rule]) -> list[Arc]:
         steps = 0
@@ -88,6 +101,19 @@ class _Compiler:
                         "words and rule uses"
                     )
         return self.arcs
+
+    def marked_rules(self, path: Path) -> RuleNetwork:
+        """An imported rule that shares its name with another is called `file.rule`."""
+        used = {rule for rule, _ in self.entered.values()}
+        namesakes = Counter(rule.name for rule in used)
+        names = {
+            rule: f"{rule.place.path.stem}.{rule.name}"
+            if namesakes[rule.name] > 1 and rule.place.path != path
+            else rule.name
+            for rule in used
+        }
+        entered = {arc: (names[rule], end) for arc, (rule, end) in self.entered.items()}
+        return mark_rules(self.arcs, entered)
 
     def new_node(self) -> int:
         self.last_node += 1
@@ -150,6 +176,7 @@ class _Compiler:
             )
         # Right recursion is a jump back. Nothing returns from it, so newer tags are due now.
         newer_tags = task.tags[: len(task.tags) - len(call.tags)]
+        self.entered[len(self.arcs)] = rule, task.target
         self.join(task._replace(target=call.entry, tags=newer_tags), None)
         return []
 
@@ -158,6 +185,7 @@ class _Compiler:
         key = rule, task.target, task.tags
         is_new = key not in self.entries
         entry = self.entries.setdefault(key, self.new_node())
+        self.entered[len(self.arcs)] = rule, task.target
         self.arcs.append(Arc(task.source, entry, None, task.log_prob))
         if not is_new:
             return []

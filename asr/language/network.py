@@ -3,17 +3,43 @@
 import math
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
 from asr.arrays import Floats, Ints
 from asr.errors import AsrError
+from asr.language.best_path import PathFinder
 from asr.language.text import tokenize, word_key
 
 NO_WORD = -1
 NO_TAG = -1
+NO_RULE = -1
+RULES_END = 1
+
+
+class RuleNetwork(NamedTuple):
+    """A grammar's arcs from node 0 to RULES_END, before simplifying erased the edges of its rules.
+
+    It is never searched: it only parses the words that were recognised.
+
+    Attributes:
+        names: The names of the rules.
+        words, source, target, word, log_prob: As in `WordNetwork`, but cycles may lack a word.
+        rule: (arcs,) int32 index into `names` of the rule that each arc enters, or NO_RULE.
+        rule_end: (arcs,) int32 node at which that rule is over.
+    """
+
+    names: tuple[str, ...] = ()
+    words: tuple[str, ...] = ()
+    source: Ints = np.zeros(0, np.int32)
+    target: Ints = np.zeros(0, np.int32)
+    word: Ints = np.zeros(0, np.int32)
+    log_prob: Floats = np.zeros(0)
+    rule: Ints = np.zeros(0, np.int32)
+    rule_end: Ints = np.zeros(0, np.int32)
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,6 +56,7 @@ class WordNetwork:
         tag: (arcs,) int32 index into `tags`, or NO_TAG.
         final_log_prob: (nodes,) float64 weight of ending there; minus infinity where none may.
         tags: The grammar's tags.
+        rules: The grammar with its rules marked; empty for other languages.
     """
 
     words: tuple[str, ...]
@@ -40,6 +67,23 @@ class WordNetwork:
     tag: Ints
     final_log_prob: Floats
     tags: tuple[str, ...] = ()
+    rules: RuleNetwork = field(default_factory=RuleNetwork, metadata={"since": 2})
+
+    def check_rules(self) -> None:
+        """Raise ValueError unless `rules`, which may come from a file, can be followed."""
+        rules = self.rules
+        bounded = (
+            (rules.source, 0, math.inf),
+            (rules.target, 0, math.inf),
+            (rules.word, NO_WORD, len(rules.words) - 1),
+            (rules.log_prob, -math.inf, 0),  # a cycle that gained weight would never be left
+            (rules.rule, NO_RULE, len(rules.names) - 1),
+            (rules.rule_end, 0, math.inf),
+        )
+        for column, low, high in bounded:
+            is_inside = (column >= low) & (column <= high)
+            if column.shape != (rules.source.size,) or not is_inside.all():
+                raise ValueError("its grammar rules cannot be right")
 
 
 class Arc(NamedTuple):
@@ -68,6 +112,25 @@ def from_arcs(arcs: Sequence[Arc], finals: Mapping[int, float]) -> WordNetwork:
         tag=np.array([tag_index[arc.tag] for arc in arcs], np.int32),
         final_log_prob=np.array([finals.get(node, -math.inf) for node in nodes], np.float64),
         tags=tags,
+    )
+
+
+def mark_rules(arcs: Sequence[Arc], entered: Mapping[int, tuple[str, int]]) -> RuleNetwork:
+    """Pack a grammar's arcs. `entered` maps an arc's index to its rule's name and last node."""
+    words, word_indices = _index_words(arc.word for arc in arcs)
+    names: dict[str, int] = {}
+    rule, rule_end = np.full(len(arcs), NO_RULE, np.int32), np.zeros(len(arcs), np.int32)
+    for index, (name, end) in entered.items():
+        rule[index], rule_end[index] = names.setdefault(name, len(names)), end
+    return RuleNetwork(
+        names=tuple(names),
+        words=words,
+        source=np.array([arc.source for arc in arcs], np.int32),
+        target=np.array([arc.target for arc in arcs], np.int32),
+        word=np.array(word_indices, np.int32),
+        log_prob=np.array([arc.log_prob for arc in arcs], np.float64),
+        rule=rule,
+        rule_end=rule_end,
     )
 
 
@@ -179,44 +242,19 @@ def without_words(network: WordNetwork, keys: Collection[str]) -> WordNetwork:
     )
     if all(arc.word is None for arc in arcs):
         raise AsrError(f"no sentence is left without the words {', '.join(sorted(dropped))}")
-    return from_arcs(arcs, finals)
-
-
-class _Path(NamedTuple):
-    log_prob: float
-    tags: tuple[str, ...]
+    return replace(from_arcs(arcs, finals), rules=network.rules)
 
 
 def tags_of(network: WordNetwork, words: Sequence[str]) -> tuple[str, ...]:
     """The tags along the best path that accepts the words; none if no path does."""
     if not network.tags:
         return ()
-    leaving: dict[tuple[int, str | None], list[Arc]] = defaultdict(list)
-    for arc in arcs_of(network):
-        leaving[arc.source, None if arc.word is None else word_key(arc.word)].append(arc)
+    tags = network.tag[_finder(network).best_arcs(words)]
+    return tuple(network.tags[tag] for tag in tags if tag != NO_TAG)
 
-    def follow(
-        paths: dict[int, _Path], key: str | None, best: dict[int, _Path]
-    ) -> dict[int, _Path]:
-        """Extend paths by one arc, record improvements in `best`, and return those."""
-        improved = {}
-        for node, path in paths.items():
-            for arc in leaving[node, key]:
-                log_prob = path.log_prob + arc.log_prob
-                if arc.target not in best or log_prob > best[arc.target].log_prob:
-                    tags = path.tags if arc.tag is None else (*path.tags, arc.tag)
-                    best[arc.target] = improved[arc.target] = _Path(log_prob, tags)
-        return improved
 
-    def with_wordless_arcs(paths: dict[int, _Path]) -> dict[int, _Path]:
-        best = dict(paths)
-        while paths:
-            paths = follow(paths, None, best)
-        return best
-
-    paths = with_wordless_arcs({0: _Path(0.0, ())})
-    for word in words:
-        paths = with_wordless_arcs(follow(paths, word_key(word), {}))
-    scores = {node: path.log_prob + network.final_log_prob[node] for node, path in paths.items()}
-    ends = [node for node, score in scores.items() if score > -math.inf]
-    return paths[max(ends, key=scores.__getitem__)].tags if ends else ()
+@lru_cache(maxsize=4)
+def _finder(network: WordNetwork) -> PathFinder:
+    columns = network.source, network.target, network.word, network.log_prob
+    arcs = zip(*(column.tolist() for column in columns), strict=True)
+    return PathFinder(network.words, arcs, dict(enumerate(network.final_log_prob.tolist())))
