@@ -2,7 +2,7 @@
 
 import logging
 import os
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -10,8 +10,9 @@ import numpy as np
 
 from asr.errors import AsrError
 from asr.language.arpa import read_arpa
+from asr.language.homophones import sound_alikes
 from asr.language.jsgf import read_jsgf
-from asr.language.lexicon import Lexicon, cmudict_pronunciations
+from asr.language.lexicon import Lexicon
 from asr.language.network import (
     NO_WORD,
     Arc,
@@ -21,24 +22,33 @@ from asr.language.network import (
     one_of,
     without_words,
 )
-from asr.language.text import word_key
+from asr.language.text import tokenize, word_key
 from asr.model.vocabulary import Vocabulary
+from asr.recognizer.new_words import (
+    as_lexicon,
+    is_english,
+    listing,
+    unknown_words,
+    with_sayable_words,
+)
+from asr.recognizer.new_words import with_words as with_words
 
 StrPath = str | os.PathLike[str]
 
 _NGRAM = "n-gram model"
-_LISTED_WORDS = 20
 _MOST_ADDED_WORDS = 1000
+_MOST_WORD_COPIES = 20_000  # well inside the search graph's limit
 _log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
 class Language:
-    """A network, where it came from for messages, and what kind it is."""
+    """A network, where it came from for messages, what kind it is, and a word list's entries."""
 
     network: WordNetwork
     source: str
     kind: str
+    entries: tuple[tuple[str, ...], ...] = ()
 
 
 def read_language(
@@ -48,8 +58,10 @@ def read_language(
     if sum(choice is not None for choice in (words, grammar, lm)) > 1:
         raise AsrError("give only one of words, grammar and lm")
     if words is not None:
-        entries = words.split(",") if isinstance(words, str) else words
-        return Language(one_of(entries), "the word list", "word list")
+        entries = words.split(",") if isinstance(words, str) else list(words)
+        return Language(
+            one_of(entries), "the word list", "word list", tuple(map(tokenize, entries))
+        )
     if grammar is not None:
         return Language(read_jsgf(Path(grammar)), str(grammar), "grammar")
     if lm is not None:
@@ -83,56 +95,41 @@ def fit_language(
     language: Language, vocabulary: Vocabulary, lexicon: Lexicon
 ) -> tuple[WordNetwork, Vocabulary]:
     """The network, and a vocabulary that has all its words."""
-    network = language.network
+    network, source = language.network, language.source
     if language.kind != _NGRAM:
-        return network, with_words(vocabulary, network.words, lexicon, source=language.source)
+        vocabulary = with_words(vocabulary, network.words, lexicon, source=source)
+        if language.entries and not vocabulary.whole_words:
+            _warn_of_sound_alikes(language, vocabulary)
+        return network, vocabulary
     # An n-gram model is often made for a larger vocabulary than the model's.
     vocabulary = vocabulary.extended(lexicon, map(word_key, network.words))
-    if lost := _unknown(vocabulary, network.words):
+    lost = unknown_words(vocabulary, network.words)
+    if lost and _has_room(network, len(lost)) and is_english(vocabulary):
+        vocabulary = with_sayable_words(vocabulary, network.words, lexicon, source=source)
+        lost = unknown_words(vocabulary, lost)
+    if lost:
         try:
             network = without_words(network, [word_key(word) for word in lost])
         except AsrError:
-            raise AsrError(f"{language.source}: the model can say none of its sentences") from None
-        _log.warning("%s: left out, for lack of a pronunciation: %s", language.source, _list(lost))
+            raise AsrError(f"{source}: the model can say none of its sentences") from None
+        _log.warning("%s: left out, for lack of a pronunciation: %s", source, listing(lost))
     return network, vocabulary
 
 
-def with_words(
-    vocabulary: Vocabulary, words: Collection[str], lexicon: Lexicon, *, source: str
-) -> Vocabulary:
-    """A vocabulary that has these words: its own, the lexicon's, or else CMUdict's."""
-    vocabulary = vocabulary.extended(lexicon, map(word_key, words))
-    missing = _unknown(vocabulary, words)
-    if missing and vocabulary.whole_words:
-        raise AsrError(
-            f"{source}: the model does not know {_list(missing)}; a whole-word model knows only "
-            f"the words it was trained on: {_list(list(vocabulary.pronunciations))}"
-        )
-    if missing:
-        wanted = [word_key(word) for word in missing if word_key(word) not in lexicon]
-        lexicon = {**cmudict_pronunciations(wanted), **lexicon}
-        vocabulary = vocabulary.extended(lexicon, wanted)
-    if missing := _unknown(vocabulary, missing):
-        causes = [_cause(word, vocabulary, lexicon) for word in missing]
-        raise AsrError(
-            f"{source}: the model cannot say {_list(causes)}; give pronunciations in its phones "
-            "with --lexicon (for English, the cmudict package also serves)"
-        )
-    return vocabulary
+def _has_room(network: WordNetwork, new_words: int) -> bool:
+    """Whether an n-gram model stays a small one with all its words, unlike one for dictation."""
+    if new_words > _MOST_ADDED_WORDS:
+        return False
+    # The search graph has a copy of a word for each node that it leads to.
+    copies = np.unique(network.target.astype(np.int64) * (len(network.words) + 1) + network.word)
+    return len(copies) <= _MOST_WORD_COPIES
 
 
-def _unknown(vocabulary: Vocabulary, words: Collection[str]) -> list[str]:
-    known = vocabulary.pronunciations
-    return [word for word in dict.fromkeys(words) if word_key(word) not in known]
-
-
-def _cause(word: str, vocabulary: Vocabulary, lexicon: Lexicon) -> str:
-    if word_key(word) not in lexicon:
-        return f"{word} (no pronunciation)"
-    lacking = sorted(set(lexicon[word_key(word)][0]) - set(vocabulary.phones))
-    return f"{word} (it was not trained on the phone {' or '.join(lacking)})"
-
-
-def _list(items: Sequence[str]) -> str:
-    more = len(items) - _LISTED_WORDS
-    return ", ".join(items[:_LISTED_WORDS]) + (f" and {more} more" if more > 0 else "")
+def _warn_of_sound_alikes(language: Language, vocabulary: Vocabulary) -> None:
+    lexicon = as_lexicon(vocabulary, map(word_key, language.network.words))
+    pairs = [
+        f'"{first}" and "{second}" sound {"the same" if is_same else "nearly the same"}'
+        for first, second, is_same in sound_alikes(language.entries, lexicon)
+    ]
+    if pairs:
+        _log.warning("%s: %s; expect them to be confused", language.source, listing(pairs))

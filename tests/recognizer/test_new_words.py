@@ -25,3 +25,11 @@ def test_such_a_word_is_refused_by_name_if_the_model_lacks_its_phone(phone_model
     (tmp_path / "new.dic").write_text("shoe SH UW\n")
     with pytest.raises(asr.AsrError, match=r"shoe .*phone SH"):
         asr.Recognizer.load(phone_model, lexicon=tmp_path / "new.dic")
+
+
+def test_english_words_are_recognised_and_aligned_without_a_lexicon(phone_model):
+    recognizer = asr.Recognizer.load(phone_model, words=["noe", "two", "four", "six"])
+    speech = asr.synthesize("no", speaker=20)
+    assert recognizer.decode(speech, rate=16000).text == "noe"
+    (word,) = recognizer.align(speech, "know", rate=16000).words
+    assert word.confidence > 0.5

@@ -1,0 +1,133 @@
+"""Give a phone model the words that it was not trained on."""
+
+import logging
+from collections.abc import Collection, Iterable, Sequence
+
+from asr.errors import AsrError
+from asr.language.english import Pronounced, agrees_with_dictionary, is_arpabet, pronounce
+from asr.language.lexicon import Lexicon, cmudict_pronunciations
+from asr.language.text import word_key
+from asr.model.tying import PAUSES
+from asr.model.vocabulary import Vocabulary
+
+_LISTED_WORDS = 20
+_LISTED_GUESSES = 200
+_SAMPLED_WORDS = 16
+_log = logging.getLogger(__name__)
+
+
+def with_words(
+    vocabulary: Vocabulary, words: Collection[str], lexicon: Lexicon, *, source: str
+) -> Vocabulary:
+    """A vocabulary that has these words: its own, the lexicon's, or else English ones."""
+    vocabulary = vocabulary.extended(lexicon, map(word_key, words))
+    missing = unknown_words(vocabulary, words)
+    if missing and vocabulary.whole_words:
+        raise AsrError(
+            f"{source}: the model does not know {listing(missing)}; a whole-word model knows only "
+            f"the words it was trained on: {listing(list(vocabulary.pronunciations))}"
+        )
+    if not missing:
+        return vocabulary
+    found = _english_words(vocabulary, words, lexicon)
+    extended = _extended(vocabulary, found)
+    if missing := unknown_words(extended, missing):
+        causes = [_cause(word, vocabulary, lexicon, found) for word in missing]
+        raise AsrError(
+            f"{source}: the model cannot say {listing(causes)}; give pronunciations in its phones "
+            "with --lexicon"
+        )
+    _warn_of_guesses(extended, found, source, is_english=is_english(vocabulary))
+    return extended
+
+
+def with_sayable_words(
+    vocabulary: Vocabulary, words: Collection[str], lexicon: Lexicon, *, source: str
+) -> Vocabulary:
+    """Like `with_words` for an English model, but it passes over what cannot be said."""
+    found = _english_words(vocabulary, words, lexicon)
+    extended = _extended(vocabulary, found)
+    _warn_of_guesses(extended, found, source, is_english=True)
+    return extended
+
+
+def _english_words(
+    vocabulary: Vocabulary, words: Collection[str], lexicon: Lexicon
+) -> dict[str, Pronounced]:
+    """By key, the words that neither has. Only a model with English phones gets guesses."""
+    wanted = [word for word in unknown_words(vocabulary, words) if word_key(word) not in lexicon]
+    phones = vocabulary.phones[PAUSES:]
+    if not is_arpabet(phones):
+        listed = cmudict_pronunciations(map(word_key, wanted))
+        return {key: Pronounced(variants) for key, variants in listed.items()}
+    own_name = {phone.upper(): phone for phone in sorted(phones, reverse=True)}
+    has_lower_case = any(word != word.upper() for word in words)
+    found: dict[str, Pronounced] = {}
+    for word in wanted:
+        variants, is_guess = pronounce(word, capitals_matter=has_lower_case)
+        renamed = tuple(tuple(own_name.get(phone, phone) for phone in each) for each in variants)
+        if renamed:
+            found.setdefault(word_key(word), Pronounced(renamed, is_guess))
+    return found
+
+
+def is_english(vocabulary: Vocabulary) -> bool:
+    """Judged by a sample of its words, as other languages are written in ARPAbet too."""
+    keys = list(vocabulary.pronunciations)
+    sample = keys[:: 1 + len(keys) // _SAMPLED_WORDS]
+    return not vocabulary.whole_words and agrees_with_dictionary(as_lexicon(vocabulary, sample))
+
+
+def as_lexicon(vocabulary: Vocabulary, keys: Iterable[str]) -> Lexicon:
+    """These words' pronunciations, with the phones by name."""
+    names, known = vocabulary.phones, vocabulary.pronunciations
+    return {key: tuple(tuple(names[i] for i in each) for each in known[key]) for key in keys}
+
+
+def unknown_words(vocabulary: Vocabulary, words: Collection[str]) -> list[str]:
+    known = vocabulary.pronunciations
+    return [word for word in dict.fromkeys(words) if word_key(word) not in known]
+
+
+def listing(items: Sequence[str], most: int = _LISTED_WORDS) -> str:
+    more = len(items) - most
+    return ", ".join(items[:most]) + (f" and {more} more" if more > 0 else "")
+
+
+def _extended(vocabulary: Vocabulary, found: dict[str, Pronounced]) -> Vocabulary:
+    return vocabulary.extended({key: each.variants for key, each in found.items()}, found)
+
+
+def _warn_of_guesses(
+    vocabulary: Vocabulary, found: dict[str, Pronounced], source: str, *, is_english: bool
+) -> None:
+    """In a model of another language, even the English dictionary only guesses."""
+    doubtful = [key for key, each in found.items() if each.is_guess or not is_english]
+    guesses = as_lexicon(vocabulary, [key for key in doubtful if key in vocabulary.pronunciations])
+    if not guesses:
+        return
+    shown = [f"{key} ({' or '.join(map(' '.join, each))})" for key, each in guesses.items()]
+    key, variants = next(iter(guesses.items()))
+    _log.warning(
+        '%s: guessed how to say%s: %s; to correct a guess, put a line such as "%s" in a file and '
+        "give it with --lexicon",
+        source,
+        "" if is_english else " these as English, which the model's own words are not",
+        listing(shown, _LISTED_GUESSES),
+        " ".join([key, *variants[0]]),
+    )
+
+
+def _cause(
+    word: str, vocabulary: Vocabulary, lexicon: Lexicon, found: dict[str, Pronounced]
+) -> str:
+    key, is_english_phones = word_key(word), is_arpabet(vocabulary.phones[PAUSES:])
+    if key in lexicon or (key in found and is_english_phones):
+        phones = (lexicon[key] if key in lexicon else found[key].variants)[0]
+        lacking = sorted(set(phones) - set(vocabulary.phones))
+        return f"{word} (it was not trained on the phone {' or '.join(lacking)})"
+    if not is_english_phones:
+        return f"{word} (no pronunciation)"
+    if any(map(str.isnumeric, word)):
+        return f"{word} (no pronunciation: write numbers as words)"
+    return f"{word} (no pronunciation, and not spelt like an English word)"
