@@ -11,6 +11,7 @@ from asr.errors import AsrError
 
 if TYPE_CHECKING:
     from asr.audio.synthesis import synthesize
+    from asr.recognizer.live import LiveStream
     from asr.recognizer.recognizer import Recognizer
     from asr.recognizer.results import Alternative, Phone, Result, State, Stretch, Word
     from asr.report.inspection import Inspection, inspect
@@ -20,6 +21,7 @@ __all__ = [
     "Alternative",
     "AsrError",
     "Inspection",
+    "LiveStream",
     "Phone",
     "Recognizer",
     "Result",
@@ -34,6 +36,7 @@ __all__ = [
 # Imported on first use, so that `asr --help` does not wait for numba.
 _HOMES = {
     "Inspection": "asr.report.inspection",
+    "LiveStream": "asr.recognizer.live",
     "Recognizer": "asr.recognizer.recognizer",
     "inspect": "asr.report.inspection",
     "synthesize": "asr.audio.synthesis",

@@ -12,7 +12,7 @@ from asr.errors import AsrError
 from asr.file_kinds import MODEL, precious_kind
 
 # Besides the escape character itself: what some file system forbids or cannot encode.
-_UNSAFE_IN_NAME = re.compile(r'[%\\:*?"<>|\x00-\x1f\x7f\ud800-\udfff]')
+_UNSAFE_IN_NAME = re.compile(r'[%/\\:*?"<>|\x00-\x1f\x7f\ud800-\udfff]')
 _MAX_NAME_BYTES = 200  # file systems allow 255, which must hold the suffix too
 _DESCRIPTOR = re.compile(r"/dev/(?:fd/(\d+)|(stdout)|stderr)|/proc/self/fd/(\d+)")
 
@@ -77,13 +77,14 @@ def output_path(folder: Path, utterance_id: str, suffix: str) -> Path:
 
     Unsafe parts are percent-encoded, not dropped, so that different ids give different paths.
     """
-    *parents, name = (_safe_name(part) for part in utterance_id.split("/"))
+    *parents, name = (safe_name(part) for part in utterance_id.split("/"))
     # Otherwise the id "a.srt/b" would need a folder where the id "a" has its file.
     parents = [f"{part}%" if suffix and part.endswith(suffix) else part for part in parents]
     return folder.joinpath(*parents, name + suffix)
 
 
-def _safe_name(part: str) -> str:
+def safe_name(part: str) -> str:
+    """A name for one file or folder, with what some system forbids in it percent-encoded."""
     if not part.strip("."):
         part = part.replace(".", "%2E") or "%"
     else:

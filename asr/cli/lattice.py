@@ -16,12 +16,17 @@ def lattice(
     scale: Annotated[
         float | None,
         typer.Option(
-            min=1e-6, max=100, help="Multiplies scores; by default 1 / the file's lmscale."
+            min=1e-6,
+            max=100,
+            metavar="X",
+            help="Multiplies scores; by default 1 / the file's lmscale.",
         ),
     ] = None,
     beam: Annotated[
         float | None,
-        typer.Option(min=0, help="First prune the arcs that score this far behind the best path."),
+        typer.Option(
+            min=0, metavar="X", help="First prune the arcs this far behind the best path."
+        ),
     ] = None,
 ) -> None:
     """Print any recognizer's word graph's best path, with Chen, Chen and Wang's measures."""

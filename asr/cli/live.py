@@ -6,15 +6,13 @@ from dataclasses import replace
 
 from asr.arrays import Floats
 from asr.audio.pipe import open_pipe
+from asr.cli.status import StatusLine
 from asr.cli.terminal import say
 from asr.errors import AsrError
-from asr.export.escaping import printable
 from asr.recognizer.engine import Engine
 from asr.recognizer.pipeline import DecodeOptions
 from asr.recognizer.results import Result
 from asr.recognizer.streaming import decode_stream
-
-_CLEAR_LINE = "\r\x1b[K"
 
 
 def decode_live(
@@ -27,9 +25,9 @@ def decode_live(
     partials: bool,
 ) -> Iterator[Result]:
     """A result for each utterance, and at least one. A terminal also shows the words so far."""
-    preview, heard, samples = sys.stderr.isatty() and not partials, False, 0
+    status, heard, samples = StatusLine(), False, 0
     try:
-        with open_pipe(sys.stdin.buffer, raw_rate=raw_rate, channel=channel) as reader:
+        with status, open_pipe(sys.stdin.buffer, raw_rate=raw_rate, channel=channel) as reader:
 
             def blocks() -> Iterator[Floats]:
                 nonlocal samples
@@ -45,15 +43,11 @@ def decode_live(
                 reader.rate,
                 options,
                 pause_seconds=pause_seconds,
-                partials=partials or preview,
+                partials=partials or status.is_visible,
             )
-            for result in results:
-                if preview:
-                    so_far = "" if result.final else printable(result.text[-70:])
-                    print(_CLEAR_LINE + so_far, end="", file=sys.stderr, flush=True)
-                if partials or (result.final and result.words):
-                    heard |= result.final
-                    yield replace(result, id="stdin", path="-")
+            for result in results if partials else status.previewing(results):
+                heard |= result.final
+                yield replace(result, id="stdin", path="-")
             for warning in reader.warnings:
                 say(f"warning: {warning}")
             if not heard:

@@ -8,30 +8,61 @@ import gc
 import io
 import os
 import sys
+from collections.abc import Callable
 
 import typer
 
-from asr.cli import adapt, align, calibrate, decode, evaluate, info, inspect, lattice, train
+from asr.cli import (
+    adapt,
+    align,
+    calibrate,
+    decode,
+    evaluate,
+    info,
+    inspect,
+    lattice,
+    listen,
+    record,
+    train,
+)
+from asr.cli.help import PlainCommand
 from asr.cli.terminal import complain, log_to_terminal
 from asr.errors import AsrError
 
 app = typer.Typer(
     help="Train and run a speech recognizer whose every word has a confidence you can trust.",
+    epilog="asr COMMAND --help gives a command's options, and an example.",
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-app.command("train")(train.train)
-app.command("decode")(decode.decode)
-app.command("align")(align.align)
-app.command("eval")(evaluate.evaluate)
-app.command("calibrate")(calibrate.calibrate)
-app.command("adapt")(adapt.adapt)
-app.command("inspect")(inspect.inspect)
-app.command("lattice")(lattice.lattice)
-app.command("info")(info.info)
+
+
+def _add(name: str, command: Callable[..., None], summary: str, example: str) -> None:
+    """The summary must fit one line of `asr --help`; the docstring heads the command's own help."""
+    # \b keeps the example's line from being wrapped.
+    epilog = f"\b\nExample:\n  asr {name} {example}"
+    app.command(name, cls=PlainCommand, short_help=summary, epilog=epilog)(command)
+
+
+_add("record", record.record, "Record takes of your own words.", 'yes no "lights on" -o recordings')
+_add("train", train.train, "Train a model on transcribed recordings.", "recordings -o model.npz")
+_add("listen", listen.listen, "Recognise what the microphone hears.", "--words yes,no,stop")
+_add("decode", decode.decode, "Recognise speech in files or a pipe.", "clip.wav --words yes,no")
+_add("align", align.align, "Time a transcript's words and phones.", 'clip.wav --text "yes"')
+_add("eval", evaluate.evaluate, "Measure errors and confidence.", "test.csv --model model.npz")
+_add(
+    "calibrate",
+    calibrate.calibrate,
+    "Choose the threshold for accepting a word.",
+    "test.csv --oov unknown --model model.npz -o strict.npz",
+)
+_add("adapt", adapt.adapt, "Fit a model to one speaker.", "mine.csv --model model.npz -o mine.npz")
+_add("inspect", inspect.inspect, "Show the recognizer at work, on a page.", "clip.wav -o clip.html")
+_add("lattice", lattice.lattice, "Score the words of an HTK lattice.", "graphs/clip.slf")
+_add("info", info.info, "Describe a model.", "model.npz")
 
 
 def main() -> None:

@@ -94,6 +94,13 @@ Threshold = Annotated[
 Channel = Annotated[
     int | None, typer.Option("--channel", min=1, metavar="N", help="Use one channel, not the mix.")
 ]
+Device = Annotated[
+    str | None,
+    typer.Option("--device", metavar="NAME", help="A microphone's number, or part of its name."),
+]
+DeviceChannel = Annotated[
+    int | None, typer.Option("--channel", min=1, metavar="N", help="Use this input of the device.")
+]
 Jobs = Annotated[
     int | None, typer.Option("--jobs", min=1, metavar="N", help="Threads; by default one a core.")
 ]

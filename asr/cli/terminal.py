@@ -12,6 +12,7 @@ from asr.progress import Progress
 
 _QUIET_SECONDS = 1.0  # work shorter than this needs no bar
 _REDRAW_SECONDS, _LINE_SECONDS = 0.1, 10.0
+_status_cells = 0
 
 
 def complain(message: str) -> None:
@@ -19,7 +20,18 @@ def complain(message: str) -> None:
 
 
 def say(message: str) -> None:
+    show_status("")
     print(printable(message), file=sys.stderr, flush=True)
+
+
+def show_status(text: str) -> None:
+    """Replace the terminal's unfinished last line. Spaces wipe it on Windows too, unlike codes."""
+    global _status_cells
+    if text or _status_cells:
+        from rich.cells import cell_len
+
+        print(f"\r{' ' * _status_cells}\r{text}", end="", file=sys.stderr, flush=True)
+        _status_cells = cell_len(text)
 
 
 class _Handler(logging.Handler):

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any, Literal, SupportsFloat, SupportsIndex
 
@@ -18,6 +19,7 @@ from asr.model.file import load_model, save_model
 from asr.recognizer.aligner import align_recording
 from asr.recognizer.engine import Engine
 from asr.recognizer.languages import Language, StrPath, fit_language, read_language, widened
+from asr.recognizer.live import LiveStream
 from asr.recognizer.pipeline import DecodeOptions, decode_recording, measure_names
 from asr.recognizer.results import Result
 from asr.recognizer.segments import Recording
@@ -163,6 +165,18 @@ class Recognizer:
             DecodeOptions(),
             pause_seconds=pause_seconds,
             partials=True,
+        )
+
+    def open_stream(
+        self,
+        *,
+        rate: int,
+        pause_seconds: float = DEFAULT_PAUSE_SECONDS,
+        channel: int | None = None,
+    ) -> LiveStream:
+        """Like `stream`, for audio that a callback delivers: it is given to the stream's `feed`."""
+        return LiveStream(
+            partial(self.stream, rate=rate, pause_seconds=pause_seconds, channel=channel)
         )
 
 

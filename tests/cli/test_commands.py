@@ -142,7 +142,7 @@ def test_a_fault_gives_one_message_that_names_it(cli, phone_model, record, tmp_p
     "call",
     [
         "",
-        "listen",
+        "sing",
         "decode",
         "decode a.wav --format xml",
         "decode a.wav --words a --lm b",

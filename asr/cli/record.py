@@ -1,0 +1,69 @@
+"""asr record"""
+
+import random
+from collections.abc import Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from asr.cli import options as shared
+from asr.cli.terminal import say
+from asr.errors import AsrError
+
+if TYPE_CHECKING:
+    from asr.arrays import Floats
+    from asr.audio.prompted import Fault
+
+_MOST_TRIES = 6
+
+
+def record(
+    words: Annotated[
+        list[str], typer.Argument(metavar="WORD...", help="Words, or phrases in quotes.")
+    ],
+    output: Annotated[
+        Path, typer.Option("--output", "-o", metavar="FOLDER", help="Where to add the takes.")
+    ],
+    takes: Annotated[
+        int, typer.Option(min=1, max=1000, metavar="N", help="New takes of each word.")
+    ] = 10,
+    speaker: Annotated[str, typer.Option(metavar="NAME", help="Who is speaking.")] = "me",
+    device: shared.Device = None,
+    channel: shared.DeviceChannel = None,
+) -> None:
+    """Ask for each word in shuffled order, and save the takes for `asr train`."""
+    from asr.audio.microphone import Microphone
+    from asr.audio.prompted import prompted_takes
+    from asr.cli.status import StatusLine
+    from asr.cli.take_folder import TakeFolder
+
+    folder = TakeFolder(output, words, speaker=speaker)
+    microphone = Microphone(device, channel=channel)
+    # Round by round, so that stopping early leaves about as many takes of every word.
+    prompts = [
+        word for _ in range(takes) for word in random.sample(folder.words, len(folder.words))
+    ]
+    try:
+        with microphone, StatusLine() as status:
+            say(f"recording from {microphone.name}; pause after each answer; Ctrl-C stops")
+            heard = prompted_takes(status.metering(microphone.blocks()), microphone.rate)
+            for number, word in enumerate(prompts, start=1):
+                if (take := _ask(f"{number}/{len(prompts)} say: {word}", heard)) is None:
+                    break
+                folder.add(word, take, microphone.rate)
+    finally:
+        say(f"saved {len(folder.saved)} of {len(prompts)} takes in {output}")
+    folder.check()
+
+
+def _ask(prompt: str, heard: "Iterator[Floats | Fault]") -> "Floats | None":
+    """A sound take, or None if the microphone is gone."""
+    from asr.audio.prompted import Fault
+
+    for _ in range(_MOST_TRIES):
+        say(prompt)
+        if not isinstance(take := next(heard, None), Fault):
+            return take
+        say(f"again: {take.value}")
+    raise AsrError(f"no usable take in {_MOST_TRIES} tries; check the microphone, or try --device")

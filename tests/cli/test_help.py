@@ -1,0 +1,24 @@
+import re
+import shlex
+
+import pytest
+import typer
+
+from asr.cli.main import app
+
+COMMANDS = typer.main.get_command(app).commands
+
+
+def test_each_command_has_one_whole_line(cli):
+    lines = cli("--help").out.partition("Commands:\n")[2].partition("\n\n")[0].splitlines()
+    assert [line.split()[0] for line in lines] == list(COMMANDS)
+    assert all(re.search(r"\w\.$", line) for line in lines)
+
+
+@pytest.mark.parametrize("name", COMMANDS)
+def test_help_shows_no_python_types_and_an_example_that_parses(cli, name):
+    text = cli(name, "--help").out
+    assert not re.search(r"list\[|<(path|str|int|float)|[{}]|\[\[", text)
+    program, command, *arguments = shlex.split(text.partition("Example:")[2])
+    assert (program, command) == ("asr", name)
+    COMMANDS[name].make_context(name, arguments)
