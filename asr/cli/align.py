@@ -31,29 +31,29 @@ def align(
     from asr.cli.inputs import gather
     from asr.cli.output import write_results
     from asr.corpus.layouts import read_data
-    from asr.language.text import read_text, tokenize
+    from asr.corpus.sidecars import find_sidecars
+    from asr.corpus.tree import tree_of_one
+    from asr.language.text import tokenize
     from asr.parallel import open_executor
     from asr.recognizer.batch import align_all
     from asr.recognizer.results import Result
     from asr.recognizer.segments import Recording
 
-    names, transcript = shared.chosen_measures(measures), None
-    if text is None and looks_like_audio(data):
-        # A long transcript does not fit on a command line.
-        beside = (data.with_suffix(suffix) for suffix in (".txt", ".lab"))
-        transcript = next((path for path in beside if path.is_file()), None)
-        if transcript is None:
-            raise typer.BadParameter(f"give --text, or put the words in {data.with_suffix('.txt')}")
-        text = read_text(transcript)
+    names = shared.chosen_measures(measures)
     if text is None:
-        work = [(Recording.of(each, channel), each.words or ()) for each in read_data(data)]
+        # A long transcript does not fit on a command line, so it may lie beside the audio.
+        if looks_like_audio(data) and not find_sidecars(tree_of_one(data)):
+            raise typer.BadParameter(f"give --text, or put the words in {data.with_suffix('.txt')}")
+        with progress_bar() as progress:
+            utterances = read_data(data, progress)
+        work = [(Recording.of(each, channel), each.words or ()) for each in utterances]
     else:
         work = [(each, tokenize(text)) for each in gather([data], channel=channel, raw_rate=None)]
         if len(work) > 1:
             raise typer.BadParameter("--text goes with one audio file")
     engine = shared.load_engine(model, lexicon=lexicon, threshold=threshold)
-    ids = [recording.id for recording, _ in work]
-    read = [data, transcript, model, lexicon, *(Path(recording.path) for recording, _ in work)]
+    recordings = [recording for recording, _ in work]
+    read = [data, model, lexicon, *(Path(recording.path) for recording in recordings)]
     with open_executor(jobs) as executor, progress_bar() as progress:
         if len(work) == 1:
             work[0][0].progress = progress
@@ -63,4 +63,11 @@ def align(
                 progress("aligning", done, len(work))
                 yield result
 
-        write_results(aligned(), ids=ids, format_name=format_name, output=output, inputs=read)
+        write_results(
+            aligned(),
+            ids=[recording.id for recording in recordings],
+            format_name=format_name,
+            output=output,
+            inputs=read,
+            recordings=recordings,
+        )

@@ -19,6 +19,7 @@ class Preset(StrEnum):
 
 
 def train(
+    context: typer.Context,
     data: Annotated[list[Path], typer.Argument(metavar="DATA...", help=shared.DATA_HELP)],
     output: shared.NewModel,
     lexicon: shared.LexiconFile = None,
@@ -43,22 +44,10 @@ def train(
 
     if report is not None:
         _check_report(report, output, data, noise, [lexicon, grammar, lm, config])
+    # Every option but the report is a keyword of `train_model`, under the same name.
+    options = {name: value for name, value in context.params.items() if name != "report"}
     with progress_bar() as progress:
-        trained = train_model(
-            data,
-            output,
-            lexicon=lexicon,
-            words=words,
-            grammar=grammar,
-            lm=lm,
-            preset=preset.value,
-            config=config,
-            noise=noise,
-            seed=seed,
-            jobs=jobs,
-            scheduler=scheduler,
-            progress=progress,
-        )
+        trained = train_model(**options, progress=progress)
     say(f"saved {output}")
     print(f"held-out error rate: {held_out_line(trained.model.summary)}")
     if report is not None:
@@ -73,11 +62,10 @@ def _check_report(
     report: Path, output: Path, data: list[Path], noise: Path | None, files: list[Path | None]
 ) -> None:
     from asr.cli.output import protect
-    from asr.corpus.layouts import read_data, read_inputs
+    from asr.corpus.layouts import read_inputs
 
     if report.is_dir() or os.path.realpath(report) == os.path.realpath(output):
         raise typer.BadParameter("must be a file, and not the model's", param_hint="--report")
     if report.exists():  # otherwise it is no input, and the corpus need not be listed twice
-        clips = [each for path in data for each in read_data(path)]
-        clips += read_inputs(noise) if noise else []
+        clips = [each for path in (*data, noise) if path for each in read_inputs(path)]
         protect([report], [output, *data, noise, *files, *(each.path for each in clips)])

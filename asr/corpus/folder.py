@@ -1,85 +1,74 @@
-"""Folders of audio: with a transcript beside each recording, or with one folder for each word."""
+"""Recognises how a folder of recordings is laid out."""
 
-import logging
-import os
-from collections.abc import Iterator
+import re
+from dataclasses import replace
 from pathlib import Path
 
-from asr.corpus.locate import is_audio
-from asr.corpus.utterance import Utterance, unique_ids
+from asr.corpus.corpus import Corpus
+from asr.corpus.folder_lists import read_own_list
+from asr.corpus.librispeech import read_librispeech
+from asr.corpus.names import has_word_folders, read_names, speaker_in_name, word_folders
+from asr.corpus.patterns import read_pattern
+from asr.corpus.sidecars import TEXT_SUFFIXES, find_sidecars, plain_transcript, read_sidecars
+from asr.corpus.tree import Tree, read_tree
+from asr.corpus.utterance import Utterance
 from asr.errors import AsrError
-from asr.language.text import read_text, tokenize
+from asr.language.text import word_key
 
-logger = logging.getLogger(__name__)
-
-_TRANSCRIPT_SUFFIXES = (".lab", ".txt")
-
-
-def read_folder(root: Path) -> list[Utterance]:
-    """Every recording at any depth, in order of path, with its transcript if there is one."""
-    files = dict(sorted(_visible_files(root, "", ancestors=())))
-    names = [name for name, path in files.items() if is_audio(path)]
-    if not names:
-        raise AsrError(f"{root}: there are no audio files in this folder")
-    texts = {
-        name[: -len(suffix)]: path
-        for suffix in _TRANSCRIPT_SUFFIXES
-        for name, path in files.items()
-        if name.lower().endswith(suffix)
-    }
-    beside = [texts.get(name.removesuffix(files[name].suffix), texts.get(name)) for name in names]
-    if any(beside):
-        transcripts = [_read_transcript(path) if path else None for path in beside]
-    else:
-        transcripts = [_folder_words(name) for name in names]
-    return [
-        Utterance(utterance_id, files[name], words)
-        for utterance_id, name, words in zip(unique_ids(names), names, transcripts, strict=True)
-    ]
+# A folder whose name is set in underscores holds no word.
+_SET_APART = re.compile(r"(?:^|/)(_[^/]+_)/")
+_NOISE = re.compile("noise|silence|background", re.I)
 
 
-def _visible_files(
-    folder: Path, prefix: str, *, ancestors: tuple[Path, ...]
-) -> Iterator[tuple[str, Path]]:
-    """Each file's relative name and path. Links to folders are followed, but not in circles."""
-    real = folder.resolve()
-    if real in ancestors:
-        return
-    try:
-        entries = list(os.scandir(folder))
-    except OSError as error:
-        if not ancestors:
-            raise AsrError(f"{folder}: cannot be read ({error.strerror})") from None
-        logger.warning("%s: left out, as it cannot be read (%s)", folder, error.strerror)
-        return
-    for entry in entries:
-        if entry.name.startswith(".") or entry.name == "__MACOSX":
-            continue
-        name, path = prefix + entry.name, folder / entry.name
-        if os.path.isdir(entry):  # noqa: PTH112 (the entry's own method raises on a looping link)
-            yield from _visible_files(path, name + "/", ancestors=(*ancestors, real))
+def read_folder(root: Path, pattern: str | None = None) -> Corpus:
+    tree = read_tree(root)
+    noises, negatives, rest = [], [], {}
+    for name, each in tree.recordings.items():
+        if (match := _SET_APART.search(name)) is None:
+            rest[name] = each
+        elif _NOISE.search(match[1]):
+            noises.append(replace(each, words=()))
         else:
-            yield name, path
+            negatives.append(replace(each, speaker=speaker_in_name(each)))
+    if not rest:
+        raise AsrError(f"{root}: has only noise and unknown speech, in folders named like _this_")
+    tree = tree._replace(recordings=rest)
+    corpus = read_pattern(tree, pattern) if pattern else recognise(tree)
+    listed = {each.path for each in corpus.utterances}  # a list may give them words after all
+    noises, negatives = ([u for u in some if u.path not in listed] for some in (noises, negatives))
+    return replace(corpus, noises=noises, negatives=negatives)
 
 
-def _read_transcript(path: Path) -> tuple[str, ...] | None:
-    try:
-        text = read_text(path)
-    except AsrError as error:
-        logger.warning("%s", error)
-        return None
-    # HTK writes a label file as lines of start, end and word.
-    lines = [line.split() for line in text.split("\n") if line.strip()]
-    if path.suffix.lower() == ".lab" and all(map(_is_timed_label, lines)):
-        text = " ".join(fields[2] for fields in lines if fields[2] not in ("sil", "sp"))
-    return tokenize(text)
+def recognise(tree: Tree) -> Corpus:
+    """What is written for each recording comes first, then lists, and names last."""
+    sidecars = find_sidecars(tree)
+    if len(sidecars) == len(tree.recordings):
+        return _without_needless_times(read_sidecars(tree, sidecars), tree)
+    if corpus := read_librispeech(tree) or read_own_list(tree):
+        return corpus
+    if find_sidecars(tree, TEXT_SUFFIXES) or (sidecars and not has_word_folders(tree)):
+        return read_sidecars(tree, sidecars)
+    return read_names(tree)
 
 
-def _is_timed_label(fields: list[str]) -> bool:
-    numbers = [field.replace(".", "", 1).isdecimal() for field in fields[:3]]
-    return numbers == [True, True, False] and (len(fields[1]) > 4 or "." in fields[1])
+def _without_needless_times(corpus: Corpus, tree: Tree) -> Corpus:
+    """Word folders stay word folders when an aligner has left its TextGrids in them."""
+    if find_sidecars(tree, TEXT_SUFFIXES) or not has_word_folders(tree):
+        return corpus
+    folders = word_folders(tree)
+    timed, named = (
+        [(each.path, word_key(word)) for each in some.utterances for word in each.words or ()]
+        for some in (corpus, folders)
+    )
+    return folders if timed == named else corpus
 
 
-def _folder_words(name: str) -> tuple[str, ...] | None:
-    """The words of "word/clip.wav". Any deeper, a folder could as well be a split or a speaker."""
-    return tokenize(name.partition("/")[0]) if name.count("/") == 1 else None
+def list_folder(root: Path) -> list[Utterance]:
+    """Every recording at any depth, whole, with its words where they are plain to see."""
+    tree = read_tree(root)
+    if texts := find_sidecars(tree, TEXT_SUFFIXES):
+        return [
+            replace(each, words=plain_transcript(texts[name]) if name in texts else None)
+            for name, each in tree.recordings.items()
+        ]
+    return [replace(each, speaker=None) for each in word_folders(tree).utterances]

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from asr.audio.files import open_audio
+from asr.corpus.corpus import Corpus, Source
 from asr.corpus.locate import Locator
 from asr.corpus.utterance import Utterance
 from asr.errors import AsrError
@@ -25,7 +26,7 @@ class _Line(NamedTuple):
     place: str
 
 
-def read_kaldi(folder: Path) -> list[Utterance]:
+def read_kaldi(folder: Path) -> Corpus:
     """The utterances in the order of `segments`, or else of `wav.scp`."""
     # Kaldi's paths are relative to the recipe's folder, which is usually two levels up.
     locator = Locator([folder, Path(), *folder.absolute().parents[:3]])
@@ -42,7 +43,7 @@ def read_kaldi(folder: Path) -> list[Utterance]:
     if unheard := [name for name in texts if name not in spans]:
         place = texts[unheard[0]].place
         logger.warning("%s: '%s' has no recording (%d in all)", place, unheard[0], len(unheard))
-    return [
+    utterances = [
         replace(
             span,
             words=tokenize(texts[name].value) if name in texts else None,
@@ -50,6 +51,8 @@ def read_kaldi(folder: Path) -> list[Utterance]:
         )
         for name, span in spans.items()
     ]
+    advice = "each needs a line in the file 'text'"
+    return Corpus("a Kaldi directory", utterances, advice, Source.RECIPE)
 
 
 def _read_table(path: Path) -> dict[str, _Line]:

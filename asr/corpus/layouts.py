@@ -3,73 +3,116 @@
 # os.path answers False where pathlib raises, as on a name that is too long.
 # ruff: noqa: PTH112, PTH113
 
+import logging
 import os
+from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
-from asr.corpus.folder import read_folder
+from asr.corpus.corpus import Corpus, Source
+from asr.corpus.folder import list_folder, read_folder
 from asr.corpus.kaldi import read_kaldi
-from asr.corpus.locate import is_audio
-from asr.corpus.manifest import NotAManifestError, parse_manifest
+from asr.corpus.locate import Locator, is_audio
+from asr.corpus.manifest import read_manifest
+from asr.corpus.names import read_names
+from asr.corpus.patterns import split_pattern
+from asr.corpus.rows import NotAManifestError
+from asr.corpus.sidecars import SIDECAR_SUFFIXES, find_sidecars, is_labels, read_sidecars
 from asr.corpus.sphinx import read_sphinx
+from asr.corpus.takes import split_takes
+from asr.corpus.tree import tree_of_one
 from asr.corpus.utterance import Utterance
 from asr.errors import AsrError
 from asr.language.text import read_text
+from asr.progress import Progress, no_progress
 
-_MANIFEST_SUFFIXES = (".csv", ".tsv")
+logger = logging.getLogger(__name__)
 
 
-def read_data(path: Path) -> list[Utterance]:
-    """Read recordings in any layout. Every one must have a transcript."""
-    if is_audio(path) and os.path.isfile(path):
-        raise AsrError(
-            f"{path}: a lone recording has no transcript; give a manifest, a folder, a Kaldi "
-            "directory or a .fileids file"
+def read_corpus(path: Path, progress: Progress = no_progress) -> Corpus:
+    """Read transcribed recordings in any layout, with each take an utterance of its own."""
+    corpus = _read_layout(path)
+    _require_transcripts(corpus.utterances, path, corpus.advice)
+    if corpus.source is Source.RECIPE:
+        return corpus
+    takes = split_takes(
+        corpus.utterances, progress, phrases=corpus.source is not Source.TRANSCRIPTS
+    )
+    if corpus.source is Source.GUESS and 2 * len({each.words for each in takes}) > len(takes):
+        _require_transcripts(
+            [replace(u, words=None) for u in corpus.utterances], path, corpus.advice
         )
-    utterances, advice = _read_layout(path)
-    missing = [utterance.id for utterance in utterances if utterance.words is None]
-    if missing:
+    return replace(corpus, utterances=takes)
+
+
+def read_data(path: Path, progress: Progress = no_progress) -> list[Utterance]:
+    """The utterances of `read_corpus`, for those who have no use for its noise and other speech."""
+    corpus = read_corpus(path, progress)
+    if apart := len(corpus.noises) + len(corpus.negatives):
+        logger.info("%s: %d recording(s) of noise or other speech are left out", path, apart)
+    return corpus.utterances
+
+
+def read_inputs(path: Path) -> list[Utterance]:
+    """Read an audio file, all the audio in a folder, or any list, with or without transcripts.
+
+    Anything else is taken for one recording, so that the audio reader says what is wrong with it.
+    """
+    if os.path.isdir(path) and not os.path.isfile(path / "wav.scp"):
+        return list_folder(path)
+    # Only regular files are looked into: reading a pipe would use it up.
+    if os.path.isdir(path) or split_pattern(path) or (os.path.isfile(path) and not is_audio(path)):
+        with suppress(NotAManifestError):
+            return _read_layout(path).utterances
+    return [Utterance(path.stem, path, None)]
+
+
+def _require_transcripts(utterances: list[Utterance], path: Path, advice: str) -> None:
+    if missing := [utterance.id for utterance in utterances if utterance.words is None]:
         examples = ", ".join(missing[:5]) + (", ..." if len(missing) > 5 else "")
         raise AsrError(
             f"{path}: no transcript for {len(missing)} of {len(utterances)} recordings "
             f"({examples}); {advice}"
         )
-    return utterances
 
 
-def read_inputs(path: Path) -> list[Utterance]:
-    """Read an audio file, a folder of audio or any layout, with or without transcripts.
-
-    Anything else is taken for one recording, so that the audio reader says what is wrong with it.
-    """
-    alone = [Utterance(path.stem, path, None)]
-    # Only regular files are looked into: reading a pipe would use it up.
-    if not os.path.isdir(path) and (not os.path.isfile(path) or is_audio(path)):
-        return alone
-    try:
-        return _read_layout(path)[0]
-    except NotAManifestError:
-        return alone
-
-
-def _read_layout(path: Path) -> tuple[list[Utterance], str]:
-    """The utterances, and where this layout keeps its transcripts."""
+def _read_layout(path: Path) -> Corpus:
+    if pattern := split_pattern(path):
+        return read_folder(*pattern)
     if path.name == "wav.scp" and os.path.isfile(path):
         path = path.parent
     if os.path.isfile(path / "wav.scp"):
-        return read_kaldi(path), "each needs a line in the file 'text'"
+        return read_kaldi(path)
     if os.path.isdir(path):
-        return read_folder(path), (
-            "put a .txt or .lab file beside each, or each directly in a folder named after its "
-            "word, or give the path of a manifest or .fileids file instead"
-        )
+        return read_folder(path)
+    if os.path.isfile(path) and is_audio(path):
+        return _read_one_recording(path)
     if path.suffix.lower() == ".fileids":
-        return read_sphinx(path), f"each needs a line in {path.stem}.transcription"
-    try:
-        text = read_text(path)
-    except AsrError as error:
-        if path.suffix.lower() in _MANIFEST_SUFFIXES:
-            raise
-        raise NotAManifestError(str(error)) from None
-    return parse_manifest(text, path), (
-        "each row needs a cell in a column named text, which is empty for a clip without speech"
+        return read_sphinx(path)
+    return _read_label_file(path) or read_manifest(path)
+
+
+def _read_one_recording(path: Path) -> Corpus:
+    tree = tree_of_one(path)
+    if sidecars := find_sidecars(tree):
+        return read_sidecars(tree, sidecars)
+    advice = (
+        "a lone recording needs a transcript or labels beside it, or else to hold several takes "
+        "of the word that it is named after"
     )
+    return replace(read_names(tree), advice=advice)
+
+
+def _read_label_file(path: Path) -> Corpus | None:
+    if path.suffix.lower() not in SIDECAR_SUFFIXES or not os.path.isfile(path):
+        return None
+    try:
+        if not is_labels(read_text(path), path):
+            return None
+    except AsrError:
+        return None
+    locator = Locator([path.parent])
+    if not locator.has_audio(path.stem):
+        raise AsrError(f"{path}: holds labels, but no recording beside it is called {path.stem}")
+    recording = locator.find(path.stem)
+    return read_sidecars(tree_of_one(recording), {recording.name: path})

@@ -4,6 +4,7 @@
 # ruff: noqa: PTH111, PTH112, PTH113, PTH208
 
 import os
+import posixpath
 import unicodedata
 from collections.abc import Callable, Sequence
 from functools import cached_property
@@ -13,7 +14,18 @@ from asr.audio.files import AUDIO_SUFFIXES, looks_like_audio
 
 # Never opened to see whether they are audio: a UTF-16 mark can pass for an MP3 frame.
 _TEXT_SUFFIXES = frozenset(
-    {".txt", ".lab", ".csv", ".tsv", ".md", ".json", ".textgrid", ".fileids", ".transcription"}
+    {
+        ".txt",
+        ".lab",
+        ".csv",
+        ".tsv",
+        ".md",
+        ".json",
+        ".jsonl",
+        ".textgrid",
+        ".fileids",
+        ".transcription",
+    }
 )
 
 
@@ -23,6 +35,10 @@ def is_audio(path: Path) -> bool:
     if suffix in AUDIO_SUFFIXES:
         return True
     return suffix not in _TEXT_SUFFIXES and os.path.isfile(path) and looks_like_audio(path)
+
+
+def names_audio(name: str) -> bool:
+    return posixpath.splitext(name)[1].lower() in AUDIO_SUFFIXES
 
 
 class Locator:
@@ -44,6 +60,10 @@ class Locator:
             if found := self._listing(folder).match(file_name):
                 return folder / found
         return self._folder(self.roots[0], folder_name + slash) / file_name
+
+    def has_audio(self, name: str) -> bool:
+        path = self.find(name)
+        return os.path.isfile(path) and is_audio(path)
 
     def _folder(self, root: Path, name: str) -> Path:
         if (root, name) not in self._folders:

@@ -6,6 +6,7 @@ from dataclasses import replace
 from pathlib import Path, PurePosixPath
 from typing import NamedTuple
 
+from asr.corpus.corpus import Corpus, Source
 from asr.corpus.locate import Locator
 from asr.corpus.utterance import Utterance, numbered_repeats
 from asr.errors import AsrError
@@ -23,7 +24,7 @@ class _Transcript(NamedTuple):
     words: tuple[str, ...]
 
 
-def read_sphinx(path: Path) -> list[Utterance]:
+def read_sphinx(path: Path) -> Corpus:
     """The utterances of a .fileids file, in order. The speaker is the recording's folder."""
     here = path.parent
     above = here.parent if here.name not in ("", "..") else here / ".."
@@ -36,10 +37,12 @@ def read_sphinx(path: Path) -> list[Utterance]:
         raise AsrError(f"{path}: no recordings are listed")
     names = [utterance.id for utterance in listed]
     transcripts = _match_transcripts(names, path.with_suffix(".transcription"))
-    return [
+    utterances = [
         replace(utterance, id=name, words=words)
         for utterance, name, words in zip(listed, numbered_repeats(names), transcripts, strict=True)
     ]
+    advice = f"each needs a line in {path.stem}.transcription"
+    return Corpus("a Sphinx list", utterances, advice, Source.RECIPE)
 
 
 def _control_line(line: str, locator: Locator, place: str) -> Utterance:

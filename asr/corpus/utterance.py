@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 
@@ -19,6 +19,7 @@ class Utterance:
         recording: What the corpus calls the whole recording, if this is a stretch of one.
         side: What scoring tools call its channel, such as "B", where the corpus says. The file
             may hold that side alone, and then `channel` is None.
+        copy_of: The place, among training's utterances, of an earlier one with the same sound.
     """
 
     id: str
@@ -30,6 +31,12 @@ class Utterance:
     channel: int | None = None
     recording: str | None = None
     side: str | None = None
+    copy_of: int | None = None
+
+
+def part_of(whole: Utterance, number: int) -> Utterance:
+    """`whole` under the id of one of its stretches, counting from 1."""
+    return replace(whole, id=f"{whole.id}#{number}", recording=whole.recording or whole.id)
 
 
 def unique_ids(names: Sequence[str]) -> list[str]:

@@ -1,12 +1,14 @@
 """Training as programs and the command call it."""
 
+import inspect
 import logging
 import os
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, ParamSpec
 
-from asr.corpus.layouts import read_data, read_inputs
+from asr.corpus.for_training import read_together, take_stock
+from asr.corpus.layouts import read_inputs
 from asr.corpus.utterance import Utterance
 from asr.errors import AsrError
 from asr.files import refuse_overwriting
@@ -26,6 +28,7 @@ from asr.training.screening import suspects
 from asr.training.training_set import prepare
 
 _log = logging.getLogger(__name__)
+_Options = ParamSpec("_Options")
 
 
 class Trained(NamedTuple):
@@ -36,7 +39,7 @@ class Trained(NamedTuple):
     suspects: list[str]
 
 
-def train(
+def train_model(
     data: StrPath | Sequence[StrPath],
     output: StrPath | None = None,
     *,
@@ -51,11 +54,11 @@ def train(
     jobs: int | None = None,
     scheduler: str | None = None,
     progress: Progress = no_progress,
-) -> Recognizer:
+) -> Trained:
     """Train a recognizer on transcribed recordings. Messages go to the "asr" logger.
 
     Args:
-        data: One or more manifests, folders, Kaldi directories or Sphinx .fileids files.
+        data: One or more manifests, folders or other layouts of recordings.
         output: Where to save the model. With it, a run that was killed resumes.
         lexicon: Pronunciations, for a phone model; without them each word is modelled whole.
         words, grammar, lm: The language to store and calibrate for; by default the transcripts'.
@@ -64,55 +67,25 @@ def train(
         jobs, scheduler: How many threads to use, or the address of a Dask scheduler.
         progress: Called with the stage's name, the steps done and the steps in all.
     """
-    trained = train_model(
-        [Path(data)] if isinstance(data, str | os.PathLike) else [Path(each) for each in data],
-        _path(output),
-        lexicon=_path(lexicon),
-        words=words,
-        grammar=_path(grammar),
-        lm=_path(lm),
-        preset=preset,
-        config=_path(config),
-        noise=_path(noise),
-        seed=seed,
-        jobs=jobs,
-        scheduler=scheduler,
-        progress=progress,
-    )
-    return Recognizer(Engine(trained.model))
-
-
-def train_model(
-    data: Sequence[Path],
-    output: Path | None,
-    *,
-    lexicon: Path | None = None,
-    words: Sequence[str] | None = None,
-    grammar: Path | None = None,
-    lm: Path | None = None,
-    preset: str = "default",
-    config: Path | None = None,
-    noise: Path | None = None,
-    seed: int = 0,
-    jobs: int | None = None,
-    scheduler: str | None = None,
-    progress: Progress = no_progress,
-) -> Trained:
-    """`train`, with its findings. Every text file is checked before any audio is read."""
     if seed < 0:
         raise AsrError(f"the seed must not be negative, and is {seed}")
+    paths = [Path(data)] if isinstance(data, str | os.PathLike) else [Path(each) for each in data]
+    output, lexicon, grammar, lm, config = map(_path, (output, lexicon, grammar, lm, config))
     options, language = load_options(preset, config), read_language(words, grammar, lm)
-    utterances = [utterance for path in data for utterance in read_data(path)]
-    noises = read_inputs(noise) if noise else []
     entries = read_lexicon(lexicon) if lexicon else None
+    corpus = read_together(paths, progress)
+    noises = corpus.noises + (read_inputs(Path(noise)) if noise else [])
     if entries is not None:
-        require_words(entries, (each.words or () for each in utterances), str(lexicon))
+        require_words(entries, (each.words or () for each in corpus.utterances), str(lexicon))
     resume = None
     if output is not None:
-        _check_output(output, [*data, lexicon, grammar, lm, config], utterances + noises)
+        recordings = corpus.utterances + corpus.negatives + noises
+        _check_output(output, [*paths, lexicon, grammar, lm, config], recordings)
         if output.is_file() or not output.exists():
             resume = output.with_name(f"{output.name}.checkpoint")
     with open_executor(jobs, scheduler) as executor:
+        corpus = take_stock(corpus, executor, progress)
+        utterances = corpus.utterances
         prepared = prepare(
             utterances,
             lexicon=entries,
@@ -141,6 +114,21 @@ def train_model(
     for message in (*(f"check {doubt}" for doubt in doubts), *model.summary.notes):
         _log.warning("%s", message)
     return Trained(model, [reason for _, reason in prepared.skipped], doubts)
+
+
+def _returning_recognizer(function: Callable[_Options, Trained]) -> Callable[_Options, Recognizer]:
+    """The same call and the same help, so that the options are spelt out only once."""
+
+    def train(*arguments: _Options.args, **options: _Options.kwargs) -> Recognizer:
+        return Recognizer(Engine(function(*arguments, **options).model))
+
+    signature = inspect.signature(function).replace(return_annotation=Recognizer)
+    vars(train)["__signature__"] = signature
+    train.__doc__, train.__qualname__ = function.__doc__, train.__name__
+    return train
+
+
+train = _returning_recognizer(train_model)
 
 
 def _path(value: StrPath | None) -> Path | None:

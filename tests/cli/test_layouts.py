@@ -1,10 +1,14 @@
 """Every command takes every layout, and none writes over a part of one."""
 
+from inspect import signature
+
 import numpy as np
 import pytest
 import soundfile
 
+import asr
 from asr.audio.synthesis import synthesize
+from asr.cli.train import train
 
 WORDS = ["go", "no", "yes"]
 
@@ -67,3 +71,23 @@ def test_kaldi_segments_keep_the_times_of_their_recording(cli, word_model, tmp_p
     assert run.lines[0]["words"][0]["start"] == pytest.approx(3.2, abs=0.1)
     (written,) = tmp_path.rglob("*.slf")
     assert written.is_relative_to(out)
+
+
+def test_takes_are_trained_on_evaluated_and_aligned_one_by_one(cli, tmp_path):
+    for word in ("yes", "go"):
+        takes = [np.r_[synthesize(word, seed=seed), np.zeros(8000)] for seed in range(5)]
+        soundfile.write(tmp_path / f"{word}.wav", np.concatenate(takes), 16000)
+    model = tmp_path / "m.npz"
+    run = cli("train", tmp_path, "-o", model, "--preset", "fast")
+    assert "yes.wav: 5 takes" in run.err
+    assert "2 words: go (5), yes (5)" in run.err
+    (figures,) = cli("eval", tmp_path, "--model", model, "--format", "json").lines
+    assert (figures["words"], figures["errors"]) == (10, 0)
+    ctm = cli("align", tmp_path, "--model", model, "--format", "ctm").out.splitlines()
+    assert [line.split()[0] for line in ctm] == ["go"] * 5 + ["yes"] * 5
+
+
+def test_the_command_and_the_function_have_the_same_options():
+    command, function = (set(signature(each).parameters) for each in (train, asr.train))
+    assert command - {"context", "report"} == function - {"progress"}
+    assert signature(asr.train).return_annotation is asr.Recognizer

@@ -51,9 +51,9 @@ def test_an_empty_folder(tmp_path):
         read_inputs(tmp_path)
 
 
-@pytest.mark.parametrize("name", ["a.wav", "a.txt", "a.bin", "lost.wav", "lost.csv", "n" * 300])
+@pytest.mark.parametrize("name", ["a.wav", "b.txt", "a.bin", "lost.wav", "lost.csv", "n" * 300])
 def test_anything_else_is_one_recording(tree, name):
-    path = tree({"a.wav": WAV, "a.txt": "a letter", "a.bin": bytes(99)}) / name
+    path = tree({"a.wav": WAV, "b.txt": "a letter", "a.bin": bytes(99)}) / name
     assert read_inputs(path) == [Utterance(path.stem, path, None)]
     with pytest.raises(AsrError, match=name):
         read_data(path)

@@ -1,0 +1,37 @@
+"""Joins the DATA that training is given, and says what it holds."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+from asr.corpus.copies import mark_copies
+from asr.corpus.corpus import Corpus
+from asr.corpus.layouts import read_corpus
+from asr.corpus.length import seconds_of
+from asr.corpus.summary import say_contents, say_layout
+from asr.parallel import Executor
+from asr.progress import Progress
+
+
+def read_together(paths: Sequence[Path], progress: Progress) -> Corpus:
+    corpora = []
+    for path in paths:
+        corpora.append(read_corpus(path, progress))
+        say_layout(path, corpora[-1])
+    return Corpus(
+        "; ".join(corpus.layout for corpus in corpora),
+        [each for corpus in corpora for each in corpus.utterances],
+        noises=[each for corpus in corpora for each in corpus.noises],
+        negatives=[each for corpus in corpora for each in corpus.negatives],
+    )
+
+
+def take_stock(corpus: Corpus, executor: Executor, progress: Progress) -> Corpus:
+    """Mark the copies, and report the recordings, speakers and words."""
+    seconds = []
+    for utterance in corpus.utterances:
+        seconds.append(seconds_of(utterance))
+        progress("measuring recordings", len(seconds), len(corpus.utterances))
+    utterances = mark_copies(corpus.utterances, seconds, executor, progress)
+    say_contents(utterances, sum(seconds))
+    return replace(corpus, utterances=utterances)

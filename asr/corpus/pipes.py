@@ -1,0 +1,77 @@
+"""Lists without a header whose columns are parted by "|", as speech synthesisers keep them.
+
+LJSpeech has id|text|text spelt out, Piper id|speaker|text, and others path|text|speaker.
+"""
+
+import logging
+from pathlib import Path
+
+from asr.corpus.locate import Locator, names_audio
+from asr.corpus.roles import word_column
+from asr.corpus.rows import Column, Row, row_of
+from asr.corpus.utterance import Utterance
+from asr.errors import AsrError
+from asr.language.text import numbered_lines, tokenize
+
+logger = logging.getLogger(__name__)
+
+_SENTENCE_WORDS = 3.5  # on average, more than a name has
+
+
+def id_list_rows(text: str, path: Path, locator: Locator) -> list[Row] | None:
+    """The rows of a list that names recordings without their suffix; None for any other text."""
+    lines = [(n, [cell.strip() for cell in line.split("|")]) for n, line in numbered_lines(text)]
+    if not lines or len(lines[0][1]) < 2 or names_audio(lines[0][1][0]):
+        return None
+    # A header would name no recording.
+    if not locator.has_audio(lines[0][1][0]):
+        return None
+    width = len(lines[0][1])
+    for number, cells in lines:
+        if not (cells[0] and 2 <= len(cells) <= min(width, 3)):
+            raise AsrError(
+                f"{path}, line {number}: expected id|text, id|text|text or id|speaker|text, "
+                "the same on every line"
+            )
+    columns = {"path": Column(0), "text": Column(1), "speaker": Column(2)}
+    rows = [row_of(number, cells, columns) for number, cells in lines]
+    return in_their_roles(rows, path, locator, usual=1) if width == 3 else rows
+
+
+def in_their_roles(rows: list[Row], path: Path, locator: Locator, *, usual: int) -> list[Row]:
+    """Rows that were read as path|text|speaker, with the last two put right.
+
+    Args:
+        usual: Which of the two is taken for the text, 0 or 1, if nothing shows it.
+    """
+    pairs = [(row.cells.get("text", ""), row.cells.get("speaker", "")) for row in rows]
+    if _are_two_spellings(pairs):
+        cells = [{"text": spelt or written} for written, spelt in pairs]
+    else:
+        text = _text_column(rows, pairs, locator)
+        if text is None:
+            text, order = usual, ("path|text|speaker", "path|speaker|text")
+            logger.warning(
+                "%s: read as %s, but it may be %s; write the right one as its first line",
+                *(path, order[text], order[1 - text]),
+            )
+        cells = [{"text": pair[text], "speaker": pair[1 - text]} for pair in pairs]
+    return [
+        row._replace(cells={"path": row.cells["path"], **rest})
+        for row, rest in zip(rows, cells, strict=True)
+    ]
+
+
+def _are_two_spellings(pairs: list[tuple[str, str]]) -> bool:
+    """No speaker is called what they say, but most texts need nothing spelt out."""
+    words = [[set(tokenize(cell.casefold())) for cell in pair] for pair in pairs]
+    shared = sum(2 * len(first & second) >= len(first) > 0 for first, second in words)
+    return 4 * shared >= len(pairs) or not any(second for _, second in pairs)
+
+
+def _text_column(rows: list[Row], pairs: list[tuple[str, str]], locator: Locator) -> int | None:
+    lengths = [sum(len(pair[side].split()) for pair in pairs) / len(pairs) for side in (0, 1)]
+    if max(lengths) >= _SENTENCE_WORDS:
+        return lengths.index(max(lengths))
+    clips = [Utterance("", locator.find(row.cells["path"]), None) for row in rows]
+    return word_column(clips, pairs)

@@ -1,0 +1,89 @@
+"""Recordings that each have a file of the same name beside them: a transcript, or labels."""
+
+import logging
+from dataclasses import replace
+from pathlib import Path
+
+from asr.corpus.corpus import Corpus
+from asr.corpus.labels import Label, is_audacity, parse_audacity, parse_textgrid
+from asr.corpus.tree import Tree
+from asr.corpus.utterance import Utterance, part_of
+from asr.errors import AsrError
+from asr.language.text import read_text, tokenize
+
+logger = logging.getLogger(__name__)
+
+TEXT_SUFFIXES = (".txt", ".lab")
+SIDECAR_SUFFIXES = (*TEXT_SUFFIXES, ".textgrid")
+
+
+def find_sidecars(tree: Tree, suffixes: tuple[str, ...] = SIDECAR_SUFFIXES) -> dict[str, Path]:
+    """By the name of each recording that has one. The earliest of `suffixes` wins."""
+    found: dict[str, Path] = {}
+    for suffix in suffixes:
+        files = {n[: -len(suffix)]: p for n, p in tree.others.items() if n.lower().endswith(suffix)}
+        for name, recording in tree.recordings.items():
+            if path := files.get(name.removesuffix(recording.path.suffix), files.get(name)):
+                found.setdefault(name, path)
+    return found
+
+
+def read_sidecars(tree: Tree, sidecars: dict[str, Path]) -> Corpus:
+    utterances = []
+    for name, whole in tree.recordings.items():
+        if name not in sidecars:
+            utterances.append(whole)
+        elif (text := _text_of(sidecars[name])) is not None and is_labels(text, sidecars[name]):
+            utterances += _stretches(whole, _parse_labels(text, sidecars[name])) or [whole]
+        else:
+            utterances.append(replace(whole, words=_words_of(text, sidecars[name])))
+    timed = any(utterance.start is not None for utterance in utterances)
+    return Corpus(
+        f"recordings with {'labels' if timed else 'transcripts'} beside them",
+        utterances,
+        "each needs a .txt, .lab or .TextGrid file of its own name beside it, with its words",
+    )
+
+
+def plain_transcript(path: Path) -> tuple[str, ...] | None:
+    """The words of a whole recording; None if the file cannot be read, or holds labels."""
+    return _words_of(_text_of(path), path)
+
+
+def is_labels(text: str, path: Path) -> bool:
+    suffix = path.suffix.lower()
+    return suffix == ".textgrid" or (suffix == ".txt" and is_audacity(text))
+
+
+def _parse_labels(text: str, path: Path) -> list[Label]:
+    return (parse_audacity if path.suffix.lower() == ".txt" else parse_textgrid)(text, path)
+
+
+def _stretches(whole: Utterance, labels: list[Label]) -> list[Utterance]:
+    return [
+        replace(part_of(whole, number), **label._asdict())
+        for number, label in enumerate(labels, start=1)
+    ]
+
+
+def _text_of(path: Path) -> str | None:
+    try:
+        return read_text(path)
+    except AsrError as error:
+        logger.warning("%s", error)
+        return None
+
+
+def _words_of(text: str | None, path: Path) -> tuple[str, ...] | None:
+    if text is None or is_labels(text, path):
+        return None
+    # HTK writes a label file as lines of start, end and word.
+    lines = [line.split() for line in text.split("\n") if line.strip()]
+    if path.suffix.lower() == ".lab" and all(map(_is_timed_label, lines)):
+        text = " ".join(fields[2] for fields in lines if fields[2] not in ("sil", "sp"))
+    return tokenize(text)
+
+
+def _is_timed_label(fields: list[str]) -> bool:
+    numbers = [field.replace(".", "", 1).isdecimal() for field in fields[:3]]
+    return numbers == [True, True, False] and (len(fields[1]) > 4 or "." in fields[1])

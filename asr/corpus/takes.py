@@ -1,0 +1,210 @@
+"""Finds the takes in a recording of one word said again and again.
+
+Pauses alone would also cut a word from a cough, or a phrase in two. So the pieces count as takes
+only if they sound alike.
+"""
+
+import logging
+import re
+from bisect import bisect_left
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from asr.arrays import Floats, Ints
+from asr.corpus.length import seconds_of
+from asr.corpus.sketch import FRAMES_A_SECOND, SILENCE_DB, Sketch, likeness, outline_of, sketch_of
+from asr.corpus.utterance import Utterance, part_of
+from asr.errors import AsrError
+from asr.progress import Progress
+
+logger = logging.getLogger(__name__)
+
+_LEAST_SECONDS = 1.05  # two takes and a pause do not fit in less
+_PAUSES = (30, 45, 70, 100, 150)  # frames; the closure of a stop is shorter than the first
+_CLICK_FRAMES, _LEAST_FRAMES, _NEARBY_FRAMES, _MARGIN_FRAMES = 5, 8, 151, 35
+_WORD_RANGE_DB, _NOISE_MARGIN_DB, _FAINT_DB, _INAUDIBLE_DB = 20.0, 8.0, 12.0, 35.0
+# The likeness that takes need. The fewer the sounds, the likelier that they are parts of one take.
+_ALIKE_IF_MANY, _ALIKE_IF_FEW, _ALIKE_IF_A_SOUND_A_WORD = 0.45, 0.55, 0.75
+_CLEARLY_BETTER, _STRAY_BY, _FAINT_STRAY_BY = 0.15, 0.3, 0.1
+_NEIGHBOURS = 3
+_SHORTEST_TAKE_FRAMES, _LENGTH_RATIO, _TIMBRE_DB = 12, 1.8, 6.5
+_SAMPLE_SECONDS = 10.0
+_FILES_TO_NAME = 20
+
+
+class _Sound(NamedTuple):
+    """What lies between two pauses. A faint one may be a breath, or the background."""
+
+    first: int
+    end: int
+    outline: Floats
+    spectrum: Floats
+    faint: bool
+
+
+class _Cut(NamedTuple):
+    """The sounds between pauses of some length, and how alike the loud ones typically are."""
+
+    sounds: list[_Sound]
+    loud: list[_Sound]
+    likeness: float
+
+
+def split_takes(
+    utterances: Sequence[Utterance], progress: Progress, *, phrases: bool
+) -> list[Utterance]:
+    """Replace each utterance of one word, or with `phrases` of any number, by its takes."""
+    found, counts = [], []
+    for done, utterance in enumerate(utterances, start=1):
+        words = len(utterance.words or ())
+        takes = _takes_of(utterance) if words == 1 or (words and phrases) else [utterance]
+        found += takes
+        if len(takes) > 1:
+            counts.append(len(takes))
+            if len(counts) <= _FILES_TO_NAME:
+                logger.info("%s: %d takes", utterance.path, len(takes))
+        progress("looking for takes", done, len(utterances))
+    if len(counts) > _FILES_TO_NAME:
+        logger.info("in all, %d takes in %d recordings", sum(counts), len(counts))
+    return found
+
+
+def outline_of_a_take(utterance: Utterance) -> Floats:
+    """Of the first, if there are several; empty if the recording cannot be read."""
+    try:
+        sketch = sketch_of(replace(utterance, end=_SAMPLE_SECONDS))
+    except AsrError:
+        return np.zeros((0, 0))
+    if (cut := _best_cut(sketch)) and _is_repetition(cut, 1):
+        return cut.loud[0].outline
+    return outline_of(sketch.power) if len(sketch.power) else np.zeros((0, 0))
+
+
+def _takes_of(utterance: Utterance) -> list[Utterance]:
+    if seconds_of(utterance) < _LEAST_SECONDS:
+        return [utterance]
+    try:
+        sketch = sketch_of(utterance)
+    except AsrError:  # named later, with every other recording that cannot be read
+        return [utterance]
+    cut, text = _best_cut(sketch), " ".join(utterance.words or ())
+    words = len(re.split("[ _-]", text))  # "lights_on" is said as two
+    if cut is None:
+        return [utterance]
+    if not _is_repetition(cut, words):
+        if len(cut.loud) > words + 1:
+            unlike = f"its {len(cut.loud)} sounds are too unlike to be takes of '{text}'"
+            logger.warning("%s: read as one recording, since %s", utterance.path, unlike)
+        return [utterance]
+    offset, takes = utterance.start or 0.0, list[Utterance]()
+    sounds = [sound for sound in cut.sounds if not sound.faint or _belongs(sound, cut)]
+    for sound, frames in zip(sounds, _widened(sounds, len(sketch.decibels)), strict=True):
+        start, end = (round(offset + frame / FRAMES_A_SECOND, 3) for frame in frames)
+        if _belongs(sound, cut):
+            takes.append(replace(part_of(utterance, len(takes) + 1), start=start, end=end))
+        else:
+            where = f"{utterance.path}, {start:.1f} to {end:.1f} s"
+            logger.warning("%s: left out, as it is unlike the takes around it", where)
+    return takes
+
+
+def _is_repetition(cut: _Cut, words: int) -> bool:
+    if len(cut.loud) > words + 1:
+        return cut.likeness >= _ALIKE_IF_MANY
+    needed = _ALIKE_IF_FEW if len(cut.loud) > words else _ALIKE_IF_A_SOUND_A_WORD
+    return cut.likeness >= needed and all(_are_a_pair(*pair) for pair in pairwise(cut.loud))
+
+
+def _are_a_pair(first: _Sound, second: _Sound) -> bool:
+    """Whether both are long enough for a word, and of much the same length and timbre."""
+    shorter, longer = sorted((len(first.outline), len(second.outline)))
+    even = shorter >= _SHORTEST_TAKE_FRAMES and longer <= _LENGTH_RATIO * shorter
+    return even and float(np.std(first.spectrum - second.spectrum)) < _TIMBRE_DB
+
+
+def _best_cut(sketch: Sketch) -> _Cut | None:
+    """At the shortest pauses, unless a phrase has pauses within it and longer ones do better."""
+    if len(sketch.decibels) < _PAUSES[0]:
+        return None
+    level = np.median(_around(sketch.decibels, _CLICK_FRAMES), axis=1)
+    sounding = _sounding_frames(level)
+    best = None
+    for pause in _PAUSES:
+        sounds = _sounds(sketch, level, sounding, pause)
+        loud = [sound for sound in sounds if not sound.faint]
+        if len(loud) < 2:
+            break
+        alike = float(np.median([likeness(a.outline, b.outline) for a, b in pairwise(loud)]))
+        if best is None or alike > best.likeness + _CLEARLY_BETTER:
+            best = _Cut(sounds, loud, alike)
+    return best
+
+
+def _around(values: Floats, frames: int) -> Floats:
+    """(len(values), frames) each value among its neighbours."""
+    return sliding_window_view(np.pad(values, frames // 2, mode="edge"), frames)
+
+
+def _sounding_frames(level: Floats) -> Ints:
+    """The numbers of the frames that stand above the background, and near the top of their word."""
+    recorded = level[level > SILENCE_DB + 10]  # digital silence is no background
+    if len(recorded) == 0:
+        return np.zeros(0, int)
+    above_noise = min(
+        np.percentile(recorded, 10) + _NOISE_MARGIN_DB, level.max() - _NOISE_MARGIN_DB
+    )
+    near_top = _around(level, _NEARBY_FRAMES).max(axis=1) - _WORD_RANGE_DB
+    return np.flatnonzero(level > np.maximum(near_top, above_noise))
+
+
+def _sounds(sketch: Sketch, level: Floats, sounding: Ints, pause: int) -> list[_Sound]:
+    runs = np.split(sounding, np.flatnonzero(np.diff(sounding) > pause) + 1)
+    spans = [(int(run[0]), int(run[-1]) + 1) for run in runs if len(run) >= _LEAST_FRAMES]
+    if not spans:
+        return []
+    peaks = np.array([level[first:end].max() for first, end in spans])
+    audible = peaks > peaks.max() - _INAUDIBLE_DB
+    faint = peaks < np.percentile(peaks[audible], 75) - _FAINT_DB
+    return [
+        _Sound(
+            first,
+            end,
+            outline_of(sketch.power[first:end]),
+            _spectrum(sketch.power[first:end]),
+            faint[index],
+        )
+        for index, (first, end) in enumerate(spans)
+        if audible[index]
+    ]
+
+
+def _spectrum(power: Floats) -> Floats:
+    mean = power.mean(axis=0)
+    decibels: Floats = 10 * np.log10(mean + mean.max() * 10 ** (-_INAUDIBLE_DB / 10))
+    return decibels
+
+
+def _belongs(sound: _Sound, cut: _Cut) -> bool:
+    """Whether a sound is like any of the loud ones around it."""
+    if sound.faint:
+        needed = max(cut.likeness - _FAINT_STRAY_BY, _ALIKE_IF_FEW)
+    else:
+        needed = min(cut.likeness - _STRAY_BY, _ALIKE_IF_FEW)
+    place = bisect_left(cut.loud, sound.first, key=lambda other: other.first)
+    nearby = cut.loud[max(place - _NEIGHBOURS, 0) : place + _NEIGHBOURS + 1]
+    others = (other for other in nearby if other is not sound)
+    return any(likeness(sound.outline, other.outline) >= needed for other in others)
+
+
+def _widened(sounds: list[_Sound], frames: int) -> list[tuple[int, int]]:
+    """First and end frames, with some of the pause on each side, where the weak consonants are."""
+    middles = [(before.end + after.first) // 2 for before, after in pairwise(sounds)]
+    return [
+        (max(sound.first - _MARGIN_FRAMES, low), min(sound.end + _MARGIN_FRAMES, high))
+        for sound, (low, high) in zip(sounds, pairwise([0, *middles, frames]), strict=True)
+    ]
