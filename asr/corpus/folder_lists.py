@@ -19,6 +19,7 @@ from asr.language.text import word_key
 logger = logging.getLogger(__name__)
 
 _OWN_LIST = re.compile(r"(.*/)?(metadata|manifest)\.(csv|tsv|txt|jsonl?)", re.I)
+_SURELY_LISTS = ("metadata.csv", "metadata.tsv", "metadata.jsonl")
 _OTHER_LIST = re.compile(r"[^/]*\.(csv|tsv|jsonl)|.*\.fileids", re.I)
 
 
@@ -26,6 +27,9 @@ def read_own_list(tree: Tree) -> Corpus | None:
     """None if no file in the folder gives transcripts to its recordings."""
     lists = _lists(tree, _OWN_LIST)
     is_own = bool(lists)
+    for name, path in tree.others.items():
+        if name.lower() in _SURELY_LISTS and path not in lists:
+            logger.warning("%s: not used, as it gives no text for these recordings", path)
     lists = lists or _lists(tree, _OTHER_LIST)
     if not lists:
         return None

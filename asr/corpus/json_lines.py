@@ -20,7 +20,7 @@ def json_rows(text: str, path: Path) -> list[Row]:
     for number, line in numbered_lines(text):
         try:
             # Numbers stay as they were written, since a label or a speaker may be one.
-            entry = json.loads(line, parse_int=str, parse_float=str)
+            entry = json.loads(line, parse_int=str, parse_float=str, parse_constant=str)
             cells = {
                 key: cell for key, value in entry.items() if (cell := _cell(value)) is not None
             }

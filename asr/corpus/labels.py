@@ -11,10 +11,12 @@ from asr.language.text import numbered_lines, tokenize
 
 logger = logging.getLogger(__name__)
 
-_TIME = r"\d+(?:[.,]\d*)?(?:[eE][-+]?\d+)?"
-_LABEL_LINE = re.compile(rf"(-?{_TIME})\s+({_TIME})(?:\s+(.*))?")
-# A transcript may begin with two numbers too, but not with tabs or with decimals like these.
-_SURELY_A_LABEL = re.compile(rf"-?{_TIME} *\t *{_TIME}(\s|$)|-?\d+[.,]\d+ +\d+[.,]\d+(\s|$)")
+# Audacity parts its fields by tabs; a spreadsheet may have changed them, and added quotes.
+_LABEL_LINE = re.compile(
+    r'"?(-?{time})"?( *[\t;] *|,| +)"?({time})"?(?:(?:\s|\2)(.*))?'.format(
+        time=r"\d+(?:[.,]\d+)?(?:[eE][-+]?\d+)?"
+    )
+)
 _TEXT_TIERS = re.compile(r"(utterance|sentence|phrase|transcript(ion)?|text)s?|ortho(graphy)?")
 _WORD_TIERS = re.compile(r"words?")
 _OTHER_TIERS = re.compile(r"phone(me)?s?|syllables?|states|confidence|unexpected|notes?|comments?")
@@ -31,7 +33,12 @@ class Label(NamedTuple):
 
 
 def is_audacity(text: str) -> bool:
-    return any(_SURELY_A_LABEL.match(line) for _, line in numbered_lines(text))
+    """A transcript may begin with two numbers too, but not with tabs or with two decimals."""
+    matches = filter(None, (_LABEL_LINE.fullmatch(line) for _, line in numbered_lines(text)))
+    return any(
+        "\t" in gap or all("." in time or ("," in time and gap != ",") for time in (start, end))
+        for start, gap, end, _ in (match.groups() for match in matches)
+    )
 
 
 def parse_audacity(text: str, path: Path) -> list[Label]:
@@ -42,10 +49,10 @@ def parse_audacity(text: str, path: Path) -> list[Label]:
             continue
         if (match := _LABEL_LINE.fullmatch(line)) is None:
             raise AsrError(f"{path}, line {number}: expected start and end in seconds, and a label")
-        start, end = (float(match[field].replace(",", ".")) for field in (1, 2))
+        start, end = (float(match[field].replace(",", ".")) for field in (1, 3))
         if not start <= end < math.inf:
             raise AsrError(f"{path}, line {number}: a label cannot run from {start:g} to {end:g} s")
-        spans.append((max(start, 0.0), end, tokenize(match[3] or "")))
+        spans.append((max(start, 0.0), end, tokenize(match[4] or "")))
     starts = sorted(start for start, _, _ in spans)
     labels = [
         Label(start, end if end > start else next((s for s in starts if s > start), None), words)

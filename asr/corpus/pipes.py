@@ -8,7 +8,7 @@ from pathlib import Path
 
 from asr.corpus.locate import Locator, names_audio
 from asr.corpus.roles import word_column
-from asr.corpus.rows import Column, Row, row_of
+from asr.corpus.rows import Column, Row, find_columns, row_of
 from asr.corpus.utterance import Utterance
 from asr.errors import AsrError
 from asr.language.text import numbered_lines, tokenize
@@ -16,16 +16,22 @@ from asr.language.text import numbered_lines, tokenize
 logger = logging.getLogger(__name__)
 
 _SENTENCE_WORDS = 3.5  # on average, more than a name has
+_IDS_TO_TRY = 10
 
 
 def id_list_rows(text: str, path: Path, locator: Locator) -> list[Row] | None:
     """The rows of a list that names recordings without their suffix; None for any other text."""
-    lines = [(n, [cell.strip() for cell in line.split("|")]) for n, line in numbered_lines(text)]
-    if not lines or len(lines[0][1]) < 2 or names_audio(lines[0][1][0]):
+    lines = [(number, _cells(line)) for number, line in numbered_lines(text)]
+    lines = [(number, cells) for number, cells in lines if any(cells)]
+    while lines and len(lines[0][1]) == 1:  # titles
+        del lines[0]
+    first_ids = [cells[0] for _, cells in lines[:_IDS_TO_TRY] if len(cells) > 1]
+    if any(map(names_audio, first_ids)) or not any(map(locator.has_audio, first_ids)):
         return None
-    # A header would name no recording.
-    if not locator.has_audio(lines[0][1][0]):
+    if "path" in find_columns(lines[0][1]):
         return None
+    if "text" in find_columns(lines[0][1]) and not locator.has_audio(first_ids[0]):
+        del lines[0]  # a header such as id|text
     width = len(lines[0][1])
     for number, cells in lines:
         if not (cells[0] and 2 <= len(cells) <= min(width, 3)):
@@ -36,6 +42,14 @@ def id_list_rows(text: str, path: Path, locator: Locator) -> list[Row] | None:
     columns = {"path": Column(0), "text": Column(1), "speaker": Column(2)}
     rows = [row_of(number, cells, columns) for number, cells in lines]
     return in_their_roles(rows, path, locator, usual=1) if width == 3 else rows
+
+
+def _cells(line: str) -> list[str]:
+    """These lists do no quoting: a quote is only punctuation, and may never be closed."""
+    cells = [cell.strip().strip('"') for cell in line.split("|")]
+    while len(cells) > 3 and not cells[-1]:
+        cells.pop()
+    return cells
 
 
 def in_their_roles(rows: list[Row], path: Path, locator: Locator, *, usual: int) -> list[Row]:

@@ -17,7 +17,7 @@ _CLIPS_TO_CHECK = 50
 
 
 def with_spans(wholes: list[Utterance], rows: list[Row], path: Path) -> list[Utterance]:
-    """A duration without a start is only the recording's length, and changes nothing."""
+    """Where no row has a start, a duration is only the recording's length."""
     if not any(row.cells.get("start") or row.cells.get("end") for row in rows):
         return wholes
     listed_once = len({whole.path for whole in wholes}) == len(wholes)
@@ -37,7 +37,7 @@ def with_spans(wholes: list[Utterance], rows: list[Row], path: Path) -> list[Utt
 
 def _part(whole: Utterance, row: Row, path: Path) -> Utterance:
     cells = row.cells
-    if not (cells.get("start") or cells.get("end")):
+    if not (cells.get("start") or cells.get("end") or cells.get("duration")):
         return whole
     start, end = _seconds(row, "start") if cells.get("start") else 0.0, None
     if cells.get("end"):

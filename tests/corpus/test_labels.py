@@ -56,6 +56,8 @@ def test_impossible_times(tree, times):
         "0.500000\t1.250000\tgo\n61.000000\t62.500000\tturn left\n",
         "0,5\t1,25\tgo\r\n\\\t100.0\t900.0\r\n2\t3\t\r\n61\t62,5\tturn left\r\n",
         "0.5 1.25 go\n61.0 62.5 turn left",
+        "0.5,1.25,go\n61,62.5,turn left",
+        '"0,5";"1,25";"go"\n"61";"62,5";"turn left"',
     ],
 )
 def test_audacity_labels(tree, content, given):
@@ -64,6 +66,12 @@ def test_audacity_labels(tree, content, given):
     assert [(each.id, each.start, each.words) for each in read_inputs(folder)] == [
         ("a", None, None)
     ]
+
+
+@pytest.mark.parametrize("text", ["1 2 go", "1, 2, 3", "1,2,3,4", "2.5 3 times"])
+def test_a_transcript_may_begin_with_numbers(tree, text):
+    (utterance,) = read_data(tree({"a.wav": "", "a.txt": text}))
+    assert utterance.start is None
 
 
 def test_a_point_label_runs_to_the_next(tree):

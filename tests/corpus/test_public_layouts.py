@@ -88,6 +88,17 @@ def test_ljspeech_gives_the_text_that_is_spelt_out(tree):
     ]
 
 
+@pytest.mark.parametrize("above", ["My voice\n\n", "id|text|normalized\n", ""])
+def test_a_list_of_ids_may_be_untidy_and_miss_a_recording(tree, above):
+    folder = tree({"m.csv": above + '"lost"|"go"|"go"|\n||\na|no|no\n', "wavs/a.wav": ""})
+    assert labelled(read_data(folder / "m.csv")) == [("go", None), ("no", None)]
+
+
+def test_metadata_that_cannot_be_used_is_named(tree, caplog):
+    read_data(tree({"metadata.csv": "file,age,town\nann/a.wav,30,Rome", "ann/a.wav": ""}))
+    assert "metadata.csv: not used" in caplog.text
+
+
 def test_an_unclear_order_of_columns_is_said(tree, caplog):
     folder = tree({"m.csv": "a.wav|go|ann\nb.wav|no|bob"})
     assert labelled(read_data(folder / "m.csv")) == [("go", "ann"), ("no", "bob")]
