@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable
 from dataclasses import replace
+from urllib.parse import unquote
 
 from asr.corpus.corpus import Corpus, Source
 from asr.corpus.patterns import choices
@@ -33,7 +34,7 @@ def read_names(tree: Tree) -> Corpus:
         parts = " or ".join(str(tree.root / top) for top in sorted(tops))
         return Corpus("", list(tree.recordings.values()), f"choose a part: {parts}")
     if has_word_folders(tree):
-        return _speaker_folders(tree) or word_folders(tree)
+        return (None if _names_speakers(tree) else _speaker_folders(tree)) or word_folders(tree)
     if depths == {1} and len(tops) == 1:
         return _flat(tree)
     if depths == {2}:
@@ -44,13 +45,16 @@ def read_names(tree: Tree) -> Corpus:
 
 def has_word_folders(tree: Tree) -> bool:
     folders = {name.rpartition("/")[0] for name in tree.recordings}
-    return all(folder and "/" not in folder for folder in folders) and not _say_nothing(folders)
+    one_level = all(folder and "/" not in folder for folder in folders)
+    return one_level and (_names_speakers(tree) or not _say_nothing(folders))
 
 
 def word_folders(tree: Tree) -> Corpus:
     """The words of "word/clip.wav". Any deeper, a folder could as well be a split or a speaker."""
     utterances = [
-        replace(each, words=tokenize(name.partition("/")[0]), speaker=speaker_in_name(each))
+        replace(
+            each, words=tokenize(unquote(name.partition("/")[0])), speaker=speaker_in_name(each)
+        )
         if name.count("/") == 1
         else each
         for name, each in tree.recordings.items()
@@ -60,7 +64,11 @@ def word_folders(tree: Tree) -> Corpus:
 
 def speaker_in_name(utterance: Utterance) -> str | None:
     match = _SPEAKER_IN_NAME.search(utterance.path.name)
-    return match[1] if match else None
+    return unquote(match[1]) if match else None
+
+
+def _names_speakers(tree: Tree) -> bool:
+    return any(map(speaker_in_name, tree.recordings.values()))
 
 
 def _say_nothing(names: Iterable[str]) -> bool:

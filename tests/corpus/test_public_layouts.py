@@ -69,6 +69,13 @@ def test_each_layout_gives_the_words_and_speakers(say, tree, tmp_path, layout, c
     assert caplog.text == ""
 
 
+@pytest.mark.parametrize(
+    ("folder", "word"), [("on%2Foff", "on/off"), ("100%", "100%"), ("test", "test")]
+)
+def test_the_names_that_asr_record_writes(tree, folder, word):
+    assert labelled(read_data(tree({f"{folder}/a%5Fb_nohash_0.wav": ""}))) == [(word, "a_b")]
+
+
 def test_librispeech(tree):
     texts = {
         "dev/19/198/19-198.trans.txt": "19-198-0001 GO ON\n19-198-0000 STOP\n",
