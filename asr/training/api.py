@@ -9,7 +9,6 @@ from typing import Literal, NamedTuple, ParamSpec
 
 from asr.corpus.for_training import read_together, take_stock
 from asr.corpus.layouts import read_inputs
-from asr.corpus.utterance import Utterance
 from asr.errors import AsrError
 from asr.files import refuse_overwriting
 from asr.language.lexicon import read_lexicon, require_words
@@ -73,6 +72,8 @@ def train_model(
     output, lexicon, grammar, lm, config = map(_path, (output, lexicon, grammar, lm, config))
     options, language = load_options(preset, config), read_language(words, grammar, lm)
     entries = read_lexicon(lexicon) if lexicon else None
+    if output is not None:
+        _check_output(output, [*paths, lexicon, grammar, lm, config])
     corpus = read_together(paths, progress)
     noises = corpus.noises + (read_inputs(Path(noise)) if noise else [])
     if entries is not None:
@@ -80,7 +81,7 @@ def train_model(
     resume = None
     if output is not None:
         recordings = corpus.utterances + corpus.negatives + noises
-        _check_output(output, [*paths, lexicon, grammar, lm, config], recordings)
+        refuse_overwriting([output], [each.path for each in recordings])
         if output.is_file() or not output.exists():
             resume = output.with_name(f"{output.name}.checkpoint")
     with open_executor(jobs, scheduler) as executor:
@@ -135,9 +136,9 @@ def _path(value: StrPath | None) -> Path | None:
     return None if value is None else Path(value)
 
 
-def _check_output(output: Path, files: list[Path | None], utterances: list[Utterance]) -> None:
+def _check_output(output: Path, files: list[Path | None]) -> None:
     if output.is_dir():
         raise AsrError(
             f"{output}: is a folder; name the model file, such as {output / 'model.npz'}"
         )
-    refuse_overwriting([output], [*filter(None, files), *(each.path for each in utterances)])
+    refuse_overwriting([output], filter(None, files))
