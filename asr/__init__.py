@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from asr.audio.synthesis import synthesize
     from asr.recognizer.live import LiveStream
     from asr.recognizer.recognizer import Recognizer
-    from asr.recognizer.results import Alternative, Phone, Result, State, Stretch, Word
+    from asr.recognizer.results import Alternative, Phone, Result, Rule, State, Stretch, Word
     from asr.report.inspection import Inspection, inspect
     from asr.training.api import train
 
@@ -25,6 +25,7 @@ __all__ = [
     "Phone",
     "Recognizer",
     "Result",
+    "Rule",
     "State",
     "Stretch",
     "Word",

@@ -1,84 +1,183 @@
-"""The fusion that fitting starts from, and the cautious one for when there is nothing to fit on.
+"""The fusions that a model keeps if it has too few recordings to fit its own, or else starts from.
 
-The weights are rounded from a fit on held-out training speakers of three corpora together: spelt
-letters and digits, spoken commands, and telephone-band digits.
+`scripts/defaults.py` fits them on many small simulated vocabularies. An input of weight 0 added
+nothing there, but may for a larger model.
 """
 
 from confidence.fusion import Fusion
 from confidence.logistic import Logistic
 
-DEFAULT_FUSION = Fusion(
+_PLAIN = Fusion(
     confused=Logistic(
         {
-            "c_max": 1.5,
-            "entropy_max": 0.5,
-            "state_gap": 0.5,
-            "state_rank": 0.0,
-            "lingering": 0.3,
-            "duration": 0.0,
-            "phone": 0.2,
+            "c_max": 1.18,
+            "entropy_max": 0.0,
+            "state_gap": 0.0,
+            "state_rank": 2.31,
+            "lingering": 0.81,
+            "duration": 0.04,
+            "phone": 0.0,
             "worst_phone": 0.0,
+            "talk_ratio": 0.0,
         },
-        bias=-0.3,
+        bias=4.14,
     ),
     unknown=Logistic(
         {
-            "state_posterior": 0.15,
-            "state_gap": 0.8,
-            "worst_gap": 1.2,
-            "worst_fit": 1.0,
-            "lingering": 0.7,
-            "speech": 0.25,
-            "completeness": 2.0,
-            "frames": 0.45,
-            "state": 0.1,
-            "npcm_phone": 0.15,
-            "phone": 0.15,
-            "worst_phone": 0.15,
+            "talk_ratio": 0.16,
+            "isolation": 2.99,
+            "state_gap": 0.0,
+            "worst_gap": 0.0,
+            "worst_fit": 1.19,
+            "lingering": 2.55,
+            "speech": 0.0,
+            "completeness": 2.74,
+            "frames": 0.1,
+            "state": 0.09,
+            "npcm_phone": 0.0,
+            "phone": 0.05,
+            "worst_phone": 0.0,
         },
-        bias=-2.1,
+        bias=-0.96,
     ),
     noise=Logistic(
         {
-            "state_posterior": 0.4,
-            "state_rank": 1.35,
-            "speech": 0.15,
-            "completeness": 4.6,
-            "frames": 0.85,
-            "state": 0.2,
-            "duration": 0.3,
-            "npcm_phone": 1.1,
-            "phone": 0.2,
+            "talk_ratio": 0.0,
+            "isolation": 3.01,
+            "state_rank": 1.52,
+            "speech": 0.41,
+            "completeness": 2.79,
+            "frames": 0.65,
+            "state": 0.0,
+            "duration": 0.4,
+            "npcm_phone": 0.0,
+            "phone": 0.3,
         },
-        bias=-4.8,
+        bias=-0.17,
     ),
     mistranscribed=Logistic(
         {
-            "state_gap": 0.65,
-            "state_rank": 0.3,
-            "worst_gap": 0.6,
-            "speech": 0.05,
-            "lingering": 0.7,
-            "duration": 0.1,
-            "npcm_phone": 1.2,
-            "phone": 0.15,
-            "worst_phone": 0.1,
+            "state_gap": 0.0,
+            "state_rank": 0.33,
+            "worst_gap": 0.04,
+            "speech": 0.0,
+            "lingering": 2.34,
+            "duration": 0.27,
+            "npcm_phone": 0.0,
+            "phone": 0.03,
+            "worst_phone": 0.0,
+            "talk_ratio": 0.18,
         },
-        bias=5.0,
+        bias=2.79,
+    ),
+    spotted=Logistic(
+        {
+            "talk_ratio": 0.27,
+            "state_gap": 0.0,
+            "worst_fit": 1.09,
+            "lingering": 3.47,
+            "speech": 0.0,
+            "frames": 0.47,
+            "duration": 0.09,
+            "npcm_phone": 0.0,
+            "phone": 0.42,
+            "worst_phone": 0.0,
+        },
+        bias=-3.20,
+    ),
+)
+
+_WITH_SOUNDS = Fusion(
+    confused=Logistic(
+        {
+            "c_max": 0.58,
+            "entropy_max": 0.0,
+            "state_gap": 0.0,
+            "state_rank": 1.29,
+            "lingering": 0.0,
+            "duration": 0.0,
+            "phone": 0.22,
+            "worst_phone": 0.0,
+            "talk_ratio": 0.0,
+            "sound_match": 0.16,
+            "voice": 0.56,
+        },
+        bias=1.37,
+    ),
+    unknown=Logistic(
+        {
+            "talk_ratio": 0.09,
+            "isolation": 3.66,
+            "state_gap": 0.0,
+            "worst_gap": 0.0,
+            "worst_fit": 0.0,
+            "lingering": 0.0,
+            "speech": 0.12,
+            "completeness": 0.0,
+            "frames": 1.25,
+            "state": 0.12,
+            "npcm_phone": 0.0,
+            "phone": 0.06,
+            "worst_phone": 0.0,
+            "sound_match": 1.0,
+            "worst_sound": 2.36,
+            "voice": 0.76,
+        },
+        bias=-4.96,
+    ),
+    noise=Logistic(
+        {
+            "talk_ratio": 0.08,
+            "isolation": 6.86,
+            "state_rank": 0.52,
+            "speech": 0.42,
+            "completeness": 0.0,
+            "frames": 0.73,
+            "state": 0.05,
+            "duration": 0.0,
+            "npcm_phone": 0.0,
+            "phone": 0.09,
+            "sound_match": 0.23,
+            "voice": 1.43,
+        },
+        bias=-0.79,
+    ),
+    mistranscribed=Logistic(
+        {
+            "state_gap": 0.0,
+            "state_rank": 0.0,
+            "worst_gap": 0.0,
+            "speech": 0.15,
+            "lingering": 0.0,
+            "duration": 0.0,
+            "npcm_phone": 0.0,
+            "phone": 0.1,
+            "worst_phone": 0.0,
+            "talk_ratio": 0.08,
+            "sound_match": 1.72,
+        },
+        bias=0.68,
+    ),
+    spotted=Logistic(
+        {
+            "talk_ratio": 0.15,
+            "state_gap": 0.0,
+            "worst_fit": 0.0,
+            "lingering": 1.22,
+            "speech": 0.07,
+            "frames": 1.59,
+            "duration": 0.01,
+            "npcm_phone": 3.22,
+            "phone": 0.0,
+            "worst_phone": 0.0,
+            "sound_match": 0.0,
+            "worst_sound": 0.0,
+        },
+        bias=-3.63,
     ),
 )
 
 
-def _cautious(model: Logistic) -> Logistic:
-    """Less sure either way, and a little doubtful, since nothing has checked it on this model."""
-    weights = {name: _TRUST * weight for name, weight in model.weights.items()}
-    return Logistic(weights, _TRUST * model.bias - _DOUBT)
-
-
-_TRUST, _DOUBT = 0.9, 0.2
-CAUTIOUS_FUSION = Fusion(
-    confused=_cautious(DEFAULT_FUSION.confused),
-    unknown=_cautious(DEFAULT_FUSION.unknown),
-    noise=_cautious(DEFAULT_FUSION.noise),
-    mistranscribed=_cautious(DEFAULT_FUSION.mistranscribed),
-)
+def default_fusion(*, learnt: bool) -> Fusion:
+    """For a model with learnt features, and so a classifier of sounds, or for plain MFCCs."""
+    return _WITH_SOUNDS if learnt else _PLAIN

@@ -60,6 +60,13 @@ class Alignment(NamedTuple):
     word_phones: Ints
     cut_off: float = 0.0
 
+    def as_one_word(self) -> "Alignment":
+        """With all its words taken together, so that the measures judge a phrase as a whole."""
+        spans, phones = (
+            each.ravel()[None, [0, -1]] for each in (self.word_spans, self.word_phones)
+        )
+        return self._replace(words=self.words[:1], word_spans=spans, word_phones=phones)
+
 
 class WordArcs(NamedTuple):
     """A word graph's arcs, each (arcs,). Pauses have the identity -1."""

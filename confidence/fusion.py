@@ -10,13 +10,15 @@ sees the word graph: with no rival in the grammar a posterior is 1 whatever was 
 """
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from confidence.arrays import Floats
 from confidence.logistic import Logistic
 from confidence.measures import Measurements
+
+_SURE_RATIO = 25.0
 
 
 def noise_rate(oov_rate: float) -> float:
@@ -52,6 +54,11 @@ INPUTS: dict[str, Callable[[Floats], Floats]] = {
     "npcm_phone": _compress,
     "phone": np.asarray,
     "worst_phone": np.asarray,
+    "talk_ratio": lambda ratio: np.clip(ratio, -_SURE_RATIO, _SURE_RATIO),
+    "isolation": np.asarray,
+    "sound_match": np.asarray,
+    "worst_sound": np.asarray,
+    "voice": np.asarray,
 }
 
 
@@ -65,6 +72,7 @@ class Fusion:
 
     Attributes:
         mistranscribed: The same for forced alignment, against a word that was not said.
+        spotted: The log odds that a candidate found by keyword spotting was really said.
         sharing, completeness: See `utterance`.
     """
 
@@ -74,6 +82,7 @@ class Fusion:
     mistranscribed: Logistic
     sharing: float = 1.0
     completeness: float = 0.98
+    spotted: Logistic | None = field(default=None, metadata={"since": 2})
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -112,7 +121,8 @@ class Fusion:
 
     def check(self) -> None:
         """Raise ValueError if the models could not have been fitted."""
-        for model in (self.confused, self.unknown, self.noise, self.mistranscribed):
+        models = self.confused, self.unknown, self.noise, self.mistranscribed, self.spotted
+        for model in filter(None, models):
             if not model.weights or model.weights.keys() - INPUTS.keys():
                 raise ValueError("its confidence needs measures that do not exist")
         if not (self.sharing >= 0 and 0 < self.completeness <= 1):

@@ -1,9 +1,9 @@
 """Every word measure by name. Higher is always more confident."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
 from functools import cached_property, partial
-from typing import Literal
+from typing import Literal, Protocol
 
 import numpy as np
 
@@ -11,8 +11,11 @@ from confidence import chen, cho, ketabdar, pinto, van_leeuwen
 from confidence.arrays import Floats, Ints
 from confidence.evidence import Evidence, along, runs, span_means
 from confidence.posteriors import state_posteriors
+from confidence.sounds import PAUSE, StateSounds
 
 _STRETCH_FRAMES, _FIT_FRAMES = 10, 15
+_NEARBY_FRAMES = 50
+_SURE_LEAD = 6.0  # of general speech over both pauses, in log likelihood
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,6 +25,7 @@ class Norms:
     Attributes:
         acoustic_weight: Of Pinto's hybrid.
         unexpected_bits: The smoothed divergence above which a stretch is unexpected.
+        sounds: What a classifier of general speech hears in each state, if there is one.
     """
 
     likelihoods: pinto.LikelihoodDistributions
@@ -29,12 +33,25 @@ class Norms:
     phones: van_leeuwen.PhoneCalibration
     acoustic_weight: float = 0.8
     unexpected_bits: float = 10.0
+    sounds: StateSounds | None = field(default=None, metadata={"since": 2})
+
+
+class FullEvidence(Evidence, Protocol):
+    """Evidence from a recognizer that may also know general speech."""
+
+    @property
+    def heard(self) -> Floats | None:
+        """(frames, sounds) posteriors from the classifier of `Norms.sounds`."""
+
+    @property
+    def talk(self) -> Floats | None:
+        """(frames,) log likelihoods of speech of any kind, on the scale of the states'."""
 
 
 class Measurements:
     """The measures of one recording. What several of them need is computed once."""
 
-    def __init__(self, evidence: Evidence, norms: Norms) -> None:
+    def __init__(self, evidence: FullEvidence, norms: Norms) -> None:
         self.evidence, self.norms = evidence, norms
         self.alignment = evidence.alignment
         self._values: dict[str, Floats] = {}
@@ -56,10 +73,17 @@ class Measurements:
         return self.state_posteriors @ self.evidence.inventory.membership
 
     @cached_property
-    def sensory(self) -> Floats:
-        """(frames, phones) out-of-context posteriors."""
-        own = self.evidence.sensory_posteriors
-        return self.phone_posteriors if own is None else own
+    def sensory(self) -> tuple[Floats, Ints]:
+        """Out-of-context posteriors, and the column of each frame's aligned phone."""
+        own, heard, sounds = (
+            self.evidence.sensory_posteriors,
+            self.evidence.heard,
+            self.norms.sounds,
+        )
+        if own is None and heard is not None and sounds is not None:
+            agreement = sounds.agreement(heard, self.alignment.states)
+            return agreement[:, None], np.zeros(len(heard), int)
+        return self.phone_posteriors if own is None else own, self.frame_phones
 
     @cached_property
     def frame_phones(self) -> Ints:
@@ -86,6 +110,9 @@ class Measurements:
     def divergence(self) -> Floats:
         """(frames,) Ketabdar's smoothed curve."""
         evidence, heard = self.evidence, self.evidence.sensory_posteriors
+        if heard is None and evidence.heard is not None and self.norms.sounds is not None:
+            context = self.norms.sounds.in_context(evidence, evidence.heard)
+            return ketabdar.smooth(ketabdar.divergence(evidence.heard, context))
         if heard is None:
             # Flattened posteriors would diverge from the grammar's sharp ones everywhere.
             sharp = state_posteriors(evidence.log_likelihoods, evidence.inventory, scale=1.0)
@@ -122,6 +149,25 @@ class Measurements:
     def gaps(self) -> Floats:
         """(frames,) how far the aligned state's log likelihood is below the best state's."""
         return np.asarray(self.aligned_scores - self.evidence.log_likelihoods.max(axis=1))
+
+    @cached_property
+    def hearing(self) -> tuple[StateSounds, Floats]:
+        """For the measures that need a classifier of sounds."""
+        assert self.norms.sounds is not None
+        assert self.evidence.heard is not None
+        return self.norms.sounds, self.evidence.heard
+
+    @cached_property
+    def stray_speech(self) -> Floats:
+        """(frames,) the probability of speech outside the words."""
+        evidence, pauses = self.evidence, self.evidence.inventory.pauses
+        if evidence.heard is not None:
+            speech = 1 - evidence.heard[:, PAUSE]
+        else:
+            assert evidence.talk is not None
+            lead = evidence.talk - evidence.log_likelihoods[:, :pauses].max(axis=1)
+            speech = (lead / _SURE_LEAD).clip(0, 1)
+        return np.asarray(speech * (self.frame_phones < pauses))
 
     @cached_property
     def stays(self) -> Ints:
@@ -173,6 +219,30 @@ def _worst_fit(m: Measurements) -> Floats:
     """Roughly, the share of frames that the aligned state wins in a word's worst stretch."""
     wins = np.append(ketabdar.smooth(np.exp(m.gaps / 2), frames=_FIT_FRAMES), 0.0)
     return np.minimum.reduceat(wins, m.alignment.word_spans.ravel())[::2]
+
+
+def _talk_ratio(m: Measurements) -> Floats:
+    """The log likelihood ratio a frame, of the word's states to speech of any kind."""
+    assert m.evidence.talk is not None
+    return m.over_frames(m.aligned_scores - m.evidence.talk)
+
+
+def _sound_match(m: Measurements) -> Floats:
+    sounds, heard = m.hearing
+    return -m.over_states(sounds.divergence(heard, m.alignment.states))
+
+
+def _worst_sound(m: Measurements) -> Floats:
+    sounds, heard = m.hearing
+    overlaps = ketabdar.smooth(sounds.overlap(heard, m.alignment.states), frames=_STRETCH_FRAMES)
+    return np.minimum.reduceat(np.append(overlaps, 0.0), m.alignment.word_spans.ravel())[::2]
+
+
+def _isolation(m: Measurements) -> Floats:
+    """Minus the share of the half second on each side that is speech, but no word."""
+    spans = m.alignment.word_spans + np.array([-_NEARBY_FRAMES, _NEARBY_FRAMES])
+    before = np.append(0, np.cumsum(m.stray_speech))[spans.clip(0, len(m.stray_speech))]
+    return np.asarray((before[:, 0] - before[:, 1]) / (2 * _NEARBY_FRAMES))
 
 
 def _lingering(m: Measurements) -> Floats:
@@ -229,9 +299,28 @@ MEASURES: dict[str, Callable[[Measurements], Floats]] = {
     **{f"c_{kind}": partial(_word_graph, kind) for kind in chen.KINDS},
     **{f"entropy_{kind}": partial(_entropy, kind) for kind in chen.KINDS},
     "kl": lambda m: -m.over_frames(m.divergence),
-    "npcm_phone": lambda m: ketabdar.phone_npcm(m.sensory, m.frame_phones, m.alignment),
-    "npcm_frame": lambda m: ketabdar.frame_npcm(m.sensory, m.frame_phones, m.alignment),
+    "npcm_phone": lambda m: ketabdar.phone_npcm(*m.sensory, m.alignment),
+    "npcm_frame": lambda m: ketabdar.frame_npcm(*m.sensory, m.alignment),
     "phone": lambda m: span_means(m.phone_ratios, m.alignment.word_phones),
     "worst_phone": lambda m: np.minimum.reduceat(m.phone_ratios, m.alignment.word_phones[:, 0]),
     "segmental": lambda m: m.over_frames(m.frame_margin),
 }
+_NEED_TALK: dict[str, Callable[[Measurements], Floats]] = {
+    "talk_ratio": _talk_ratio,
+    "isolation": _isolation,
+}
+_NEED_SOUNDS: dict[str, Callable[[Measurements], Floats]] = {
+    "sound_match": _sound_match,
+    "worst_sound": _worst_sound,
+    "voice": lambda m: m.over_frames(np.log(1.001 - m.hearing[1][:, PAUSE])),
+}
+MEASURES |= _NEED_TALK | _NEED_SOUNDS
+
+
+def available(names: Iterable[str], norms: Norms, knows_talk: bool) -> tuple[str, ...]:
+    """Those of the measures that a model has what it takes to compute."""
+    return tuple(
+        name
+        for name in names
+        if (knows_talk or name not in _NEED_TALK) and (norms.sounds or name not in _NEED_SOUNDS)
+    )

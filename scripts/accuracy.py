@@ -1,68 +1,68 @@
-"""Error rates on the test splits: python -m scripts.accuracy [PRESET...]"""
+"""Error rates on the test splits: python -m scripts.accuracy [PART...]
+
+The parts are an4, commands, fsdd and few; by default all are run.
+"""
 
 import sys
-from collections import Counter
+from collections.abc import Sequence
+from pathlib import Path
 
 from asr.corpus.utterance import Utterance
-from asr.evaluation.error_rate import ErrorCounts
-from asr.language.ngram import estimate_ngram
 from scripts import corpora
-from scripts.corpora import rate, row, run, standard, trained, utterances
+from scripts.corpora import CONDITIONS, errors, figures, model_file, row, standard_file, utterances
 
 
-def leave_one_speaker_out(preset: str) -> ErrorCounts:
-    """Each FSDD speaker's 500 clips, by a model of the other five speakers' clips."""
-    clips, total = utterances("fsdd", "train") + utterances("fsdd", "test"), ErrorCounts()
-    for speaker in corpora.speakers_of(clips):
-        others = [clip for clip in clips if clip.speaker != speaker]
-        engine = trained(f"fsdd-{preset}-without-{speaker}", others, preset=preset)
-        total += run(engine, [clip for clip in clips if clip.speaker == speaker]).errors
-    return total
-
-
-def few_examples(preset: str, *, words: int, clips_each: int) -> ErrorCounts:
-    """Each FSDD speaker's test clips, by a model of a few of their own training clips."""
-    train, test = (
-        [clip for clip in utterances("fsdd", split) if _word(clip) in corpora.DIGITS[:words]]
-        for split in ("train", "test")
-    )
-    total = ErrorCounts()
-    for speaker in corpora.speakers_of(train):
-        seen: Counter[str] = Counter()
-        few = []
-        for clip in train:
-            seen[_word(clip)] += clip.speaker == speaker
-            if clip.speaker == speaker and seen[_word(clip)] <= clips_each:
-                few.append(clip)
-        engine = trained(f"fsdd-{preset}-{words}x{clips_each}-{speaker}", few, preset=preset)
-        total += run(engine, [clip for clip in test if clip.speaker == speaker]).errors
-    return total
-
-
-def _word(clip: Utterance) -> str:
-    return " ".join(clip.words or ())
-
-
-def main(presets: list[str]) -> None:
-    an4_test = utterances("an4", "test")
-    bigram = estimate_ngram(each.words or () for each in utterances("an4", "train")).network()
+def an4(presets: Sequence[str] = ("default", "best", "plain")) -> None:
     for preset in presets:
-        an4 = standard("an4", preset)
-        row(preset, "AN4, flat an4.lm", rate(run(an4, an4_test).errors))
-        row(preset, "AN4, flat an4.lm, adapted", rate(run(an4, an4_test, adapt=True).errors))
-        learnt = corpora.changed(an4, language=bigram)
-        row(preset, "AN4, bigram of the transcripts", rate(run(learnt, an4_test).errors))
-        for corpus in ("commands", "fsdd"):
-            errors = run(standard(corpus, preset), utterances(corpus, "test")).errors
-            row(preset, f"{corpus} test", rate(errors))
-        row(preset, "FSDD, leave one speaker out", rate(leave_one_speaker_out(preset)))
-        row(preset, "FSDD, five clips a digit", rate(few_examples(preset, words=10, clips_each=5)))
-        row(
-            preset,
-            "FSDD, four words, three clips",
-            rate(few_examples(preset, words=4, clips_each=3)),
-        )
+        for options in ({}, {"adapt": True}):
+            model = standard_file("an4", preset)
+            found = figures(corpora.listing("an4", "test"), model=model, oov_rate=0, **options)
+            quality = (found["confidence"][key] for key in ("auc", "nce", "calibration_error"))
+            row(f"AN4, {preset}", *options, errors(found), *quality)
+
+
+def commands(presets: Sequence[str] = ("default", "plain")) -> None:
+    for preset in presets:
+        model = standard_file("commands", preset)
+        _in_each_condition(f"commands, {preset}", model, utterances("commands", "test"))
+
+
+def fsdd() -> None:
+    """Each speaker's 500 clips, by a model of the other five speakers' clips."""
+    clips, found = utterances("fsdd", "train") + utterances("fsdd", "test"), []
+    for speaker in corpora.speakers_of(clips):
+        model = model_file(f"fsdd-without-{speaker}", [c for c in clips if c.speaker != speaker])
+        found.append(figures([clip for clip in clips if clip.speaker == speaker], model=model))
+    row("FSDD, leaving each speaker out", errors(*found))
+
+
+def few() -> None:
+    firsts: dict[tuple[str, ...] | None, dict[str | None, Utterance]] = {}
+    for clip in utterances("commands", "train"):
+        firsts.setdefault(clip.words, {}).setdefault(clip.speaker, clip)
+    five = [clip for by_speaker in firsts.values() for clip in list(by_speaker.values())[:5]]
+    model = model_file("commands-five", five)
+    _in_each_condition("commands, five clips a word", model, utterances("commands", "test"))
+
+    arabic = utterances("arabic", "all")
+    early = [clip for clip in arabic if int(clip.speaker or 0) <= 7]
+    model = model_file("arabic-five", [clip for clip in early if take(clip) == 1])
+    test = [clip for clip in arabic if clip not in early and take(clip) <= 3]
+    _in_each_condition("Arabic, five clips a word", model, test)
+
+
+def take(clip: Utterance) -> int:
+    """Arabic clips are named SPEAKER_TAKE."""
+    return int(clip.path.stem.partition("_")[2])
+
+
+def _in_each_condition(name: str, model: Path, test: Sequence[Utterance]) -> None:
+    for condition, options in CONDITIONS.items():
+        found = figures(test, model=model, oov_rate=0, **options)
+        row(name, condition, errors(found), found["confidence"]["calibration_error"])
 
 
 if __name__ == "__main__":
-    main(sys.argv[1:] or ["default", "best"])
+    for part in (an4, commands, fsdd, few):
+        if part.__name__ in (sys.argv[1:] or [part.__name__]):
+            part()

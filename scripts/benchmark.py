@@ -22,7 +22,7 @@ from asr.audio.samples import from_array
 from asr.blas import one_blas_thread
 from asr.corpus.utterance import Utterance
 from asr.evaluation.error_rate import ErrorCounts, count_errors
-from asr.model.file import shipped_file
+from asr.language.shipped import shipped_file
 from asr.recognizer.engine import Engine
 from asr.recognizer.pipeline import DecodeOptions, decode_together
 from asr.recognizer.segments import Recording, analyse
@@ -54,7 +54,7 @@ def _ours(
             own = [index for index, clip in enumerate(clips) if clip.speaker == speaker]
             recordings = [Recording(from_array(samples[index], peers.RATE)) for index in own]
             decoded = decode_together(engine, DecodeOptions(adapt=adapt), recordings)
-            for index, (result, _) in zip(own, decoded, strict=True):
+            for index, (result, *_) in zip(own, decoded, strict=True):
                 texts[index] = result.text
 
     seconds = seconds_of(decode)
@@ -114,11 +114,11 @@ def stages(repeats: int) -> None:
                 segment = timed(
                     "features", analyse, engine.model.front_end, Piece(0, sound), peers.RATE
                 )
-                scored = timed("scoring", engine.score, segment.cepstra)
-                decoded = timed("Viterbi", engine.decode, segment.cepstra, scored=scored)
+                scored = timed("scoring", engine.score, segment.vectors)
+                decoded = timed("Viterbi", engine.decode, segment.vectors, scored=scored)
                 timed("word graph", getattr, decoded, "arcs")
                 timed("confidence", engine.believe, decoded)
-                spent["frames"] += len(segment.cepstra)
+                spent["frames"] += len(segment.vectors)
             if repeat == 0:
                 spent.clear()
         square = np.ones((1024, 1024), np.float32)

@@ -5,8 +5,11 @@ them after changing the recipe.
 """
 
 import csv
+import json
 import logging
 import os
+import subprocess
+import sys
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -22,7 +25,6 @@ from asr.model.file import load_model
 from asr.parallel import open_executor
 from asr.recognizer.engine import Engine
 from asr.recognizer.pipeline import DecodeOptions
-from asr.training.api import train_model
 
 if "ASR_CORPORA" not in os.environ:
     raise SystemExit("set ASR_CORPORA to the folder that holds an4/, commands/, fsdd/ and noise/")
@@ -30,6 +32,13 @@ CORPORA = Path(os.environ["ASR_CORPORA"]).resolve()
 MODELS = Path(os.environ.get("ASR_MODELS", "build/models"))
 AN4_LEXICON, AN4_LM = CORPORA / "an4/etc/an4.dic", CORPORA / "an4/etc/an4.lm"
 DIGITS = ("zero", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine")
+_NOISE, _ROOMS = {"noise": CORPORA / "background/test"}, {"rooms": CORPORA / "rooms/test"}
+CONDITIONS: dict[str, dict[str, Path]] = {
+    "clean": {},
+    "noise": _NOISE,
+    "room": _ROOMS,
+    "both": _NOISE | _ROOMS,
+}
 
 logging.getLogger("asr").setLevel(logging.ERROR)
 
@@ -48,20 +57,57 @@ def training_arguments(corpus: str) -> dict[str, Any]:
     return {"lexicon": AN4_LEXICON, "lm": AN4_LM} if corpus == "an4" else {}
 
 
-def trained(name: str, data: Path | Sequence[Utterance], **arguments: Any) -> Engine:
-    """The model called `name`, trained now unless it has been before."""
+def model_file(name: str, data: Path | Sequence[Utterance], **arguments: Any) -> Path:
+    """The model called `name`, trained now by `asr train` unless it has been before."""
     path = MODELS / f"{name}.npz"
     if not path.exists():
-        print(f"training {name}", flush=True)
+        print(f"training {name}", file=sys.stderr, flush=True)
         source = data if isinstance(data, Path) else manifest(MODELS / f"{name}.csv", data)
-        train_model([source], path, **arguments)
-    return Engine(load_model(path))
+        command("train", source, "-o", path, **arguments)
+    return path
+
+
+def standard_file(corpus: str, preset: str = "default") -> Path:
+    """A preset's model of a corpus's training split; `plain` is `default` without the network."""
+    arguments = training_arguments(corpus) | {"preset": preset}
+    if preset == "plain":
+        # The MLP changes only the measures of Ketabdar's experiment, which uses these models too.
+        MODELS.mkdir(parents=True, exist_ok=True)
+        (MODELS / "plain.toml").write_text("learnt_features = false\nmlp_epochs = 3\n")
+        arguments |= {"preset": "default", "config": MODELS / "plain.toml"}
+    return model_file(f"{corpus}-{preset}", listing(corpus, "train"), **arguments)
 
 
 def standard(corpus: str, preset: str = "default") -> Engine:
-    """A preset's model of a corpus's training split."""
-    arguments = training_arguments(corpus)
-    return trained(f"{corpus}-{preset}", listing(corpus, "train"), preset=preset, **arguments)
+    return Engine(load_model(standard_file(corpus, preset)))
+
+
+def command(*arguments: object, **options: object) -> str:
+    """The output of the `asr` command. An option that is True is a flag."""
+    line = [sys.executable, "-m", "asr", *map(str, arguments)]
+    for name, value in options.items():
+        line += [f"--{name.replace('_', '-')}", *([] if value is True else [str(value)])]
+    finished = subprocess.run(line, capture_output=True, text=True, check=False)
+    if finished.returncode:
+        raise SystemExit(f"{' '.join(line)}\n{finished.stderr}")
+    return finished.stdout
+
+
+def figures(data: Path | Sequence[Utterance], **options: object) -> Any:
+    """What `asr eval` finds."""
+    source = data if isinstance(data, Path) else manifest(MODELS / "test.csv", data)
+    return json.loads(command("eval", source, format="json", measures="c_max", **options))
+
+
+def results(*inputs: Path, mode: str = "decode", **options: object) -> list[Any]:
+    lines = command(mode, *inputs, format="json", **options).splitlines()
+    return [json.loads(line) for line in lines]
+
+
+def errors(*found: Any) -> str:
+    """The error rate of some of `figures`, together."""
+    wrong, words = (sum(each[key] for each in found) for key in ("errors", "words"))
+    return f"{wrong / words:.1%} ({wrong}/{words})"
 
 
 def changed(engine: Engine, **fields: Any) -> Engine:

@@ -1,29 +1,114 @@
-"""The shipped model on the test splits: python -m scripts.english_figures"""
+"""The shipped model on the test splits: python -m scripts.english_figures [PART...]
 
+The parts are words, orders, sentences and alignment; by default all are run.
+"""
+
+import json
+import sys
+import tempfile
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import soundfile
+
+from asr.audio.files import read_audio
 from asr.corpus.layouts import read_inputs
-from asr.recognizer.recognizer import Recognizer, engine_of
-from scripts.corpora import CORPORA, DIGITS, rate, row, run, utterances
-from scripts.trust import quality
+from asr.evaluation.conditions import read_condition
+from confidence import metrics
+from scripts import corpora
+from scripts.corpora import CONDITIONS, CORPORA, DIGITS, errors, figures, results, row, utterances
+
+_GRAMMAR = CORPORA / "orders/orders.gram"
+_SLOT_RULES = {
+    "size": "size",
+    "roast": "roast",
+    "numberOfShots": "shots",
+    "coffeeDrink": "drink",
+    "milkAmount": "milk",
+    "sugarAmount": "sugar",
+}
 
 
-def main() -> None:
-    commands, other = utterances("commands", "test"), utterances("commands", "other")
-    words = sorted({word for clip in commands for word in clip.words or ()})
-    digits = [clip for clip in other if " ".join(clip.words or ()) in DIGITS]
+def words() -> None:
+    commands, digits = utterances("commands", "test"), {"words": ",".join(DIGITS)}
+    ten = {"words": ",".join(sorted({word for clip in commands for word in clip.words or ()}))}
+    other = [c for c in utterances("commands", "other") if " ".join(c.words or ()) in DIGITS]
+    keywords = {"words": "alexa,computer,smart mirror", **CONDITIONS["both"]}
     tests = {
-        "digits of commands/other": (digits, DIGITS),
-        "FSDD test": (utterances("fsdd", "test"), DIGITS),
-        "commands test": (commands, words),
-        "AN4 test, the model's own language": (utterances("an4", "test"), None),
+        "digits of commands/other": figures(other, oov_rate=0, **digits),
+        "FSDD test": figures(utterances("fsdd", "test"), oov_rate=0, **digits),
+        "commands test": figures(commands, oov_rate=0, **ten),
+        "keywords, room and noise": figures(utterances("keywords", "test"), oov_rate=0, **keywords),
+        "AN4 test, the model's own language": figures(utterances("an4", "test"), oov_rate=0),
     }
-    for name, (clips, language) in tests.items():
-        evaluation = run(engine_of(Recognizer.load(words=language, oov_rate=0)), clips)
-        row(name, rate(evaluation.errors), quality(evaluation))
-    engine = engine_of(Recognizer.load(words=words))
-    for name, clips in {"commands/other": other, "noise": read_inputs(CORPORA / "noise")}.items():
-        accepted = sum(each.result.status == "ok" for each in run(engine, [], clips).outcomes)
-        row(f"{name} accepted as a command", f"{accepted} of {len(clips)}")
+    for name, found in tests.items():
+        row(name, errors(found), *(found["confidence"][k] for k in ("auc", "calibration_error")))
+
+
+def orders() -> None:
+    """An order is right if its words give every slot. A rule is right if it is its slot."""
+    wanted = json.loads((CORPORA / "orders/slots.json").read_text())
+    wanted = {Path(name).stem: slots.get("slots", slots) for name, slots in wanted.items()}
+    clips, marked = read_inputs(CORPORA / "orders/test"), []
+    for snr_db in (None, 12, 6):
+        condition = read_condition(CORPORA / "background/test", snr_db, None, 16_000)
+        with tempfile.TemporaryDirectory() as folder:
+            for number, clip in enumerate(clips):
+                audio = read_audio(clip.path)
+                audio = condition.applied(number, audio) if condition and snr_db else audio
+                path = Path(folder) / f"{clip.path.stem}.wav"
+                soundfile.write(path, audio.samples, audio.rate, "FLOAT")
+            found = results(Path(folder), grammar=_GRAMMAR)
+        right = 0
+        for each in found:
+            slots = {_SLOT_RULES[key]: text.strip() for key, text in wanted[each["id"]].items()}
+            right += all(f" {text} " in f" {each['text']} " for text in slots.values())
+            marked += [
+                (rule["confidence"], slots.get(rule["rule"]) == rule["text"])
+                for rule in each.get("rules", [])
+                if snr_db and rule["rule"] in _SLOT_RULES.values()
+            ]
+        accepted = sum(each["accepted"] for each in found)
+        row(
+            f"orders at {snr_db} dB" if snr_db else "orders",
+            right,
+            f"{accepted} accepted",
+            len(found),
+        )
+    scores, true = np.transpose(marked)
+    row("rules in noise: calibration error", metrics.calibration_error(scores, true > 0))
+
+
+def sentences() -> None:
+    found = results(corpora.listing("sentences", "test"), grammar=_GRAMMAR)
+    row("sentences accepted as orders", sum(each["accepted"] for each in found), len(found))
+
+
+def alignment() -> None:
+    """One word of each transcript is swapped for another of the test split's words."""
+    rng, clips = np.random.default_rng(0), utterances("sentences", "test")
+    vocabulary = sorted({word for clip in clips for word in clip.words or ()})
+    swapped, places = [], []
+    for clip in clips:
+        said = list(clip.words or ())
+        places.append(place := int(rng.integers(len(said))))
+        said[place] = next(w for w in rng.choice(vocabulary, 5).tolist() if w != said[place])
+        swapped.append(replace(clip, words=tuple(said)))
+    found = results(corpora.manifest(corpora.MODELS / "swapped.csv", swapped), mode="align")
+    marked = [
+        (word["confidence"], index != place)
+        for each, place in zip(found, places, strict=True)
+        for index, word in enumerate(each["words"])
+    ]
+    scores, true = np.transpose(marked)
+    aligned = sum(bool(each["words"]) for each in found)
+    row(
+        f"{aligned} of {len(clips)} aligned; swapped words, AUC", metrics.roc_area(scores, true > 0)
+    )
 
 
 if __name__ == "__main__":
-    main()
+    for part in (words, orders, sentences, alignment):
+        if part.__name__ in (sys.argv[1:] or [part.__name__]):
+            part()

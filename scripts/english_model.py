@@ -1,77 +1,178 @@
 """Makes the shipped model: python -m scripts.english_model [OUTPUT]
 
-It learns from the training splits of AN4, Speech Commands and FSDD, and needs the cmudict package.
+It learns from the training splits of the sentences, AN4 and the commands. We never see its users'
+words, so it is tuned and calibrated on held-out speakers, under many small random languages.
 """
 
-import logging
 import math
 import sys
-import tempfile
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import pairwise
 from pathlib import Path
 
+import numpy as np
+
 from asr.corpus.utterance import Utterance
-from asr.language.lexicon import cmudict_pronunciations, read_lexicon
+from asr.language.lexicon import Lexicon, cmudict_pronunciations, read_lexicon
+from asr.language.network import Arc, WordNetwork, from_arcs, one_of
 from asr.language.text import word_key
+from asr.model.file import save_model
 from asr.model.model import Model
-from asr.training.api import train_model
+from asr.parallel import Executor, open_executor
+from asr.progress import no_progress
+from asr.recognizer.batch import align_all
+from asr.recognizer.engine import Engine
+from asr.recognizer.languages import Language
+from asr.recognizer.results import Result
+from asr.recognizer.segments import Recording
+from asr.simulation.surroundings import NOWHERE
+from asr.training.checkpoint import Checkpoint
+from asr.training.held_out import Example
+from asr.training.options import PRESETS
+from asr.training.preparation import Extractor, extract
+from asr.training.recipe import Recipe
+from asr.training.tasks import Task, examples_of
+from asr.training.training_set import TrainingSet, prepare
 from scripts import corpora
+from scripts.keyword_trials import Said, fitted_for_spotting
 
-# Broad Gaussians carry a word heard in one corpus over to the microphones of the others.
-SETTINGS = """
-phone_variance_floor = 0.8
-rebuild = true
-telephone_share = 0.3
-[features]
-rate = 16000
-"""
+# A third of the sentences is enough for Gaussians, and leaves the slower corpora a voice.
+_SENTENCE_EVERY = 3
+_HELD_OUT_EVERY = {"sentences": 25, "an4": 9, "commands": 9}
+_OPTIONS = replace(PRESETS["default"], held_out_share=0, telephone_share=0.25, sat_rounds=0)
+_PAUSE_SECONDS = 0.12
+_MOST_LISTED_WORDS, _MOST_GRAMMAR_WORDS = 3, 10
+_MOST_GRAMMARS = 150
 
 
-def build(clips: Sequence[Utterance], output: Path) -> Model:
-    counts = Counter(word_key(word) for clip in clips for word in clip.words or ())
+def _split(corpus: str) -> tuple[list[Utterance], list[Utterance]]:
+    clips = corpora.utterances(corpus, "train")
+    held_out = set(corpora.speakers_of(clips)[:: _HELD_OUT_EVERY[corpus]])
+    named = [(c.speaker in held_out, replace(c, speaker=f"{corpus} {c.speaker}")) for c in clips]
+    return [c for unseen, c in named if not unseen], [c for unseen, c in named if unseen]
+
+
+def _keys(clips: Sequence[Utterance]) -> Counter[str]:
+    return Counter(word_key(word) for clip in clips for word in clip.words or ())
+
+
+def _own_language(an4: Lexicon, clips: Sequence[Utterance]) -> Language:
+    """AN4's words and the commands, in any order. Roots of counts keep either from dominating."""
+    counts = _keys(clips)
+    weights = {key: math.sqrt(counts[key] + 1) for key in sorted({*an4, *counts})}
+    total = 1.25 * sum(weights.values())
+    arcs = [Arc(0, 0, key, math.log(weight / total)) for key, weight in weights.items()]
+    return Language(from_arcs(arcs, {0: math.log(0.2)}), "", "n-gram model")
+
+
+def _phrases(clip: Utterance, aligned: Result) -> Iterator[Utterance]:
+    """What lies between the pauses of a sentence, and so starts and ends as a command would."""
+    words = aligned.words
+    gaps = [n for n in range(1, len(words)) if words[n].start - words[n - 1].end > _PAUSE_SECONDS]
+    for first, end in pairwise([0, *gaps, len(words)] if words else []):
+        yield replace(
+            clip,
+            words=tuple(word.word for word in words[first:end]),
+            start=max(words[first].start - _PAUSE_SECONDS, 0),
+            end=words[end - 1].end + _PAUSE_SECONDS,
+        )
+
+
+def _slots(words: Sequence[str], rivals: Sequence[str], rng: np.random.Generator) -> WordNetwork:
+    """A grammar that offers a few words, and at times none, in each place of a sentence."""
+    arcs = []
+    for place, word in enumerate(words):
+        choices: list[str | None] = [word, *map(str, rng.choice(rivals, rng.integers(1, 8)))]
+        choices += [None] * (place > 0 and rng.random() < 0.3)
+        arcs += [Arc(place, place + 1, choice, -math.log(len(choices))) for choice in choices]
+    return from_arcs(arcs, {len(words): 0.0})
+
+
+def _tasks(
+    data: TrainingSet,
+    phrases: list[Utterance],
+    unseen: dict[str, list[Utterance]],
+    executor: Executor,
+) -> list[Task]:
+    def examples(clips: Sequence[Utterance]) -> list[Example]:
+        extractor = Extractor(data.front_end, data.options, NOWHERE, seed=1)
+        batches, _ = extract(clips, (), extractor, executor, no_progress)
+        return examples_of([batch for batch in batches if batch.words])
+
+    rng = np.random.default_rng(0)
+    rivals = sorted(_keys(phrases))
+    tasks = [Task(data.language, examples(unseen["an4"]))]
+    short = [each for each in phrases if len(each.words or ()) <= _MOST_LISTED_WORDS]
+    for listed in (examples(short), examples(unseen["commands"])):
+        entries = sorted({each.words for each in listed})
+        for part in np.array_split(rng.permutation(len(listed)), len(listed) // 10):
+            own = [listed[n] for n in part]
+            others = [entries[n] for n in rng.integers(len(entries), size=rng.integers(10))]
+            texts = [" ".join(words) for words in [*(each.words for each in own), *others]]
+            tasks.append(Task(one_of([*texts, *map(str, rng.choice(rivals, 4))]), own))
+    longer = [p for p in phrases if _MOST_LISTED_WORDS < len(p.words or ()) <= _MOST_GRAMMAR_WORDS]
+    spoken = examples(longer[:: len(longer) // _MOST_GRAMMARS + 1])
+    for words in dict.fromkeys(each.words for each in spoken):
+        tasks.append(Task(_slots(words, rivals, rng), [e for e in spoken if e.words == words]))
+    return tasks
+
+
+def trained(executor: Executor) -> tuple[Recipe, Model, dict[str, list[Utterance]]]:
+    """The recipe, its uncalibrated model, and each corpus's held-out recordings."""
+    splits = {corpus: _split(corpus) for corpus in _HELD_OUT_EVERY}
     an4 = read_lexicon(corpora.AN4_LEXICON)
-    lexicon = {**cmudict_pronunciations(counts.keys() - an4.keys()), **an4}
-    # Any words in any order. Roots of the counts keep one corpus from crowding out the others.
-    weights = {key: math.sqrt(counts[key] + 1) for key in lexicon}
-    weights["</s>"] = sum(weights.values()) / 4
-    total = sum(weights.values())
-    unigrams = [
-        f"{math.log10(weight / total):.4f} {key}" for key, weight in sorted(weights.items())
-    ]
-    arpa = [
-        "\\data\\",
-        f"ngram 1={len(unigrams) + 1}",
-        "\\1-grams:",
-        "-99 <s>",
-        *unigrams,
-        "\\end\\",
-    ]
-    entries = [f"{key} {' '.join(phones)}" for key in sorted(lexicon) for phones in lexicon[key]]
-    with tempfile.TemporaryDirectory() as folder:
-        work = Path(folder)
-        for name, lines in {"lm": arpa, "lexicon": entries, "toml": [SETTINGS]}.items():
-            (work / name).write_text("\n".join(lines) + "\n")
-        data = corpora.manifest(work / "all.csv", clips)
-        return train_model(
-            [data],
-            output,
-            lexicon=work / "lexicon",
-            lm=work / "lm",
-            config=work / "toml",
-        ).model
+    lexicon = an4 | cmudict_pronunciations(_keys([c for s in splits.values() for c in s[0] + s[1]]))
+    small = [clip for corpus in ("an4", "commands") for part in splits[corpus] for clip in part]
+    data = prepare(
+        splits["sentences"][0][::_SENTENCE_EVERY] + splits["an4"][0] + splits["commands"][0],
+        lexicon=lexicon,
+        language=_own_language(an4, small),
+        noises=[],
+        options=_OPTIONS,
+        preset="default",
+        seed=0,
+        executor=executor,
+        progress=no_progress,
+    )
+    recipe = Recipe(data, Checkpoint(None, ""), executor, _show)
+    model = recipe.uncalibrated()
+    model = replace(model, vocabulary=model.vocabulary.extended(lexicon, lexicon))
+    return recipe, model, {corpus: split[1] for corpus, split in splits.items()}
+
+
+def calibrated(recipe: Recipe, model: Model, unseen: dict[str, list[Utterance]]) -> Model:
+    executor, sentences = recipe.executor, unseen["sentences"]
+    work = [(Recording.of(clip), clip.words or ()) for clip in sentences]
+    aligned = list(zip(sentences, align_all(Engine(model), work, (), executor), strict=True))
+    phrases = [phrase for pair in aligned for phrase in _phrases(*pair)]
+    model, errors = recipe.calibrate(model, _tasks(recipe.data, phrases, unseen, executor))
+    said = [Said(clip, result.words) for clip, result in aligned]
+    model = fitted_for_spotting(model, said, executor)
+    # Other words come from the shipped dictionary, where they cost no time to load.
+    known = model.vocabulary.pronunciations
+    kept = {key: known[key] for key in map(word_key, model.language.words)}
+    summary = replace(
+        model.summary,
+        held_out="unseen speakers, under small random languages",
+        held_out_words=errors.words,
+        held_out_errors=errors.errors,
+    )
+    return replace(
+        model, vocabulary=replace(model.vocabulary, pronunciations=kept), summary=summary
+    )
+
+
+def _show(stage: str, done: int, total: int) -> None:
+    print(f"pass {done}", file=sys.stderr, flush=True)
 
 
 def main(output: str = "models/english.npz") -> None:
-    logging.basicConfig(format="%(message)s")
-    logging.getLogger("asr").setLevel(logging.INFO)
-    an4, commands, fsdd = (
-        corpora.utterances(name, "train") for name in ("an4", "commands", "fsdd")
-    )
-    # All of FSDD would let six telephone-band voices decide how the digits sound.
-    clips = an4 + commands + fsdd[::3]
-    summary = build(clips, Path(output)).summary
-    print(f"held out: {summary.held_out_errors} errors in {summary.held_out_words} words")
+    with open_executor() as executor:
+        model = calibrated(*trained(executor))
+    save_model(model, Path(output))
+    print(f"held out: {model.summary.held_out_errors} errors in {model.summary.held_out_words}")
 
 
 if __name__ == "__main__":

@@ -1,6 +1,6 @@
-"""What each stage adds, on training speakers alone: python -m scripts.stages [CORPUS...]
+"""What each stage adds to plain MFCCs: python -m scripts.stages [CORPUS...]
 
-Every third speaker is left out in turn, and the three models' errors are summed.
+Every third training speaker is left out in turn, and the three models' errors are summed.
 """
 
 import json
@@ -16,6 +16,7 @@ from scripts import corpora
 
 _FOLDS = 3
 _BARE = {
+    "learnt_features": False,
     "held_out_share": 0,
     "tied_states": False,
     "lda_dimensions": 0,

@@ -22,10 +22,11 @@ _STEADY_FRAMES, _STEADY_DB = 40, 5.0  # no sound of speech is this level for thi
 
 
 class Piece(NamedTuple):
-    """Samples, and the index of the first of them in the whole stream."""
+    """Samples, the index of the first in the whole stream, and whether they hold no speech."""
 
     first: int
     samples: Floats
+    idle: bool = False
 
 
 class Endpointer:
@@ -54,6 +55,10 @@ class Endpointer:
     def pending(self) -> Piece:
         """What has come since the last cut."""
         return Piece(self._first, self._samples[: self._size])
+
+    def finish(self) -> list[Piece]:
+        """The remaining pieces, now that the stream is over."""
+        return [self.pending()]
 
     def _append(self, samples: Floats) -> None:
         size = self._size + len(samples)

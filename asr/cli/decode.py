@@ -1,5 +1,6 @@
 """asr decode"""
 
+import functools
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Annotated
@@ -11,10 +12,7 @@ from asr.cli.terminal import progress_bar
 
 
 def decode(
-    inputs: Annotated[
-        list[Path],
-        typer.Argument(metavar="INPUT...", help="Audio files, folders, any DATA, or - for a pipe."),
-    ],
+    inputs: shared.Inputs,
     model: shared.ModelFile = None,
     words: shared.Words = None,
     grammar: shared.Grammar = None,
@@ -35,9 +33,7 @@ def decode(
     oov_rate: shared.OovRate = None,
     threshold: shared.Threshold = None,
     channel: shared.Channel = None,
-    rate: Annotated[
-        int | None, typer.Option(min=1000, metavar="HZ", help="Of raw 16-bit samples on a pipe.")
-    ] = None,
+    rate: shared.RawRate = None,
     pause: Annotated[
         float, typer.Option(min=0.1, max=10, metavar="SECONDS", help="Ends an utterance on a pipe.")
     ] = 0.5,
@@ -49,14 +45,16 @@ def decode(
 ) -> None:
     """Recognise speech, with times and a confidence for every word."""
     from asr.cli.inputs import STDIN, gather
-    from asr.cli.live import decode_live
+    from asr.cli.live import from_standard_input
     from asr.cli.output import protect, write_live, write_results
+    from asr.cli.status import StatusLine
     from asr.export.slf import to_slf
     from asr.files import output_path, write_text
     from asr.parallel import open_executor
     from asr.recognizer.batch import decode_all
     from asr.recognizer.pipeline import DecodeOptions
     from asr.recognizer.results import Result
+    from asr.recognizer.streaming import decode_stream
 
     options = DecodeOptions(
         nbest=nbest,
@@ -72,7 +70,11 @@ def decode(
     # Adaptation, word graphs and whole files need all of a pipe first.
     live = format_name in ("text", "json", "ctm") and not (adapt or lattice or output)
     if inputs == [STDIN] and live:
-        results = decode_live(engine, options, channel, rate, pause_seconds=pause, partials=partial)
+        wanted = partial or StatusLine().is_visible
+        recognise = functools.partial(
+            decode_stream, engine, options=options, pause_seconds=pause, partials=wanted
+        )
+        results = from_standard_input(recognise, channel, rate, partials=partial)
         write_live(results, "stdin", format_name, channel)
         return
     recordings = gather(inputs, channel=channel, raw_rate=rate)
@@ -87,7 +89,7 @@ def decode(
 
         def decoded() -> Iterator[Result]:
             outcomes = decode_all(engine, recordings, options, executor)
-            for done, (result, graph) in enumerate(outcomes, start=1):
+            for done, (result, graph, *_) in enumerate(outcomes, start=1):
                 if lattice is not None and graph is not None:
                     text = to_slf(graph, utterance_id=result.id)
                     write_text(output_path(lattice, result.id, ".slf"), text)

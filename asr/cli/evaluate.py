@@ -1,13 +1,16 @@
 """asr eval"""
 
 import json
-from typing import Any
+from pathlib import Path
+from typing import Annotated, Any
 
 import typer
 
 from asr.cli import options as shared
 from asr.cli.terminal import complain, progress_bar, say
+from asr.export.escaping import printable
 
+_CONFUSIONS = 5
 _HEADINGS = ("AUC", "kept@10%", "kept@20%", "kept@30%", "EER", "CER", "NCE", "cal.err")
 
 
@@ -21,48 +24,81 @@ def evaluate(
     oov: shared.Unknown = None,
     format_name: shared.Summary = shared.SummaryFormat.text,
     report: shared.Report = None,
-    measures: shared.Measures = "all",
+    measures: shared.Measures = None,
     rescore: shared.Rescore = None,
     adapt: shared.Adapt = False,
     oov_rate: shared.OovRate = None,
     threshold: shared.Threshold = None,
+    noise: Annotated[
+        Path | None, typer.Option(metavar="FOLDER", help="Test with these noises mixed in.")
+    ] = None,
+    snr: Annotated[
+        float | None,
+        typer.Option(
+            metavar="DB", min=-30, max=100, help="How far speech is above --noise; by default 10."
+        ),
+    ] = None,
+    rooms: Annotated[
+        Path | None, typer.Option(metavar="FOLDER", help="Test in these impulse responses' rooms.")
+    ] = None,
+    talk: shared.Talk = None,
     jobs: shared.Jobs = None,
     scheduler: shared.Scheduler = None,
 ) -> None:
     """Measure the error rate, and how well each measure tells right words from wrong ones."""
+    if snr is not None and noise is None:
+        raise typer.BadParameter("needs --noise", param_hint="--snr")
+    from asr.cli.inputs import known_and_unknown
     from asr.cli.output import protect
-    from asr.corpus.layouts import read_data, read_inputs
+    from asr.corpus.layouts import read_inputs
     from asr.evaluation import run
+    from asr.evaluation.conditions import read_condition
+    from asr.evaluation.false_alarms import measure_spotting
     from asr.evaluation.figures import summarise
     from asr.parallel import open_executor
     from asr.recognizer.pipeline import DecodeOptions
+    from asr.recognizer.spotting import Spotter
     from asr.report.phone_errors import phone_errors
 
-    options = DecodeOptions(measures=shared.chosen_measures(measures), rescore=rescore, adapt=adapt)
+    every = "all" if format_name == "json" or report else None
+    names = shared.chosen_measures(every if measures is None else measures)
+    options = DecodeOptions(measures=names, rescore=rescore, adapt=adapt)
     engine = shared.load_engine(
         model, words, grammar, lm, lexicon, oov_rate=oov_rate, threshold=threshold
     )
-    known, unknown = read_data(data), read_inputs(oov) if oov else []
+    known, unknown = known_and_unknown(data, oov)
+    condition = read_condition(noise, snr, rooms, engine.model.front_end.options.rate)
     inputs = [data, oov, model, grammar, lm, lexicon]
     protect([report], [*inputs, *(each.path for each in (*known, *unknown))])
     with open_executor(jobs, scheduler) as executor, progress_bar() as progress:
-        evaluation = run.evaluate(engine, known, unknown, options, executor, progress)
+        evaluation = run.evaluate(
+            engine, known, unknown, options, executor, progress, condition=condition
+        )
         summary = summarise(evaluation, progress)
+        failures = evaluation.failures
+        if talk is not None:
+            spotting = measure_spotting(
+                engine.model, known, read_inputs(talk), executor, progress, condition=condition
+            )
+            summary["spotting"] = spotting.summary(Spotter(engine.model).threshold)
+            failures = list(dict.fromkeys(failures + spotting.failures))
         phones = phone_errors(engine, known, executor, progress) if report else None
-    for failure in evaluation.failures:
+    for failure in failures:
         complain(failure)
-    print(json.dumps(summary) if format_name == "json" else _describe(summary))
+    print(
+        json.dumps(summary) if format_name == "json" else _describe(summary, table=bool(measures))
+    )
     if report is not None:
         from asr.files import write_text
         from asr.report.evaluation_page import evaluation_page
 
         write_text(report, evaluation_page(data.name, evaluation, summary, phones))
         say(f"saved {report}")
-    if evaluation.failures:
+    if failures:
         raise typer.Exit(1)
 
 
-def _describe(summary: dict[str, Any]) -> str:
+def _describe(summary: dict[str, Any], *, table: bool) -> str:
     from asr.evaluation.figures import METRICS
 
     rate = "undefined" if summary["wer"] is None else f"{summary['wer']:.2%}"
@@ -80,6 +116,20 @@ def _describe(summary: dict[str, Any]) -> str:
     if "unknown" in summary:
         unknown = "{accepted} of {recordings} unknown recordings gave an accepted word"
         lines.append(unknown.format(**summary["unknown"]))
+    error = summary["confidence"]["calibration_error"]
+    if error is not None:
+        lines.append(f"confidence differs from accuracy by {error:.3f} on average")
+    if "spotting" in summary:
+        lines += _spotting(summary["spotting"])
+    if summary["confusions"]:
+        lines.append("commonest confusions:")
+        lines += [
+            printable(f"  {each['said'] or '(nothing)'} heard as {each['heard'] or '(nothing)'}")
+            + f": {each['count']}"
+            for each in summary["confusions"][:_CONFUSIONS]
+        ]
+    if not table:
+        return "\n".join(lines)
     lines += ["", " " * 16 + "".join(f"{heading:>12}" for heading in _HEADINGS)]
     for name, figures in {"confidence": summary["confidence"], **summary["measures"]}.items():
         lines.append(f"{name:16}" + "".join(f"{_cell(figures, key):>12}" for key in METRICS))
@@ -89,6 +139,18 @@ def _describe(summary: dict[str, Any]) -> str:
         "For raw measures, the last three follow a logistic curve fitted on the other speakers.",
     ]
     return "\n".join(lines)
+
+
+def _spotting(figures: dict[str, Any]) -> list[str]:
+    def share(missed: float | None) -> str:
+        return "none said" if missed is None else f"{missed:.1%} missed"
+
+    curve = [f"{share(at['missed'])} at {at['false_alarms_per_hour']:g}" for at in figures["curve"]]
+    return [
+        f"spotting at threshold {figures['threshold']:.3g}: {share(figures['missed'])}, and "
+        f"{figures['false_alarms']} false alarms in {figures['hours']:.2f} hours of talk",
+        f"by false alarms an hour for each keyword: {', '.join(curve) or 'too little talk to say'}",
+    ]
 
 
 def _cell(figures: dict[str, Any], key: str) -> str:

@@ -28,6 +28,7 @@ def info(
     facts = {
         "units": "whole words" if vocabulary.whole_words else "phones",
         "rate": model.front_end.options.rate,
+        "features": "MFCCs" if model.front_end.network is None else "MFCCs and learnt values",
         "states": mixtures.states,
         "gaussians": len(mixtures.weights),
         "dimensions": mixtures.means.shape[1],
@@ -36,6 +37,7 @@ def info(
         "phones": [] if vocabulary.whole_words else list(vocabulary.phones[PAUSES:]),
         "oov_rate": model.oov_rate,
         "threshold": model.threshold,
+        "spot_threshold": model.threshold if model.spot_threshold is None else model.spot_threshold,
         "preset": summary.preset,
         "seed": summary.seed,
         "recordings": summary.recordings,

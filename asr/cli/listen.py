@@ -20,6 +20,9 @@ def listen(
     grammar: shared.Grammar = None,
     lm: shared.Lm = None,
     lexicon: shared.LexiconFile = None,
+    spot: Annotated[
+        bool, typer.Option("--spot", help="Find the words anywhere in running speech.")
+    ] = False,
     device: shared.Device = None,
     list_devices: Annotated[
         bool, typer.Option("--list-devices", help="Print the input devices, and stop.")
@@ -41,6 +44,8 @@ def listen(
     from asr.cli.output import write_live
     from asr.cli.status import StatusLine
     from asr.recognizer.pipeline import DecodeOptions
+    from asr.recognizer.results import Result
+    from asr.recognizer.spotting import Spotter
     from asr.recognizer.streaming import decode_stream
 
     if list_devices:
@@ -50,14 +55,14 @@ def listen(
     engine = shared.load_engine(
         model, words, grammar, lm, lexicon, oov_rate=oov_rate, threshold=threshold
     )
-    recognise = partial(
+    recognise: Callable[..., Iterator[Result]] = partial(
         decode_stream,
         engine,
-        rate=microphone.rate,
         options=DecodeOptions(),
         pause_seconds=pause,
         partials=status.is_visible,
     )
+    recognise = partial(Spotter(engine.model).stream if spot else recognise, rate=microphone.rate)
     # Loading the kernels takes seconds, which the first command should not have to wait.
     list(recognise([synthesize("yes", rate=microphone.rate)]))
     with microphone, status, _on_ctrl_c(microphone.stop):

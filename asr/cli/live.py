@@ -1,7 +1,7 @@
 """Live recognition of standard input."""
 
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 
 from asr.arrays import Floats
@@ -9,22 +9,17 @@ from asr.audio.pipe import open_pipe
 from asr.cli.status import StatusLine
 from asr.cli.terminal import say
 from asr.errors import AsrError
-from asr.recognizer.engine import Engine
-from asr.recognizer.pipeline import DecodeOptions
 from asr.recognizer.results import Result
-from asr.recognizer.streaming import decode_stream
 
 
-def decode_live(
-    engine: Engine,
-    options: DecodeOptions,
+def from_standard_input(
+    recognise: Callable[[Iterable[Floats], int], Iterator[Result]],
     channel: int | None,
     raw_rate: int | None,
     *,
-    pause_seconds: float,
-    partials: bool,
+    partials: bool = False,
 ) -> Iterator[Result]:
-    """A result for each utterance, and at least one. A terminal also shows the words so far."""
+    """The final results, and at least one. Partial ones are given too, or shown on a terminal."""
     status, heard, samples = StatusLine(), False, 0
     try:
         with status, open_pipe(sys.stdin.buffer, raw_rate=raw_rate, channel=channel) as reader:
@@ -37,14 +32,7 @@ def decode_live(
                     samples += len(block)
                     yield block
 
-            results = decode_stream(
-                engine,
-                blocks(),
-                reader.rate,
-                options,
-                pause_seconds=pause_seconds,
-                partials=partials or status.is_visible,
-            )
+            results = recognise(blocks(), reader.rate)
             for result in results if partials else status.previewing(results):
                 heard |= result.final
                 yield replace(result, id="stdin", path="-")

@@ -23,6 +23,7 @@ from asr.cli import (
     lattice,
     listen,
     record,
+    spot,
     train,
 )
 from asr.cli.help import PlainCommand
@@ -51,6 +52,7 @@ _add("record", record.record, "Record takes of your own words.", 'yes no "lights
 _add("train", train.train, "Train a model on transcribed recordings.", "recordings -o model.npz")
 _add("listen", listen.listen, "Recognise what the microphone hears.", "--words yes,no,stop")
 _add("decode", decode.decode, "Recognise speech in files or a pipe.", "clip.wav --words yes,no")
+_add("spot", spot.spot, "Find keywords in running speech.", 'talk.wav --words "smart mirror"')
 _add("align", align.align, "Time a transcript's words and phones.", 'clip.wav --text "yes"')
 _add("eval", evaluate.evaluate, "Measure errors and confidence.", "test.csv --model model.npz")
 _add(

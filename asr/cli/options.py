@@ -43,8 +43,23 @@ def below_one(value: float | None) -> float | None:
     return value
 
 
-DATA_HELP = "A manifest, a folder of recordings, a Kaldi directory or a Sphinx .fileids file."
+DATA_HELP = (
+    "A manifest, a folder of recordings, a Kaldi directory, a .fileids file, or a pattern such as "
+    "set/{speaker}/{word}."
+)
 Data = Annotated[Path, typer.Argument(metavar="DATA", help=DATA_HELP)]
+Inputs = Annotated[
+    list[Path],
+    typer.Argument(metavar="INPUT...", help="Audio files, folders, any DATA, or - for a pipe."),
+]
+RawRate = Annotated[
+    int | None,
+    typer.Option("--rate", min=1000, metavar="HZ", help="Of raw 16-bit samples on a pipe."),
+]
+Talk = Annotated[
+    Path | None,
+    typer.Option("--talk", metavar="DATA", help="Other talk, in which to count false alarms."),
+]
 ModelFile = Annotated[
     Path | None,
     typer.Option("--model", metavar="FILE", help="A model; by default the shipped English one."),

@@ -33,6 +33,12 @@ def train(
     noise: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Recordings of your own background noise.")
     ] = None,
+    rooms: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Impulse responses of your own rooms.")
+    ] = None,
+    negatives: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Recordings of speech to ignore.")
+    ] = None,
     seed: Annotated[int, typer.Option(min=0, metavar="N", help="Of every random choice.")] = 0,
     report: shared.Report = None,
     jobs: shared.Jobs = None,
@@ -43,7 +49,12 @@ def train(
     from asr.training.api import train_model
 
     if report is not None:
-        _check_report(report, output, data, noise, [lexicon, grammar, lm, config])
+        _check_report(
+            report,
+            output,
+            [*data, *filter(None, [noise, rooms, negatives])],
+            [lexicon, grammar, lm, config],
+        )
     # Every option but the report is a keyword of `train_model`, under the same name.
     options = {name: value for name, value in context.params.items() if name != "report"}
     with progress_bar() as progress:
@@ -58,14 +69,12 @@ def train(
         say(f"saved {report}")
 
 
-def _check_report(
-    report: Path, output: Path, data: list[Path], noise: Path | None, files: list[Path | None]
-) -> None:
+def _check_report(report: Path, output: Path, data: list[Path], files: list[Path | None]) -> None:
     from asr.cli.output import protect
     from asr.corpus.layouts import read_inputs
 
     if report.is_dir() or os.path.realpath(report) == os.path.realpath(output):
         raise typer.BadParameter("must be a file, and not the model's", param_hint="--report")
     if report.exists():  # otherwise it is no input, and the corpus need not be listed twice
-        clips = [each for path in (*data, noise) if path for each in read_inputs(path)]
-        protect([report], [output, *data, noise, *files, *(each.path for each in clips)])
+        clips = [each for path in data for each in read_inputs(path)]
+        protect([report], [output, *data, *files, *(each.path for each in clips)])

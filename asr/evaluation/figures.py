@@ -12,6 +12,7 @@ from asr.progress import Progress, no_progress
 from confidence import metrics
 from confidence.logistic import Logistic
 
+_CONFUSIONS = 15
 METRICS = (
     "auc",
     "detection_at_10",
@@ -54,6 +55,10 @@ def summarise(evaluation: Evaluation, progress: Progress = no_progress) -> dict[
         "wrong_accepted": int(accepted[~evaluation.right].sum()),
         "confidence": measure_figures(evaluation, "confidence"),
         "measures": measures,
+        "confusions": [
+            {"said": said, "heard": heard, "count": count}
+            for (said, heard), count in evaluation.confusions.most_common(_CONFUSIONS)
+        ],
     }
     if unknown := [outcome for outcome in evaluation.outcomes if outcome.unknown]:
         summary["unknown"] = {

@@ -1,5 +1,6 @@
 """The evaluation run: decode transcribed recordings, and mark every word right or wrong."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -9,14 +10,16 @@ import numpy as np
 
 from asr.arrays import Bools, Floats
 from asr.corpus.utterance import Utterance
-from asr.evaluation.error_rate import ErrorCounts, count_errors, right_words
+from asr.evaluation.conditions import Condition, recordings_under
+from asr.evaluation.error_rate import ErrorCounts, align_words, count_errors, right_words
+from asr.language.text import word_key
 from asr.parallel import Executor
 from asr.progress import Progress, no_progress
 from asr.recognizer.batch import decode_all
 from asr.recognizer.engine import Engine
 from asr.recognizer.pipeline import DecodeOptions
 from asr.recognizer.results import Result, Word
-from asr.recognizer.segments import Recording
+from confidence.measures import available
 
 
 class Outcome(NamedTuple):
@@ -64,6 +67,17 @@ class Evaluation:
         return sum((outcome.errors for outcome in self.known), ErrorCounts())
 
     @cached_property
+    def confusions(self) -> Counter[tuple[str | None, str | None]]:
+        """Pairs of what was said and what was heard; None for a deletion or an insertion."""
+        pairs: Counter[tuple[str | None, str | None]] = Counter()
+        for outcome in self.known:
+            said, heard = outcome.utterance.words or (), outcome.heard
+            for i, j in align_words(said, heard):
+                if i is None or j is None or word_key(said[i]) != word_key(heard[j]):
+                    pairs[None if i is None else said[i], None if j is None else heard[j]] += 1
+        return pairs
+
+    @cached_property
     def failures(self) -> list[str]:
         return [each.result.error for each in self.outcomes if each.result.error is not None]
 
@@ -97,13 +111,16 @@ def evaluate(
     options: DecodeOptions,
     executor: Executor,
     progress: Progress = no_progress,
+    *,
+    condition: Condition | None = None,
 ) -> Evaluation:
     """A recording that cannot be read counts as one in which every word was missed."""
     utterances = [*known, *unknown]
-    decoded = decode_all(engine, [Recording.of(each) for each in utterances], options, executor)
+    decoded = decode_all(engine, recordings_under(condition, utterances), options, executor)
     outcomes = []
-    for index, (utterance, (result, _)) in enumerate(zip(utterances, decoded, strict=True)):
+    for index, (utterance, (result, *_)) in enumerate(zip(utterances, decoded, strict=True)):
         outcomes.append(Outcome(utterance, result, unknown=index >= len(known)))
         progress("decoding", index + 1, len(utterances))
     model = engine.model
-    return Evaluation(tuple(outcomes), options.measures, model.oov_rate, model.threshold)
+    measures = available(options.measures, model.plain.norms, model.plain.talk is not None)
+    return Evaluation(tuple(outcomes), measures, model.oov_rate, model.threshold)

@@ -5,7 +5,7 @@ import math
 import re
 from typing import Any
 
-from asr.recognizer.results import Phone, Result, State, Stretch, Word
+from asr.recognizer.results import Phone, Result, Rule, State, Stretch, Word
 
 # JSON allows these unescaped, but they split lines for some readers or cannot be encoded.
 _AWKWARD = re.compile(r"[\x7f-\x9f\u2028\u2029\ud800-\udfff]")
@@ -29,11 +29,13 @@ def to_dict(result: Result) -> dict[str, Any]:
         "status": result.status,
         "text": result.text,
         "confidence": _number(result.confidence),
+        "accepted": bool(result.accepted),
         "words": [_word(word) for word in result.words],
         "duration": _number(result.duration, places=3),
         **_if_present(
             alternatives=alternatives,
             tags=list(result.tags),
+            rules=[_rule(rule) for rule in result.rules],
             unexpected=[_span(stretch) for stretch in result.unexpected],
             warnings=list(result.warnings),
             error=result.error,
@@ -57,6 +59,11 @@ def _word(word: Word) -> dict[str, Any]:
     }
 
 
+def _rule(rule: Rule) -> dict[str, Any]:
+    confidence = _number(rule.confidence)
+    return {"rule": rule.rule, "text": rule.text, **_span(rule), "confidence": confidence}
+
+
 def _phone(phone: Phone) -> dict[str, Any]:
     return {
         "phone": phone.phone,
@@ -66,7 +73,7 @@ def _phone(phone: Phone) -> dict[str, Any]:
     }
 
 
-def _span(item: Word | Phone | State | Stretch) -> dict[str, float | None]:
+def _span(item: Word | Phone | Rule | State | Stretch) -> dict[str, float | None]:
     return {"start": _number(item.start, places=3), "end": _number(item.end, places=3)}
 
 

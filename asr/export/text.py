@@ -18,6 +18,7 @@ def to_text(result: Result) -> str:
     ]
     if result.tags:
         details.append(f"tags: {', '.join(result.tags)}")
+    details += [f"<{each.rule}> {each.text}  {each.confidence:.2f}" for each in result.rules]
     details += [f"unexpected: {each.start:.2f} to {each.end:.2f}" for each in result.unexpected]
     details += [
         f"alternative {rank}: {each.text or '(no words)'}  "
@@ -38,6 +39,8 @@ def _headline(result: Result) -> str:
         parts.append(result.error)
     if result.words:
         parts.append(f"{result.text}  (confidence {result.confidence:.2f})")
+    if result.final and result.status == "ok" and not result.accepted:
+        parts.append(" (not accepted)")
     return " ".join(parts)
 
 

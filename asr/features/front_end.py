@@ -1,13 +1,19 @@
-"""From samples to normalised cepstra that do not depend on gain or on surrounding silence."""
+"""From samples to vectors that do not depend on gain or on surrounding silence.
 
-from dataclasses import dataclass
-from functools import cache
+A frame's vector is its normalised cepstra, followed by the network's values if there is one.
+"""
+
+from dataclasses import dataclass, field
+from functools import cache, cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from asr.arrays import Floats
+from asr.audio.resampling import resample
 from asr.features.mfcc import FeatureOptions, Mfcc
+from asr.features.network import ANALYSIS, BANDS, STRIDE, Network
+from asr.features.transforms import rows_at
 from asr.jit import brief_kernel
 
 _SMOOTHING_FRAMES = 9
@@ -16,58 +22,111 @@ _NOISE_MARGIN_DB = 6.0
 _LEAST_SPEECH_RANGE_DB = 12.0
 
 
-class Cepstra(NamedTuple):
+class Analysis(NamedTuple):
     """The analysis of one recording.
 
     Attributes:
-        values: (frames, cepstra) before normalisation.
+        cepstra: (frames, cepstra) before normalisation.
+        learnt: (frames, values) the network's narrow layer; no columns without a network.
         speech: (frames,) from 0 for background to 1 for clearly louder.
         contrast_db: How far the loudest stretch stands above the background.
     """
 
-    values: Floats
+    cepstra: Floats
+    learnt: Floats
     speech: Floats
     contrast_db: float
 
 
 @dataclass(frozen=True, eq=False)
 class FrontEnd:
-    """MFCC analysis, and what it needs to know of the training recordings.
+    """MFCC analysis, what it needs to know of the training recordings, and the network.
 
     Attributes:
         training_mean: (cepstra,) the mean over their speech.
         knows_telephone: Whether many of them had nothing above 4 kHz.
+        speech_like: Whether a network heard speech in them, and so can be trusted to find pauses.
     """
 
     mfcc: Mfcc
     training_mean: Floats
     knows_telephone: bool = False
+    network: Network | None = field(default=None, metadata={"since": 2})
+    speech_like: bool = field(default=False, metadata={"since": 2})
 
     @property
     def options(self) -> FeatureOptions:
         return self.mfcc.options
 
-    def analyse(self, energies: Floats) -> Cepstra:
-        """Cepstra of (frames, filters) mel energies, relative to the level of the speech."""
-        speech, level, contrast_db = find_speech(energies)
-        # The floor keeps digital silence from the logarithm, and makes all faint hiss alike.
-        floor = 10 ** (-self.options.dynamic_range_db / 10) / self.options.filters
-        relative = energies / np.float32(level) + np.float32(floor)
-        return Cepstra(self.mfcc.cepstra(relative), speech, contrast_db)
+    @property
+    def width(self) -> int:
+        """The length of a frame's vector."""
+        return self.options.cepstra + (len(self.network.output) if self.network else 0)
 
-    def normalise(self, cepstra: Cepstra) -> Floats:
-        """Remove the mean, and optionally the variance, of the frames that hold speech."""
-        values, speech, _ = cepstra
+    def energies(self, samples: Floats) -> Floats:
+        """(frames, bands) power in the MFCCs' filters, and then in the network's."""
+        if self.network is None:
+            return self.mfcc.mel_energies(samples)
+        if self._both_banks is not None:
+            return self._both_banks.mel_energies(samples)
+        own = self.mfcc.mel_energies(samples)
+        wide = resample(samples, self.options.rate, ANALYSIS.rate)
+        bands = BANDS.mel_energies(np.pad(wide, (0, ANALYSIS.step if len(own) else 0), "edge"))
+        if len(bands) == 0:
+            return np.zeros((0, own.shape[1] + ANALYSIS.filters), np.float32)
+        lag = (self.options.window_seconds - ANALYSIS.window_seconds) / 2 / ANALYSIS.step_seconds
+        return np.hstack([own, rows_at(bands, lag + np.arange(len(own)) * self._pace)])
+
+    def analyse(self, energies: Floats) -> Analysis:
+        """Cepstra and learnt values of `energies`, relative to the level of the speech."""
+        options = self.options
+        own = np.ascontiguousarray(energies[:, : options.filters])
+        speech, level, contrast_db = find_speech(own)
+        # The floor keeps digital silence from the logarithm, and makes all faint hiss alike.
+        floor = 10 ** (-options.dynamic_range_db / 10) / options.filters
+        cepstra = self.mfcc.cepstra(own / np.float32(level) + np.float32(floor))
+        return Analysis(cepstra, self._learnt(energies[:, options.filters :]), speech, contrast_db)
+
+    def vectors(self, analysis: Analysis) -> Floats:
+        """(frames, width). Cepstra lose the mean, and optionally the variance, of the speech."""
+        cepstra, learnt, speech, _ = analysis
         options = self.options
         frames = max(float(speech.sum()), 1e-6)
         mean = self.training_mean
         if options.normalise_mean:
             prior = options.mean_prior_frames
-            mean = (speech @ values + prior * mean) / (frames + prior)
-        centred: Floats = values - mean
+            mean = (speech @ cepstra + prior * mean) / (frames + prior)
+        centred: Floats = cepstra - mean
         if options.normalise_variance:
             centred /= np.sqrt(speech @ centred**2 / frames + 0.01)
-        return centred
+        return np.concatenate([centred, learnt], axis=1)
+
+    def _learnt(self, bands: Floats) -> Floats:
+        if self.network is None:
+            return bands
+        frames = np.arange(len(bands)) * self._pace
+        if self._pace != 1:
+            bands = rows_at(bands, np.arange(int(frames[-1]) + 1) / self._pace)
+        return rows_at(self.network.values(network_inputs(self.network, bands)), frames / STRIDE)
+
+    @cached_property
+    def _pace(self) -> float:
+        """The network's frames to each of ours."""
+        return self.options.frame_seconds / ANALYSIS.frame_seconds
+
+    @cached_property
+    def _both_banks(self) -> Mfcc | None:
+        """One spectrum serves both analyses, if they cut the same frames."""
+        framing = ("rate", "window", "step", "preemphasis")
+        if any(getattr(self.options, name) != getattr(ANALYSIS, name) for name in framing):
+            return None
+        return Mfcc(self.options, np.hstack([self.mfcc.filterbank, BANDS.filterbank]))
+
+
+def network_inputs(network: Network, bands: Floats) -> Floats:
+    """What the network hears of (frames, bands) energies."""
+    speech, level, _ = find_speech(np.ascontiguousarray(bands))
+    return network.inputs(bands / np.float32(level), speech)
 
 
 def find_speech(energies: Floats) -> tuple[Floats, float, float]:

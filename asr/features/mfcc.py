@@ -134,7 +134,7 @@ class Mfcc:
         options = self.options
         frames = max(0, (len(samples) - options.window) // options.step + 1)
         samples = np.require(samples, np.float32, ["C", "W"])
-        energies = np.empty((frames, options.filters), dtype=np.float32)
+        energies = np.empty((frames, self.filterbank.shape[1]), dtype=np.float32)
         for first in range(0, frames, _BLOCK_FRAMES):
             block = np.zeros((min(_BLOCK_FRAMES, frames - first), options.fft_size), np.float32)
             start = first * options.step

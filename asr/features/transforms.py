@@ -5,6 +5,8 @@ import numpy as np
 from asr.arrays import Floats, Ints
 from asr.jit import kernel
 
+_BROAD_CEPSTRA = 6
+
 
 def splice(cepstra: Floats, context: int, bounds: Ints | None = None) -> Floats:
     """(frames, (2 * context + 1) * cepstra): each frame between its neighbours.
@@ -18,6 +20,14 @@ def splice(cepstra: Floats, context: int, bounds: Ints | None = None) -> Floats:
     return spliced
 
 
+def rows_at(table: Floats, places: Floats) -> Floats:
+    """The rows of a table at fractional places, by linear interpolation; its ends repeat."""
+    places = places.clip(0, len(table) - 1)
+    below = places.astype(int)
+    lower, upper = table[below], table[np.minimum(below + 1, len(table) - 1)]
+    return np.asarray(lower + (upper - lower) * (places - below).astype(np.float32)[:, None])
+
+
 def delta_matrix(cepstra: int, context: int) -> Floats:
     """The matrix that takes spliced frames to [cepstra, deltas, accelerations].
 
@@ -29,6 +39,21 @@ def delta_matrix(cepstra: int, context: int) -> Floats:
     filters = [np.ones(1), slope, np.convolve(slope, slope)]
     taps = np.column_stack([np.pad(taps, context - len(taps) // 2) for taps in filters])
     return np.kron(taps, np.eye(cepstra)).astype(np.float32)
+
+
+def first_projection(cepstra: int, learnt: int, context: int) -> Floats:
+    """The matrix for spliced vectors until LDA finds a better one, or if there is too little data.
+
+    Learnt values already tell of their neighbours, so only the first half get deltas; and beside
+    them, the finer cepstra mostly tell of the voice and the room.
+    """
+    width = cepstra + learnt
+    deltas = delta_matrix(width, context)
+    if not learnt:
+        return deltas
+    values = cepstra + np.arange(learnt)
+    kept = np.r_[: min(cepstra, _BROAD_CEPSTRA), values, width + values[: learnt // 2]]
+    return np.ascontiguousarray(deltas[:, kept])
 
 
 def affine(features: Floats, transform: Floats) -> Floats:

@@ -249,12 +249,12 @@ def tags_of(network: WordNetwork, words: Sequence[str]) -> tuple[str, ...]:
     """The tags along the best path that accepts the words; none if no path does."""
     if not network.tags:
         return ()
-    tags = network.tag[_finder(network).best_arcs(words)]
+    tags = network.tag[path_finder(network).best_arcs(words)]
     return tuple(network.tags[tag] for tag in tags if tag != NO_TAG)
 
 
 @lru_cache(maxsize=4)
-def _finder(network: WordNetwork) -> PathFinder:
+def path_finder(network: WordNetwork) -> PathFinder:
     columns = network.source, network.target, network.word, network.log_prob
     arcs = zip(*(column.tolist() for column in columns), strict=True)
     return PathFinder(network.words, arcs, dict(enumerate(network.final_log_prob.tolist())))

@@ -22,7 +22,7 @@ class AcousticModel:
     """Tied states with their mixtures, and the feature space that they live in.
 
     Attributes:
-        projection: (spliced cepstra, dimensions) float32; deltas, or LDA and MLLT.
+        projection: (spliced vectors, dimensions) float32; deltas, or LDA and MLLT.
         stay: (states,) probability of each state's self-transition.
         frames: (states,) training frames that each state was last given.
     """
@@ -33,10 +33,10 @@ class AcousticModel:
     stay: Floats
     frames: Floats
 
-    def features(self, cepstra: Floats, bounds: Ints | None = None) -> Floats:
-        """(frames, dimensions) features from normalised cepstra; `bounds` are as for `splice`."""
-        context = len(self.projection) // cepstra.shape[1] // 2
-        return splice(cepstra, context, bounds) @ self.projection
+    def features(self, vectors: Floats, bounds: Ints | None = None) -> Floats:
+        """(frames, dimensions) features from a front end's vectors; `bounds` as for `splice`."""
+        context = len(self.projection) // vectors.shape[1] // 2
+        return splice(vectors, context, bounds) @ self.projection
 
     def compact(self) -> "AcousticModel":
         """In single precision, which is all that scoring uses, and halves the file."""

@@ -25,7 +25,7 @@ Record = TypeVar("Record")
 MAX_BYTES = 256 << 20
 _MAX_HEADER_BYTES = 16 << 20
 _ARRAY_TYPES: dict[Any, tuple[str, ...]] = {
-    Floats: ("float32", "float64"),
+    Floats: ("float16", "float32", "float64"),
     Ints: ("int32", "int64"),
     Bools: ("bool",),
 }
@@ -53,8 +53,9 @@ def write_archive(path: Path, record: object, *, kind: str, version: int) -> Non
             f"{path}: not saved, as it would pass the limit of {MAX_BYTES >> 20} MB, or of "
             f"{_MAX_HEADER_BYTES >> 20} MB of words and pronunciations"
         )
+    stored = {name: _smallest(array) for name, array in arrays.items()}
     with atomic_write(path) as file:
-        np.savez(file, header=np.frombuffer(text, np.uint8), **arrays)
+        np.savez(file, header=np.frombuffer(text, np.uint8), **stored)
 
 
 def read_archive(path: Path, record: type[Record], *, kind: str, version: int) -> Record:
@@ -100,7 +101,16 @@ def _read_array(archive: zipfile.ZipFile, name: str, dtypes: tuple[str, ...]) ->
     if dtype.name not in dtypes:
         raise ValueError(f"{name} holds {dtype.name}")
     array = np.frombuffer(data.read(), dtype).reshape(shape, order="F" if by_columns else "C")
-    return np.array(array, dtype=dtype.name, order="C")
+    return np.array(array, dtype="float32" if dtype.name == "float16" else dtype.name, order="C")
+
+
+def _smallest(array: Any) -> Any:
+    """Single precision is stored as half where that loses nothing, as with a network's weights."""
+    if array.dtype != np.float32:
+        return array
+    with np.errstate(over="ignore"):
+        half = array.astype(np.float16)
+    return half if np.array_equal(half, array) else array
 
 
 @cache

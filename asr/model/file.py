@@ -1,22 +1,19 @@
 """Saving and loading models."""
 
+from functools import cache
 from pathlib import Path
 
 from asr.errors import AsrError
+from asr.features.network import Network
+from asr.language.shipped import shipped_file
 from asr.model.archive import read_archive, write_archive
 from asr.model.model import Model
-from asr.model.validation import check_model
+from asr.model.validation import check_learnt_features, check_model
 
 # Raise this whenever a stored field changes. A new field names the version that it came with.
 FORMAT_VERSION = 2
 _KIND = "asr-confidence model"
-
-
-def shipped_file(name: str) -> Path:
-    """A file of the `models` folder: inside the package once installed, beside it in a clone."""
-    package = Path(__file__).parents[1]
-    installed = package / "models"
-    return (installed if installed.is_dir() else package.parent / "models") / name
+_NETWORK_KIND = "asr-confidence network"
 
 
 def default_model() -> Path:
@@ -34,6 +31,18 @@ def load_model(path: Path | None = None) -> Model:
     model = read_archive(path, Model, kind=_KIND, version=FORMAT_VERSION)
     _check(model, f"{path}: the model is damaged")
     return model
+
+
+def save_network(network: Network, path: Path) -> None:
+    check_learnt_features(network)
+    write_archive(path, network, kind=_NETWORK_KIND, version=FORMAT_VERSION)
+
+
+@cache
+def shipped_network() -> Network:
+    """The network that new models copy."""
+    path = shipped_file("network.npz")
+    return read_archive(path, Network, kind=_NETWORK_KIND, version=FORMAT_VERSION)
 
 
 def _check(model: Model, failure: str) -> None:

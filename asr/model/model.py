@@ -1,9 +1,10 @@
 """Everything that training learns. The field names here are also the model file's format."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from asr.features.front_end import FrontEnd
+from asr.hmm.mixtures import Mixtures
 from asr.language.network import WordNetwork
 from asr.model.acoustic import AcousticModel
 from asr.model.sensory import SensoryNetwork
@@ -18,11 +19,16 @@ DEFAULT_THRESHOLD = 0.7
 
 @dataclass(frozen=True, eq=False)
 class System:
-    """An acoustic model with what its confidence has learnt about it."""
+    """An acoustic model with what its confidence has learnt about it.
+
+    Attributes:
+        talk: One state for speech of any kind, in the acoustic model's feature space.
+    """
 
     acoustic: AcousticModel
     norms: Norms
     fusion: Fusion
+    talk: Mixtures | None = field(default=None, metadata={"since": 2})
 
 
 class Iteration(NamedTuple):
@@ -63,6 +69,7 @@ class Model:
     Attributes:
         plain, adapted: For any speaker as they come, and for features after fMLLR.
         oov_rate, threshold: The defaults for confidence and acceptance.
+        spot_threshold: The one for keyword spotting, if it has its own.
     """
 
     front_end: FrontEnd
@@ -75,3 +82,4 @@ class Model:
     summary: TrainingSummary
     oov_rate: float = DEFAULT_OOV_RATE
     threshold: float = DEFAULT_THRESHOLD
+    spot_threshold: float | None = field(default=None, metadata={"since": 2})

@@ -7,6 +7,8 @@ import numpy as np
 
 from asr.features import mrasta
 from asr.features.front_end import FrontEnd
+from asr.features.network import ANALYSIS, CONTEXT, Network
+from asr.hmm.mixtures import Mixtures
 from asr.language.network import NO_TAG, NO_WORD, WordNetwork
 from asr.language.text import word_key
 from asr.model.acoustic import AcousticModel
@@ -15,6 +17,7 @@ from asr.model.sensory import SensoryNetwork
 from asr.model.tying import PAUSES, STATES_PER_PHONE, Tying
 from confidence import pinto
 from confidence.logistic import Logistic
+from confidence.measures import available
 
 MAX_COMPONENTS = 1000
 MAX_STATES = 20_000
@@ -30,6 +33,7 @@ def check_model(model: Model) -> None:
     _require(all(pronunciations.values()) and all(variants), "pronunciations")
     _require(all(PAUSES <= min(each) <= max(each) < phones for each in variants), "pronunciations")
     _check_network(model.language)
+    model.language.check_rules()
     _require(all(word_key(word) in pronunciations for word in model.language.words), "words")
     for system in (model.plain, model.adapted):
         _check_system(system, phones, model.front_end)
@@ -40,8 +44,9 @@ def check_model(model: Model) -> None:
         _check_sensory(model.sensory, phones)
     weights = model.weights
     _require(min(weights.language, weights.beam, weights.lattice_beam) > 0, "search weights")
-    _require(max(map(abs, vars(weights).values())) < 1e5, "search weights")
+    _require(max(map(abs, filter(None, vars(weights).values()))) < 1e5, "search weights")
     _require(0 <= model.oov_rate < 1 and 0 <= model.threshold <= 1, "threshold")
+    _require(0 <= (model.spot_threshold or 0) <= 1, "threshold")
 
 
 def _require(condition: Any, part: str) -> None:
@@ -63,6 +68,32 @@ def _check_front_end(front_end: FrontEnd) -> None:
     filterbank = front_end.mfcc.filterbank
     _array(filterbank, (options.fft_size // 2 + 1, options.filters), "filterbank", 0)
     _array(front_end.training_mean, (options.cepstra,), "cepstral mean")
+    if front_end.network is not None:
+        check_learnt_features(front_end.network)
+
+
+def check_learnt_features(network: Network) -> None:
+    part, width, values = "network", len(network.entry_bias), len(network.narrow_bias)
+    parts = len(network.part_phone)
+    _require(min(width, values, parts) > 0 and values <= MAX_DIMENSIONS, part)
+    shapes = [
+        (network.typical_spectrum, (ANALYSIS.filters,)),
+        (network.entry, ((2 * CONTEXT + 1) * ANALYSIS.filters, width)),
+        (network.entry_bias, (width,)),
+        (network.narrow, (width, values)),
+        (network.narrow_bias, (values,)),
+        (network.output, (values, parts)),
+        (network.output_bias, (parts,)),
+    ]
+    for block in network.blocks:
+        (filters, taps, _), hidden = block.taps.shape, len(block.bias)
+        _require(min(filters, taps, hidden) > 0, part)
+        sizes = (filters, taps, width), (filters * width, hidden), (hidden,), (hidden, width)
+        shapes += zip(block, sizes, strict=True)
+    for weights, shape in shapes:
+        _array(weights, shape, part, -1e3, 1e3)
+        _require(weights.dtype == np.float32, part)
+    _array(network.part_phone, (parts,), part, 0, len(network.phones) - 1)
 
 
 def _check_network(network: WordNetwork) -> None:
@@ -94,23 +125,28 @@ def _check_tying(tying: Tying, phones: int, states: int) -> None:
 def check_acoustic(acoustic: AcousticModel) -> None:
     """The part of `check_model` that needs nothing but the acoustic model."""
     mixtures = acoustic.mixtures
-    states, (gaussians, dimensions) = mixtures.states, mixtures.means.shape
+    states, (_, dimensions) = mixtures.states, mixtures.means.shape
     _require(PAUSES < states <= MAX_STATES and 0 < dimensions <= MAX_DIMENSIONS, "size")
     _check_tying(acoustic.tying, len(acoustic.tying.roots), states)
     _array(acoustic.projection, (len(acoustic.projection), dimensions), "feature transform")
     _require(acoustic.projection.dtype == np.float32, "feature transform")
+    _check_mixtures(mixtures, states, dimensions)
+    _array(acoustic.stay, (states,), "transitions", 1e-6, 1 - 1e-6)
+    _array(acoustic.frames, (states,), "state counts", 0)
+
+
+def _check_mixtures(mixtures: Mixtures, states: int, dimensions: int) -> None:
+    gaussians = len(mixtures.means)
     _array(np.diff(mixtures.first), (states,), "mixture sizes", 1, MAX_COMPONENTS)
     _require(mixtures.first[0] == 0 and mixtures.first[-1] == gaussians, "mixture sizes")
     _array(mixtures.weights, (gaussians,), "mixture weights", 1e-30, 1.001)
     _array(mixtures.means, (gaussians, dimensions), "means", -1e6, 1e6)
     _array(mixtures.variances, (gaussians, dimensions), "variances", 1e-9)
-    _array(acoustic.stay, (states,), "transitions", 1e-6, 1 - 1e-6)
-    _array(acoustic.frames, (states,), "state counts", 0)
 
 
 def _check_system(system: System, phones: int, front_end: FrontEnd) -> None:
     check_acoustic(system.acoustic)
-    spliced = front_end.options.cepstra * (2 * front_end.options.context + 1)
+    spliced = front_end.width * (2 * front_end.options.context + 1)
     _require(len(system.acoustic.projection) == spliced, "feature transform")
     _require(len(system.acoustic.tying.roots) == phones, "phones")
     states, norms = system.acoustic.mixtures.states, system.norms
@@ -121,9 +157,17 @@ def _check_system(system: System, phones: int, front_end: FrontEnd) -> None:
     _array(norms.phones.offsets, (phones,), "phone calibration")
     _require(abs(norms.phones.scale) < _HUGE, "phone calibration")
     _require(0 <= norms.acoustic_weight <= 1, "hybrid weight")
+    if system.talk is not None:
+        _check_mixtures(system.talk, 1, system.acoustic.projection.shape[1])
+    if norms.sounds is not None:
+        _require(front_end.network, "state sounds")
+        parts = len(front_end.network.part_phone) if front_end.network else 0
+        _array(norms.sounds.usual, (states, parts), "state sounds", 0, 1)
     system.fusion.check()
     for part in vars(system.fusion).values():
         if isinstance(part, Logistic):
+            usable = available(part.weights, norms, knows_talk=system.talk is not None)
+            _require(len(usable) == len(part.weights), "confidence")
             _require(max(map(abs, [part.bias, *part.weights.values()])) < _HUGE, "confidence")
 
 

@@ -1,6 +1,6 @@
 """The few numbers that balance the search."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -14,6 +14,8 @@ class SearchWeights:
         no_word_penalty: The cost of hearing nothing where the language demands a word.
         cut_off_penalty: The cost of a recording that stops inside its last word.
         beam, lattice_beam: How far behind the best a path may fall, and stay in a word graph.
+        repeat_penalty: The cost of starting another sentence; None allows only one.
+        talk_penalty: What each frame of general speech costs, so that words win where both fit.
     """
 
     language: float = 11.0
@@ -23,3 +25,5 @@ class SearchWeights:
     cut_off_penalty: float = 15.0
     beam: float = 400.0
     lattice_beam: float = 140.0
+    repeat_penalty: float | None = field(default=None, metadata={"since": 2})
+    talk_penalty: float = field(default=2.0, metadata={"since": 2})

@@ -15,25 +15,25 @@ _LEAST_WEIGHT = 0.2  # a doubted word is usually right in most of its phones
 
 
 def speaker_transform(engine: Engine, speech: Sequence[Floats]) -> Floats | None:
-    """The fMLLR transform for one speaker's cepstra; None if there is too little to go on."""
+    """The fMLLR transform for one speaker's vectors; None if there is too little to go on."""
     speech = speech[:: sum(map(len, speech)) // _MOST_FRAMES + 1]
     target = engine.model.adapted.acoustic
     transform = None
     for _ in range(_ROUNDS):
         total = fmllr.FmllrStatistics(0.0, *(0 * part for part in target.typical_speaker[1:]))
-        for cepstra in speech:
-            decoding = engine.decode(cepstra, transform)
+        for vectors in speech:
+            decoding = engine.decode(vectors, transform)
             if decoding is None:
                 continue
             _, confidences = engine.believe(decoding, transform)
-            weights = np.zeros(len(cepstra), np.float32)
+            weights = np.zeros(len(vectors), np.float32)
             for (start, end), confidence in zip(
                 decoding.alignment.word_spans, confidences, strict=True
             ):
                 weights[start:end] = max(confidence, _LEAST_WEIGHT)
             frames = np.flatnonzero(weights)
             occupancy = Occupancy(frames, decoding.alignment.states[frames], weights[frames])
-            features = target.features(cepstra)
+            features = target.features(vectors)
             total = total.plus(
                 fmllr.gather(target.mixtures, features, occupancy, decoding.features)
             )

@@ -9,7 +9,7 @@ from asr.arrays import Floats
 from asr.errors import AsrError
 from asr.language.network import sequence_of
 from asr.model.tying import FILLER, STATES_PER_PHONE
-from asr.recognizer.assembly import TRANSCRIPT_ERROR_RATE, Assembler, joined, status_of
+from asr.recognizer.assembly import TRANSCRIPT_ERROR_RATE, Assembler, joined, judged
 from asr.recognizer.decoding import Decoding
 from asr.recognizer.engine import Engine
 from asr.recognizer.languages import with_words
@@ -31,22 +31,22 @@ def align_recording(
     vocabulary = with_words(model.vocabulary, words, engine.lexicon, source=name)
     engine = Engine(replace(model, vocabulary=vocabulary))
     segments = recording.segments(model.front_end)
-    sounding = [(each.start, each.cepstra) for each in segments if not each.steady]
+    sounding = [(each.start, each.vectors) for each in segments if not each.steady]
     if not sounding:
         return labelled(Result(status="no_speech"), recording)
     too_short = AsrError(f"{name}: the audio is too short to hold the transcript's words")
     # Counted first, as the graph of a book would take long to make.
-    if STATES_PER_PHONE * (len(words) - 1) > sum(len(cepstra) for _, cepstra in sounding):
+    if STATES_PER_PHONE * (len(words) - 1) > sum(len(vectors) for _, vectors in sounding):
         raise too_short
     bounds: Sequence[int] | None = [0, len(words)]
     if len(sounding) > 1:
-        scores = (with_garbage(engine.score(cepstra)[1]) for _, cepstra in sounding)
+        scores = (with_garbage(engine.score(vectors)[1]) for _, vectors in sounding)
         bounds = share_out(words, scores, vocabulary.pronunciations, model.plain.acoustic)
     if bounds is None:
         raise too_short
     parts = []
-    for (start, cepstra), first, end in zip(sounding, bounds, bounds[1:], strict=False):
-        decoding = force(engine, cepstra, words[first:end])
+    for (start, vectors), first, end in zip(sounding, bounds, bounds[1:], strict=False):
+        decoding = force(engine, vectors, words[first:end])
         if decoding is None:
             raise too_short
         parts.append(_result(engine, decoding, start, words[first:end], measures))
@@ -55,7 +55,7 @@ def align_recording(
 
 def force(
     engine: Engine,
-    cepstra: Floats,
+    vectors: Floats,
     words: Sequence[str],
     transform: Floats | None = None,
     *,
@@ -68,9 +68,9 @@ def force(
     acoustic = engine.system(transform).acoustic
     pronunciations = engine.model.vocabulary.pronunciations
     graph = compile_network(sequence_of(words), pronunciations, acoustic.tying, ALIGNMENT_WEIGHTS)
-    features, scores = engine.score(cepstra, transform)
+    features, scores = engine.score(vectors, transform)
     scored = features, without_filler(scores) if complete else with_garbage(scores)
-    decoding = engine.decode(cepstra, transform, graph=graph.timed(acoustic), scored=scored)
+    decoding = engine.decode(vectors, transform, graph=graph.timed(acoustic), scored=scored)
     return decoding and replace(decoding, log_likelihoods=scores)
 
 
@@ -85,9 +85,10 @@ def _result(
     states = decoding.alignment.states
     spans = runs(states)
     long_enough = np.diff(spans)[:, 0] >= _LEAST_UNTRANSCRIBED_FRAMES
-    return Result(
-        status=status_of(timed),
-        confidence=float(confidences.prod()) if timed else 0.0,
+    result = Result(
+        status="no_speech",
+        confidence=float(confidences.prod()),
         words=timed,
         unexpected=assembler.stretches(spans[long_enough & (states[spans[:, 0]] == FILLER)]),
     )
+    return judged(result, engine.model)

@@ -86,7 +86,16 @@ class Assembler:
         ]
 
 
-def status_of(words: Sequence[Word]) -> Status:
+def judged(result: Result, model: Model) -> Result:
+    """The result with the verdicts that follow from its words and its confidence."""
+    confidence = result.confidence if result.words else 0.0
+    accepted = bool(result.words) and confidence >= model.threshold
+    return replace(
+        result, status=_status_of(result.words), confidence=confidence, accepted=accepted
+    )
+
+
+def _status_of(words: Sequence[Word]) -> Status:
     if not words:
         return "no_speech"
     return "ok" if any(word.accepted for word in words) else "rejected"
@@ -120,12 +129,13 @@ def joined(parts: Sequence[Result], model: Model, *, nbest: int = 0) -> Result:
             ranked = sorted(pairs, key=lambda candidate: candidate.score)
             best = list({" ".join(each.words): each for each in ranked}.values())
             best = sorted(best, key=lambda candidate: -candidate.score)[:nbest]
-    return replace(
+    whole = replace(
         parts[0],
-        status=status_of(words),
-        confidence=prod(part.confidence for part in parts if part.words) if words else 0.0,
+        confidence=prod(part.confidence for part in parts if part.words),
+        rules=tuple(rule for part in parts for rule in part.rules),
         words=words,
         tags=tuple(tag for part in parts for tag in part.tags),
         alternatives=alternatives(best, model),
         unexpected=tuple(stretch for part in parts for stretch in part.unexpected),
     )
+    return judged(whole, model)

@@ -1,6 +1,6 @@
 """Many recordings at once: spread over an executor, and returned in the order given."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 
 from asr.corpus.utterance import Utterance
@@ -11,6 +11,7 @@ from asr.recognizer.engine import Engine
 from asr.recognizer.pipeline import Decoded, DecodeOptions, decode_together, labelled
 from asr.recognizer.results import Result
 from asr.recognizer.segments import Recording
+from asr.recognizer.spotting import Spotter
 
 _MOST_RECORDINGS_A_JOB = 16
 
@@ -35,6 +36,13 @@ def decode_all(
             due += 1
 
 
+def spot_all(
+    spotter: Spotter, recordings: Sequence[Recording], executor: Executor
+) -> Iterator[Result]:
+    """A recording that fails becomes an error result."""
+    return executor.map(partial(_or_error, spotter.spot), recordings, holds_gil=True)
+
+
 def align_all(
     engine: Engine,
     transcribed: Sequence[tuple[Recording, Sequence[str]]],
@@ -47,7 +55,11 @@ def align_all(
 
 def _align(engine: Engine, measures: Sequence[str], job: tuple[Recording, Sequence[str]]) -> Result:
     recording, words = job
+    return _or_error(partial(align_recording, engine, words=words, measures=measures), recording)
+
+
+def _or_error(work: Callable[[Recording], Result], recording: Recording) -> Result:
     try:
-        return align_recording(engine, recording, words, measures)
+        return work(recording)
     except AsrError as error:
         return labelled(Result(status="error", error=str(error)), recording)

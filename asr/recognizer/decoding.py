@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 
@@ -37,6 +38,8 @@ class Decoding:
     hypothesis: Hypothesis
     frame_seconds: float
     sensory_posteriors: Floats | None = None
+    heard: Floats | None = None
+    talk: Floats | None = None
     _first_pass: dict[tuple[str, ...], float] = field(default_factory=dict)
 
     @property
@@ -50,6 +53,16 @@ class Decoding:
     @cached_property
     def alignment(self) -> Alignment:
         return _alignment(self.acoustic, self.graph, self.hypothesis)
+
+    @property
+    def sentences(self) -> list[slice]:
+        """Which words make up each sentence."""
+        starts, path = self.alignment.word_spans[:, 0], self.hypothesis.path
+        if len(starts) < 2:
+            return [slice(0, 1)] * len(starts)
+        restarts = np.flatnonzero(path.states == self.graph.restart)
+        bounds = sorted({0, *np.searchsorted(starts, restarts).tolist(), len(starts)})
+        return [slice(*pair) for pair in pairwise(bounds)]
 
     @cached_property
     def lattice(self) -> Lattice:

@@ -1,13 +1,16 @@
 """A model joined to a language: decodes one segment and says how far to believe it."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 
 from asr.arrays import Floats
 from asr.features.transforms import affine
+from asr.language.continuation import Continuations
 from asr.language.lexicon import Lexicon
 from asr.model.model import Model, System
 from asr.recognizer.decoding import Decoding
 from asr.recognizer.limits import check_trellis
+from asr.search.alignment import with_talk
 from asr.search.compiler import SearchGraph, compile_network
 from asr.search.decoder import search
 from confidence.measures import Measurements
@@ -23,6 +26,10 @@ class Engine:
     model: Model
     lexicon: Lexicon = field(default_factory=dict)
     _graphs: dict[bool, SearchGraph] = field(default_factory=dict)
+
+    @cached_property
+    def continuations(self) -> Continuations:
+        return Continuations(self.model.language)
 
     def system(self, transform: Floats | None = None) -> System:
         model = self.model
@@ -41,39 +48,54 @@ class Engine:
             self._graphs[adapted] = graph.timed(acoustic)
         return self._graphs[adapted]
 
-    def score(self, cepstra: Floats, transform: Floats | None = None) -> tuple[Floats, Floats]:
+    def score(self, vectors: Floats, transform: Floats | None = None) -> tuple[Floats, Floats]:
         """Features, and their (frames, states) log likelihoods."""
         acoustic = self.system(transform).acoustic
-        features = acoustic.features(cepstra)
+        features = acoustic.features(vectors)
         if transform is not None:
             features = affine(features, transform)
         return features, acoustic.mixtures.score(features)
 
     def decode(
         self,
-        cepstra: Floats,
+        vectors: Floats,
         transform: Floats | None = None,
         *,
         graph: SearchGraph | None = None,
         scored: tuple[Floats, Floats] | None = None,
     ) -> Decoding | None:
-        """None if no path fits. `graph` and `scored` stand in for the engine's own."""
-        model, graph = self.model, graph or self.graph(transform)
-        check_trellis(graph, len(cepstra))
-        features, scores = scored or self.score(cepstra, transform)
-        hypothesis = search(graph, scores)
+        """None if no path fits. `graph` and `scored` stand in for the engine's own.
+
+        Where general speech explains a recording better than any word, it is searched again
+        without, so that the likeliest words can still be judged.
+        """
+        model, system, graph = self.model, self.system(transform), graph or self.graph(transform)
+        check_trellis(graph, len(vectors))
+        features, scores = scored or self.score(vectors, transform)
+        talk = None if system.talk is None else system.talk.score(features)[:, 0]
+        searched = scores
+        if talk is not None and graph.restart is not None:
+            searched = with_talk(scores, talk - model.weights.talk_penalty)
+        hypothesis = search(graph, searched)
+        if searched is not scores and (hypothesis is None or len(hypothesis.word) == 0):
+            searched, hypothesis = scores, search(graph, scores)
         if hypothesis is None:
             return None
+        own, network = model.front_end.options.cepstra, model.front_end.network
         return Decoding(
-            acoustic=self.system(transform).acoustic,
+            acoustic=system.acoustic,
             pronunciations=model.vocabulary.pronunciations,
             graph=graph,
             features=features,
             log_likelihoods=scores,
-            searched=scores,
+            searched=searched,
             hypothesis=hypothesis,
             frame_seconds=model.front_end.options.frame_seconds,
-            sensory_posteriors=model.sensory.posteriors(cepstra) if model.sensory else None,
+            sensory_posteriors=model.sensory.posteriors(vectors[:, :own])
+            if model.sensory
+            else None,
+            heard=network.part_posteriors(vectors[:, own:]) if network else None,
+            talk=talk,
         )
 
     def believe(

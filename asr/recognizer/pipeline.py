@@ -1,48 +1,30 @@
-"""Decoding a recording: segments, search, confidence, result."""
+"""Decoding a recording: its segments one by one, and their results joined."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
-from typing import NamedTuple
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from math import prod
 
 from asr.arrays import Floats
 from asr.errors import AsrError
-from asr.language.network import tags_of
 from asr.recognizer.adaptation import speaker_transform
-from asr.recognizer.assembly import Assembler, alternatives, joined, status_of
+from asr.recognizer.assembly import joined, judged
 from asr.recognizer.engine import Engine
+from asr.recognizer.joining import Joiner
 from asr.recognizer.limits import check_trellis
-from asr.recognizer.rescoring import RESCORERS
 from asr.recognizer.results import Result
-from asr.recognizer.segments import Recording, Segment
-from asr.search.lattice import Lattice, concatenate
-from asr.search.nbest import MAX_NBEST
-from confidence import ketabdar
+from asr.recognizer.segments import Recording, Segment, at_pauses
+from asr.recognizer.utterance import Decoded, DecodeOptions, decode_segment
+from asr.search.lattice import concatenate
 from confidence.measures import MEASURES
 
-
-@dataclass(frozen=True, kw_only=True)
-class DecodeOptions:
-    """What to compute beyond the words and their confidence."""
-
-    nbest: int = 0
-    measures: tuple[str, ...] = ()
-    rescore: str | None = None
-    adapt: bool = False
-    phones: bool = False
-    lattice: bool = False
-
-    def __post_init__(self) -> None:
-        if self.nbest not in range(MAX_NBEST + 1):
-            raise AsrError(f"nbest must be a count from 0 to {MAX_NBEST}, not {self.nbest}")
-        if self.rescore is not None and self.rescore not in RESCORERS:
-            raise AsrError(f"rescore must be one of {', '.join(RESCORERS)}, not {self.rescore!r}")
-
-
-class Decoded(NamedTuple):
-    """A result, and its word graph if one was asked for and anything was searched."""
-
-    result: Result
-    lattice: Lattice | None = None
+__all__ = [
+    "DecodeOptions",
+    "Decoded",
+    "decode_recording",
+    "decode_together",
+    "labelled",
+    "measure_names",
+]
 
 
 def measure_names(wanted: str | Sequence[str]) -> tuple[str, ...]:
@@ -51,39 +33,6 @@ def measure_names(wanted: str | Sequence[str]) -> tuple[str, ...]:
     if unknown := [name for name in names if name not in MEASURES and name != "all"]:
         raise AsrError(f"no measure is called {unknown[0]!r}; there are all, {', '.join(MEASURES)}")
     return tuple(MEASURES if "all" in names else dict.fromkeys(names))
-
-
-def decode_segment(
-    engine: Engine, segment: Segment, options: DecodeOptions, transform: Floats | None = None
-) -> Decoded:
-    model = engine.model
-    decoding = None if segment.steady else engine.decode(segment.cepstra, transform)
-    if decoding is None:
-        return Decoded(Result(status="no_speech"))
-    if options.rescore:
-        decoding = RESCORERS[options.rescore](engine, segment, decoding, transform)
-    measurements, confidences = engine.believe(decoding, transform)
-    assembler, spellings = Assembler(model, segment.start, measurements), decoding.words
-    words = assembler.words(
-        spellings, confidences, measures=options.measures, phones=options.phones
-    )
-    result = Result(
-        status=status_of(words),
-        confidence=engine.system(transform).fusion.utterance(confidences),
-        words=words,
-        tags=tags_of(model.language, spellings) if words else (),
-        alternatives=alternatives(decoding.candidates(options.nbest), model)
-        if options.nbest
-        else (),
-    )
-    if "kl" in options.measures:
-        threshold = measurements.norms.unexpected_bits
-        spans = ketabdar.unexpected_stretches(measurements.divergence, threshold=threshold)
-        result = replace(result, unexpected=assembler.stretches(spans))
-    if not options.lattice:
-        return Decoded(result)
-    lattice = decoding.lattice
-    return Decoded(result, lattice._replace(node_seconds=lattice.node_seconds + segment.start))
 
 
 def decode_recording(engine: Engine, recording: Recording, options: DecodeOptions) -> Decoded:
@@ -117,16 +66,45 @@ def labelled(result: Result, recording: Recording) -> Result:
 def _decode(
     engine: Engine, recording: Recording, options: DecodeOptions, transform: Floats | None
 ) -> Decoded:
-    parts = []
-    for segment in recording.segments(engine.model.front_end):
+    parts = list(_parts(engine, recording, options, transform))
+    result = joined([part.result for part in parts], engine.model, nbest=options.nbest)
+    if len(parts) > 1:
+        complete = prod(part.complete for part in parts if not part.sentences)
+        result = judged(replace(result, confidence=result.confidence * complete), engine.model)
+    lattices = [part.lattice for part in parts if part.lattice is not None]
+    return Decoded(labelled(result, recording), concatenate(lattices) if lattices else None)
+
+
+def _parts(
+    engine: Engine, recording: Recording, options: DecodeOptions, transform: Floats | None
+) -> Iterator[Decoded]:
+    def decode(segment: Segment, *, guess: bool = False) -> Decoded:
         try:
-            parts.append(decode_segment(engine, segment, options, transform))
+            return decode_segment(engine, segment, options, transform, guess=guess)
         except (AsrError, MemoryError) as error:
             cause = error if isinstance(error, AsrError) else "out of memory"
             raise AsrError(f"{recording.name}: {cause}") from None
-    result = joined([part.result for part in parts], engine.model, nbest=options.nbest)
-    lattices = [part.lattice for part in parts if part.lattice is not None]
-    return Decoded(labelled(result, recording), concatenate(lattices) if lattices else None)
+
+    joiner = Joiner(engine, decode)
+    for segment in recording.segments(engine.model.front_end):
+        if segment.whole:
+            yield from _of_short_recording(engine, segment, decode(segment, guess=True), joiner)
+        else:
+            yield from joiner.add(segment)
+    yield from joiner.settle()
+
+
+def _of_short_recording(
+    engine: Engine, segment: Segment, whole: Decoded, joiner: Joiner
+) -> list[Decoded]:
+    """One search will do for one sentence. More may be of other voices, so they are cut apart."""
+    if len(whole.sentences) <= 1 and whole.complete == 1:
+        return [whole]
+    pieces = at_pauses(engine.model.front_end, segment)
+    if sum(not each.steady for each in pieces) < 2:
+        return [whole]
+    parts = [part for each in pieces for part in joiner.add(each)] + joiner.settle()
+    return parts if any(part.sentences for part in parts) else [whole]
 
 
 def _adapt_to(engine: Engine, recordings: Iterable[Recording]) -> Floats | None:
@@ -134,7 +112,7 @@ def _adapt_to(engine: Engine, recordings: Iterable[Recording]) -> Floats | None:
     for recording in recordings:
         try:
             segments = recording.segments(engine.model.front_end)
-            found = [segment.cepstra for segment in segments if not segment.steady]
+            found = [segment.vectors for segment in segments if not segment.steady]
             check_trellis(engine.graph(), max(map(len, found), default=0))
             speech += found
         except AsrError:

@@ -3,7 +3,7 @@
 import os
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
-from functools import partial
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any, Literal, SupportsFloat, SupportsIndex
 
@@ -23,6 +23,7 @@ from asr.recognizer.live import LiveStream
 from asr.recognizer.pipeline import DecodeOptions, decode_recording, measure_names
 from asr.recognizer.results import Result
 from asr.recognizer.segments import Recording
+from asr.recognizer.spotting import Spotter
 from asr.recognizer.streaming import DEFAULT_PAUSE_SECONDS, decode_stream
 
 
@@ -79,6 +80,7 @@ class Recognizer:
             summary=replace(stored.summary, language=language.kind),
             oov_rate=stored.oov_rate if oov_rate is None else float(oov_rate),
             threshold=stored.threshold if threshold is None else float(threshold),
+            spot_threshold=stored.spot_threshold if threshold is None else None,
         )
         engine = Engine(chosen, entries)
         engine.graph()  # so that a language that is too large is refused now
@@ -142,6 +144,19 @@ class Recognizer:
         with one_blas_thread:
             return align_recording(self._engine, as_recording(audio, rate, channel), tokenize(text))
 
+    def spot(
+        self, audio: StrPath | InMemory, *, rate: int | None = None, channel: int | None = None
+    ) -> Result:
+        """Find this recognizer's words and phrases anywhere in other sound.
+
+        The result's `words` are the detections that reach the threshold; a phrase is one of them.
+        """
+        return self._spotter.spot(as_recording(audio, rate, channel))
+
+    @cached_property
+    def _spotter(self) -> Spotter:
+        return Spotter(self._engine.model)
+
     def stream(
         self,
         chunks: Iterable[Samples],
@@ -149,15 +164,19 @@ class Recognizer:
         rate: int,
         pause_seconds: float = DEFAULT_PAUSE_SECONDS,
         channel: int | None = None,
+        spot: bool = False,
     ) -> Iterator[Result]:
         """Recognise audio as it arrives, as arrays or as buffers of 16-bit mono.
 
         Yields partial results, and one whose `final` is true after each `pause_seconds` of quiet.
+        With `spot`, it yields a final result for each keyword found in running speech instead.
         """
         _require(Iterable, "an iterable of arrays or buffers", chunks=chunks)
         _require(SupportsFloat, "a number", pause_seconds=pause_seconds)
         _require(SupportsIndex | None, "a whole number", channel=channel)
         samples = map(ChunkConverter(channel).convert, chunks)
+        if spot:
+            return self._spotter.stream(samples, checked_rate(rate))
         return decode_stream(
             self._engine,
             samples,
@@ -173,10 +192,11 @@ class Recognizer:
         rate: int,
         pause_seconds: float = DEFAULT_PAUSE_SECONDS,
         channel: int | None = None,
+        spot: bool = False,
     ) -> LiveStream:
         """Like `stream`, for audio that a callback delivers: it is given to the stream's `feed`."""
         return LiveStream(
-            partial(self.stream, rate=rate, pause_seconds=pause_seconds, channel=channel)
+            partial(self.stream, rate=rate, pause_seconds=pause_seconds, channel=channel, spot=spot)
         )
 
 

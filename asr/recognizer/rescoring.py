@@ -37,16 +37,16 @@ def with_repair(
     among a spoilt pass's N best. The more confident pass wins, which protects clean speech.
     """
     front_end = engine.model.front_end
-    spoilt = find_bursts(front_end.mfcc, segment.energies)
+    spoilt = find_bursts(front_end.mfcc, segment.energies[:, : front_end.options.filters])
     if not spoilt.any() or spoilt.all():
         return first
-    cepstra = front_end.normalise(front_end.analyse(bridge(segment.energies, spoilt)))
-    mended = engine.decode(cepstra, transform)
+    vectors = front_end.vectors(front_end.analyse(bridge(segment.energies, spoilt)))
+    mended = engine.decode(vectors, transform)
     if mended is None:
         return first
     weights = np.where(spoilt, _MOST_BRIDGED_WEIGHT * cho.frame_weights(mended), 1.0)
     weighted = mended.log_likelihoods * weights[:, None].astype(np.float32)
-    second = engine.decode(cepstra, transform, scored=(mended.features, weighted))
+    second = engine.decode(vectors, transform, scored=(mended.features, weighted))
     if second is None:
         return first
     second = replace(second, log_likelihoods=mended.log_likelihoods)

@@ -62,11 +62,24 @@ class Stretch:
 
 
 @dataclass(frozen=True, kw_only=True)
+class Rule:
+    """The words that a grammar's rule matched, and the probability that they are all right."""
+
+    rule: str
+    text: str
+    start: float
+    end: float
+    confidence: float
+
+
+@dataclass(frozen=True, kw_only=True)
 class Result:
     """The outcome for one recording, or for one utterance of a stream.
 
     Attributes:
-        confidence: The probability that every word is right.
+        confidence: The probability that every word is right, and none is missing.
+        accepted: Whether that reaches the threshold, so that the result as a whole is believed.
+        rules: A grammar's rules along the decoded words, each before those inside it.
         duration: Where the audio ends.
         tags: The grammar's tags along the decoded words.
         unexpected: Sound that the language, or the transcript being aligned, does not explain.
@@ -86,6 +99,8 @@ class Result:
     warnings: tuple[str, ...] = ()
     error: str | None = None
     final: bool = True
+    accepted: bool = False
+    rules: tuple[Rule, ...] = ()
 
     @property
     def text(self) -> str:

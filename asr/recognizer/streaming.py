@@ -8,9 +8,11 @@ from asr.audio.endpointing import Endpointer, Piece
 from asr.blas import one_blas_thread
 from asr.errors import AsrError
 from asr.recognizer.engine import Engine
-from asr.recognizer.pipeline import DecodeOptions, decode_segment
+from asr.recognizer.joining import Joiner
+from asr.recognizer.pauses import SpeechEndpointer, endpointer_for
 from asr.recognizer.results import Result
 from asr.recognizer.segments import analyse
+from asr.recognizer.utterance import Decoded, DecodeOptions, decode_segment
 
 DEFAULT_PAUSE_SECONDS = 0.5
 _PARTIAL_SECONDS = 0.3
@@ -33,40 +35,53 @@ def decode_stream(
     """
     if not 0.1 <= pause_seconds <= 10:
         raise AsrError(f"the pause must be from 0.1 to 10 seconds, not {pause_seconds}")
-    return _results(
-        engine, chunks, rate, options, Endpointer(rate, pause_seconds=pause_seconds), partials
-    )
+    front_end = engine.model.front_end
+    endpointer = endpointer_for(front_end, rate, pause_seconds=pause_seconds, live=True)
+    return _results(engine, pieces_of(chunks, rate, endpointer, partials), rate, options)
 
 
-def _results(
-    engine: Engine,
-    chunks: Iterable[Floats],
-    rate: int,
-    options: DecodeOptions,
-    endpointer: Endpointer,
-    partials: bool,
-) -> Iterator[Result]:
-    unsettled = False
-
-    def decode(piece: Piece, *, final: bool) -> list[Result]:
-        nonlocal unsettled
-        with one_blas_thread:
-            segment = analyse(engine.model.front_end, piece, rate)
-            result = decode_segment(engine, segment, options if final else DecodeOptions()).result
-        if not (result.words or (final and unsettled)):
-            return []
-        unsettled = not final
-        return [replace(result, duration=(piece.first + len(piece.samples)) / rate, final=final)]
-
+def pieces_of(
+    chunks: Iterable[Floats], rate: int, endpointer: Endpointer | SpeechEndpointer, partials: bool
+) -> Iterator[tuple[Piece, bool]]:
+    """Each piece, and whether it is final. With `partials`, unfinished ones come too."""
     interval = until_partial = round(_PARTIAL_SECONDS * rate)
     for chunk in chunks:
         while len(chunk):
             part, chunk = chunk[:until_partial], chunk[until_partial:]
-            for piece in endpointer.feed(part):
-                yield from decode(piece, final=True)
+            with one_blas_thread:
+                pieces = endpointer.feed(part)
+            yield from ((piece, True) for piece in pieces)
             until_partial -= len(part)
             if until_partial == 0:
                 until_partial = interval
                 if partials:
-                    yield from decode(endpointer.pending(), final=False)
-    yield from decode(endpointer.pending(), final=True)
+                    yield endpointer.pending(), False
+    with one_blas_thread:
+        pieces = endpointer.finish()
+    yield from ((piece, True) for piece in pieces)
+
+
+def _results(
+    engine: Engine, pieces: Iterable[tuple[Piece, bool]], rate: int, options: DecodeOptions
+) -> Iterator[Result]:
+    joiner = Joiner(engine, lambda segment: decode_segment(engine, segment, options, guess=False))
+    unsettled, end = False, 0.0
+
+    def told(outcomes: list[Decoded], *, final: bool) -> Iterator[Result]:
+        nonlocal unsettled
+        for result, *_ in outcomes:
+            if result.words or (final and unsettled):
+                unsettled = not final
+                yield replace(result, duration=end, final=final)
+
+    for piece, final in pieces:
+        with one_blas_thread:
+            segment = analyse(engine.model.front_end, piece, rate)
+            end = segment.end
+            if final:
+                outcomes = joiner.add(segment)
+            else:
+                so_far = joiner.with_held(segment)
+                outcomes = [decode_segment(engine, so_far, DecodeOptions(), guess=False)]
+        yield from told(outcomes, final=final)
+    yield from told(joiner.settle(), final=True)

@@ -1,14 +1,11 @@
 """The page of `asr eval --report`."""
 
-from collections import Counter
 from collections.abc import Mapping
 from typing import Any
 
 from asr import plots
-from asr.evaluation.error_rate import align_words
 from asr.evaluation.figures import METRICS
 from asr.evaluation.run import Evaluation
-from asr.language.text import word_key
 from asr.report.glosses import GLOSSES
 from asr.report.pages import packed, render
 from asr.report.phone_errors import PhoneErrors
@@ -34,7 +31,7 @@ def evaluation_page(
         measures=[("confidence", summary["confidence"]), *measures],
         metrics=METRICS,
         glosses=GLOSSES,
-        confusions=_confusions(evaluation).most_common(_LISTED),
+        confusions=evaluation.confusions.most_common(_LISTED),
         errors=sorted(wrong, key=lambda marked: -marked.word.confidence)[:_LISTED],
         phones=phones,
         data=packed({"right": scores[right], "wrong": scores[~right]}),
@@ -55,14 +52,3 @@ def _pictures(evaluation: Evaluation, ranked: list[str]) -> dict[str, str]:
         ax = plots.reliability(evaluation.scores(), right, ax=new_axes())
         pictures["reliability"] = address_of(ax)
     return pictures
-
-
-def _confusions(evaluation: Evaluation) -> Counter[tuple[str | None, str | None]]:
-    """Pairs of what was said and what was heard; None for a deletion or an insertion."""
-    pairs: Counter[tuple[str | None, str | None]] = Counter()
-    for outcome in evaluation.known:
-        said, heard = outcome.utterance.words or (), outcome.heard
-        for i, j in align_words(said, heard):
-            if i is None or j is None or word_key(said[i]) != word_key(heard[j]):
-                pairs[None if i is None else said[i], None if j is None else heard[j]] += 1
-    return pairs

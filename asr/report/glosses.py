@@ -30,4 +30,9 @@ GLOSSES = {
     "phone": "its phones against all other phones, on average",
     "worst_phone": "its weakest phone against all other phones",
     "segmental": "its states against the same states of other phones",
+    "talk_ratio": "its states against speech of any kind",
+    "isolation": "whether it stands clear of other talk",
+    "sound_match": "whether the network hears what it usually does in its states",
+    "worst_sound": "the same, in its worst tenth of a second",
+    "voice": "how sure the network is that it is speech",
 }

@@ -7,24 +7,24 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from asr.arrays import Floats
 from asr.audio.endpointing import LONGEST_SECONDS
 from asr.audio.files import Audio, open_audio
+from asr.audio.memory import InMemory, from_memory
 from asr.audio.reader import AudioReader, Source
 from asr.audio.resampling import resample
-from asr.audio.samples import from_array
 from asr.blas import one_blas_thread
 from asr.errors import AsrError
 from asr.files import refuse_overwriting, write_text
 from asr.recognizer.decoding import Decoding
 from asr.recognizer.engine import Engine
 from asr.recognizer.languages import StrPath
-from asr.recognizer.pipeline import DecodeOptions, decode_segment, labelled, measure_names
+from asr.recognizer.pipeline import labelled, measure_names
 from asr.recognizer.recognizer import Recognizer, engine_of
 from asr.recognizer.results import Result
 from asr.recognizer.segments import Recording
+from asr.recognizer.utterance import DecodeOptions, decode_segment
 from asr.report.arcs import Arc, arcs_of
 from asr.report.explanation import Explanation, explain
 from asr.report.inspector_page import inspector_page
@@ -51,6 +51,8 @@ class Inspection:
         times, frame_seconds: (frames,) when each frame starts, and the step between them.
         mel_energies, mel_hz: (frames, filters) power, and (filters,) the centre of each filter.
         cepstra: (frames, cepstra) after normalisation.
+        learnt: (frames, values) the network's narrow layer. Plain MFCCs leave it no columns.
+        phones, phone_posteriors: The network's phones, and (frames, phones) how likely each is.
         log_likelihoods: (frames, states) of every state of the acoustic model.
         trellis: The search's scores, for the best path's states and their strongest rivals.
         curves: (frames,) each of "state_confidence", "entropy", "kl" and "scw".
@@ -68,6 +70,9 @@ class Inspection:
     mel_energies: Floats
     mel_hz: Floats
     cepstra: Floats
+    learnt: Floats = field(default_factory=lambda: np.zeros((0, 0)))
+    phones: tuple[str, ...] = ()
+    phone_posteriors: Floats = field(default_factory=lambda: np.zeros((0, 0)))
     log_likelihoods: Floats | None = None
     trellis: Trellis | None = None
     curves: Mapping[str, Floats] = field(default_factory=dict)
@@ -92,7 +97,7 @@ class Inspection:
 
 def inspect(
     recognizer: Recognizer,
-    audio: StrPath | ArrayLike,
+    audio: StrPath | InMemory,
     *,
     rate: int | None = None,
     channel: int | None = None,
@@ -110,10 +115,8 @@ def inspect(
     if isinstance(audio, str | os.PathLike):
         path = str(Path(audio))
         reader = open_audio(Path(path), channel=channel, start=start, end=end)
-    elif rate is None:
-        raise AsrError("an array of samples needs its sample rate: pass rate=...")
     else:
-        reader = _array_reader(from_array(audio, rate, channel=channel), start, end)
+        reader = _array_reader(from_memory(audio, rate, channel=channel), start, end)
     with reader, one_blas_thread:
         sound = _read_short(reader, path or "the array")
         return _inspect(engine, Recording(sound, Path(path).stem, path), sound, start)
@@ -143,11 +146,12 @@ def _inspect(engine: Engine, recording: Recording, audio: Audio, start: float) -
     (segment,) = recording.segments(front_end)
     segment = segment._replace(start=segment.start + start)
     recording.end += start
-    frames = len(segment.cepstra)
+    frames = len(segment.vectors)
     if frames * len(engine.graph().word) > _MOST_CELLS:
         raise AsrError(f"the language is too large to inspect this much audio; {_ASK_FOR_A_RANGE}")
     options = DecodeOptions(nbest=_ALTERNATIVES, measures=measure_names("all"), phones=True)
     bins, filters = np.fft.rfftfreq(features.fft_size, 1 / features.rate), front_end.mfcc.filterbank
+    network, learnt = front_end.network, segment.vectors[:, features.cepstra :]
     heard = Inspection(
         result=labelled(decode_segment(engine, segment, options).result, recording),
         threshold=engine.model.threshold,
@@ -156,11 +160,14 @@ def _inspect(engine: Engine, recording: Recording, audio: Audio, start: float) -
         start=start,
         times=segment.start + features.frame_seconds * np.arange(frames),
         frame_seconds=features.frame_seconds,
-        mel_energies=segment.energies,
+        mel_energies=segment.energies[:, : features.filters],
         mel_hz=bins[filters.argmax(axis=0)],
-        cepstra=segment.cepstra,
+        cepstra=segment.vectors[:, : features.cepstra],
+        learnt=learnt,
+        phones=network.phones if network else (),
+        phone_posteriors=network.phone_posteriors(learnt) if network else learnt,
     )
-    decoding = None if segment.steady else engine.decode(segment.cepstra)
+    decoding = None if segment.steady else engine.decode(segment.vectors)
     return heard if decoding is None else _with_search(heard, engine, decoding, segment.start)
 
 

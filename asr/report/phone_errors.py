@@ -70,7 +70,7 @@ def _phones_of(engine: Engine, utterance: Utterance) -> tuple[Floats, Ints] | No
         return None  # decoding has reported it
     if others or segment.steady:
         return None
-    decoding = force(engine, segment.cepstra, utterance.words or ())
+    decoding = force(engine, segment.vectors, utterance.words or ())
     if decoding is None:
         return None
     measurements = Measurements(decoding, engine.model.plain.norms)

@@ -24,9 +24,13 @@ _LEAST_FRAMES_A_WORD = 12
 
 def with_garbage(scores: Floats) -> Floats:
     """Scores in which the filler also stands for any speech (Bourlard and others 1994)."""
+    return with_talk(scores, scores[:, PAUSES:].max(axis=1) - _GARBAGE_GAP)
+
+
+def with_talk(scores: Floats, talk: Floats) -> Floats:
+    """Scores in which the filler is at least as likely as (frames,) `talk`."""
     scores = scores.copy()
-    any_speech = scores[:, PAUSES:].max(axis=1) - _GARBAGE_GAP
-    scores[:, FILLER] = np.maximum(scores[:, FILLER], any_speech)
+    scores[:, FILLER] = np.maximum(scores[:, FILLER], talk)
     return scores
 
 

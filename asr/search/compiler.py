@@ -6,7 +6,8 @@ Each word becomes a chain of states that ends in its own optional silence:
                                  \\______________/
 
 Rival words can then end at different times and still meet in the word graph. Each node also has
-a loop through the filler, which takes coughs and knocks.
+a loop through the filler, which takes coughs, knocks and other talk. When decoding, a pause may
+lead from the end of one sentence back to the start of another.
 """
 
 from collections import defaultdict
@@ -41,6 +42,7 @@ class SearchGraph:
         node_state: (nodes,) the null state of each node of the word network.
         jump_language, final_language: The unweighted language share of `hmm.jump_weight`
             and `hmm.final`.
+        restart: The pause between two sentences; None if the graph holds only one.
     """
 
     hmm: StateGraph
@@ -52,6 +54,7 @@ class SearchGraph:
     jump_language: Floats
     final_language: Floats
     weights: SearchWeights
+    restart: int | None = None
 
     @cached_property
     def probabilities(self) -> StateGraph:
@@ -107,6 +110,16 @@ class _Builder:
         self.join(silence, target)
         return silence
 
+    def add_restart(self, ends: dict[int, float], scale: float, start: int, penalty: float) -> int:
+        """Lead every end through the last null state and a pause to `start`; return the pause."""
+        between, pause = self.nulls - 1, self.add_state(SILENCE)
+        for state, log_prob in ends.items():
+            if log_prob > -np.inf:
+                self.join(state, between, scale * log_prob, log_prob)
+        self.join(between, pause, -penalty)
+        self.join(pause, start)
+        return pause
+
 
 def compile_network(
     network: WordNetwork,
@@ -118,7 +131,8 @@ def compile_network(
 ) -> SearchGraph:
     """The graph of a network, without self-loops: `SearchGraph.timed` adds them.
 
-    With `may_be_empty`, a path of pauses alone is allowed even if the network needs a word.
+    With `may_be_empty`, a path of pauses alone is allowed even if the network needs a word,
+    and so are several sentences if the weights say what another costs.
     """
     chains = [
         [tying.states_of(phones) for phones in pronunciations[word_key(word)]]
@@ -126,7 +140,8 @@ def compile_network(
     ]
     # State 0 is the start, and state 1 follows the opening pause.
     null_of = {node: index + 2 for index, node in enumerate(_in_order_of_empty_arcs(network))}
-    builder = _Builder(nulls=len(null_of) + 2)
+    repeat_penalty = weights.repeat_penalty if may_be_empty else None
+    builder = _Builder(nulls=len(null_of) + 2 + (repeat_penalty is not None))
     builder.join(0, builder.add_filler(0, 1, weights.filler_penalty), _LOG_HALF)
     builder.join(0, 1, _LOG_HALF)
     builder.join(1, null_of[0])
@@ -142,6 +157,9 @@ def compile_network(
     _check_size(sum(len(chain) + 1 for word, _ in entries for chain in chains[word]))
     ends = {null_of[node]: value for node, value in enumerate(network.final_log_prob.tolist())}
     finals = {state: weights.language * log_prob for state, log_prob in ends.items()}
+    restart = None
+    if repeat_penalty is not None:
+        restart = builder.add_restart(ends, weights.language, null_of[0], repeat_penalty)
     for (word, target), sources in entries.items():
         for chain in chains[word]:
             first = builder.add_word(word, chain, target)
@@ -169,6 +187,7 @@ def compile_network(
         jump_language=np.array(builder.language)[jumps],
         final_language=final_language,
         weights=weights,
+        restart=restart,
     )
 
 

@@ -23,7 +23,7 @@ def synthetic_room(rate: int, rng: Generator) -> Floats:
     tail *= np.minimum(time / rng.uniform(0.003, 0.03), 1)
     early = rng.integers(rate // 1000, rate // 30, _REFLECTIONS)
     tail[early] += rng.normal(0, rng.uniform(0, 6), _REFLECTIONS)
-    tail *= 10 ** (rng.uniform(-8, 12) / 20) / np.linalg.norm(tail)  # against the direct sound
+    tail *= 10 ** (rng.uniform(-10, 9) / 20) / np.linalg.norm(tail)  # against the direct sound
     tail[0] = 1
     return tail.astype(np.float32)
 

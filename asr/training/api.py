@@ -49,6 +49,8 @@ def train_model(
     preset: Literal["fast", "default", "best"] = "default",
     config: StrPath | None = None,
     noise: StrPath | None = None,
+    rooms: StrPath | None = None,
+    negatives: StrPath | None = None,
     seed: int = 0,
     jobs: int | None = None,
     scheduler: str | None = None,
@@ -63,6 +65,8 @@ def train_model(
         words, grammar, lm: The language to store and calibrate for; by default the transcripts'.
         config: A TOML file of settings that override the preset's.
         noise: A folder of recordings without speech, to mix in and to learn to ignore.
+        rooms: A folder of impulse responses, for the altered copies to be heard in.
+        negatives: Recordings of speech that holds none of the words, to learn to ignore.
         jobs, scheduler: How many threads to use, or the address of a Dask scheduler.
         progress: Called with the stage's name, the steps done and the steps in all.
     """
@@ -76,11 +80,13 @@ def train_model(
         _check_output(output, [*paths, lexicon, grammar, lm, config])
     corpus = read_together(paths, progress)
     noises = corpus.noises + (read_inputs(Path(noise)) if noise else [])
+    others = corpus.negatives + (read_inputs(Path(negatives)) if negatives else [])
+    responses = read_inputs(Path(rooms)) if rooms else []
     if entries is not None:
         require_words(entries, (each.words or () for each in corpus.utterances), str(lexicon))
     resume = None
     if output is not None:
-        recordings = corpus.utterances + corpus.negatives + noises
+        recordings = corpus.utterances + others + noises + responses
         refuse_overwriting([output], [each.path for each in recordings])
         if output.is_file() or not output.exists():
             resume = output.with_name(f"{output.name}.checkpoint")
@@ -92,6 +98,8 @@ def train_model(
             lexicon=entries,
             language=language,
             noises=noises,
+            rooms=responses,
+            negatives=others,
             options=options,
             preset=preset,
             seed=seed,

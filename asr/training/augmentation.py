@@ -8,12 +8,15 @@ import numpy as np
 from asr.arrays import Floats
 from asr.audio.noises import background_noise, non_speech
 from asr.audio.resampling import resample
+from asr.simulation.rooms import reverberate, stretch_of, synthetic_room, with_noise
+from asr.simulation.surroundings import NOWHERE, Surroundings
 
 _SPEEDS = (0.9, 0.94, 1.06, 1.1)
 _SNR_DB = (12.0, 45.0)
 _LONGEST_PADDING_SECONDS = 0.3
 _TRIM_RANGE_DB = (22.0, 38.0)
-_ROOMS = 48
+_HARSH_SNR_DB = (4.0, 20.0)
+_KINDS = 48  # of each synthetic sound, which are made once
 _TELEPHONE_RATE = 8000
 
 
@@ -23,13 +26,14 @@ def augment(
     *,
     voice: np.random.Generator,
     rng: np.random.Generator,
-    noises: Sequence[Floats] = (),
+    surroundings: Surroundings = NOWHERE,
+    harsh_share: float = 0.0,
     telephone_share: float = 0.0,
 ) -> Floats:
-    """An altered copy of a recording, with some of the user's `noises` if there are any.
+    """An altered copy of a recording, in the user's `surroundings` or in synthetic ones.
 
     `voice` draws the speed and the microphone. Seed it alike for all of a speaker's clips, so
-    that the copies make one new speaker.
+    that the copies make one new speaker. A `harsh_share` of them get a room or loud noise.
     """
     samples = change_speed(samples, rate, float(voice.choice(_SPEEDS)))
     samples = colour(samples, voice)
@@ -43,8 +47,10 @@ def augment(
             [np.zeros(before, np.float32), samples, np.zeros(after, np.float32)]
         )
     if cut > 0.7 or rng.random() < 0.5:
-        noise = _noise(len(samples), rate, noises, rng)
+        noise = _noise(len(samples), rate, surroundings.noises, rng)
         samples = samples + noise * (level * 10 ** (-float(rng.uniform(*_SNR_DB)) / 20))
+    if harsh_share and rng.random() < harsh_share:
+        samples = _harsh(samples, rate, surroundings, rng)
     if voice.random() < telephone_share:
         samples = resample(resample(samples, rate, _TELEPHONE_RATE), _TELEPHONE_RATE, rate)
     return record_at_gain(samples, peak_db=rng.uniform(-30.0, 3.0))
@@ -83,11 +89,28 @@ def synthetic_non_speech(rate: int, rng: np.random.Generator) -> Floats:
     return non_speech(rng.uniform(0.5, 1.2), rate, rng)
 
 
+def _harsh(samples: Floats, rate: int, around: Surroundings, rng: np.random.Generator) -> Floats:
+    kind = rng.random()
+    if kind < 0.7:
+        room = _own(around.rooms, rng)
+        room = _room(rate, int(rng.integers(_KINDS))) if room is None else room
+        samples = reverberate(samples, room, rate)
+    if kind > 0.25:
+        noise = _own(around.noises, rng)
+        noise = _loud_noise(rate, int(rng.integers(_KINDS))) if noise is None else noise
+        snr_db = rng.uniform(*_HARSH_SNR_DB)
+        samples = with_noise(samples, stretch_of(noise, len(samples), rng), rate, snr_db=snr_db)
+    return samples
+
+
+def _own(sounds: Sequence[Floats], rng: np.random.Generator) -> Floats | None:
+    """One of the user's, or None for a synthetic one: a few of their own are too few alone."""
+    return sounds[int(rng.integers(len(sounds)))] if sounds and rng.random() >= 0.3 else None
+
+
 def _noise(size: int, rate: int, noises: Sequence[Floats], rng: np.random.Generator) -> Floats:
-    if not noises or rng.random() < 0.3:
-        noise = _room_noise(rate, int(rng.integers(_ROOMS)))
-    else:
-        noise = noises[int(rng.integers(len(noises)))]
+    noise = _own(noises, rng)
+    noise = _room_noise(rate, int(rng.integers(_KINDS))) if noise is None else noise
     start = int(rng.integers(len(noise)))
     noise = np.tile(noise, (start + size) // len(noise) + 1)[start : start + size]
     return np.asarray(noise / max(float(np.sqrt(np.mean(noise**2))), 1e-9))
@@ -96,6 +119,21 @@ def _noise(size: int, rate: int, noises: Sequence[Floats], rng: np.random.Genera
 @cache
 def _room_noise(rate: int, number: int) -> Floats:
     return background_noise(2 * rate, rate, np.random.default_rng(number)).astype(np.float32)
+
+
+@cache
+def _loud_noise(rate: int, number: int) -> Floats:
+    """Steady noise, with things happening in every other one."""
+    steady = _room_noise(rate, number)
+    if number % 2:
+        return steady
+    events = non_speech(2.0, rate, np.random.default_rng([1, number]))
+    return with_noise(steady, events, rate, snr_db=0.0)
+
+
+@cache
+def _room(rate: int, number: int) -> Floats:
+    return synthetic_room(rate, np.random.default_rng([2, number]))
 
 
 def _short_time_power(samples: Floats, rate: int) -> Floats:

@@ -55,7 +55,7 @@ class Clip(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Batch:
-    """Clips laid end to end: clip c is rows bounds[c] to bounds[c + 1] of `cepstra`.
+    """Clips laid end to end: clip c is rows bounds[c] to bounds[c + 1] of `vectors`.
 
     Attributes:
         words: The keys of the transcript.
@@ -66,7 +66,7 @@ class Batch:
 
     words: tuple[str, ...]
     clips: tuple[Clip, ...]
-    cepstra: Floats
+    vectors: Floats
     bounds: Ints
     graph: StateGraph = _NO_GRAPH
     states: Ints = field(default_factory=_nothing)
@@ -77,7 +77,7 @@ class Batch:
         return [slice(*pair) for pair in zip(self.bounds, self.bounds[1:], strict=False)]
 
     def features(self, model: AcousticModel) -> Floats:
-        features = model.features(self.cepstra, self.bounds)
+        features = model.features(self.vectors, self.bounds)
         for span, transform in zip(self.spans(), self.transforms, strict=False):
             features[span] = affine(features[span], transform)
         return features
@@ -118,7 +118,7 @@ def recorded_only(batches: Iterable[Batch]) -> list[Batch]:
     for batch in batches:
         if count := sum(clip.copy == 0 for clip in batch.clips):
             bounds = batch.bounds[: count + 1]
-            kept = Batch(batch.words, batch.clips[:count], batch.cepstra[: bounds[-1]], bounds)
+            kept = Batch(batch.words, batch.clips[:count], batch.vectors[: bounds[-1]], bounds)
             result.append(replace(kept, transforms=batch.transforms[:count]))
     return result
 
@@ -134,7 +134,7 @@ def run_jobs(
             runs.append([])
             frames = 0
         runs[-1].append(batch)
-        frames += len(batch.cepstra)
+        frames += len(batch.vectors)
     return executor.map(job, runs)
 
 

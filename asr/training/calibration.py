@@ -1,24 +1,26 @@
 """Fits a system's confidence on recordings that its acoustic model has not seen."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize import minimize
 
-from asr.arrays import Floats
+from asr.arrays import Floats, Ints
 from asr.evaluation.error_rate import ErrorCounts
 from asr.language.text import word_key
-from asr.model.model import Model, System
+from asr.model.model import DEFAULT_OOV_RATE, Model, System
 from asr.parallel import Executor, in_jobs
 from asr.recognizer.adaptation import speaker_transform
 from asr.recognizer.engine import Engine
 from asr.training.held_out import Example
+from asr.training.talk import Talk
+from asr.training.tasks import Task
 from asr.training.trials import Examiner, Trial, phone_trial
 from confidence import pinto
-from confidence.defaults import CAUTIOUS_FUSION
 from confidence.fusion import INPUTS, Fusion
 from confidence.logistic import Logistic
 from confidence.measures import Measurements, Norms
@@ -28,100 +30,158 @@ from confidence.van_leeuwen import PhoneCalibration
 LEAST_WORDS = 40
 _ENOUGH_CLIPS = 150  # for the fits that start close to their answer
 _DIVERGENCE_CLIPS = 30
+_LEAST_REMOVED = 20
+_HANDFUL, _LEAST_RIGHT = 6, 2
+_OOV_RATE_BY_LOG_ODDS = (2.2, 3.0, 3.8), (DEFAULT_OOV_RATE, 0.3, 0.65)
+_MOST_TALK_BELIEVED = 0.01
 
-_Job = tuple[int, Example, Floats | None]
+_Kind = Callable[[Examiner, int, Example], Trial]
+
+
+class Calibrated(NamedTuple):
+    """A system, its errors on the recorded clips, and the rate of unknown words to expect."""
+
+    system: System
+    errors: ErrorCounts
+    oov_rate: float
+
+
+class _Job(NamedTuple):
+    """A held-out clip, and the model with the language that it is to be decoded in."""
+
+    engine: Engine
+    example: Example
+    number: int
+    transform: Floats | None = None
 
 
 @dataclass(frozen=True)
 class Calibrator:
-    """Held-out speech, and the cepstra of non-speech that training has not seen either."""
+    """Held-out speech, the vectors of non-speech that training has not seen, and other talk."""
 
-    examples: Sequence[Example]
+    tasks: Sequence[Task]
     non_speech: Sequence[Floats]
+    talk: Sequence[Talk]
     executor: Executor
     seed: int
 
-    def plain(self, model: Model) -> tuple[System, ErrorCounts]:
-        """The plain system with its confidence fitted, and its errors on the recorded clips.
+    def plain(self, model: Model) -> Calibrated:
+        """The plain system with its confidence fitted.
 
-        With fewer than LEAST_WORDS recorded words it gets the cautious defaults instead.
+        With fewer than LEAST_WORDS recorded words it keeps the defaults, made stricter if they
+        would accept other talk.
         """
-        jobs: list[_Job] = [(n, each, None) for n, each in enumerate(self._sayable(model))]
-        system, enough = model.plain, _has_enough(jobs)
+        system, jobs = model.plain, self._jobs(model)
+        enough = _has_enough(jobs)
         if enough:
-            system = replace(system, norms=self._norms(Engine(model), _spread(jobs)))
-        examiner = self._examiner(replace(model, plain=system), system.fusion)
-        trials = list(in_jobs(self.executor, examiner.speech, jobs))
-        pairs = zip(trials, jobs, strict=True)
-        errors = sum((trial.errors for trial, job in pairs if not job[1].altered), ErrorCounts())
+            system = replace(system, norms=self._norms(system.norms, _spread(jobs)))
+            model = replace(model, plain=system)
+            jobs = self._jobs(model)
+        else:
+            jobs = [job for job in jobs if not job.example.altered]
+        names = _names(system.fusion)
+        trials = self._run(Examiner.speech, names, jobs)
+        talk = self._run(Examiner.talk, names, self._wrong(model, self.talk))
+        recorded = [t for t, job in zip(trials, jobs, strict=True) if not job.example.altered]
+        errors = sum((trial.errors for trial in recorded), ErrorCounts())
+
+        def finished(system: System) -> Calibrated:
+            return Calibrated(system, errors, _oov_rate(model, system.fusion, recorded, names))
+
         if not enough:
-            return replace(system, fusion=CAUTIOUS_FUSION), errors
-        names = examiner.names
+            return finished(replace(system, fusion=_wary_of(talk, system.fusion, names)))
         right, confused, unknown = _kinds(trials, names)
-        sounds = list(in_jobs(self.executor, examiner.noise, list(enumerate(self.non_speech))))
+        quiet = [Talk((), vectors, vectors[:0, 0]) for vectors in self.non_speech]
+        sounds = self._run(Examiner.noise, names, self._wrong(model, quiet))
         spoken = sum(trial.errors.words for trial in trials)
         noise = _stack(sounds, "noise", names)
         fusion = replace(
-            _fit_speech(system.fusion, trials, names),
-            noise=_refit(system.fusion.noise, names, right, noise, spoken / len(sounds)),
-            mistranscribed=self._fit_alignment(system.fusion, examiner, _spread(jobs)),
+            _fit_speech(system.fusion, trials, talk, names),
+            noise=_against(system.fusion.noise, names, right, noise, spoken / len(sounds)),
+            mistranscribed=self._fit_alignment(system.fusion.mistranscribed, _spread(jobs)),
         )
         weight = _best_acoustic_weight(names, right, np.vstack([confused, unknown]))
         norms = replace(system.norms, acoustic_weight=weight)
-        return System(system.acoustic, norms, _fit_utterances(fusion, trials, names)), errors
+        return finished(replace(system, norms=norms, fusion=_fit_utterances(fusion, trials, names)))
 
     def adapted(self, model: Model) -> System:
         """The adapted system, whose fusion starts as the plain one's and so needs fewer clips."""
         speakers = defaultdict(list)
-        for example in self._sayable(model):
-            speakers[example.speaker].append(example)
-        counts = np.cumsum([len(clips) for clips in speakers.values()])
+        for job in self._jobs(model):
+            if not job.example.altered:
+                speakers[job.example.speaker, job.engine].append(job)
+        counts = np.cumsum([len(jobs) for jobs in speakers.values()])
         chosen = list(speakers.values())[: np.searchsorted(counts, _ENOUGH_CLIPS) + 1]
-        speech = ([example.cepstra for example in clips] for clips in chosen)
-        transforms = self.executor.map(
-            partial(speaker_transform, Engine(model)), speech, holds_gil=True
-        )
-        jobs: list[_Job] = [
-            (number, example, transform)
-            for clips, transform in zip(chosen, transforms, strict=True)
-            for number, example in enumerate(clips)
+        system = model.adapted
+        if not _has_enough([job for jobs in chosen for job in jobs]):
+            return system
+        transforms = self.executor.map(_transform_of, chosen, holds_gil=True)
+        jobs = [
+            job._replace(transform=transform)
+            for jobs, transform in zip(chosen, transforms, strict=True)
+            for job in jobs
             if transform is not None
         ]
-        system = model.adapted
         if not _has_enough(jobs):
             return system
-        examiner = self._examiner(model, system.fusion)
-        trials = list(in_jobs(self.executor, examiner.speech, jobs))
-        return replace(system, fusion=_fit_speech(system.fusion, trials, examiner.names))
+        names = _names(system.fusion)
+        trials = self._run(Examiner.speech, names, jobs)
+        return replace(system, fusion=_fit_speech(system.fusion, trials, [], names))
 
-    def _sayable(self, model: Model) -> list[Example]:
-        known = set(map(word_key, model.language.words))
-        return [example for example in self.examples if known.issuperset(example.words)]
+    def _jobs(self, model: Model) -> list[_Job]:
+        engines = [Engine(replace(model, language=task.language)) for task in self.tasks]
+        pairs = zip(engines, self.tasks, strict=True)
+        clips = [(engine, example) for engine, task in pairs for example in task.examples]
+        return [_Job(engine, example, number) for number, (engine, example) in enumerate(clips)]
 
-    def _examiner(self, model: Model, fusion: Fusion) -> Examiner:
-        names = tuple(sorted({*fusion.names, "state", "duration"}))
-        return Examiner(Engine(model), names, self.seed)
+    def _wrong(self, model: Model, clips: Sequence[Talk]) -> list[_Job]:
+        """The clips, dealt among the languages, but for those that hold one of its words."""
+        languages = [task.language for task in self.tasks] or [model.language]
+        engines = [Engine(replace(model, language=language)) for language in languages]
+        known = [set(map(word_key, language.words)) for language in languages]
+        return [
+            _Job(engines[number % len(engines)], Example((), clip.vectors, -1, True), number)
+            for number, clip in enumerate(clips)
+            if known[number % len(engines)].isdisjoint(map(word_key, clip.words))
+        ]
 
-    def _norms(self, engine: Engine, jobs: list[_Job]) -> Norms:
-        examples = [example for _, example, _ in jobs]
-        found = in_jobs(self.executor, partial(phone_trial, engine), examples)
+    def _run(self, kind: _Kind, names: tuple[str, ...], jobs: list[_Job]) -> list[Trial]:
+        return list(in_jobs(self.executor, partial(_examine, kind, names, self.seed), jobs))
+
+    def _norms(self, norms: Norms, jobs: list[_Job]) -> Norms:
+        found = in_jobs(self.executor, _phone_trial, jobs)
         phones = PhoneCalibration.fit(*map(np.concatenate, zip(*found, strict=True)))
-        some = examples[:: len(examples) // _DIVERGENCE_CLIPS + 1]
-        peaks = list(in_jobs(self.executor, partial(_peak_divergence, engine), some))
+        some = jobs[:: len(jobs) // _DIVERGENCE_CLIPS + 1]
         # One ordinary utterance in ten shows an unexpected stretch.
-        bits = float(np.quantile(peaks, 0.9))
-        return replace(engine.model.plain.norms, phones=phones, unexpected_bits=bits)
+        bits = float(np.quantile(list(in_jobs(self.executor, _peak_divergence, some)), 0.9))
+        return replace(norms, phones=phones, unexpected_bits=bits)
 
-    def _fit_alignment(self, fusion: Fusion, examiner: Examiner, jobs: list[_Job]) -> Logistic:
-        names = tuple(fusion.mistranscribed.weights)
-        spoken = list(enumerate(example for _, example, _ in jobs if example.words))
-        trials = list(in_jobs(self.executor, replace(examiner, names=names).swapped, spoken))
+    def _fit_alignment(self, default: Logistic, jobs: list[_Job]) -> Logistic:
+        names = tuple(default.weights)
+        spoken = [job._replace(number=n) for n, job in enumerate(jobs) if job.example.words]
+        trials = self._run(Examiner.swapped, names, spoken)
         said, unsaid = (_stack(trials, kind, names) for kind in ("said", "unsaid"))
-        return _refit(fusion.mistranscribed, names, said, unsaid, len(said) / max(len(unsaid), 1))
+        return _against(default, names, said, unsaid, len(said) / max(len(unsaid), 1))
+
+
+def _examine(kind: _Kind, names: tuple[str, ...], seed: int, job: _Job) -> Trial:
+    return kind(Examiner(job.engine, names, seed, job.transform), job.number, job.example)
+
+
+def _transform_of(jobs: list[_Job]) -> Floats | None:
+    return speaker_transform(jobs[0].engine, [job.example.vectors for job in jobs])
+
+
+def _phone_trial(job: _Job) -> tuple[Floats, Ints]:
+    return phone_trial(job.engine, job.example)
+
+
+def _names(fusion: Fusion) -> tuple[str, ...]:
+    return tuple(sorted({*fusion.names, "state", "duration"}))
 
 
 def _has_enough(jobs: list[_Job]) -> bool:
-    return sum(len(each.words) for _, each, _ in jobs if not each.altered) >= LEAST_WORDS
+    return sum(len(job.example.words) for job in jobs if not job.example.altered) >= LEAST_WORDS
 
 
 def _spread(jobs: list[_Job]) -> list[_Job]:
@@ -135,15 +195,40 @@ def _kinds(trials: list[Trial], names: tuple[str, ...]) -> tuple[Floats, Floats,
     return decoded[is_right], decoded[~is_right], _stack(trials, "unknown", names)
 
 
-def _fit_speech(fusion: Fusion, trials: list[Trial], names: tuple[str, ...]) -> Fusion:
-    right, confused, unknown = _kinds(trials, names)
+def _fit_speech(
+    fusion: Fusion, trials: list[Trial], talk: list[Trial], names: tuple[str, ...]
+) -> Fusion:
+    right, confused, removed = _kinds(trials, names)
+    if len(right) == 0:
+        return fusion
+    inputs = _inputs(names, right)
+    fusion = replace(fusion, confused=fusion.confused.refitted(inputs, _inputs(names, confused)))
+    if len(removed) < _LEAST_REMOVED:
+        # Other people's talk alone is too easily told from the user's words to fit on.
+        return _wary_of(talk, fusion, names)
+    unknown = np.vstack([removed, _stack(talk, "unknown", names)])
     # Unknown words are weighed as if they were as common as known ones; decoding sets their rate.
-    weight = sum(each.errors.words for each in trials) / max(sum(t.removed for t in trials), 1)
-    return replace(
-        fusion,
-        confused=_refit(fusion.confused, names, right, confused, 1.0),
-        unknown=_refit(fusion.unknown, names, right, unknown, weight),
-    )
+    weight = sum(each.errors.words for each in trials) / sum(t.removed for t in trials + talk)
+    return replace(fusion, unknown=_against(fusion.unknown, names, right, unknown, weight))
+
+
+def _wary_of(talk: list[Trial], fusion: Fusion, names: tuple[str, ...]) -> Fusion:
+    """With the bar raised, if need be, until next to no word of other talk is believed."""
+    table = _stack(talk, "unknown", names)
+    if len(table) == 0:
+        return fusion
+    log_odds = fusion.unknown.log_odds(_inputs(names, table))
+    excess = max(float(np.quantile(log_odds, 1 - _MOST_TALK_BELIEVED, method="lower")), 0.0)
+    return replace(fusion, unknown=replace(fusion.unknown, bias=fusion.unknown.bias - excess))
+
+
+def _oov_rate(model: Model, fusion: Fusion, trials: list[Trial], names: tuple[str, ...]) -> float:
+    """Most speech is outside a handful of words. Such a model expects that, as far as it can
+    without doubting its own words, which is far when they stand well clear of any other."""
+    if len(model.language.words) > _HANDFUL or sum(t.right.sum() for t in trials) < _LEAST_RIGHT:
+        return DEFAULT_OOV_RATE
+    typical = float(np.median(fusion.unknown.log_odds(_inputs(names, _kinds(trials, names)[0]))))
+    return round(float(np.interp(typical, *_OOV_RATE_BY_LOG_ODDS)), 2)
 
 
 def _stack(trials: list[Trial], kind: str, names: tuple[str, ...]) -> Floats:
@@ -155,10 +240,11 @@ def _inputs(names: tuple[str, ...], table: Floats) -> dict[str, Floats]:
     return {name: INPUTS[name](column) for name, column in zip(names, table.T, strict=True)}
 
 
-def _refit(
+def _against(
     default: Logistic, names: tuple[str, ...], right: Floats, wrong: Floats, weight: float
 ) -> Logistic:
-    if len(right) == 0 or (len(wrong) == 0 and weight != 1):
+    """Refitted against errors that were made on purpose."""
+    if len(right) == 0 or len(wrong) == 0:
         return default  # the error could not be provoked, which says nothing of its odds
     return default.refitted(_inputs(names, right), _inputs(names, wrong), wrong_weight=weight)
 
@@ -199,6 +285,6 @@ def _best_acoustic_weight(names: tuple[str, ...], right: Floats, wrong: Floats) 
     )
 
 
-def _peak_divergence(engine: Engine, example: Example) -> float:
-    decoding, norms = engine.decode(example.cepstra), engine.model.plain.norms
+def _peak_divergence(job: _Job) -> float:
+    decoding, norms = job.engine.decode(job.example.vectors), job.engine.model.plain.norms
     return 0.0 if decoding is None else float(Measurements(decoding, norms).divergence.max())

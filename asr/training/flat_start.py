@@ -45,9 +45,9 @@ def flat_start(
 def _by_loudness(blank: AcousticModel, batches: list[Batch]) -> list[Floats]:
     statistics = empty_statistics(blank.mixtures)
     for batch in batches:
-        kind = np.full(len(batch.cepstra), SILENCE)
+        kind = np.full(len(batch.vectors), SILENCE)
         for clip, span in zip(batch.clips, batch.spans(), strict=True):
-            loudest = np.argsort(-batch.cepstra[span, 0])[: round(clip.speech_frames)]
+            loudest = np.argsort(-batch.vectors[span, 0])[: round(clip.speech_frames)]
             kind[span][loudest] = _SPEECH if batch.words else FILLER
         accumulate(blank.mixtures, batch.features(blank), hard_occupancy(kind), statistics)
     return [statistics]

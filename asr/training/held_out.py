@@ -9,11 +9,9 @@ import numpy as np
 from asr.arrays import Floats
 from asr.corpus.utterance import Utterance
 from asr.language.text import word_key
-from asr.training.batches import Batch
 
 _LEAST_SPEAKERS = 4
 _MOST_RECORDINGS = 1500
-_ENOUGH_WORDS = 400
 
 
 class HeldOut(NamedTuple):
@@ -28,10 +26,10 @@ class HeldOut(NamedTuple):
 
 
 class Example(NamedTuple):
-    """A held-out clip: the keys of its words, and its cepstra."""
+    """A held-out clip: the keys of its words, and its vectors."""
 
     words: tuple[str, ...]
-    cepstra: Floats
+    vectors: Floats
     speaker: int
     altered: bool
 
@@ -93,14 +91,3 @@ def _joined(utterances: Sequence[Utterance], labels: Sequence[Hashable]) -> list
                 earlier, later = sorted((leader(place), leader(other)))
                 leaders[later] = earlier
     return [leader(place) for place in range(len(utterances))]
-
-
-def examples_of(batches: Sequence[Batch]) -> list[Example]:
-    """The clips as recorded, and their altered copies too if those are few."""
-    examples = [
-        Example(batch.words, batch.cepstra[span], clip.speaker, clip.copy > 0)
-        for batch in batches
-        for clip, span in zip(batch.clips, batch.spans(), strict=True)
-    ]
-    recorded = [example for example in examples if not example.altered]
-    return recorded if sum(len(each.words) for each in recorded) >= _ENOUGH_WORDS else examples

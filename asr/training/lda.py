@@ -17,7 +17,7 @@ from asr.training.batches import Batch, sum_over
 def estimate_lda(
     batches: Sequence[Batch], executor: Executor, *, states: int, context: int, dimensions: int
 ) -> Floats:
-    """The (spliced cepstra, dimensions) projection for aligned batches. Pauses are left out."""
+    """The (spliced vectors, dimensions) projection for aligned batches. Pauses are left out."""
     counts, sums, scatter = sum_over(executor, partial(_gather, states, context), batches)
     return discriminant_directions(counts, sums, scatter)[:, :dimensions].astype(np.float32)
 
@@ -39,7 +39,7 @@ def discriminant_directions(counts: Floats, sums: Floats, scatter: Floats) -> Fl
 
 def _gather(states: int, context: int, batches: list[Batch]) -> list[Floats]:
     labels = np.concatenate([aligned_states(batch) for batch in batches])
-    spliced = np.concatenate([splice(batch.cepstra, context, batch.bounds) for batch in batches])
+    spliced = np.concatenate([splice(batch.vectors, context, batch.bounds) for batch in batches])
     spliced, labels = spliced[labels >= PAUSES], labels[labels >= PAUSES]
     sums = np.column_stack([np.bincount(labels, column, states) for column in spliced.T])
     return [np.bincount(labels, minlength=states).astype(float), sums, spliced.T @ spliced]

@@ -22,6 +22,7 @@ def train_sensory_network(
     batches: Sequence[Batch],
     tying: Tying,
     *,
+    cepstra: int,
     epochs: int,
     seed: int,
     on_epoch: Callable[[float], None],
@@ -32,7 +33,8 @@ def train_sensory_network(
     for batch in batches:
         states = aligned_states(batch)
         phones = tying.state_phone[states].astype(np.int16)
-        clips += [(batch.cepstra[at], phones[at]) for at in batch.spans() if states[at.start] >= 0]
+        aligned = (span for span in batch.spans() if states[span.start] >= 0)
+        clips += [(batch.vectors[span, :cepstra], phones[span]) for span in aligned]
     scale = 1 / (next(_shuffled(clips, rng))[1].std(axis=0) + 1e-3)
     shapes = [(DIMENSIONS, _HIDDEN), (_HIDDEN, len(tying.roots))]
     first, second = (rng.standard_normal(shape, np.float32) / shape[0] ** 0.5 for shape in shapes)
@@ -80,6 +82,6 @@ def _shuffled(
     for start in range(0, len(clips), _SHUFFLED_CLIPS):
         some = [clips[index] for index in order[start : start + _SHUFFLED_CLIPS]]
         labels = np.concatenate([phones for _, phones in some])
-        inputs = np.concatenate([mrasta(cepstra) for cepstra, _ in some])
+        inputs = np.concatenate([mrasta(clip) for clip, _ in some])
         mixed = rng.permutation(len(labels))
         yield start / len(clips), inputs[mixed], labels[mixed]

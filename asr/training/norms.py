@@ -4,16 +4,19 @@ from collections.abc import Sequence
 from functools import partial
 
 import numpy as np
+import scipy.sparse
 
 from asr.arrays import Floats, Ints
+from asr.features.network import Network
 from asr.model.acoustic import AcousticModel
 from asr.model.tying import PAUSES
 from asr.parallel import Executor
 from asr.training.alignment import UNALIGNED, aligned_states, best_paths
-from asr.training.batches import Batch, each_batch
+from asr.training.batches import Batch, each_batch, sum_over
 from confidence.evidence import along, runs
 from confidence.measures import Norms
 from confidence.pinto import DurationDistributions, LikelihoodDistributions
+from confidence.sounds import StateSounds
 from confidence.van_leeuwen import PhoneCalibration
 
 _MOST_FRAMES = 1_000_000
@@ -21,7 +24,7 @@ _MOST_FRAMES = 1_000_000
 
 def learn_norms(model: AcousticModel, batches: Sequence[Batch], executor: Executor) -> Norms:
     """Norms from forced alignments. Calibration fills in the rest."""
-    batches = batches[:: sum(len(batch.cepstra) for batch in batches) // _MOST_FRAMES + 1]
+    batches = batches[:: sum(len(batch.vectors) for batch in batches) // _MOST_FRAMES + 1]
     found = each_batch(executor, partial(_observe, model), batches)
     states, log_likelihoods, phones, durations = map(np.concatenate, zip(*found, strict=True))
     count = len(model.tying.roots)
@@ -30,6 +33,25 @@ def learn_norms(model: AcousticModel, batches: Sequence[Batch], executor: Execut
         DurationDistributions.fit(phones, durations, count=count),
         PhoneCalibration(1.0, np.zeros(count)),
     )
+
+
+def learn_sounds(
+    model: AcousticModel, network: Network, batches: Sequence[Batch], executor: Executor
+) -> StateSounds:
+    batches = batches[:: sum(len(batch.vectors) for batch in batches) // _MOST_FRAMES + 1]
+    return StateSounds.fit(*sum_over(executor, partial(_hear, model, network), batches))
+
+
+def _hear(model: AcousticModel, network: Network, batches: list[Batch]) -> list[Floats]:
+    """Each state's sum of the network's posteriors."""
+    states = np.concatenate([aligned_states(best_paths(model, batch)[0]) for batch in batches])
+    values = np.concatenate([batch.vectors[:, -len(network.output) :] for batch in batches])
+    frames = np.flatnonzero(states != UNALIGNED)
+    shape = model.mixtures.states, len(states)
+    owners = scipy.sparse.csr_array(
+        (np.ones(len(frames), np.float32), (states[frames], frames)), shape
+    )
+    return [owners @ network.part_posteriors(values)]
 
 
 def _observe(model: AcousticModel, batch: Batch) -> tuple[Ints, Floats, Ints, Ints]:

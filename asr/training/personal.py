@@ -50,7 +50,9 @@ def personalise(engine: Engine, utterances: Sequence[Utterance], progress: Progr
         projection=acoustic.projection @ transform[:, :-1].T,
         mixtures=replace(mixtures, means=mixtures.means - transform[:, -1]),
     )
-    system = replace(model.adapted, acoustic=personal.compact())
+    talk = model.adapted.talk
+    talk = talk and replace(talk, means=talk.means - transform[:, -1])
+    system = replace(model.adapted, acoustic=personal.compact(), talk=talk)
     note = f"adapted to one speaker from {len(clips)} recordings; other voices will fare worse"
     summary = replace(model.summary, notes=(*model.summary.notes, note))
     return replace(model, vocabulary=vocabulary, plain=system, adapted=system, summary=summary)
@@ -71,7 +73,7 @@ def _read(model: Model, utterances: Sequence[Utterance]) -> list[tuple[Utterance
         except AsrError as error:
             _log.warning("skipped %s", error)
             continue
-        clips.append((utterance, np.concatenate([segment.cepstra for segment in segments])))
+        clips.append((utterance, np.concatenate([segment.vectors for segment in segments])))
     return clips
 
 
@@ -80,14 +82,14 @@ def _aligned(
 ) -> tuple[Floats, Floats, Ints]:
     """The clips' features before and after the transform, and their states."""
     parts = []
-    for utterance, cepstra in clips:
+    for utterance, vectors in clips:
         decoding = (
-            force(engine, cepstra, utterance.words or (), transform, complete=True)
-            if len(cepstra)
+            force(engine, vectors, utterance.words or (), transform, complete=True)
+            if len(vectors)
             else None
         )
         if decoding is not None:
-            features = engine.model.adapted.acoustic.features(cepstra)
+            features = engine.model.adapted.acoustic.features(vectors)
             parts.append((features, decoding.features, decoding.alignment.states))
         elif transform is None:
             _log.warning("skipped %s: cannot be aligned with its transcript", utterance.path)

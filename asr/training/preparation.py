@@ -1,4 +1,4 @@
-"""Reads the training recordings once, and keeps their cepstra in a file that is mapped."""
+"""Reads the training recordings once, and keeps their vectors in a file that is mapped."""
 
 import tempfile
 from collections import defaultdict
@@ -10,14 +10,13 @@ from typing import NamedTuple
 import numpy as np
 
 from asr.arrays import Floats
-from asr.audio.files import read_audio
-from asr.audio.resampling import resample
 from asr.corpus.utterance import Utterance
 from asr.errors import AsrError
-from asr.features.front_end import Cepstra, FrontEnd, sounding_span
+from asr.features.front_end import Analysis, FrontEnd
 from asr.language.text import word_key
 from asr.parallel import Executor, apply_to_each
 from asr.progress import Progress
+from asr.simulation.surroundings import Surroundings
 from asr.training.augmentation import augment, synthetic_non_speech
 from asr.training.batches import Batch, Clip
 from asr.training.options import TrainingOptions
@@ -25,7 +24,6 @@ from asr.training.survey import load_samples
 
 _LEAST_FRAMES = 6
 _CLIPS_A_BATCH = 24
-_MOST_NOISES, _NOISE_SECONDS = 100, 10.0
 _NON_SPEECH_CLIPS = (48, 240)
 
 
@@ -46,21 +44,8 @@ class Extractor:
 
     front_end: FrontEnd
     options: TrainingOptions
-    noises: tuple[Floats, ...]
+    surroundings: Surroundings
     seed: int
-
-    @classmethod
-    def with_noises(
-        cls, front_end: FrontEnd, options: TrainingOptions, noises: Sequence[Utterance], seed: int
-    ) -> "Extractor":
-        """Reads a spread of the user's noise recordings, and the start of each only."""
-        rate, sounds = front_end.options.rate, []
-        for noise in noises[:: len(noises) // _MOST_NOISES + 1]:
-            audio = read_audio(noise.path, end=_NOISE_SECONDS)
-            first, end = sounding_span(audio.samples)
-            if end - first > audio.rate // 10:
-                sounds.append(resample(audio.samples[first:end], audio.rate, rate))
-        return cls(front_end, options, tuple(sounds), seed)
 
     def recordings(self, group: _Group) -> tuple[list[Batch], list[Skipped]]:
         """The batch of a group, if any of it is usable, and the rest."""
@@ -73,10 +58,10 @@ class Extractor:
                 skipped.append(Skipped(place, str(error)))
                 continue
             for copy in range(copies):
-                cepstra = self._analyse(self._altered(samples, place, speaker, copy))
-                if cepstra is not None:
-                    clip = Clip(place, copy, speaker * copies + copy, float(cepstra.speech.sum()))
-                    clips.append((clip, self.front_end.normalise(cepstra)))
+                analysis = self._analyse(self._altered(samples, place, speaker, copy))
+                if analysis is not None:
+                    clip = Clip(place, copy, speaker * copies + copy, float(analysis.speech.sum()))
+                    clips.append((clip, self.front_end.vectors(analysis)))
                 elif copy == 0:
                     if utterance.words:
                         skipped.append(Skipped(place, f"{utterance.path}: silent or too short"))
@@ -87,23 +72,23 @@ class Extractor:
 
     def non_speech(self, number: int) -> Batch:
         rng = np.random.default_rng([self.seed, 2, number])
-        rate, clips = self.front_end.options.rate, []
+        rate, noises, clips = self.front_end.options.rate, self.surroundings.noises, []
         for _ in range(_CLIPS_A_BATCH):
             samples = synthetic_non_speech(rate, rng)
-            if self.noises and rng.random() < 0.5:
-                noise = self.noises[rng.integers(len(self.noises))]
+            if noises and rng.random() < 0.5:
+                noise = noises[rng.integers(len(noises))]
                 samples = noise[rng.integers(max(len(noise) - rate, 1)) :][:rate]
-            if (cepstra := self._analyse(samples)) is not None:
-                clip = Clip(-1, 1, -1, float(cepstra.speech.sum()))
-                clips.append((clip, self.front_end.normalise(cepstra)))
+            if (analysis := self._analyse(samples)) is not None:
+                clip = Clip(-1, 1, -1, float(analysis.speech.sum()))
+                clips.append((clip, self.front_end.vectors(analysis)))
         return _pack((), clips)
 
     def unseen_non_speech(self, executor: Executor, count: int) -> list[Floats]:
-        """The cepstra of about `count` clips that differ from those of `extract`."""
+        """The vectors of about `count` clips that differ from those of `extract`."""
         first = _NON_SPEECH_CLIPS[1] // _CLIPS_A_BATCH
         numbers = range(first, first + int(np.clip(count, 48, 144)) // _CLIPS_A_BATCH)
         batches = executor.map(self.non_speech, numbers, holds_gil=True)
-        return [batch.cepstra[span] for batch in batches for span in batch.spans()]
+        return [batch.vectors[span] for batch in batches for span in batch.spans()]
 
     def _altered(self, samples: Floats, place: int, speaker: int, copy: int) -> Floats:
         if copy == 0:
@@ -113,12 +98,13 @@ class Extractor:
             self.front_end.options.rate,
             voice=np.random.default_rng([self.seed, 0, speaker, copy]),
             rng=np.random.default_rng([self.seed, 1, place, copy]),
-            noises=self.noises,
+            surroundings=self.surroundings,
+            harsh_share=self.options.harsh_share,
             telephone_share=self.options.telephone_share,
         )
 
-    def _analyse(self, samples: Floats) -> Cepstra | None:
-        energies = self.front_end.mfcc.mel_energies(samples)
+    def _analyse(self, samples: Floats) -> Analysis | None:
+        energies = self.front_end.energies(samples)
         return self.front_end.analyse(energies) if len(energies) >= _LEAST_FRAMES else None
 
 
@@ -148,7 +134,7 @@ def extract(
             extractor.non_speech, range(count // _CLIPS_A_BATCH), holds_gil=True
         )
 
-    return _move_to_disk(batches(), extractor.front_end.options.cepstra), sorted(skipped)
+    return _move_to_disk(batches(), extractor.front_end.width), sorted(skipped)
 
 
 def _group(utterances: Sequence[Utterance], held_out: Collection[int]) -> list[list[_Group]]:
@@ -169,8 +155,8 @@ def _group(utterances: Sequence[Utterance], held_out: Collection[int]) -> list[l
 
 
 def _pack(words: tuple[str, ...], clips: list[tuple[Clip, Floats]]) -> Batch:
-    described, cepstra = zip(*clips, strict=True)
-    return Batch(words, described, np.concatenate(cepstra), np.cumsum([0, *map(len, cepstra)]))
+    described, vectors = zip(*clips, strict=True)
+    return Batch(words, described, np.concatenate(vectors), np.cumsum([0, *map(len, vectors)]))
 
 
 def _move_to_disk(batches: Iterable[Batch], width: int) -> list[Batch]:
@@ -179,12 +165,12 @@ def _move_to_disk(batches: Iterable[Batch], width: int) -> list[Batch]:
     try:
         with tempfile.TemporaryFile() as file:
             for batch in batches:
-                file.write(batch.cepstra.tobytes())
-                kept.append(replace(batch, cepstra=np.empty((len(batch.cepstra), 0))))
+                file.write(batch.vectors.tobytes())
+                kept.append(replace(batch, vectors=np.empty((len(batch.vectors), 0))))
             file.flush()
             store = np.asarray(np.memmap(file, np.float32, "r+")).reshape(-1, width)
     except OSError as error:
         folder = tempfile.gettempdir()
         raise AsrError(f"{folder}: cannot keep features there ({error}); set TMPDIR") from None
-    parts = np.split(store, np.cumsum([len(batch.cepstra) for batch in kept])[:-1])
-    return [replace(batch, cepstra=part) for batch, part in zip(kept, parts, strict=True)]
+    parts = np.split(store, np.cumsum([len(batch.vectors) for batch in kept])[:-1])
+    return [replace(batch, vectors=part) for batch, part in zip(kept, parts, strict=True)]

@@ -7,10 +7,12 @@ They are then folded back in, and the final model inherits that calibration.
 import logging
 from collections import Counter
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from asr.evaluation.error_rate import ErrorCounts
+from asr.hmm.mixtures import Mixtures
 from asr.language.network import WordNetwork, one_of, word_loop
 from asr.model.acoustic import AcousticModel
 from asr.model.model import Iteration, Model, System
@@ -19,17 +21,21 @@ from asr.model.weights import SearchWeights
 from asr.parallel import Executor
 from asr.progress import Progress
 from asr.training.alignment import align
+from asr.training.balance import broadened
 from asr.training.batches import Batch, recorded_only, with_graphs, without_copies
 from asr.training.calibration import LEAST_WORDS, Calibrator
 from asr.training.checkpoint import Checkpoint
-from asr.training.held_out import examples_of
 from asr.training.mlp import train_sensory_network
-from asr.training.norms import learn_norms
+from asr.training.norms import learn_norms, learn_sounds
 from asr.training.stages import Trainer
+from asr.training.talk import talk_mixture
+from asr.training.tasks import Task, tasks_of
 from asr.training.training_set import TrainingSet
 from asr.training.tuning import tune_weights
-from confidence.defaults import DEFAULT_FUSION
+from confidence.defaults import default_fusion
+from confidence.measures import Norms
 
+_REPEAT_PENALTY = 60.0
 _log = logging.getLogger(__name__)
 
 
@@ -42,6 +48,7 @@ class Recipe:
     executor: Executor
     progress: Progress
     _stage: str = ""
+    _talk_mixtures: dict[bytes, Mixtures] = field(default_factory=dict)
 
     def run(self) -> Model:
         data = self.data
@@ -56,14 +63,22 @@ class Recipe:
         return replace(
             model,
             weights=tuned.weights,
+            oov_rate=tuned.oov_rate,
             plain=_inherit(model.plain, tuned.plain),
             adapted=_inherit(model.adapted, tuned.adapted),
             summary=replace(tuned.summary, iterations=self.checkpoint.iterations),
         )
 
+    def uncalibrated(self) -> Model:
+        """A model of all the recordings, with the default weights and confidence."""
+        batches = self.data.batches
+        likeliest = self._trainer(batches).tied_and_transformed(self._trainer(batches).monophones())
+        return self._completed(likeliest, batches, "")
+
     def _completed(self, likeliest: AcousticModel, batches: list[Batch], prefix: str) -> Model:
         """The stages that follow maximum likelihood, and an uncalibrated model of them."""
         data, options, rivals = self.data, self.data.options, _rivals(batches)
+        likeliest = broadened(likeliest, data.vocabulary, batches)
         discriminate = data.mmi_iterations > 0
         # These stages sharpen the model, and sharpening it on altered copies does not pay.
         plain, unaltered = likeliest, without_copies(batches)
@@ -82,12 +97,13 @@ class Recipe:
 
             adapted = self._acoustic(f"{prefix}speaker-adaptive", speaker_adaptive)
             moved = self._trainer(recorded_only(batches)).moved_towards(adapted, aligned_by=plain)
-            adapted_system = self._system(adapted, moved)
+            norms = replace(self._norms(adapted, moved), sounds=plain_system.norms.sounds)
+            adapted_system = replace(plain_system, acoustic=adapted.compact(), norms=norms)
         return Model(
             front_end=data.front_end,
             vocabulary=data.vocabulary,
             language=data.language,
-            weights=SearchWeights(),
+            weights=SearchWeights(repeat_penalty=_REPEAT_PENALTY),
             plain=plain_system,
             adapted=adapted_system,
             sensory=self._sensory(plain, batches, prefix) if options.mlp_epochs else None,
@@ -98,28 +114,59 @@ class Recipe:
         data = self.data
         model = self._completed(likeliest, seen, "")
         self._begin("calibration")
-        examples = examples_of([batch for batch in data.batches if data.is_held_out(batch)])
-        model = replace(model, weights=tune_weights(model, examples, self.executor))
-        calibrator = Calibrator(examples, data.unseen_non_speech, self.executor, data.summary.seed)
-        plain, errors = calibrator.plain(model)
-        model = replace(model, plain=plain, adapted=_inherit(model.adapted, plain))
-        adapted = calibrator.adapted(model)
+        held_out = [batch for batch in data.batches if data.is_held_out(batch)]
+        model, errors = self.calibrate(model, tasks_of(held_out, model))
         notes = data.summary.notes
         if errors.words < LEAST_WORDS:
             notes += (
                 f"only {errors.words} words could be held out, too few to calibrate on, so "
-                "confidences use conservative defaults; record about 200 words in all",
+                "confidences use defaults fitted on other small vocabularies; "
+                "record about 200 words in all",
             )
         summary = replace(
             data.summary, held_out_words=errors.words, held_out_errors=errors.errors, notes=notes
         )
-        return replace(model, adapted=adapted, summary=summary)
+        return replace(model, summary=summary)
+
+    def calibrate(self, model: Model, tasks: list[Task]) -> tuple[Model, ErrorCounts]:
+        """The model with its weights and confidence fitted on unseen speech, and its errors."""
+        data, executor = self.data, self.executor
+        model = replace(model, weights=tune_weights(model, tasks, executor))
+        calibrator = Calibrator(
+            tasks, data.unseen_non_speech, data.talk, executor, data.summary.seed
+        )
+        plain, errors, oov_rate = calibrator.plain(model)
+        model = replace(
+            model, plain=plain, adapted=_inherit(model.adapted, plain), oov_rate=oov_rate
+        )
+        return replace(model, adapted=calibrator.adapted(model)), errors
 
     def _system(self, acoustic: AcousticModel, batches: list[Batch]) -> System:
-        acoustic = acoustic.compact()
+        acoustic, network = acoustic.compact(), self.data.front_end.network
+        pronunciations, norms = self.data.vocabulary.pronunciations, self._norms(acoustic, batches)
+        if network is not None:
+            everything = with_graphs(batches, pronunciations, acoustic.tying)
+            norms = replace(
+                norms, sounds=learn_sounds(acoustic, network, everything, self.executor)
+            )
+        return System(
+            acoustic, norms, default_fusion(learnt=network is not None), self._talk(acoustic)
+        )
+
+    def _norms(self, acoustic: AcousticModel, batches: list[Batch]) -> Norms:
         pronunciations = self.data.vocabulary.pronunciations
-        batches = with_graphs(recorded_only(batches), pronunciations, acoustic.tying)
-        return System(acoustic, learn_norms(acoustic, batches, self.executor), DEFAULT_FUSION)
+        recorded = with_graphs(recorded_only(batches), pronunciations, acoustic.tying)
+        return learn_norms(acoustic.compact(), recorded, self.executor)
+
+    def _talk(self, acoustic: AcousticModel) -> Mixtures:
+        """Stages that share a projection share this too."""
+        key = acoustic.projection.tobytes()
+        if key not in self._talk_mixtures:
+            # Neighbouring frames are too much alike to be worth the time.
+            spoken = [acoustic.features(clip.vectors)[clip.speech > 0.5] for clip in self.data.talk]
+            features = np.ascontiguousarray(np.concatenate(spoken)[::2])
+            self._talk_mixtures[key] = talk_mixture(features, seed=self.data.summary.seed)
+        return self._talk_mixtures[key]
 
     def _sensory(self, model: AcousticModel, batches: list[Batch], prefix: str) -> SensoryNetwork:
         def run() -> SensoryNetwork:
@@ -128,6 +175,7 @@ class Recipe:
             return train_sensory_network(
                 align(model, graphs, self.executor),
                 model.tying,
+                cepstra=self.data.options.features.cepstra,
                 epochs=self.data.options.mlp_epochs,
                 seed=self.data.summary.seed,
                 on_epoch=lambda objective: self._on_iteration(objective, 0),
@@ -169,8 +217,10 @@ class Recipe:
 def _inherit(system: System, calibrated: System) -> System:
     """A system's own distributions, with what was fitted on held-out speech for another."""
     own = system.norms
-    norms = replace(calibrated.norms, likelihoods=own.likelihoods, durations=own.durations)
-    return System(system.acoustic, norms, calibrated.fusion)
+    norms = replace(
+        calibrated.norms, likelihoods=own.likelihoods, durations=own.durations, sounds=own.sounds
+    )
+    return replace(system, norms=norms, fusion=calibrated.fusion)
 
 
 def _rivals(batches: list[Batch]) -> WordNetwork:

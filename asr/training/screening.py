@@ -7,6 +7,7 @@ import numpy as np
 
 from asr.arrays import Floats
 from asr.evaluation.error_rate import count_errors
+from asr.language.text import word_key
 from asr.model.acoustic import AcousticModel, Pronunciations
 from asr.model.tying import STATES_PER_PHONE
 from asr.parallel import Executor, in_jobs
@@ -39,7 +40,7 @@ def suspects(engine: Engine, batches: Sequence[Batch], executor: Executor) -> li
     median = np.median(values)
     limit = median + _SUSPECT_DEVIATIONS * 1.48 * np.median(np.abs(values - median))
     outliers = [
-        (clip.utterance, batch.words, batch.cepstra[span])
+        (clip.utterance, batch.words, batch.vectors[span])
         for batch, found in zip(batches, misfits, strict=True)
         for clip, span, misfit in zip(batch.clips, batch.spans(), found, strict=True)
         if misfit > limit
@@ -58,8 +59,10 @@ def _misfits(model: AcousticModel, batch: Batch) -> Floats:
 
 
 def _second_opinion(engine: Engine, job: tuple[int, tuple[str, ...], Floats]) -> Skipped | None:
-    place, words, cepstra = job
-    decoding = engine.decode(cepstra)
+    place, words, vectors = job
+    if not set(map(word_key, engine.model.language.words)).issuperset(words):
+        return None  # the language cannot say the transcript, so other words would prove nothing
+    decoding = engine.decode(vectors)
     if decoding is None or count_errors(words, decoding.words).errors == 0:
         return None
     heard = f'"{" ".join(decoding.words)}"' if decoding.words else "no word"

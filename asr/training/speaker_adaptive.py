@@ -57,6 +57,6 @@ def _estimate(
 
 def _frames(model: AcousticModel, batch: Batch, place: int) -> tuple[Floats, Floats, Ints]:
     span = slice(batch.bounds[place], batch.bounds[place + 1])
-    features = model.features(batch.cepstra[span])
+    features = model.features(batch.vectors[span])
     seen_as = affine(features, batch.transforms[place]) if batch.transforms else features
     return features, seen_as, aligned_states(batch)[span]

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from asr.arrays import Floats, Ints
-from asr.features.transforms import delta_matrix
+from asr.features.transforms import first_projection
 from asr.hmm.estimation import split
 from asr.language.network import WordNetwork
 from asr.model.acoustic import AcousticModel
@@ -16,6 +16,7 @@ from asr.model.weights import SearchWeights
 from asr.parallel import Executor
 from asr.search.compiler import compile_network
 from asr.training.alignment import align, aligned_states, refit
+from asr.training.balance import evened_frames
 from asr.training.batches import Batch, with_graphs, without_copies
 from asr.training.baum_welch import baum_welch_step
 from asr.training.flat_start import blank_model, flat_start
@@ -28,6 +29,7 @@ from asr.training.tree import context_statistics, grow_trees
 
 _PAUSE_SIZE_FACTOR = 4  # pauses hold every kind of background, so they get larger mixtures
 _FLAT_COMPONENTS = 4
+_MOST_FLAT_FRAMES = 600_000
 _LEAST_FRAMES_FOR_LDA = 4_000
 
 # Called after each iteration with its objective a frame and the model's number of Gaussians.
@@ -49,9 +51,14 @@ class Trainer:
         """From a flat start: single Gaussians first, so that states find their place."""
         options = self.options
         tying = Tying.monophones(len(self.vocabulary.phones))
-        deltas = delta_matrix(options.features.cepstra, options.features.context)
+        cepstra, context = options.features.cepstra, options.features.context
+        deltas = first_projection(cepstra, self.batches[0].vectors.shape[1] - cepstra, context)
         # This model only has to align the next, so altered copies would be wasted on it.
-        batches = with_graphs(without_copies(self.batches), self.vocabulary.pronunciations, tying)
+        batches = without_copies(self.batches)
+        if not self.vocabulary.whole_words:  # and so would more than an hour or two
+            every = sum(len(batch.vectors) for batch in batches) // _MOST_FLAT_FRAMES + 1
+            batches = [each for n, each in enumerate(batches) if n % every == 0 or not each.words]
+        batches = with_graphs(batches, self.vocabulary.pronunciations, tying)
         model = flat_start(tying, deltas, batches, self.executor)
         for iteration in range(options.flat_iterations):
             if iteration >= options.flat_iterations // 2:
@@ -154,7 +161,8 @@ class Trainer:
         """Split Gaussians where there is data for more; the same model if there is none."""
         options = self.options
         # Altered copies add frames, but too little that is new to support more Gaussians.
-        frames = model.frames / (copies or options.augmented_copies + 1)
+        frames = evened_frames(model, self.vocabulary, self.batches)
+        frames /= copies or options.augmented_copies + 1
         sizes = mixture_sizes(frames, options, most=most or options.max_components)
         if (sizes <= np.diff(model.mixtures.first)).all():
             return model

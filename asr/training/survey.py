@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,11 +13,21 @@ from asr.corpus.utterance import Utterance
 from asr.errors import AsrError
 from asr.features.front_end import FrontEnd, sounding_span
 from asr.features.mfcc import Mfcc
+from asr.model.file import shipped_network
+from asr.recognizer.pauses import holds_speech, speech_probability
 from asr.training.options import TrainingOptions
 
 MAX_CLIP_SECONDS = 120
 _WIDE_BAND_RATE = 16_000
 _SURVEYED_CLIPS = 100
+_HEARD_SECONDS, _LEAST_HEARD = 3, 0.95
+
+
+class Survey(NamedTuple):
+    """A front end for some recordings, and about how many seconds they last in all."""
+
+    front_end: FrontEnd
+    seconds: float
 
 
 def load_samples(utterance: Utterance, rate: int) -> Floats:
@@ -27,14 +38,14 @@ def load_samples(utterance: Utterance, rate: int) -> Floats:
     if audio.seconds > MAX_CLIP_SECONDS:
         raise AsrError(
             f"{utterance.path}: {audio.seconds:.0f} s long, and training takes clips of up to "
-            f"{MAX_CLIP_SECONDS} s; cut it, or list its parts in a Kaldi `segments` file"
+            f"{MAX_CLIP_SECONDS} s; cut it, or label its parts"
         )
     first, end = sounding_span(audio.samples)
     return resample(audio.samples[first:end], audio.rate, rate)
 
 
-def design_front_end(utterances: Sequence[Utterance], training: TrainingOptions) -> FrontEnd:
-    """Choose the rate and find the mean cepstrum, from a spread of the recordings.
+def survey_of(utterances: Sequence[Utterance], training: TrainingOptions) -> Survey:
+    """Choose the rate, and find the mean cepstrum and length, from a spread of the recordings.
 
     The rate is the highest, up to 16 kHz, that nine in ten of the recordings reach.
     """
@@ -54,14 +65,26 @@ def design_front_end(utterances: Sequence[Utterance], training: TrainingOptions)
     mfcc = Mfcc.design(replace(options, rate=rate))
     uncentred = FrontEnd(mfcc, np.zeros(options.cepstra, np.float32))
     total, frames, narrow = np.zeros(options.cepstra), 1e-6, 0.0
+    network, lengths, heard = shipped_network(), [], 0
     for utterance in rates:
         try:
-            energies = mfcc.mel_energies(load_samples(utterance, rate))
+            samples = load_samples(utterance, rate)
         except AsrError:
             continue  # named later, with every other recording that is skipped
-        if len(energies):
-            values, speech, _ = uncentred.analyse(energies)
-            total, frames = total + speech @ values, frames + float(speech.sum())
+        if len(energies := mfcc.mel_energies(samples)):
+            heard += holds_speech(
+                speech_probability(network, samples[: _HEARD_SECONDS * rate], rate)
+            )
+            lengths.append(len(energies) * options.step_seconds)
+            cepstra, _, speech, _ = uncentred.analyse(energies)
+            total, frames = total + speech @ cepstra, frames + float(speech.sum())
             narrow += mfcc.is_narrow_band(energies.sum(axis=0))
     narrow += len(rates) * training.telephone_share * bool(training.augmented_copies)
-    return FrontEnd(mfcc, (total / frames).astype(np.float32), narrow > len(rates) / 10)
+    front_end = FrontEnd(
+        mfcc,
+        training_mean=(total / frames).astype(np.float32),
+        knows_telephone=narrow > len(rates) / 10,
+        network=network if training.learnt_features else None,
+        speech_like=heard >= _LEAST_HEARD * len(lengths),
+    )
+    return Survey(front_end, len(spoken) * sum(lengths) / max(len(lengths), 1))

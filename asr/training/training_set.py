@@ -22,12 +22,14 @@ from asr.model.vocabulary import Vocabulary
 from asr.parallel import Executor
 from asr.progress import Progress
 from asr.recognizer.languages import Language, fit_language
+from asr.simulation.surroundings import read_surroundings
 from asr.training.batches import Batch
 from asr.training.held_out import HeldOut, choose_held_out
 from asr.training.options import TrainingOptions
 from asr.training.preparation import Extractor, Skipped, extract
 from asr.training.screening import too_short
-from asr.training.survey import design_front_end
+from asr.training.survey import survey_of
+from asr.training.talk import Talk, general_speech
 from asr.training.units import phone_vocabulary, whole_word_vocabulary
 
 _MOST_FAILURES = 0.25
@@ -47,6 +49,7 @@ class TrainingSet:
     language: WordNetwork
     batches: list[Batch]
     unseen_non_speech: list[Floats]
+    talk: list[Talk]
     held_out: HeldOut
     skipped: list[Skipped]
     summary: TrainingSummary
@@ -72,10 +75,11 @@ class TrainingSet:
         """Differs whenever the model would."""
         parts = self.options, self.summary, self.vocabulary, sorted(self.held_out.places)
         digest = hashlib.sha256(repr(parts).encode())
-        for value in vars(self.language).values():
+        digest.update(b"".join(clip.vectors.tobytes() for clip in self.talk))
+        for value in (*vars(self.language).values(), *self.language.rules):
             digest.update(repr(value).encode() if isinstance(value, tuple) else value.tobytes())
         for batch in self.batches:
-            digest.update(repr((batch.words, batch.clips)).encode() + batch.cepstra.tobytes())
+            digest.update(repr((batch.words, batch.clips)).encode() + batch.vectors.tobytes())
         return digest.hexdigest()
 
 
@@ -85,6 +89,8 @@ def prepare(
     lexicon: Lexicon | None,
     language: Language | None,
     noises: Sequence[Utterance],
+    rooms: Sequence[Utterance] = (),
+    negatives: Sequence[Utterance] = (),
     options: TrainingOptions,
     preset: str,
     seed: int,
@@ -93,9 +99,12 @@ def prepare(
 ) -> TrainingSet:
     if not any(utterance.words for utterance in utterances):
         raise AsrError("no recording has any words in its transcript")
-    front_end = design_front_end(utterances, options)
+    front_end, seconds = survey_of(utterances, options)
+    options = options.sized_for(seconds)
     held_out = choose_held_out(utterances, options.held_out_share, seed)
-    extractor = Extractor.with_noises(front_end, options, noises, seed)
+    extractor = Extractor(
+        front_end, options, read_surroundings(noises, rooms, front_end.options.rate), seed
+    )
     batches, skipped = extract(utterances, held_out.places, extractor, executor, progress)
     spoken = sorted({key for batch in batches for key in batch.words})
     vocabulary = None
@@ -142,6 +151,7 @@ def prepare(
         language=network,
         batches=batches,
         unseen_non_speech=extractor.unseen_non_speech(executor, len(held_out.places)),
+        talk=general_speech(front_end, negatives, executor),
         held_out=held_out,
         skipped=sorted(skipped),
         summary=summary,

@@ -38,12 +38,13 @@ class Examiner:
     engine: Engine
     names: tuple[str, ...]
     seed: int
+    transform: Floats | None = None
 
-    def speech(self, job: tuple[int, Example, Floats | None]) -> Trial:
+    def speech(self, number: int, example: Example) -> Trial:
         """Decode a clip as it is, and then with one of its words out of the vocabulary."""
-        number, example, transform = job
-        scored = self.engine.score(example.cepstra, transform)
-        decoding = self.engine.decode(example.cepstra, transform, scored=scored)
+        transform = self.transform
+        scored = self.engine.score(example.vectors, transform)
+        decoding = self.engine.decode(example.vectors, transform, scored=scored)
         heard = decoding.words if decoding else ()
         trial = Trial(errors=count_errors(example.words, heard))
         trial.right = np.array(right_words(example.words, heard), dtype=bool)
@@ -55,7 +56,7 @@ class Examiner:
         alignment = decoding.alignment
         word = int(rng.choice(alignment.words[trial.right]))
         spans = alignment.word_spans[(alignment.words == word) & trial.right]
-        deprived = self._without(word, example.cepstra, scored, transform)
+        deprived = self._without(word, example.vectors, scored, transform)
         trial.removed = len(spans)
         if deprived is not None:
             start, end = deprived.alignment.word_spans.T[:, :, None]
@@ -64,18 +65,22 @@ class Examiner:
             trial.tables["unknown"] = self._table(deprived, transform)[covering]
         return trial
 
-    def noise(self, job: tuple[int, Floats]) -> Trial:
+    def noise(self, number: int, example: Example) -> Trial:
         """Decode non-speech. Real noises are less like the filler's, so it sits out every other."""
-        number, cepstra = job
-        features, scores = self.engine.score(cepstra)
+        vectors = example.vectors
+        features, scores = self.engine.score(vectors)
         if number % 2:
             scores[:, FILLER] = np.minimum(scores[:, FILLER], np.median(scores, axis=1))
-        decoding = self.engine.decode(cepstra, scored=(features, scores))
+        decoding = self.engine.decode(vectors, scored=(features, scores))
         return Trial({"noise": self._table(decoding, None)})
 
-    def swapped(self, job: tuple[int, Example]) -> Trial:
+    def talk(self, number: int, example: Example) -> Trial:
+        """Decode speech that holds no word of the vocabulary."""
+        table = self._table(self.engine.decode(example.vectors), None)
+        return Trial({"unknown": table}, removed=max(len(table), 1))
+
+    def swapped(self, number: int, example: Example) -> Trial:
         """Align a clip to its transcript, with one word swapped for another in every other clip."""
-        number, example = job
         rng = np.random.default_rng([self.seed, number])
         words, wrong = list(example.words), np.zeros(len(example.words), bool)
         if len(words) > 2 or number % 2:
@@ -84,7 +89,7 @@ class Examiner:
             other = word_key(self.engine.model.language.words[rng.integers(self._vocabulary_size)])
             if set(sounds[other]).isdisjoint(sounds[words[place]]):
                 words[place], wrong[place] = other, True
-        decoding = force(self.engine, example.cepstra, words)
+        decoding = force(self.engine, example.vectors, words)
         if decoding is None:
             return Trial()
         table = self._table(decoding, None)
@@ -101,7 +106,7 @@ class Examiner:
         return np.column_stack([measurements[name] for name in self.names])
 
     def _without(
-        self, word: int, cepstra: Floats, scored: tuple[Floats, Floats], transform: Floats | None
+        self, word: int, vectors: Floats, scored: tuple[Floats, Floats], transform: Floats | None
     ) -> Decoding | None:
         """Decode as if the word had never been trained: a real unknown word has no states."""
         graph, (features, scores) = self.engine.graph(transform), scored
@@ -112,7 +117,7 @@ class Examiner:
             own[hmm.output[graph.word == word]] = True
         scores = np.where(own, scores.min(axis=1, keepdims=True), scores)
         graph = replace(graph, hmm=hmm._replace(jump_weight=jump_weight))
-        decoding = self.engine.decode(cepstra, transform, graph=graph, scored=(features, scores))
+        decoding = self.engine.decode(vectors, transform, graph=graph, scored=(features, scores))
         if decoding is not None and decoding.sensory_posteriors is not None:
             posteriors = decoding.sensory_posteriors
             posteriors[:, decoding.inventory.phone[own]] = 0
@@ -122,7 +127,7 @@ class Examiner:
 
 def phone_trial(engine: Engine, example: Example) -> tuple[Floats, Ints]:
     """Each aligned phone's (segments, phones) log likelihoods, and (segments,) its identity."""
-    decoding = force(engine, example.cepstra, example.words)
+    decoding = force(engine, example.vectors, example.words)
     if decoding is None:
         return np.zeros((0, len(engine.model.vocabulary.phones))), np.zeros(0, int)
     measurements = Measurements(decoding, engine.model.plain.norms)

@@ -16,15 +16,19 @@ from asr.parallel import Executor, in_jobs
 from asr.search.compiler import SearchGraph, compile_network
 from asr.search.decoder import search
 from asr.training.held_out import Example
+from asr.training.tasks import Task
 
 _LANGUAGE_WEIGHTS = (8.0, 11.0, 14.0)
 _WORD_PENALTIES = (-15.0, 0.0, 15.0, 30.0)
+_ENOUGH_WORDS = 400  # to do without the altered copies
 
 
-def tune_weights(model: Model, examples: Sequence[Example], executor: Executor) -> SearchWeights:
+def tune_weights(model: Model, tasks: Sequence[Task], executor: Executor) -> SearchWeights:
     """The weights with the fewest errors, averaged with their neighbours' against chance."""
-    if not examples or (not model.language.source.any() and model.language.target.all()):
-        return model.weights  # every sentence is one word, so neither weight changes the winner
+    # Where every sentence is one word, neither weight changes the winner.
+    tasks = [task for task in tasks if task.language.source.any() or not task.language.target.all()]
+    if not tasks:
+        return model.weights
     acoustic, pronunciations = model.plain.acoustic, model.vocabulary.pronunciations
     grid = list(product(range(len(_LANGUAGE_WEIGHTS)), range(len(_WORD_PENALTIES))))
     trials = [
@@ -33,12 +37,16 @@ def tune_weights(model: Model, examples: Sequence[Example], executor: Executor) 
         )
         for row, column in grid
     ]
-    graphs = [
-        compile_network(model.language, pronunciations, acoustic.tying, trial, may_be_empty=True)
-        for trial in trials
-    ]
-    job = partial(_errors, acoustic, [graph.timed(acoustic) for graph in graphs])
-    errors = np.sum([np.zeros(len(grid)), *in_jobs(executor, job, examples)], axis=0)
+    errors = np.zeros(len(grid))
+    for language, examples in tasks:
+        graphs = [
+            compile_network(language, pronunciations, acoustic.tying, trial, may_be_empty=True)
+            for trial in trials
+        ]
+        job = partial(_errors, acoustic, [graph.timed(acoustic) for graph in graphs])
+        recorded = [example for example in examples if not example.altered]
+        enough = sum(len(example.words) for example in recorded) >= _ENOUGH_WORDS / len(tasks)
+        errors += np.sum(list(in_jobs(executor, job, recorded if enough else examples)), axis=0)
     distance = np.abs(np.array(grid)[:, None] - np.array(grid)).sum(axis=2)
     nearness = 0.3**distance
     # Half an error a step away from the default decides where the data does not.
@@ -47,7 +55,7 @@ def tune_weights(model: Model, examples: Sequence[Example], executor: Executor) 
 
 
 def _errors(acoustic: AcousticModel, graphs: list[SearchGraph], example: Example) -> Ints:
-    scores = acoustic.mixtures.score(acoustic.features(example.cepstra))
+    scores = acoustic.mixtures.score(acoustic.features(example.vectors))
     errors = []
     for graph in graphs:
         found = search(graph, scores)

@@ -11,8 +11,8 @@ from asr.audio.noises import add_bursts
 from asr.corpus.utterance import Utterance
 from asr.parallel import in_jobs, open_executor
 from asr.recognizer.engine import Engine
-from asr.recognizer.pipeline import DecodeOptions, decode_segment
 from asr.recognizer.segments import analyse
+from asr.recognizer.utterance import DecodeOptions, decode_segment
 from confidence import cho
 from scripts.corpora import row, standard, utterances
 
@@ -30,7 +30,7 @@ def mistakes(engine: Engine, contamination: float, job: tuple[int, Utterance]) -
         for rescore in (None, "scw-paper", "scw")
     ]
     hard_limited: tuple[str, ...] = ()
-    if not segment.steady and (first := engine.decode(segment.cepstra)):
+    if not segment.steady and (first := engine.decode(segment.vectors)):
         candidates = [candidate.words for candidate in first.candidates(10)]
         weights = cho.frame_weights(first, normalise=cho.hard_limit)
         hard_limited = candidates[cho.choose(first, candidates, weights)]

@@ -8,16 +8,14 @@ MEASURES = ("kl", "npcm_phone", "npcm_frame")
 
 
 def main() -> None:
-    config = corpora.MODELS / "mlp.toml"
-    config.parent.mkdir(parents=True, exist_ok=True)
-    config.write_text("mlp_epochs = 3\n")
     corpora.row("data", "sensory channel", *MEASURES, "confidence")
     test, other = (corpora.utterances("commands", split) for split in ("test", "other"))
     for corpus in ("an4", "commands"):
-        data, arguments = corpora.listing(corpus, "train"), corpora.training_arguments(corpus)
+        plain = corpora.standard(corpus, "plain")
         engines = {
-            "mixtures": corpora.standard(corpus),
-            "MLP on MRASTA": corpora.trained(f"{corpus}-mlp", data, config=config, **arguments),
+            "mixtures of plain MFCCs": corpora.changed(plain, sensory=None),
+            "MLP on MRASTA": plain,
+            "the network": corpora.standard(corpus),
         }
         for channel, engine in engines.items():
             if corpus == "an4":

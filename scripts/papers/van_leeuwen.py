@@ -23,7 +23,7 @@ def phone_vectors(
     vectors, phones = [], []
     for index, clip in enumerate(clips):
         (segment,) = Recording.of(clip).segments(engine.model.front_end)
-        decoding = force(engine, segment.cepstra, clips[(index + shift) % len(clips)].words or ())
+        decoding = force(engine, segment.vectors, clips[(index + shift) % len(clips)].words or ())
         if decoding is not None:
             posteriors = Measurements(decoding, engine.model.plain.norms).phone_posteriors
             frames = van_leeuwen.frame_log_likelihoods(posteriors, decoding.inventory.phone_prior)

@@ -25,6 +25,7 @@ def test_words_of_any_language_read_back(tmp_path, caplog):
     read = read_data(tmp_path)
     assert sorted(" ".join(each.words) for each in read) == sorted([*words, "what"])
     assert {each.path.name for each in read} == {"Zoë Lee_nohash_0.wav"}
+    assert {each.speaker for each in read} == {"Zoë Lee"}
     assert_allclose(soundfile.read(next(iter(folder.saved)))[0], TAKE, atol=1e-4)
     assert caplog.text == ""
 

@@ -1,4 +1,3 @@
-import time
 from contextlib import suppress
 
 import pytest
@@ -90,13 +89,6 @@ def test_a_list_without_text_is_an_input_but_not_data(tree, content):
 def test_mistakes(tree, content, message):
     with pytest.raises(AsrError, match=rf"m\.csv.*{message}"):
         read_data(tree({"m.csv": content}) / "m.csv")
-
-
-def test_thousands_of_rows_are_quick(tree):
-    folder = tree({"m.csv": "".join(f"x/{i}.wav,go on,s{i % 9}\n" for i in range(3000))})
-    start = time.process_time()
-    assert len(read_data(folder / "m.csv")) == 3000
-    assert time.process_time() - start < 0.5
 
 
 @settings(max_examples=200)

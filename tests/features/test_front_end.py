@@ -20,15 +20,15 @@ def analyse(samples):
 
 @pytest.mark.parametrize("samples", [SPEECH * 1e-3, SPEECH * 3e4, SPEECH + 0.1])
 def test_gain_and_offset_change_no_cepstrum(samples):
-    assert_allclose(analyse(samples).values, analyse(SPEECH).values, atol=0.02)
+    assert_allclose(analyse(samples).cepstra, analyse(SPEECH).cepstra, atol=0.02)
 
 
 @pytest.mark.parametrize("level", [0, 5e-4])
 def test_surrounding_quiet_does_not_reach_the_mean(level):
     step = front_end().options.step
     quiet = np.random.default_rng(0).normal(0, level, 200 * step)
-    alone = front_end().normalise(analyse(SPEECH))
-    padded = front_end().normalise(analyse(np.r_[quiet, SPEECH, quiet]))
+    alone = front_end().vectors(analyse(SPEECH))
+    padded = front_end().vectors(analyse(np.r_[quiet, SPEECH, quiet]))
     assert np.isfinite(padded).all()
     assert abs(padded[200 : 200 + len(alone)] - alone).max() < 0.05 * alone.std()
 
@@ -40,11 +40,11 @@ def test_speech_is_told_from_the_room():
 
 def test_the_mean_moves_from_the_recording_to_the_training_data_with_the_prior():
     cepstra = analyse(SPEECH)
-    own = front_end(mean_prior_frames=0, normalise_variance=True).normalise(cepstra)
+    own = front_end(mean_prior_frames=0, normalise_variance=True).vectors(cepstra)
     assert_allclose(np.average(own, axis=0, weights=cepstra.speech), 0, atol=1e-4)
     assert_allclose(np.average(own**2, axis=0, weights=cepstra.speech), 1, atol=0.01)
     for settings in ({"mean_prior_frames": 1e6}, {"normalise_mean": False}):
-        assert_allclose(front_end(**settings).normalise(cepstra), cepstra.values - 1, atol=0.02)
+        assert_allclose(front_end(**settings).vectors(cepstra), cepstra.cepstra - 1, atol=0.02)
 
 
 @pytest.mark.parametrize(

@@ -4,12 +4,14 @@ Run it once for each new version. The older files stay, to prove that they still
 """
 
 import tempfile
+from dataclasses import replace
 from pathlib import Path
+from unittest import mock
 
 import numpy as np
 
 import asr
-from asr.model.file import FORMAT_VERSION
+from asr.model.file import FORMAT_VERSION, shipped_network
 from tests.conftest import write_corpus
 
 WORDS = ["go", "yes"]
@@ -21,7 +23,10 @@ def make_fixture(path):
         folder = Path(name)
         (folder / "tiny.toml").write_text(SETTINGS)
         corpus = write_corpus(folder, dict.fromkeys(range(8), WORDS * 4))
-        asr.train(corpus, folder / "model.npz", config=folder / "tiny.toml")
+        network = shipped_network()
+        shallow = replace(network, blocks=network.blocks[:1])  # keeps the file small
+        with mock.patch("asr.training.survey.shipped_network", return_value=shallow):
+            asr.train(corpus, folder / "model.npz", config=folder / "tiny.toml")
         with np.load(folder / "model.npz") as arrays:
             np.savez_compressed(path, **arrays)
     path.with_suffix(".txt").write_text("\n".join(WORDS) + "\n")

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from asr.audio.synthesis import synthesize, synthesize_with_times
+from asr.simulation.surroundings import Surroundings
 from asr.training.augmentation import augment, change_speed, record_at_gain, trim
 
 RATE = 16000
@@ -36,7 +37,9 @@ def test_the_users_noise_is_mixed_in():
     found = []
     for seed in range(20):
         voice, rng = np.random.default_rng(0), np.random.default_rng(seed)
-        copy = augment(synthesize("no"), RATE, voice=voice, rng=rng, noises=[whistle])
+        copy = augment(
+            synthesize("no"), RATE, voice=voice, rng=rng, surroundings=Surroundings((whistle,))
+        )
         spectrum = np.abs(np.fft.rfft(copy, 2 * RATE))
         found.append(spectrum[14000] > 10 * np.median(spectrum[13000:15000]))
     assert 4 <= sum(found) <= 16

@@ -51,7 +51,7 @@ def test_likelihood_never_falls_with_mixtures_either(training_set, triphones):
 def test_every_frame_is_counted_once(flat):
     model, batches = flat
     counted = expectations(model, batches, Executor()).statistics[:, -1].sum()
-    assert_allclose(counted, sum(len(batch.cepstra) for batch in batches), rtol=2e-3)
+    assert_allclose(counted, sum(len(batch.vectors) for batch in batches), rtol=2e-3)
 
 
 def test_self_loops_come_to_match_how_long_states_last(training_set, triphones):

@@ -1,6 +1,6 @@
 """What training chooses by itself: who is held out, how long words are, and its settings."""
 
-from dataclasses import fields
+from dataclasses import fields, replace
 from pathlib import Path
 
 import numpy as np
@@ -11,11 +11,16 @@ from asr.audio.synthesis import synthesize
 from asr.corpus.utterance import Utterance
 from asr.features.mfcc import FeatureOptions
 from asr.model.file import load_model
+from asr.model.tying import Tying
+from asr.model.vocabulary import Vocabulary
+from asr.training.api import train_model
+from asr.training.balance import broadened, evened_frames
 from asr.training.batches import Batch, Clip
+from asr.training.flat_start import blank_model
 from asr.training.held_out import choose_held_out
 from asr.training.options import PRESETS, TrainingOptions, load_options
 from asr.training.units import word_durations
-from confidence.defaults import CAUTIOUS_FUSION
+from confidence.defaults import default_fusion
 from tests.conftest import write_corpus
 
 
@@ -84,7 +89,7 @@ def test_a_wrong_setting_is_named(tmp_path, text, cause):
 def test_every_setting_is_documented():
     page = (Path(__file__).parents[2] / "docs/settings.md").read_text()
     names = [each.name for each in (*fields(TrainingOptions), *fields(FeatureOptions))]
-    assert [name for name in names if f"`{name}`" not in page and name != "features"] == []
+    assert [name for name in names if f"`{name}`" not in page] == ["features", "chosen"]
 
 
 @pytest.mark.parametrize("preset", ["fast", "best"])
@@ -105,7 +110,42 @@ def test_the_other_presets_and_front_ends_recognise_a_new_speaker(
 def test_twelve_clips_give_a_usable_model_and_an_honest_warning(tmp_path, caplog):
     words = ["yes", "no", "stop", "left"]
     recognizer = asr.train(write_corpus(tmp_path, {0: words * 3}), tmp_path / "m.npz")
-    assert "conservative defaults" in caplog.text
-    assert load_model(tmp_path / "m.npz").plain.fusion == CAUTIOUS_FUSION
+    assert "defaults fitted on other small vocabularies" in caplog.text
+    assert (
+        load_model(tmp_path / "m.npz").plain.fusion.confused == default_fusion(learnt=True).confused
+    )
     heard = [recognizer.decode(synthesize(word, seed=99), rate=16000).text for word in words]
     assert heard == words
+
+
+def test_plain_mfccs_bring_back_their_own_settings(tmp_path):
+    (tmp_path / "a.toml").write_text("learnt_features = false")
+    assert replace(load_options("default", tmp_path / "a.toml"), chosen=()) == TrainingOptions()
+
+
+def test_sizes_follow_the_data_unless_they_were_chosen(tmp_path):
+    few, hour, many = (PRESETS["default"].sized_for(seconds) for seconds in (50, 3600, 16 * 3600))
+    assert (few.augmented_copies, hour.augmented_copies) == (8, 1)
+    assert (hour.max_gaussians, many.max_gaussians) == (2400, 9600)
+    (tmp_path / "a.toml").write_text("augmented_copies = 2\nmax_gaussians = 500")
+    chosen = load_options("default", tmp_path / "a.toml")
+    assert (chosen.sized_for(50).augmented_copies, chosen.sized_for(1e5).max_gaussians) == (2, 500)
+
+
+def test_a_word_list_that_no_transcript_fits(sentence_corpus, lexicon_file, caplog):
+    trained = train_model(sentence_corpus, lexicon=lexicon_file, words=["six"], preset="fast")
+    assert trained.model.summary.held_out_words >= 40
+    assert trained.suspects == []
+
+
+def test_a_rare_word_gets_as_few_gaussians_and_more_variance():
+    vocabulary = Vocabulary(("-", "~", "a", "b"), {"a": ((2,),), "b": ((3,),)}, whole_words=True)
+    model = replace(
+        blank_model(Tying.monophones(4), np.eye(1)), frames=np.r_[9.0, 9, [99] * 3, [5] * 3]
+    )
+    batches = [
+        Batch((key,), (Clip(0, 0, 0, 1),) * n, None, None) for key, n in (("a", 99), ("b", 5))
+    ]
+    assert evened_frames(model, vocabulary, batches) == pytest.approx([9, 9, 10, 10, 10, 5, 5, 5])
+    variances = broadened(model, vocabulary, batches).mixtures.variances[:, 0]
+    assert variances == pytest.approx([1] * 5 + [6 / 4 * 98 / 100] * 3)

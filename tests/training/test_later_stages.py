@@ -80,5 +80,5 @@ def test_the_sensory_network_learns_the_phones(training_set, triphones):
     network = train_sensory_network(batches, tying, epochs=3, seed=0, on_epoch=log.append)
     assert log[0] < log[1] < log[2]
     span = batches[0].spans()[0]
-    heard = network.posteriors(batches[0].cepstra[span]).argmax(axis=1)
+    heard = network.posteriors(batches[0].vectors[span]).argmax(axis=1)
     assert np.mean(heard == tying.state_phone[aligned_states(batches[0])[span]]) > 0.7

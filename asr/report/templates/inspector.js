@@ -3,6 +3,7 @@
 const data = await unpack();
 const timeline = new Timeline(data);
 const play = drawSound(data, timeline);
+drawFeatures(data, timeline);
 byId("play").addEventListener("click", () => play(data.start, data.start + data.seconds));
 addEventListener("scroll", () => (byId("tip").hidden = true), true);
 

@@ -1,0 +1,60 @@
+"""asr spot"""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from asr.cli import options as shared
+from asr.cli.terminal import progress_bar
+
+
+def spot(
+    inputs: shared.Inputs,
+    words: Annotated[
+        str | None,
+        typer.Option(metavar="A,B C", help="Words or phrases to find; by default the model's own."),
+    ] = None,
+    model: shared.ModelFile = None,
+    lexicon: shared.LexiconFile = None,
+    threshold: shared.Threshold = None,
+    format_name: shared.Format = shared.ResultFormat.text,
+    output: shared.Output = None,
+    channel: shared.Channel = None,
+    rate: shared.RawRate = None,
+    jobs: shared.Jobs = None,
+) -> None:
+    """Find words or phrases anywhere in other sound, each with its times and a confidence."""
+    from asr.cli.inputs import STDIN, gather
+    from asr.cli.live import from_standard_input
+    from asr.cli.output import write_live, write_results
+    from asr.parallel import open_executor
+    from asr.recognizer.batch import spot_all
+    from asr.recognizer.results import Result
+    from asr.recognizer.spotting import Spotter
+
+    spotter = Spotter(shared.load_engine(model, words, lexicon=lexicon, threshold=threshold).model)
+    if inputs == [STDIN] and format_name in ("text", "json", "ctm") and not output:
+        write_live(
+            from_standard_input(spotter.stream, channel, rate), "stdin", format_name, channel
+        )
+        return
+    recordings = gather(inputs, channel=channel, raw_rate=rate)
+    with open_executor(jobs) as executor, progress_bar() as progress:
+        if len(recordings) == 1:
+            recordings[0].progress = progress
+
+        def spotted() -> Iterator[Result]:
+            for done, result in enumerate(spot_all(spotter, recordings, executor), start=1):
+                progress("spotting", done, len(recordings))
+                yield result
+
+        write_results(
+            spotted(),
+            ids=[recording.id for recording in recordings],
+            format_name=format_name,
+            output=output,
+            inputs=[*inputs, model, lexicon, *(Path(each.path) for each in recordings)],
+            recordings=recordings,
+        )

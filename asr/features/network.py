@@ -1,0 +1,164 @@
+"""The time-delay network whose narrow layer gives the learnt features.
+
+It was trained once, on many voices, rooms and noises, to tell the sounds of speech apart. Using
+its values as the features of an HMM/GMM is the tandem method (Hermansky, Ellis and Sharma 2000).
+
+    5 frames of log mel energies, at every other frame
+      -> entry -> block -> ... -> block -> narrow layer -> softmax over the parts of phones
+
+Each block filters every unit over time, passes the result through a layer of rectified units,
+and adds that to its input. So each block sees a little further than the one before.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from asr.arrays import Floats, Ints
+from asr.features.mfcc import FeatureOptions, Mfcc
+from asr.features.transforms import splice
+from asr.jit import kernel
+
+# The network has an analysis of its own, whatever the settings of the MFCCs beside it.
+ANALYSIS = FeatureOptions(rate=16_000, filters=40, dynamic_range_db=50.0, mean_prior_frames=100.0)
+BANDS = Mfcc.design(ANALYSIS)
+CONTEXT = 2
+STRIDE = 2
+_INPUT_SCALE = 0.4
+
+
+class Block(NamedTuple):
+    """(filters, taps, width), (filters * width, hidden), (hidden,) and (hidden, width) weights."""
+
+    taps: Floats
+    expand: Floats
+    bias: Floats
+    contract: Floats
+
+
+class Activity(NamedTuple):
+    """What a block computed on the way, which training needs again on the way back."""
+
+    normalised: Floats
+    gain: Floats
+    filtered: Floats
+    hidden: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Network:
+    """The weights, all float32. A "step" is STRIDE frames.
+
+    Attributes:
+        typical_spectrum: (bands,) the mean log energies of the training speech.
+        entry, entry_bias: (spliced bands, width) and (width,).
+        narrow, narrow_bias: (width, values) and (values,); the most telling values come first.
+        output, output_bias: (values, parts) and (parts,).
+        part_phone: (parts,) the phone that each output is the start, middle or end of.
+        phones: Their names; the first is anything but speech.
+    """
+
+    typical_spectrum: Floats
+    entry: Floats
+    entry_bias: Floats
+    blocks: tuple[Block, ...]
+    narrow: Floats
+    narrow_bias: Floats
+    output: Floats
+    output_bias: Floats
+    part_phone: Ints
+    phones: tuple[str, ...]
+
+    def inputs(self, relative: Floats, speech: Floats) -> Floats:
+        """(steps, spliced bands) from (frames, bands) energies relative to the speech's level.
+
+        The mean spectrum of the `speech` frames is removed, as far as their number makes it the
+        microphone's and not the word's.
+        """
+        floor = 10 ** (-ANALYSIS.dynamic_range_db / 10) / ANALYSIS.filters
+        logs = np.log(relative + np.float32(floor))
+        logs -= self.typical_spectrum
+        logs -= speech @ logs / (float(speech.sum()) + ANALYSIS.mean_prior_frames)
+        logs *= _INPUT_SCALE
+        return splice(logs, CONTEXT)[::STRIDE]
+
+    def values(self, inputs: Floats) -> Floats:
+        """(steps, values) the narrow layer, for one recording."""
+        bounds = np.array([0, len(inputs)])
+        units = inputs @ self.entry + self.entry_bias
+        for block in self.blocks:
+            run_block(block, units, bounds)
+        return normalise(units)[0] @ self.narrow + self.narrow_bias
+
+    def part_posteriors(self, values: Floats) -> Floats:
+        """(rows, parts) from (rows, values)."""
+        return softmax(values @ self.output + self.output_bias)
+
+    def phone_posteriors(self, values: Floats) -> Floats:
+        """(rows, phones) from (rows, values)."""
+        return self.part_posteriors(values) @ self._membership
+
+    @cached_property
+    def _membership(self) -> Floats:
+        return np.asarray(self.part_phone[:, None] == np.arange(len(self.phones)), np.float32)
+
+
+def run_block(block: Block, units: Floats, bounds: Ints) -> Activity:
+    """Add the block's output to (steps, width) `units`. Recordings begin at `bounds`."""
+    normalised, gain = normalise(units)
+    filtered = _filter_over_time(normalised, block.taps, bounds)
+    hidden = filtered @ block.expand
+    _rectify(hidden, block.bias)
+    units += hidden @ block.contract
+    return Activity(normalised, gain, filtered, hidden)
+
+
+def softmax(scores: Floats) -> Floats:
+    """Turn each row of scores into probabilities, in place."""
+    scores -= scores.max(axis=1, keepdims=True)
+    np.exp(np.maximum(scores, -40, out=scores), out=scores)
+    scores /= scores.sum(axis=1, keepdims=True)
+    return scores
+
+
+@kernel
+def normalise(units: Floats) -> tuple[Floats, Floats]:
+    """Each row scaled to a mean square of one, and the (rows,) gains that do it."""
+    scaled, gain = np.empty_like(units), np.empty(len(units), units.dtype)
+    for step in range(len(units)):
+        row, total = units[step], units.dtype.type(1e-3)
+        for unit in range(len(row)):
+            total += row[unit] * row[unit]
+        gain[step] = factor = units.dtype.type(np.sqrt(len(row) / total))
+        for unit in range(len(row)):
+            scaled[step, unit] = row[unit] * factor
+    return scaled, gain
+
+
+@kernel
+def _filter_over_time(units: Floats, taps: Floats, bounds: Ints) -> Floats:
+    """(steps, filters * width). Nothing is heard from beyond a recording's ends."""
+    filters, length, width = taps.shape
+    filtered = np.zeros((len(units), filters, width), units.dtype)
+    for recording in range(len(bounds) - 1):
+        first, end = bounds[recording], bounds[recording + 1]
+        for step in range(first, end):
+            start = step - length // 2
+            for number in range(filters):
+                total = filtered[step, number]
+                for source in range(max(start, first), min(start + length, end)):
+                    weights, row = taps[number, source - start], units[source]
+                    for unit in range(width):
+                        total[unit] += weights[unit] * row[unit]
+    return filtered.reshape(len(units), filters * width)
+
+
+@kernel
+def _rectify(sums: Floats, bias: Floats) -> None:
+    zero = sums.dtype.type(0)
+    for step in range(len(sums)):
+        row = sums[step]
+        for unit in range(len(row)):
+            row[unit] = max(row[unit] + bias[unit], zero)

@@ -1,0 +1,50 @@
+"""Finds where a keyword might have been said, among any other sound."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from asr.arrays import Floats, Ints
+from asr.language.network import Arc, from_arcs, sequence_of
+from asr.model.acoustic import AcousticModel, Pronunciations
+from asr.model.weights import SearchWeights
+from asr.search.compiler import compile_network
+from asr.search.decoder import search
+
+# A keyword is worth judging if it stays this close to each frame's best explanation, on average.
+# Whole words are often trained on a few clips, and then fit a new voice loosely.
+_PHONE_GAP, _WHOLE_WORD_GAP = 7.0, 13.0
+_WEIGHTS = SearchWeights(language=1.0, filler_penalty=0.0, cut_off_penalty=np.inf, beam=np.inf)
+
+
+def background(scores: Floats, talk: Floats, *, whole_words: bool) -> Floats:
+    """(frames,) the log likelihood that a keyword has to beat."""
+    gap = _WHOLE_WORD_GAP if whole_words else _PHONE_GAP
+    return np.asarray(np.maximum(scores.max(axis=1), talk) - gap)
+
+
+class Keyword:
+    """A word or phrase, with a graph that says it any number of times and one that says it once."""
+
+    def __init__(
+        self, words: Sequence[str], pronunciations: Pronunciations, acoustic: AcousticModel
+    ) -> None:
+        self.words = tuple(words)
+        arcs = [Arc(node, (node + 1) % len(words), word) for node, word in enumerate(words)]
+        self.repeated, self.once = (
+            compile_network(network, pronunciations, acoustic.tying, _WEIGHTS).timed(acoustic)
+            for network in (from_arcs(arcs, {0: 0.0}), sequence_of(words))
+        )
+        # Only a pause may come between the words of a phrase, and not any sound.
+        hmm, inside = self.repeated.hmm, self.repeated.node_state[1:]
+        astray = np.isin(hmm.jump_source, inside) & (self.repeated.word[hmm.jump_target] < 0)
+        weights = np.where(astray, -np.inf, hmm.jump_weight)
+        self.repeated = replace(self.repeated, hmm=hmm._replace(jump_weight=weights))
+
+    def candidates(self, scores: Floats) -> Ints:
+        """(candidates, 2) spans of frames, given scores whose filler is the background."""
+        found = search(self.repeated, scores)
+        if found is None:
+            return np.zeros((0, 2), int)
+        return found.spans.reshape(-1, 2 * len(self.words))[:, [0, -1]]

@@ -1,0 +1,74 @@
+"""Noises and rooms that a user has recorded, for training in them or testing under them."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+from numpy.random import Generator
+
+from asr.arrays import Floats
+from asr.audio.files import read_audio
+from asr.audio.resampling import resample
+from asr.corpus.utterance import Utterance
+from asr.errors import AsrError
+from asr.features.front_end import sounding_span
+from asr.simulation.rooms import from_direct_sound, reverberate, stretch_of, with_noise
+
+_MOST_FILES = 200
+_NOISE_SECONDS = 1000.0  # in all, shared among the files
+_ROOM_SECONDS = 3.0
+
+
+class Surroundings(NamedTuple):
+    """Noises and impulse responses, all at one rate."""
+
+    noises: tuple[Floats, ...] = ()
+    rooms: tuple[Floats, ...] = ()
+
+    def heard(self, samples: Floats, rate: int, rng: Generator, *, snr_db: float) -> Floats:
+        """The samples in a random one of the rooms, and then over a random stretch of noise."""
+        if self.rooms:
+            samples = reverberate(samples, self.rooms[rng.integers(len(self.rooms))], rate)
+        if self.noises:
+            noise = stretch_of(self.noises[rng.integers(len(self.noises))], len(samples), rng)
+            samples = with_noise(samples, noise, rate, snr_db=snr_db)
+        return samples
+
+
+NOWHERE = Surroundings()
+
+
+def read_surroundings(
+    noises: Sequence[Utterance], rooms: Sequence[Utterance], rate: int
+) -> Surroundings:
+    """A spread of the files, and the start of each only. Silent noises are left out."""
+    noises, rooms = (each[:: len(each) // _MOST_FILES + 1] for each in (noises, rooms))
+    sounds = (_sound(each, _NOISE_SECONDS / len(noises), rate) for each in noises)
+    return Surroundings(
+        tuple(sound for sound in sounds if len(sound) > rate // 10),
+        tuple(_response(each.path, rate) for each in rooms),
+    )
+
+
+def _sound(noise: Utterance, seconds: float, rate: int) -> Floats:
+    start = noise.start or 0.0
+    end = min(start + seconds, noise.end or np.inf)
+    audio = read_audio(noise.path, channel=noise.channel, start=start, end=end)
+    first, last = sounding_span(audio.samples)
+    return resample(audio.samples[first:last], audio.rate, rate)
+
+
+def _response(path: Path, rate: int) -> Floats:
+    # One channel, as mixing two microphones' responses would make a room that never was.
+    audio = read_audio(path, channel=1, end=_ROOM_SECONDS)
+    if not audio.samples.any():
+        raise AsrError(f"{path}: silent, so it is not a room's impulse response")
+    response = from_direct_sound(resample(audio.samples, audio.rate, rate), rate)
+    first, last = (float(part @ part) for part in np.array_split(response, 2))
+    if len(response) > rate // 10 and last > first / 10:
+        raise AsrError(
+            f"{path}: does not die away, so it is not a room's impulse response, such as a "
+            "recorded clap; a recording of a room's sound is a noise"
+        )
+    return response

@@ -1,0 +1,57 @@
+"""Measures from a classifier of speech sounds that knows nothing of the vocabulary.
+
+A model of ten words has no idea what an eleventh sounds like, so its own posteriors must crown one
+of the ten. A classifier trained on general speech is under no such pressure. Its sounds are not
+the recognizer's states, and may be of another language, so each state is described by what the
+classifier usually hears in it (as in the KL-HMM of Aradilla, Bourlard and Magimai-Doss 2008).
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from confidence.arrays import Floats, Ints
+from confidence.evidence import Evidence
+
+PAUSE = 0  # the classifier's class for anything but speech
+_FLOOR = 1e-4
+
+
+@dataclass(frozen=True, eq=False)
+class StateSounds:
+    """(states, sounds) the classifier's mean posteriors over each state's training frames."""
+
+    usual: Floats
+
+    @classmethod
+    def fit(cls, sums: Floats) -> "StateSounds":
+        """From each state's summed posteriors. A rare state leans on the mean of all."""
+        smoothed = sums + sums.sum(axis=0) / sums.sum() + 1e-9
+        return cls((smoothed / smoothed.sum(axis=1, keepdims=True)).astype(np.float32))
+
+    def divergence(self, heard: Floats, states: Ints) -> Floats:
+        """(frames,) in nats, of what each frame sounds like from what its state usually does."""
+        return np.asarray(np.einsum("ij,ij->i", heard, np.log(heard + 1e-9) - self._logs[states]))
+
+    def agreement(self, heard: Floats, states: Ints) -> Floats:
+        """(frames,) the chance that a frame and its state, asked apart, name the same sound."""
+        return np.asarray(np.einsum("ij,ij->i", heard, self.usual[states]))
+
+    def overlap(self, heard: Floats, states: Ints) -> Floats:
+        """(frames,) Bhattacharyya's coefficient: 1 where a frame sounds just as its state does."""
+        return np.asarray(np.einsum("ij,ij->i", np.sqrt(heard), self._roots[states]))
+
+    def in_context(self, evidence: Evidence, heard: Floats) -> Floats:
+        """(frames, sounds) Ketabdar's in-context posteriors: what the language expects to hear."""
+        prior = evidence.inventory.prior @ self.usual
+        scaled_likelihoods = (heard / prior) @ self.usual.T
+        return evidence.in_context(np.log(scaled_likelihoods + _FLOOR)) @ self.usual
+
+    @cached_property
+    def _logs(self) -> Floats:
+        return np.log(self.usual + _FLOOR)
+
+    @cached_property
+    def _roots(self) -> Floats:
+        return np.sqrt(self.usual)

@@ -1,0 +1,60 @@
+"""Makes the shipped sample of general speech: python -m scripts.talk [OUTPUT]
+
+Single words, cut out and slowed, and stretches of running speech, from many speakers of
+`sentences/train`. Half are in rooms and noise.
+"""
+
+import sys
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from asr.arrays import Floats
+from asr.features.mfcc import Mfcc
+from asr.features.network import ANALYSIS
+from asr.parallel import open_executor
+from asr.training.talk import FINE_BANDS, save_talk
+from scripts import corpora
+from scripts.network import examples_of
+
+_CLIPS = 200
+_STRETCH_EVERY, _STRETCH_WORDS = 5, 8
+_LEAST_WORD_FRAMES = 25
+
+
+def main(output: str = "models/talk.npz") -> None:
+    with open_executor() as executor:
+        examples = examples_of(executor)[0]
+    rng = np.random.default_rng(0)
+    clips: list[tuple[tuple[str, ...], Floats]] = []
+    for place in np.linspace(0, len(examples.sentences) - 1, _CLIPS).astype(int):
+        sentence = examples.sentences[place]
+        if len(clips) % _STRETCH_EVERY == 0:
+            first, count, tempo = (
+                int(rng.integers(len(sentence.words) // 2 + 1)),
+                _STRETCH_WORDS,
+                1.0,
+            )
+        else:
+            # A long word beside a pause is the nearest that reading comes to a word said alone.
+            starts, ends = sentence.words.T
+            pause = np.append(starts[1:], len(sentence.states)) - ends
+            merit = (
+                (ends - starts >= _LEAST_WORD_FRAMES) * 2.0 + (pause > 10) + rng.random(len(ends))
+            )
+            first, count, tempo = int(merit.argmax()), 1, rng.uniform(0.7, 1.0)
+        samples, _ = sentence.cut(first, count, rng)
+        if len(clips) % 2:
+            samples = examples.surrounded(samples, rng)
+        else:
+            samples = samples + rng.standard_normal(len(samples), np.float32) * 10
+        slowed = replace(FINE_BANDS.options, step_seconds=tempo * ANALYSIS.step_seconds)
+        energies = Mfcc(slowed, FINE_BANDS.filterbank).mel_energies(samples)
+        clips.append((sentence.text[first : first + count], energies))
+    save_talk(clips, Path(output))
+    corpora.row(f"{sum(len(energies) for _, energies in clips) / 100:.0f} s")
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

@@ -1,0 +1,106 @@
+"""Commands among pauses, clocks and other talk: none is lost, and the rest is accounted for."""
+
+import numpy as np
+import pytest
+
+from asr import Recognizer
+from asr.language.continuation import Continuations
+from asr.language.network import one_of, word_loop
+from asr.model.file import shipped_network
+from asr.recognizer.pauses import SpeechEndpointer
+from tests.recognizer.speech import RATE, room, said
+
+
+def spoken(*texts, pause=0.6):
+    return np.concatenate([part for text in texts for part in (said(text)[0], room(pause))])
+
+
+def ticking(samples):
+    tick = np.random.default_rng(0).normal(size=200) * np.exp(-np.arange(200) / 40)
+    return samples + 0.3 * np.abs(samples).max() * np.resize(np.pad(tick, (0, 3800)), len(samples))
+
+
+def finals(recognizer, samples):
+    return [
+        each.text for each in recognizer.stream([samples], rate=RATE) if each.final and each.words
+    ]
+
+
+@pytest.fixture(scope="module")
+def grammar(phone_model, tmp_path_factory):
+    path = tmp_path_factory.mktemp("grammar") / "code.gram"
+    path.write_text(
+        "#JSGF V1.0; grammar code; public <code> = <first> <second> [nine nine];"
+        "<first> = (one | two) {low}; <second> = three | four five;"
+    )
+    return Recognizer.load(phone_model, grammar=path)
+
+
+@pytest.mark.parametrize("pause", [0.0, 0.6, 8.0])
+def test_commands_that_follow_one_another_are_all_decoded(commands, pause):
+    result = commands.decode(spoken("yes", "stop", "left", pause=pause), rate=RATE)
+    assert (result.text, result.unexpected) == ("yes stop left", ())
+
+
+def test_a_clock_hides_no_pause(commands):
+    samples = ticking(spoken("yes", "stop", "left", pause=2))
+    assert finals(commands, samples) == ["yes", "stop", "left"]
+
+
+def test_other_talk_is_listed_and_lowers_the_confidence(commands):
+    alone = commands.decode(spoken("stop"), rate=RATE)
+    mixed = commands.decode(spoken("stop", "seven three five two"), rate=RATE)
+    assert [word.word for word in mixed.words if word.accepted] == ["stop"]
+    assert sum(each.end - each.start for each in mixed.unexpected) > 0.5
+    assert all(each.start > mixed.words[0].end for each in mixed.unexpected)
+    assert (alone.accepted, mixed.accepted, mixed.status) == (True, False, "ok")
+
+
+def test_half_a_phrase_is_not_accepted(word_model):
+    recognizer = Recognizer.load(word_model, words=["go left", "go stop"])
+    assert recognizer.decode(spoken("go left"), rate=RATE).accepted
+    assert not recognizer.decode(spoken("go"), rate=RATE).accepted
+
+
+@pytest.mark.parametrize("parts", [("one", "four five"), ("two three", "nine nine")])
+def test_a_pause_inside_a_sentence_does_not_split_it(grammar, parts):
+    sentence, whole = spoken(*parts, pause=1.0), " ".join(parts)
+    assert finals(grammar, np.r_[sentence, room(3), sentence]) == [whole, whole]
+    result = grammar.decode(np.r_[sentence, room(20), sentence], rate=RATE)
+    assert [rule.text for rule in result.rules if rule.rule == "code"] == [whole, whole]
+
+
+def test_each_sentence_has_its_own_tags_and_rules(grammar):
+    result = grammar.decode(spoken("one three", "two four five"), rate=RATE)
+    assert result.tags == ("low", "low")
+    assert [(rule.rule, rule.text) for rule in result.rules] == [
+        *[("code", "one three"), ("first", "one"), ("second", "three")],
+        *[("code", "two four five"), ("first", "two"), ("second", "four five")],
+    ]
+    *_, four, five = result.words
+    assert (result.rules[-1].start, result.rules[-1].end) == (four.start, five.end)
+    assert result.rules[-1].confidence <= min(four.confidence, five.confidence)
+    assert result.rules[1].confidence == result.words[0].confidence
+
+
+@pytest.mark.parametrize("hop", [5, 150])
+def test_pieces_tile_the_stream_and_none_is_too_long(hop):
+    talk = np.tile(said("one two three four")[0][3000:-3000], 22)
+    samples = np.r_[room(3), talk, np.zeros(RATE), said("yes")[0]].astype(np.float32)
+    endpointer = SpeechEndpointer(shipped_network(), RATE, pause_seconds=0.5, hop=hop)
+    pieces = endpointer.feed(samples) + endpointer.finish()
+    np.testing.assert_array_equal(np.concatenate([piece.samples for piece in pieces]), samples)
+    assert [p.first for p in pieces[1:]] == np.cumsum(
+        [len(p.samples) for p in pieces[:-1]]
+    ).tolist()
+    assert 10 * RATE < max(len(piece.samples) for piece in pieces) <= 20 * RATE
+    assert pieces[0].idle
+
+
+def test_what_can_follow_in_a_language():
+    phrases = Continuations(one_of(["go", "go left", "stop", "stop go"]))
+    assert phrases.has_phrases
+    assert [phrases.may_go_on(each) for each in (["go"], ["stop"], ["go", "left"])] == [1, 0, 0]
+    assert sorted(phrases.sentences(most=9)) == [("go",), ("go", "left"), ("stop",), ("stop", "go")]
+    loop = Continuations(word_loop(["a", "b"], [-1, -1]))
+    assert (loop.has_phrases, loop.may_go_on(["a"]), loop.sentences(most=99)) == (False, False, [])

@@ -1,0 +1,113 @@
+"""The network's gradients against finite differences, and its training on a toy task."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from asr.features.network import ANALYSIS, CONTEXT, Block, Network
+from asr.parallel import Executor
+from asr.training.network import fitting
+from asr.training.network.descent import orthogonalised
+from asr.training.network.examples import Examples, Sentence, Surroundings
+from asr.training.network.gradients import Learner, Lesson, gradients
+
+INPUTS, WIDTH, HIDDEN, VALUES, PARTS, STATES = 6, 4, 5, 3, 4, 7
+
+
+@pytest.fixture
+def learner():
+    rng = np.random.default_rng(0)
+
+    def random(*shape):
+        return rng.normal(0, 0.5, shape)
+
+    blocks = tuple(
+        Block(random(2, 3, WIDTH), random(2 * WIDTH, HIDDEN), random(HIDDEN), random(HIDDEN, WIDTH))
+        for _ in range(2)
+    )
+    network = Network(
+        *(random(INPUTS), random(INPUTS, WIDTH), random(WIDTH), blocks),
+        *(random(WIDTH, VALUES), random(VALUES), random(VALUES, PARTS), random(PARTS)),
+        *(np.array([0, 1, 1, 1]), ("pause", "a")),
+    )
+    return Learner(network, random(VALUES, STATES), random(STATES))
+
+
+def test_every_slope_matches_finite_differences(learner):
+    rng = np.random.default_rng(1)
+    targets = rng.integers(STATES, size=9), rng.integers(PARTS, size=9)
+    lesson = Lesson(rng.normal(size=(9, INPUTS)), np.array([0, 1, 5, 9]), *targets)
+    _, slopes = gradients(learner, lesson)
+    for weights, slope in zip(learner.weights(), slopes, strict=True):
+        expected = np.empty_like(weights)
+        for index in np.ndindex(weights.shape):
+            losses = []
+            for change in (1e-6, -2e-6):
+                weights[index] += change
+                losses.append(gradients(learner, lesson)[0])
+            weights[index] += 1e-6
+            expected[index] = (losses[0] - losses[1]) / 2e-6
+        np.testing.assert_allclose(slope, expected, atol=1e-6)
+
+
+def test_values_match_plain_numpy(learner):
+    def scaled(units):
+        return units / np.sqrt((units**2).mean(axis=1, keepdims=True) + 1e-3 / WIDTH)
+
+    network, inputs = learner.network, np.random.default_rng(2).normal(size=(8, INPUTS))
+    units = inputs @ network.entry + network.entry_bias
+    for block in network.blocks:
+        filtered = [
+            np.correlate(scaled(units)[:, unit], taps[:, unit], "same")
+            for taps in block.taps
+            for unit in range(WIDTH)
+        ]
+        hidden = np.maximum(np.column_stack(filtered) @ block.expand + block.bias, 0)
+        units = units + hidden @ block.contract
+    expected = scaled(units) @ network.narrow + network.narrow_bias
+    np.testing.assert_allclose(network.values(inputs), expected, atol=1e-9)
+
+
+def test_orthogonalising_keeps_directions_and_evens_their_lengths():
+    matrix = np.random.default_rng(3).normal(size=(30, 8)) * np.geomspace(1, 0.05, 8)
+    left, _, right = np.linalg.svd(matrix, full_matrices=False)
+    lengths = left.T @ orthogonalised(matrix) @ right.T
+    np.testing.assert_allclose(lengths, np.diag(np.diag(lengths)), atol=1e-9)
+    assert np.diag(lengths) == pytest.approx(1, abs=0.35)
+
+
+@pytest.fixture(scope="module")
+def tones():
+    """Sentences of a low tone and a high one, which are states 2 and 3."""
+    rng = np.random.default_rng(4)
+    sentences = []
+    for _ in range(4):
+        states = np.repeat(rng.integers(2, 4, size=6), 20)
+        hertz = np.pad(np.where(states == 2, 500, 2000).repeat(ANALYSIS.step), (0, 240))
+        samples = (9000 * np.sin(np.cumsum(hertz) * 2 * np.pi / ANALYSIS.rate)).astype(np.int16)
+        sentences.append(Sentence(samples, states, 20 * (np.arange(6)[:, None] + [0, 1])))
+    hiss = rng.standard_normal(9000, np.float32)
+    return Examples(sentences, Surroundings([np.ones(1, np.float32)], [[hiss]]), np.r_[0, 0, 1, 2])
+
+
+def test_training_learns_resumes_and_finishes(tones, monkeypatch):
+    monkeypatch.setattr(fitting, "_STEPS_A_LESSON", 150)
+    monkeypatch.setattr(fitting, "_WARM_UP_UPDATES", 3)
+    design = fitting.Design(blocks=1, width=8, hidden=8, values=3)
+    whole, broken = (fitting.begin(design, tones, np.arange(3), ("-", "a", "b")) for _ in range(2))
+    list(fitting.learn(whole, tones, 50, Executor(1)))
+    next(fitting.learn(broken, tones, 50, Executor(2)))
+    list(fitting.learn(replace(broken), tones, 50, Executor(2)))
+    for first, second in zip(whole.learner.weights(), broken.learner.weights(), strict=True):
+        np.testing.assert_array_equal(first, second)
+
+    network = whole.learner.network
+    lesson = tones.lesson(network, 1000, np.random.default_rng(5))
+    assert lesson.inputs.shape[1] == (2 * CONTEXT + 1) * ANALYSIS.filters
+    assert fitting.examine(whole.learner, lesson)[1] < 0.2
+    rotated = fitting.finished(network, lesson)
+    before, after = (
+        each.phone_posteriors(each.values(lesson.inputs)) for each in (network, rotated)
+    )
+    np.testing.assert_allclose(after, before, atol=1e-3)
