@@ -21,9 +21,9 @@ from confidence.measures import Measurements
 _SURE_RATIO = 25.0
 
 
-def noise_rate(oov_rate: float) -> float:
+def noise_rate(oov_rate: float | Floats) -> Floats:
     """The sounds assumed for each known word. Where no stray word is expected, few noises are."""
-    return min(0.01 + 2 * oov_rate, 0.2)
+    return np.asarray(np.minimum(0.01 + 2 * oov_rate, 0.2))
 
 
 def _log_odds(probability: Floats) -> Floats:
@@ -89,7 +89,7 @@ class Fusion:
         """The measures that decoding needs."""
         return tuple({**self.confused.weights, **self.unknown.weights, **self.noise.weights})
 
-    def odds_against(self, inputs: Mapping[str, Floats], *, oov_rate: float) -> dict[str, Floats]:
+    def odds_against(self, inputs: Mapping[str, Floats], *, oov_rate: float | Floats) -> dict[str, Floats]:
         """The (words,) odds of each way of being wrong."""
         return {
             "confused": np.exp(-self.confused.log_odds(inputs)),
@@ -97,7 +97,7 @@ class Fusion:
             "noise": np.exp(-self.noise.log_odds(inputs)) * noise_rate(oov_rate),
         }
 
-    def words(self, measurements: Measurements, *, oov_rate: float) -> Floats:
+    def words(self, measurements: Measurements, *, oov_rate: float | Floats) -> Floats:
         """(words,) the probability that each decoded word is right."""
         odds = self.odds_against(inputs_of(measurements, self.names), oov_rate=oov_rate)
         return np.asarray(1 / (1 + sum(odds.values())))

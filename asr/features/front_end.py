@@ -71,9 +71,7 @@ class FrontEnd:
             return self._both_banks.mel_energies(samples)
         own = self.mfcc.mel_energies(samples)
         wide = resample(samples, self.options.rate, ANALYSIS.rate)
-        bands = BANDS.mel_energies(np.pad(wide, (0, ANALYSIS.step if len(own) else 0), "edge"))
-        if len(bands) == 0:
-            return np.zeros((0, own.shape[1] + ANALYSIS.filters), np.float32)
+        bands = BANDS.mel_energies(np.pad(wide, (0, max(ANALYSIS.window - len(wide), 0))))
         lag = (self.options.window_seconds - ANALYSIS.window_seconds) / 2 / ANALYSIS.step_seconds
         return np.hstack([own, rows_at(bands, lag + np.arange(len(own)) * self._pace)])
 

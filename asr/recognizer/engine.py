@@ -3,6 +3,8 @@
 from dataclasses import dataclass, field
 from functools import cached_property
 
+import numpy as np
+
 from asr.arrays import Floats
 from asr.features.transforms import affine
 from asr.language.continuation import Continuations
@@ -104,4 +106,16 @@ class Engine:
         """The measures of a decoding, and the (words,) probability that each word is right."""
         system = self.system(transform)
         measurements = Measurements(decoding, system.norms)
-        return measurements, system.fusion.words(measurements, oov_rate=self.model.oov_rate)
+        return measurements, system.fusion.words(measurements, oov_rate=self.oov_rates(decoding))
+
+    def oov_rates(self, decoding: Decoding) -> Floats:
+        """(words,) the chance, before listening, that each is really an unknown word.
+
+        Someone who says a set phrase or follows a grammar strays by the sentence, and not by the
+        word; so there the rate is shared among a sentence's words.
+        """
+        rates = np.full(len(decoding.alignment.words), self.model.oov_rate)
+        if len(rates) > 1 and decoding.talk is not None and self.continuations.has_phrases:
+            for sentence in decoding.sentences:
+                rates[sentence] /= sentence.stop - sentence.start
+        return rates

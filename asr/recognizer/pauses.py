@@ -9,7 +9,7 @@ import numpy as np
 from asr.arrays import Floats
 from asr.audio.endpointing import LONGEST_SECONDS, Endpointer, Piece
 from asr.audio.resampling import resample
-from asr.features.front_end import FrontEnd, network_inputs
+from asr.features.front_end import FrontEnd, find_speech
 from asr.features.network import ANALYSIS, BANDS, STRIDE, Network
 from asr.model.file import shipped_network
 from confidence.sounds import PAUSE
@@ -21,19 +21,24 @@ _REVISED, _CONTEXT = 20, 25  # the latest steps are judged again once more has b
 _SMOOTHING = 4
 _LEAD = 15
 _IDLE = 50
-_LEAST_SPEECH = 0.4
+_LEAST_SPEECH, _SURE_SPEECH = 0.4, 0.75
+_LEAST_CONTRAST = 16.0  # in power
 
 
 def speech_probability(network: Network, samples: Floats, rate: int) -> Floats:
     """(steps,) the probability that someone is speaking."""
     margin = (ANALYSIS.window - STRIDE * ANALYSIS.step) // 2, ANALYSIS.window
     bands = BANDS.mel_energies(np.pad(resample(samples, rate, ANALYSIS.rate), margin, "reflect"))
-    values = network.values(network_inputs(network, bands))
+    speech, level, _ = find_speech(bands)
+    # The network takes its level from the speech. If there is none, noise must not stand in.
+    power = bands.sum(axis=1)
+    level = max(level, _LEAST_CONTRAST * float(np.sort(power)[len(power) // 5]))
+    values = network.values(network.inputs(bands / np.float32(level), speech * (power > level / 4)))
     return np.asarray(1 - network.part_posteriors(values)[:, PAUSE])
 
 
 def holds_speech(probability: Floats) -> bool:
-    return bool(_smoothed(probability).max() > _LEAST_SPEECH)
+    return bool(_smoothed(probability).max() > _SURE_SPEECH)
 
 
 def endpointer_for(
@@ -116,7 +121,10 @@ def _smoothed(probability: Floats) -> Floats:
 def _first_cut(speech: Floats, pause: int) -> int:
     """The step at which to cut, or 0 if it is too early to say."""
     longest = LONGEST_SECONDS * _STEPS_A_SECOND
-    spoken = np.flatnonzero(speech[:longest] > _LEAST_SPEECH)
+    # A stretch that may be speech counts, all of it, if some part surely is.
+    stretch = np.cumsum(speech[:longest] <= _LEAST_SPEECH)
+    is_sure = np.isin(stretch, stretch[speech[:longest] > _SURE_SPEECH])
+    spoken = np.flatnonzero(is_sure & (speech[:longest] > _LEAST_SPEECH))
     if len(spoken) == 0:
         return len(speech) - _IDLE // 2 if len(speech) >= _IDLE else 0
     if spoken[0] > _IDLE // 2:

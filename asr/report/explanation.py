@@ -65,10 +65,10 @@ class Explanation:
     durations: tuple[DurationFit, ...]
 
 
-def explain(measurements: Measurements, model: Model) -> tuple[Explanation, ...]:
+def explain(measurements: Measurements, model: Model, oov_rates: Floats) -> tuple[Explanation, ...]:
     fusion, alignment = model.plain.fusion, measurements.alignment
     inputs = inputs_of(measurements, fusion.names)
-    odds = fusion.odds_against(inputs, oov_rate=model.oov_rate)
+    odds = fusion.odds_against(inputs, oov_rate=oov_rates)
     from_ordinary = {
         name: values - INPUTS[name](np.array(_ORDINARY[name])) if name in _ORDINARY else values
         for name, values in inputs.items()

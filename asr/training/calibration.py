@@ -30,6 +30,7 @@ from confidence.van_leeuwen import PhoneCalibration
 LEAST_WORDS = 40
 _ENOUGH_CLIPS = 150  # for the fits that start close to their answer
 _DIVERGENCE_CLIPS = 30
+_PULL = 6.0  # towards the defaults, which come from far smaller models
 _LEAST_REMOVED = 20
 _HANDFUL, _LEAST_RIGHT = 6, 2
 _OOV_RATE_BY_LOG_ODDS = (2.2, 3.0, 3.8), (DEFAULT_OOV_RATE, 0.3, 0.65)
@@ -202,7 +203,9 @@ def _fit_speech(
     if len(right) == 0:
         return fusion
     inputs = _inputs(names, right)
-    fusion = replace(fusion, confused=fusion.confused.refitted(inputs, _inputs(names, confused)))
+    fusion = replace(
+        fusion, confused=fusion.confused.refitted(inputs, _inputs(names, confused), pull=_PULL)
+    )
     if len(removed) < _LEAST_REMOVED:
         # Other people's talk alone is too easily told from the user's words to fit on.
         return _wary_of(talk, fusion, names)
@@ -246,7 +249,9 @@ def _against(
     """Refitted against errors that were made on purpose."""
     if len(right) == 0 or len(wrong) == 0:
         return default  # the error could not be provoked, which says nothing of its odds
-    return default.refitted(_inputs(names, right), _inputs(names, wrong), wrong_weight=weight)
+    return default.refitted(
+        _inputs(names, right), _inputs(names, wrong), wrong_weight=weight, pull=_PULL
+    )
 
 
 def _fit_utterances(fusion: Fusion, trials: list[Trial], names: tuple[str, ...]) -> Fusion:

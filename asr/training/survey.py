@@ -20,7 +20,7 @@ from asr.training.options import TrainingOptions
 MAX_CLIP_SECONDS = 120
 _WIDE_BAND_RATE = 16_000
 _SURVEYED_CLIPS = 100
-_HEARD_SECONDS, _LEAST_HEARD = 3, 0.95
+_HEARD_SECONDS, _LEAST_HEARD = 3, 0.85
 
 
 class Survey(NamedTuple):

@@ -15,6 +15,7 @@ def test_the_contract(plain):
         "status": "ok",
         "text": "go zurück",
         "confidence": 0.24,
+        "accepted": False,
         "words": [
             {"word": "go", "start": 0.31, "end": 0.74, "confidence": 0.971235, "accepted": True},
             {"word": "zurück", "start": 0.74, "end": 1.2, "confidence": 0.25, "accepted": False},

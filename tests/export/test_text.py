@@ -6,7 +6,7 @@ from asr.recognizer.results import Result
 
 def test_words_are_aligned(plain):
     assert to_text(plain).splitlines() == [
-        "a/1: go zurück  (confidence 0.24)",
+        "a/1: go zurück  (confidence 0.24)  (not accepted)",
         "  0.31  0.74  go      0.97",
         "  0.74  1.20  zurück  0.25  (not accepted)",
     ]
