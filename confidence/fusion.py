@@ -89,7 +89,9 @@ class Fusion:
         """The measures that decoding needs."""
         return tuple({**self.confused.weights, **self.unknown.weights, **self.noise.weights})
 
-    def odds_against(self, inputs: Mapping[str, Floats], *, oov_rate: float | Floats) -> dict[str, Floats]:
+    def odds_against(
+        self, inputs: Mapping[str, Floats], *, oov_rate: float | Floats
+    ) -> dict[str, Floats]:
         """The (words,) odds of each way of being wrong."""
         return {
             "confused": np.exp(-self.confused.log_odds(inputs)),

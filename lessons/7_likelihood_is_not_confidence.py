@@ -28,7 +28,7 @@ for speaker in range(20):
     colouring = [1, rng.uniform(-1, 1)]
     for said in digits:
         speech = np.convolve(asr.synthesize(said, speaker=speaker), colouring)
-        speech += rng.uniform(0, 0.003) * rng.standard_normal(len(speech))
+        speech += 10 ** rng.uniform(-4, -1.3) * rng.standard_normal(len(speech))
         for word in recognizer.decode(speech, rate=16000, measures="likelihood,state_gap").words:
             words.append(word)
             right.append(word.word == said)

@@ -102,4 +102,4 @@ def main(presets: list[str]) -> None:
 
 
 if __name__ == "__main__":
-    main(sys.argv[1:] or ["default", "best"])
+    main(sys.argv[1:] or ["default"])

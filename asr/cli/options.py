@@ -43,10 +43,7 @@ def below_one(value: float | None) -> float | None:
     return value
 
 
-DATA_HELP = (
-    "A manifest, a folder of recordings, a Kaldi directory, a .fileids file, or a pattern such as "
-    "set/{speaker}/{word}."
-)
+DATA_HELP = "A manifest, a folder of recordings, a Kaldi directory or a Sphinx .fileids file."
 Data = Annotated[Path, typer.Argument(metavar="DATA", help=DATA_HELP)]
 Inputs = Annotated[
     list[Path],

@@ -16,7 +16,7 @@ def main() -> None:
     row("data", "measure", "confidence error rate", "AUC")
     for corpus in ("an4", "commands"):
         test = utterances(corpus, "test")
-        evaluation = run(standard(corpus), test, measures=MEASURES)
+        evaluation = run(standard(corpus, "plain"), test, measures=MEASURES)
         right = evaluation.right
         half = np.isin([each.outcome.group for each in evaluation.words], speakers_of(test)[::2])
         row(corpus, "accept every word", f"{np.mean(~right):.1%}", "")

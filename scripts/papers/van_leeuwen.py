@@ -34,7 +34,7 @@ def phone_vectors(
 
 
 def main() -> None:
-    engine, test = standard("an4"), utterances("an4", "test")
+    engine, test = standard("an4", "plain"), utterances("an4", "test")
     first = speakers_of(test)[::2]
     halves = [[clip for clip in test if (clip.speaker in first) == side] for side in (True, False)]
     row("combination", "H", "H self-calibrated", "scale", "H calibrated on the other half")

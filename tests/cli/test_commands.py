@@ -133,6 +133,7 @@ def test_a_fault_gives_one_message_that_names_it(cli, phone_model, record, tmp_p
     (tmp_path / "a.dic").write_text("two T UW\n")
     (tmp_path / "bad.gram").write_text("#JSGF V1.0;\ngrammar g;\npublic <a> = ( one ;\n")
     status, out, err = cli(*call.split())
+    err = err.removeprefix("a.csv: read as a manifest\n")
     assert (status, out, err.count("\n")) == (1, "", 1)
     assert err.startswith("error: ")
     assert named in err

@@ -58,5 +58,7 @@ def test_wrong_settings_are_refused_at_the_call(digits, options):
 def test_partial_words_that_come_to_nothing_are_withdrawn(digits, monkeypatch):
     results = digits.stream([dictation(2)[0]], rate=RATE)
     assert not next(results).final
-    monkeypatch.setattr(streaming, "decode_segment", lambda *_, guess: Decoded(Result(status="no_speech")))
+    monkeypatch.setattr(
+        streaming, "decode_segment", lambda *_, guess: Decoded(Result(status="no_speech"))
+    )
     assert [(result.status, result.final) for result in results] == [("no_speech", True)]

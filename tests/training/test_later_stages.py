@@ -77,7 +77,9 @@ def test_the_sensory_network_learns_the_phones(training_set, triphones):
     tying, log = triphones.tying, []
     batches = with_graphs(training_set.batches, training_set.vocabulary.pronunciations, tying)
     batches = align(triphones, batches, Executor())
-    network = train_sensory_network(batches, tying, epochs=3, seed=0, on_epoch=log.append)
+    network = train_sensory_network(
+        batches, tying, cepstra=13, epochs=3, seed=0, on_epoch=log.append
+    )
     assert log[0] < log[1] < log[2]
     span = batches[0].spans()[0]
     heard = network.posteriors(batches[0].vectors[span]).argmax(axis=1)
