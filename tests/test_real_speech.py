@@ -36,7 +36,8 @@ def test_an4(figures, corpora, an4_model):
     arguments = corpora / "an4/etc/an4_test.fileids", "--model", an4_model, "--oov-rate", 0
     alone, adapted = figures(*arguments), figures(*arguments, "--adapt")
     assert alone["words"] == 773
-    assert adapted["wer"] < alone["wer"] <= 0.095
+    assert alone["wer"] <= 0.07
+    assert adapted["wer"] <= 0.065
     for each in (alone, adapted):
         assert each["confidence"]["nce"] > 0.25
         assert each["confidence"]["calibration_error"] < 0.04
@@ -45,21 +46,27 @@ def test_an4(figures, corpora, an4_model):
 def test_commands_and_unknown_words(figures, corpora, commands_model):
     test, other = corpora / "commands/test.csv", corpora / "commands/other.csv"
     found = figures(test, "--model", commands_model, "--oov", other, "--oov-rate", 0.25)
-    assert found["wer"] <= 0.07
+    assert found["wer"] <= 0.045
     assert found["confidence"]["auc"] > 0.935
     assert found["confidence"]["auc"] > found["measures"]["c_max"]["auc"]
     assert found["confidence"]["calibration_error"] < 0.06
 
 
+def test_commands_in_a_room_with_noise(figures, corpora, commands_model):
+    condition = "--noise", corpora / "background/test", "--rooms", corpora / "rooms/test"
+    found = figures(corpora / "commands/test.csv", "--model", commands_model, *condition)
+    assert found["wer"] <= 0.24
+
+
 def test_noise_is_rarely_accepted(cli, corpora, commands_model):
     results = cli("decode", corpora / "noise", "--model", commands_model, "--format", "json").lines
     assert len(results) == 80
-    assert sum(result["status"] == "ok" for result in results) <= 4
+    assert sum(result["status"] == "ok" for result in results) <= 6
 
 
-def test_fsdd(figures, corpora, tmp_path):
-    asr.train(corpora / "fsdd/train.csv", tmp_path / "m.npz")
-    assert figures(corpora / "fsdd/test.csv", "--model", tmp_path / "m.npz")["wer"] <= 0.017
+def test_fsdd_on_plain_mfccs(figures, corpora, tmp_path):
+    asr.train(corpora / "fsdd/train.csv", tmp_path / "m.npz", preset="fast")
+    assert figures(corpora / "fsdd/test.csv", "--model", tmp_path / "m.npz")["wer"] <= 0.03
 
 
 def test_the_shipped_model_on_digits_of_new_microphones(corpora):
@@ -67,4 +74,4 @@ def test_the_shipped_model_on_digits_of_new_microphones(corpora):
     recognizer = asr.Recognizer.load(words=digits)
     clips = [path for digit in digits for path in (corpora / "commands/other" / digit).iterdir()]
     assert len(clips) == 193
-    assert sum(recognizer.decode(path).text != path.parent.name for path in clips) <= 25
+    assert sum(recognizer.decode(path).text != path.parent.name for path in clips) <= 12

@@ -106,16 +106,23 @@ class Engine:
         """The measures of a decoding, and the (words,) probability that each word is right."""
         system = self.system(transform)
         measurements = Measurements(decoding, system.norms)
-        return measurements, system.fusion.words(measurements, oov_rate=self.oov_rates(decoding))
+        return measurements, system.fusion.words(
+            measurements, oov_rate=self.oov_rates(decoding, measurements)
+        )
 
-    def oov_rates(self, decoding: Decoding) -> Floats:
-        """(words,) the chance, before listening, that each is really an unknown word.
+    def oov_rates(self, decoding: Decoding, measurements: Measurements) -> Floats:
+        """(words,) the chance that each is really an unknown word, before hearing it closely.
 
         Someone who says a set phrase or follows a grammar strays by the sentence, and not by the
-        word; so there the rate is shared among a sentence's words.
+        word; so there the rate is shared among a sentence's words. And where most of the speech
+        is unexplained, so probably is the rest.
         """
-        rates = np.full(len(decoding.alignment.words), self.model.oov_rate)
-        if len(rates) > 1 and decoding.talk is not None and self.continuations.has_phrases:
+        spans = decoding.alignment.word_spans
+        rates = np.full(len(spans), self.model.oov_rate)
+        if decoding.talk is None or not rates.any():
+            return rates
+        if len(rates) > 1 and self.continuations.has_phrases:
             for sentence in decoding.sentences:
                 rates[sentence] /= sentence.stop - sentence.start
-        return rates
+        stray = np.count_nonzero(measurements.stray_speech > 0.5)
+        return np.asarray(np.maximum(rates, stray / (stray + np.diff(spans).sum())))

@@ -186,7 +186,7 @@ def _with_search(heard: Inspection, engine: Engine, decoding: Decoding, start: f
             "scw": cho.frame_weights(decoding),
         },
         arcs=arcs_of(decoding.lattice, start=start),
-        explanations=explain(measurements, model, engine.oov_rates(decoding))
+        explanations=explain(measurements, model, engine.oov_rates(decoding, measurements))
         if decoding.words
         else (),
     )

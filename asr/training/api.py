@@ -101,7 +101,7 @@ def train_model(
             rooms=responses,
             negatives=others,
             options=options,
-            preset=preset,
+            preset=str(preset),  # the command gives an enum, which would change the fingerprint
             seed=seed,
             executor=executor,
             progress=progress,

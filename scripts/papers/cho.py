@@ -37,7 +37,7 @@ def mistakes(engine: Engine, contamination: float, job: tuple[int, Utterance]) -
     return [tuple(text.split()) != clip.words for text in (*heard, " ".join(hard_limited))]
 
 
-def main(preset: str = "default") -> None:
+def main(preset: str = "plain") -> None:
     engine, clips = standard("commands", preset), list(enumerate(utterances("commands", "test")))
     row("contamination", *METHODS)
     reductions = []
