@@ -46,7 +46,7 @@ class StateSounds:
         """(frames, sounds) Ketabdar's in-context posteriors: what the language expects to hear."""
         prior = evidence.inventory.prior @ self.usual
         scaled_likelihoods = (heard / prior) @ self.usual.T
-        return evidence.in_context(np.log(scaled_likelihoods + _FLOOR)) @ self.usual
+        return np.asarray(evidence.in_context(np.log(scaled_likelihoods + _FLOOR)) @ self.usual)
 
     @cached_property
     def _logs(self) -> Floats:

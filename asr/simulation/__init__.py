@@ -1,1 +1,1 @@
-"""Made-up sound: speech, noises and rooms."""
+"""Rooms and noise, to train in and to test under."""

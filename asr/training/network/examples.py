@@ -100,7 +100,7 @@ class Surroundings:
 
     def noise(self, size: int, rng: Generator) -> Floats:
         kind = self.noises[int(rng.integers(len(self.noises)))]
-        return stretch_of(kind[rng.integers(len(kind))], size, rng)
+        return stretch_of(kind[int(rng.integers(len(kind)))], size, rng)
 
 
 @dataclass(frozen=True)
