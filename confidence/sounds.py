@@ -50,7 +50,7 @@ class StateSounds:
 
     @cached_property
     def _logs(self) -> Floats:
-        return np.log(self.usual + _FLOOR)
+        return np.asarray(np.log(self.usual + _FLOOR))
 
     @cached_property
     def _roots(self) -> Floats:

@@ -18,6 +18,7 @@ from confidence.sounds import PAUSE
 _STEPS_A_SECOND = 50
 _LIVE_HOP, _FILE_HOP = 5, 150
 _REVISED, _CONTEXT = 20, 25  # the latest steps are judged again once more has been heard
+_LEAST_WINDOW = 150  # in a shorter one, a swell of noise more often passes for speech
 _SMOOTHING = 4
 _LEAD = 15
 _IDLE = 50
@@ -95,7 +96,8 @@ class SpeechEndpointer:
     def _listen(self, steps: int) -> None:
         known = len(self._speech)
         fresh = self._samples()[known * self._step : (known + steps) * self._step]
-        self._recent = np.append(self._recent[-(_REVISED + _CONTEXT) * self._step :], fresh)
+        kept = max(_REVISED + _CONTEXT, _LEAST_WINDOW - steps)
+        self._recent = np.append(self._recent[-kept * self._step :], fresh)
         heard = speech_probability(self._network, self._recent, self._rate)
         # A rate that is no multiple of 50 makes our steps a little shorter than the network's.
         count = len(self._recent) // self._step
