@@ -30,6 +30,7 @@ if "ASR_CORPORA" not in os.environ:
     raise SystemExit("set ASR_CORPORA to the folder that holds an4/, commands/, fsdd/ and noise/")
 CORPORA = Path(os.environ["ASR_CORPORA"]).resolve()
 MODELS = Path(os.environ.get("ASR_MODELS", "build/models"))
+TEST_LIST = MODELS / f"test-{os.getpid()}.csv"  # scripts may run side by side
 AN4_LEXICON, AN4_LM = CORPORA / "an4/etc/an4.dic", CORPORA / "an4/etc/an4.lm"
 DIGITS = ("zero", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine")
 _NOISE, _ROOMS = {"noise": CORPORA / "background/test"}, {"rooms": CORPORA / "rooms/test"}
@@ -95,7 +96,7 @@ def command(*arguments: object, **options: object) -> str:
 
 def figures(data: Path | Sequence[Utterance], **options: object) -> Any:
     """What `asr eval` finds."""
-    source = data if isinstance(data, Path) else manifest(MODELS / "test.csv", data)
+    source = data if isinstance(data, Path) else manifest(TEST_LIST, data)
     return json.loads(command("eval", source, format="json", measures="c_max", **options))
 
 

@@ -20,14 +20,14 @@ from asr.simulation.rooms import loudest_power, stretch_of
 from asr.simulation.surroundings import read_surroundings
 from scripts import corpora
 from scripts.accuracy import take
-from scripts.corpora import CORPORA, MODELS, manifest, model_file, results, row, utterances
+from scripts.corpora import CORPORA, manifest, model_file, results, row, utterances
 
 _RATE = 16_000
 _CLIPS_A_NOISE, _CLIPS_A_SHORT_FILE = 40, 4
 
 
 def _accepted(model: Path, known: list[Utterance], others: list[Utterance]) -> Counter[str]:
-    found = results(manifest(MODELS / "test.csv", known + others), model=model)
+    found = results(manifest(corpora.TEST_LIST, known + others), model=model)
     pairs = zip(known, found, strict=False)
     return Counter(
         known=len(known),
