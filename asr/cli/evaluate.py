@@ -57,7 +57,7 @@ def evaluate(
     from asr.evaluation.figures import summarise
     from asr.parallel import open_executor
     from asr.recognizer.pipeline import DecodeOptions
-    from asr.recognizer.spotting import Spotter
+    from asr.recognizer.spotting import spotting_threshold
     from asr.report.phone_errors import phone_errors
 
     every = "all" if format_name == "json" or report else None
@@ -80,7 +80,7 @@ def evaluate(
             spotting = measure_spotting(
                 engine.model, known, read_inputs(talk), executor, progress, condition=condition
             )
-            summary["spotting"] = spotting.summary(Spotter(engine.model).threshold)
+            summary["spotting"] = spotting.summary(spotting_threshold(engine.model))
             failures = list(dict.fromkeys(failures + spotting.failures))
         phones = phone_errors(engine, known, executor, progress) if report else None
     for failure in failures:

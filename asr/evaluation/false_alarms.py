@@ -22,7 +22,7 @@ from asr.recognizer.batch import spot_all
 from asr.recognizer.engine import Engine
 from asr.recognizer.pipeline import DecodeOptions
 from asr.recognizer.results import Result
-from asr.recognizer.spotting import LOWEST_THRESHOLD, Spotter
+from asr.recognizer.spotting import LOWEST_THRESHOLD, Spotter, spotting_threshold
 
 _RATES = (0.1, 1.0, 10.0)
 
@@ -111,7 +111,7 @@ def thresholds_for_talk(
     false = np.concatenate(list(measured.false.values()))
     spotting = choose(false, lowest=LOWEST_THRESHOLD)
     if measured.hours < spotting.hours_needed:
-        spotting = choose(false, lowest=Spotter(model).threshold)
+        spotting = choose(false, lowest=spotting_threshold(model))
     decoding = choose(false_alarms(model.language.words, talk, heard), lowest=model.threshold)
     return OpenMicrophone(spotting, decoding, measured)
 

@@ -35,6 +35,11 @@ _OVERLAP_SECONDS, _SECONDS_A_PHONE = 1.2, 0.1
 _MARGIN_SECONDS = 0.2  # a window's last moments are left to the next, which hears what follows
 
 
+def spotting_threshold(model: Model) -> float:
+    chosen = model.threshold if model.spot_threshold is None else model.spot_threshold
+    return max(chosen, LOWEST_THRESHOLD)
+
+
 class Windows:
     """Feed it samples; after each hop it returns them, after the end of the window before."""
 
@@ -75,8 +80,7 @@ class Spotter:
         ]
         longest = max(int((keyword.once.word >= 0).sum()) for keyword in self.keywords)
         self._overlap = _OVERLAP_SECONDS + min(_SECONDS_A_PHONE * longest / 3, 3.0)
-        chosen = model.threshold if model.spot_threshold is None else model.spot_threshold
-        self.threshold = max(chosen, LOWEST_THRESHOLD)
+        self.threshold = spotting_threshold(model)
 
     def spot(self, recording: Recording) -> Result:
         windows = partial(Windows, _FILE_HOP_SECONDS, self._overlap)

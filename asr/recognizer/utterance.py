@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from asr.arrays import Bools, Floats, Ints
+from asr.arrays import Bools, Floats
 from asr.errors import AsrError
 from asr.language.network import tags_of
 from asr.language.rules import rules_of
@@ -20,7 +20,6 @@ from asr.recognizer.segments import Segment
 from asr.search.lattice import Lattice
 from asr.search.nbest import MAX_NBEST
 from confidence import ketabdar
-from confidence.evidence import runs
 from confidence.fusion import Fusion
 from confidence.measures import Measurements, available
 
@@ -103,7 +102,11 @@ def decode_segment(
         alternatives=alternatives(decoding.candidates(options.nbest), model)
         if options.nbest
         else (),
-        unexpected=assembler.stretches(_spans(unexpected)) if unexpected.any() else (),
+        unexpected=assembler.stretches(
+            ketabdar.unexpected_stretches(unexpected.astype(float), threshold=0.5)
+        )
+        if unexpected.any()
+        else (),
     )
     lattice = None
     if options.lattice:
@@ -120,10 +123,10 @@ def _accounted(
     sentences, spans = decoding.sentences, decoding.alignment.word_spans
     unexpected = np.zeros(len(decoding.features), bool)
     if measurements.stray_speech.sum() * decoding.frame_seconds > _LEAST_UNEXPECTED_SECONDS / 2:
-        for start, end in _spans(ketabdar.smooth(measurements.stray_speech) > 0.5):
-            unexpected[start:end] = (
-                end - start
-            ) * decoding.frame_seconds >= _LEAST_UNEXPECTED_SECONDS
+        stray = ketabdar.smooth(measurements.stray_speech)
+        for start, end in ketabdar.unexpected_stretches(stray, threshold=0.5):
+            seconds = (end - start) * decoding.frame_seconds
+            unexpected[start:end] = seconds >= _LEAST_UNEXPECTED_SECONDS
     # At a fixed rate of unknown words, so that the words do not depend on the user's.
     confidences = fusion.words(measurements, oov_rate=DEFAULT_OOV_RATE)
     best = [float(confidences[each].max()) for each in sentences]
@@ -139,11 +142,6 @@ def _accounted(
         unexpected[start:end] = True
     seconds = (int(unexpected.sum()) - guessed_frames) * decoding.frame_seconds
     return kept, unexpected, exp(-seconds / _SECONDS_A_WORD)
-
-
-def _spans(marked: Bools) -> Ints:
-    spans = runs(marked.astype(int))
-    return spans[marked[spans[:, 0]]]
 
 
 def _rule(name: str, words: tuple[Word, ...], fusion: Fusion) -> Rule:
