@@ -35,6 +35,12 @@ class Inventory:
         return np.asarray(self.phone[:, None] == np.arange(self.phone.max() + 1), np.float32)
 
     @cached_property
+    def phone_runs(self) -> Ints:
+        """(runs, 3) the spans of neighbouring states that share a phone, and that phone."""
+        spans = runs(self.phone)
+        return np.column_stack([spans, self.phone[spans[:, 0]]]).astype(np.int64)
+
+    @cached_property
     def phone_prior(self) -> Floats:
         return np.asarray(self.prior @ self.membership)
 
@@ -109,14 +115,24 @@ def span_means(values: Floats, spans: Ints) -> Floats:
 
     The part of a span that lies outside the frames is ignored.
     """
-    table = np.array(values if values.ndim == 2 else values[:, None], np.float64, order="C")
-    means = _span_means(table, np.array(spans, np.int64, order="C"))
-    return means if values.ndim == 2 else means[:, 0]
+    table = np.array(values, np.float64, order="C")
+    means = np.empty((len(spans), *table.shape[1:]))
+    columns = (table[:, None], means[:, None]) if table.ndim == 1 else (table, means)
+    _span_means(*columns, np.array(spans, np.int64, order="C"))
+    return means
+
+
+def worst_stretches(values: Floats, spans: Ints, *, frames: int) -> Floats:
+    """(spans,) the lowest that a centred moving average of (frames,) values falls in each span."""
+    worst = np.empty(len(spans))
+    _worst_stretches(values.astype(np.float64), np.array(spans, np.int64, order="C"), frames, worst)
+    return worst
 
 
 def runs(labels: Ints) -> Ints:
     """(runs, 2) the spans over which a label does not change."""
-    return _runs(np.array(labels, np.int64))
+    spans = np.empty((len(labels), 2), np.int64)
+    return spans[: _runs(np.array(labels, np.int64), spans)]
 
 
 def along(table: Floats, columns: Ints) -> Floats:
@@ -125,8 +141,7 @@ def along(table: Floats, columns: Ints) -> Floats:
 
 
 @brief_kernel
-def _span_means(table: Floats, spans: Ints) -> Floats:
-    means = np.zeros((len(spans), table.shape[1]))
+def _span_means(table: Floats, means: Floats, spans: Ints) -> None:
     for index in range(len(spans)):
         start, end = max(spans[index, 0], 0), min(spans[index, 1], len(table))
         for column in range(table.shape[1]):
@@ -134,15 +149,26 @@ def _span_means(table: Floats, spans: Ints) -> Floats:
             for frame in range(start, end):
                 total += table[frame, column]
             means[index, column] = total / max(end - start, 1)
-    return means
 
 
 @brief_kernel
-def _runs(labels: Ints) -> Ints:
-    spans, count = np.zeros((len(labels), 2), np.int64), 0
+def _worst_stretches(values: Floats, spans: Ints, frames: int, worst: Floats) -> None:
+    for index in range(len(spans)):
+        worst[index] = np.inf
+        for centre in range(max(spans[index, 0], 0), min(spans[index, 1], len(values))):
+            start = centre - frames // 2
+            start, end, total = max(start, 0), min(start + frames, len(values)), 0.0
+            for frame in range(start, end):
+                total += values[frame]
+            worst[index] = min(worst[index], total / (end - start))
+
+
+@brief_kernel
+def _runs(labels: Ints, spans: Ints) -> int:
+    count = 0
     for frame in range(len(labels)):
         if frame == 0 or labels[frame] != labels[frame - 1]:
             spans[count, 0] = frame
             count += 1
         spans[count - 1, 1] = frame + 1
-    return spans[:count]
+    return count

@@ -11,11 +11,14 @@ sees the word graph: with no rival in the grammar a posterior is 1 whatever was 
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
+from math import prod
+from typing import NamedTuple
 
 import numpy as np
 
 from confidence.arrays import Floats
-from confidence.logistic import Logistic
+from confidence.logistic import LARGEST_LOG_ODDS, Logistic
 from confidence.measures import Measurements
 
 _SURE_RATIO = 25.0
@@ -54,7 +57,7 @@ INPUTS: dict[str, Callable[[Floats], Floats]] = {
     "npcm_phone": _compress,
     "phone": np.asarray,
     "worst_phone": np.asarray,
-    "talk_ratio": lambda ratio: np.clip(ratio, -_SURE_RATIO, _SURE_RATIO),
+    "talk_ratio": lambda ratio: np.minimum(np.maximum(ratio, -_SURE_RATIO), _SURE_RATIO),
     "isolation": np.asarray,
     "sound_match": np.asarray,
     "worst_sound": np.asarray,
@@ -64,6 +67,24 @@ INPUTS: dict[str, Callable[[Floats], Floats]] = {
 
 def inputs_of(measurements: Measurements, names: tuple[str, ...]) -> dict[str, Floats]:
     return {name: INPUTS[name](measurements[name]) for name in names}
+
+
+class Odds(NamedTuple):
+    """The (words,) odds of each way of being wrong."""
+
+    confused: Floats
+    unknown: Floats
+    noise: Floats
+
+    def at(self, oov_rate: float | Floats) -> "Odds":
+        """With the priors that a rate of unknown words implies."""
+        unknown = self.unknown * (oov_rate / (1 - oov_rate))
+        return Odds(self.confused, unknown, self.noise * noise_rate(oov_rate))
+
+    @property
+    def confidence(self) -> Floats:
+        """(words,) the probability that each is right."""
+        return np.asarray(1 / (1 + self.confused + self.unknown + self.noise))
 
 
 @dataclass(frozen=True)
@@ -84,25 +105,27 @@ class Fusion:
     completeness: float = 0.98
     spotted: Logistic | None = field(default=None, metadata={"since": 2})
 
-    @property
+    @cached_property
     def names(self) -> tuple[str, ...]:
-        """The measures that decoding needs."""
-        return tuple({**self.confused.weights, **self.unknown.weights, **self.noise.weights})
+        """The measures that decoding needs: those that count for something."""
+        used = (name for way in self._ways for name, weight in way.weights.items() if weight)
+        return tuple(dict.fromkeys(used))
 
-    def odds_against(
-        self, inputs: Mapping[str, Floats], *, oov_rate: float | Floats
-    ) -> dict[str, Floats]:
-        """The (words,) odds of each way of being wrong."""
-        return {
-            "confused": np.exp(-self.confused.log_odds(inputs)),
-            "unknown": np.exp(-self.unknown.log_odds(inputs)) * (oov_rate / (1 - oov_rate)),
-            "noise": np.exp(-self.noise.log_odds(inputs)) * noise_rate(oov_rate),
-        }
+    def odds(self, inputs: Mapping[str, Floats]) -> Odds:
+        """Before any priors: `Odds.at` adds them."""
+        weights, biases = self._together
+        log_odds = weights @ np.array([inputs[name] for name in self.names]) + biases
+        return Odds(*np.exp(-np.minimum(np.maximum(log_odds, -LARGEST_LOG_ODDS), LARGEST_LOG_ODDS)))
 
-    def words(self, measurements: Measurements, *, oov_rate: float | Floats) -> Floats:
-        """(words,) the probability that each decoded word is right."""
-        odds = self.odds_against(inputs_of(measurements, self.names), oov_rate=oov_rate)
-        return np.asarray(1 / (1 + sum(odds.values())))
+    @property
+    def _ways(self) -> tuple[Logistic, ...]:
+        return self.confused, self.unknown, self.noise
+
+    @cached_property
+    def _together(self) -> tuple[Floats, Floats]:
+        """(ways, names) weights and (ways, 1) biases."""
+        weights = [[way.weights.get(name, 0.0) for name in self.names] for way in self._ways]
+        return np.array(weights), np.array([[way.bias] for way in self._ways])
 
     def aligned_words(self, measurements: Measurements, *, error_rate: float) -> Floats:
         """(words,) the probability that each was said, if `error_rate` of such words are not."""
@@ -119,7 +142,7 @@ class Fusion:
         if len(confidences) == 0:
             return 0.0
         weakest, *others = sorted(confidences.tolist())
-        return float(weakest * np.prod(others) ** self.sharing * self.completeness ** len(others))
+        return float(weakest * prod(others) ** self.sharing * self.completeness ** len(others))
 
     def check(self) -> None:
         """Raise ValueError if the models could not have been fitted."""
@@ -127,5 +150,7 @@ class Fusion:
         for model in filter(None, models):
             if not model.weights or model.weights.keys() - INPUTS.keys():
                 raise ValueError("its confidence needs measures that do not exist")
+        if not self.names:
+            raise ValueError("its confidence uses no measure")
         if not (self.sharing >= 0 and 0 < self.completeness <= 1):
             raise ValueError("its utterance confidence cannot be right")

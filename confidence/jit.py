@@ -15,6 +15,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Enough freedom to vectorise sums and maxima. "ninf" is left out: minus infinity is log(0) here.
 _FAST_MATH = {"nnan", "nsz", "reassoc", "contract"}
+_OPTIONS = {"nogil": True, "fastmath": _FAST_MATH, "error_model": "numpy", "no_cfunc_wrapper": True}
 _log = logging.getLogger(__name__)
 
 
@@ -38,7 +39,7 @@ def brief_kernel(function: Function) -> Function:
 
 
 def _compile(function: Function, **options: Any) -> Function:
-    options = {"nogil": True, "fastmath": _FAST_MATH, "error_model": "numpy"} | options
+    options = _OPTIONS | options
     try:
         compiled = numba.njit(cache=True, **options)(function)
     except RuntimeError:

@@ -7,7 +7,7 @@ import numpy as np
 
 from confidence.arrays import Floats
 
-_LARGEST_LOG_ODDS = 30.0
+LARGEST_LOG_ODDS = 30.0
 _BIAS_PULL = 0.3
 _LEAST_DEVIATION = 0.2  # or an input that hardly varies could take on any weight
 
@@ -21,7 +21,7 @@ class Logistic:
 
     def log_odds(self, inputs: Mapping[str, Floats]) -> Floats:
         total = np.dot(list(self.weights.values()), [inputs[name] for name in self.weights])
-        return np.asarray((total + self.bias).clip(-_LARGEST_LOG_ODDS, _LARGEST_LOG_ODDS))
+        return np.asarray((total + self.bias).clip(-LARGEST_LOG_ODDS, LARGEST_LOG_ODDS))
 
     def refitted(
         self,

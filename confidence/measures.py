@@ -9,8 +9,8 @@ import numpy as np
 
 from confidence import chen, cho, ketabdar, pinto, van_leeuwen
 from confidence.arrays import Floats, Ints
-from confidence.evidence import Evidence, along, runs, span_means
-from confidence.posteriors import state_posteriors
+from confidence.evidence import Evidence, along, runs, span_means, worst_stretches
+from confidence.posteriors import Standings, standings, state_posteriors
 from confidence.sounds import PAUSE, StateSounds
 
 _STRETCH_FRAMES, _FIT_FRAMES = 10, 15
@@ -63,14 +63,9 @@ class Measurements:
         return self._values[name]
 
     @cached_property
-    def state_posteriors(self) -> Floats:
-        """(frames, states)."""
-        return state_posteriors(self.evidence.log_likelihoods, self.evidence.inventory)
-
-    @cached_property
-    def phone_posteriors(self) -> Floats:
-        """(frames, phones) from the states."""
-        return self.state_posteriors @ self.evidence.inventory.membership
+    def standings(self) -> Standings:
+        evidence = self.evidence
+        return standings(evidence.log_likelihoods, self.alignment.states, evidence.inventory)
 
     @cached_property
     def sensory(self) -> tuple[Floats, Ints]:
@@ -83,7 +78,7 @@ class Measurements:
         if own is None and heard is not None and sounds is not None:
             agreement = sounds.agreement(heard, self.alignment.states)
             return agreement[:, None], np.zeros(len(heard), int)
-        return self.phone_posteriors if own is None else own, self.frame_phones
+        return self.standings.phone_posteriors if own is None else own, self.frame_phones
 
     @cached_property
     def frame_phones(self) -> Ints:
@@ -92,7 +87,7 @@ class Measurements:
     @cached_property
     def frame_confidence(self) -> Floats:
         """(frames,) Pinto's state confidence."""
-        return self.norms.likelihoods.frame_confidence(self.alignment.states, self.aligned_scores)
+        return self.norms.likelihoods.frame_confidence(self.alignment.states, self.standings.score)
 
     @cached_property
     def phone_acoustic_confidence(self) -> Floats:
@@ -124,7 +119,7 @@ class Measurements:
     def phone_log_likelihoods(self) -> Floats:
         """(phones of the alignment, phones) van Leeuwen's mean, before calibration."""
         prior = self.evidence.inventory.phone_prior
-        frames = van_leeuwen.frame_log_likelihoods(self.phone_posteriors, prior)
+        frames = van_leeuwen.frame_log_likelihoods(self.standings.phone_posteriors, prior)
         return van_leeuwen.phone_log_likelihoods(frames, self.alignment.phone_spans)
 
     @cached_property
@@ -140,15 +135,6 @@ class Measurements:
         return cho.frame_confidence(
             evidence.log_likelihoods, self.alignment.states, evidence.inventory
         )
-
-    @cached_property
-    def aligned_scores(self) -> Floats:
-        return along(self.evidence.log_likelihoods, self.alignment.states)
-
-    @cached_property
-    def gaps(self) -> Floats:
-        """(frames,) how far the aligned state's log likelihood is below the best state's."""
-        return np.asarray(self.aligned_scores - self.evidence.log_likelihoods.max(axis=1))
 
     @cached_property
     def hearing(self) -> tuple[StateSounds, Floats]:
@@ -196,35 +182,32 @@ class Measurements:
 
 def _state_posterior(m: Measurements) -> Floats:
     """The aligned state's log posterior, less its log prior."""
-    states = m.alignment.states
-    ratio = along(m.state_posteriors, states) / m.evidence.inventory.prior[states]
+    states, inventory = m.alignment.states, m.evidence.inventory
+    posteriors = state_posteriors(m.evidence.log_likelihoods, inventory)
+    ratio = along(posteriors, states) / inventory.prior[states]
     return m.over_states(np.log(ratio))
 
 
 def _state_rank(m: Measurements) -> Floats:
     """Minus the log of the aligned state's rank, which no scale of likelihoods affects."""
-    at_least_as_good = m.evidence.log_likelihoods >= m.aligned_scores[:, None]
-    return m.over_states(-np.log(at_least_as_good.sum(axis=1, dtype=np.float32)))
+    return -m.over_states(np.log(m.standings.rank))
 
 
 def _worst_gap(m: Measurements) -> Floats:
     """The gap over the worst tenth of a second in or beside a word; a longer word sticks out."""
-    gaps = np.append(ketabdar.smooth(m.gaps, frames=_STRETCH_FRAMES), 0.0)
     spans = m.alignment.word_spans + np.array([-_STRETCH_FRAMES, _STRETCH_FRAMES])
-    edges = np.minimum(np.maximum(spans, 0), len(m.gaps))
-    return np.minimum.reduceat(gaps, edges.ravel())[::2]
+    return worst_stretches(m.standings.gap, spans, frames=_STRETCH_FRAMES)
 
 
 def _worst_fit(m: Measurements) -> Floats:
     """Roughly, the share of frames that the aligned state wins in a word's worst stretch."""
-    wins = np.append(ketabdar.smooth(np.exp(m.gaps / 2), frames=_FIT_FRAMES), 0.0)
-    return np.minimum.reduceat(wins, m.alignment.word_spans.ravel())[::2]
+    return worst_stretches(np.exp(m.standings.gap / 2), m.alignment.word_spans, frames=_FIT_FRAMES)
 
 
 def _talk_ratio(m: Measurements) -> Floats:
     """The log likelihood ratio a frame, of the word's states to speech of any kind."""
     assert m.evidence.talk is not None
-    return m.over_frames(m.aligned_scores - m.evidence.talk)
+    return m.over_frames(m.standings.score - m.evidence.talk)
 
 
 def _sound_match(m: Measurements) -> Floats:
@@ -234,15 +217,15 @@ def _sound_match(m: Measurements) -> Floats:
 
 def _worst_sound(m: Measurements) -> Floats:
     sounds, heard = m.hearing
-    overlaps = ketabdar.smooth(sounds.overlap(heard, m.alignment.states), frames=_STRETCH_FRAMES)
-    return np.minimum.reduceat(np.append(overlaps, 0.0), m.alignment.word_spans.ravel())[::2]
+    overlaps = sounds.overlap(heard, m.alignment.states)
+    return worst_stretches(overlaps, m.alignment.word_spans, frames=_STRETCH_FRAMES)
 
 
 def _isolation(m: Measurements) -> Floats:
     """Minus the share of the half second on each side that is speech, but no word."""
     spans = m.alignment.word_spans + np.array([-_NEARBY_FRAMES, _NEARBY_FRAMES])
-    before = np.append(0, np.cumsum(m.stray_speech))[spans.clip(0, len(m.stray_speech))]
-    return np.asarray((before[:, 0] - before[:, 1]) / (2 * _NEARBY_FRAMES))
+    frames = np.minimum(spans[:, 1], len(m.stray_speech)) - np.maximum(spans[:, 0], 0)
+    return np.asarray(span_means(m.stray_speech, spans) * frames / (-2 * _NEARBY_FRAMES))
 
 
 def _lingering(m: Measurements) -> Floats:
@@ -252,13 +235,13 @@ def _lingering(m: Measurements) -> Floats:
 
 def _speech(m: Measurements) -> Floats:
     """The mean log odds that a word's frames are speech and not a pause."""
-    pause = m.phone_posteriors[:, : m.evidence.inventory.pauses].sum(axis=1)
+    pause = m.standings.phone_posteriors[:, : m.evidence.inventory.pauses].sum(axis=1)
     return m.over_frames(np.log((1.0001 - pause) / (pause + 1e-4)))
 
 
 def _completeness(m: Measurements) -> Floats:
     """The share of each word's states that the recording holds."""
-    return np.append(np.ones(len(m.alignment.words) - 1), 1 - m.alignment.cut_off)
+    return np.array([1.0] * (len(m.alignment.words) - 1) + [1 - m.alignment.cut_off])
 
 
 def _duration(centre: Literal["mean", "mode"], m: Measurements) -> Floats:
@@ -281,14 +264,14 @@ def _entropy(kind: chen.Kind, m: Measurements) -> Floats:
 
 MEASURES: dict[str, Callable[[Measurements], Floats]] = {
     "state_posterior": _state_posterior,
-    "state_gap": lambda m: m.over_states(m.gaps),
+    "state_gap": lambda m: m.over_states(m.standings.gap),
     "state_rank": _state_rank,
     "worst_gap": _worst_gap,
     "worst_fit": _worst_fit,
     "lingering": _lingering,
     "speech": _speech,
     "completeness": _completeness,
-    "frames": lambda m: np.diff(m.alignment.word_spans)[:, 0].astype(float),
+    "frames": lambda m: m.alignment.word_spans @ np.array([-1.0, 1.0]),
     "likelihood": lambda m: pinto.normalised_log_likelihood(
         m.evidence.log_likelihoods, m.alignment
     ),

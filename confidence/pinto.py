@@ -66,18 +66,18 @@ class LikelihoodDistributions:
     def frame_confidence(self, states: Ints, log_likelihoods: Floats) -> Floats:
         """(frames,) equation 8: the share of the state's training frames that scored lower."""
         place = ((log_likelihoods - self.mean[states]) / self.deviation[states] - GRID[0]) / _STEP
-        return _look_up(self.cumulative, states.astype(np.int64), place.astype(np.float64))
+        values = place.astype(np.float64)
+        _look_up(self.cumulative, states.astype(np.int64), values)
+        return values
 
 
 @brief_kernel
-def _look_up(tables: Floats, rows: Ints, places: Floats) -> Floats:
-    """Interpolate in each row at a fractional index."""
-    values = np.empty(len(rows))
+def _look_up(tables: Floats, rows: Ints, values: Floats) -> None:
+    """Replace each of `values`, a fractional index into its row, by interpolating there."""
     for frame in range(len(rows)):
-        place = min(max(places[frame], 0.0), tables.shape[1] - 1.000001)
+        place = min(max(values[frame], 0.0), tables.shape[1] - 1.000001)
         below, above = tables[rows[frame], int(place)], tables[rows[frame], int(place) + 1]
         values[frame] = max(below + (place - int(place)) * (above - below), FLOOR)
-    return values
 
 
 @dataclass(frozen=True, eq=False)

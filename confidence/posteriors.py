@@ -1,13 +1,32 @@
 """Frame posteriors: each state's likelihood, normalised over all the states."""
 
+from typing import NamedTuple
+
 import numpy as np
 
-from confidence.arrays import Floats
+from confidence.arrays import Floats, Ints
 from confidence.evidence import Inventory
+from confidence.jit import brief_kernel
 
 # A frame's features overlap and are correlated, so its likelihoods are far too sharp as they are.
 FRAME_SCALE = 0.3
 FLOOR = 1e-12
+_LOG_FLOOR = float(np.log(FLOOR))
+
+
+class Standings(NamedTuple):
+    """How each frame's aligned state stands among all the states.
+
+    Attributes:
+        score, gap: (frames,) its log likelihood, and how far that is below the best state's.
+        rank: (frames,) how many states are at least as likely.
+        phone_posteriors: (frames, phones).
+    """
+
+    score: Floats
+    gap: Floats
+    rank: Floats
+    phone_posteriors: Floats
 
 
 def state_posteriors(
@@ -16,7 +35,45 @@ def state_posteriors(
     """(frames, states) by Bayes' rule, none below about FLOOR times the state's prior."""
     joint: Floats = log_likelihoods - log_likelihoods.max(axis=1, keepdims=True)
     joint *= scale
-    np.exp(np.maximum(joint, float(np.log(FLOOR)), out=joint), out=joint)
+    np.exp(np.maximum(joint, _LOG_FLOOR, out=joint), out=joint)
     joint *= inventory.prior
     joint /= joint.sum(axis=1, keepdims=True)
     return joint
+
+
+def standings(log_likelihoods: Floats, states: Ints, inventory: Inventory) -> Standings:
+    """`state_posteriors` summed into phones, and the rest, in a few passes over the scores."""
+    scores = np.ascontiguousarray(log_likelihoods, np.float32)
+    figures, logs = np.empty((3, len(scores)), np.float32), np.empty_like(scores)
+    _compare(scores, np.array(states, np.int64), figures, logs)
+    posteriors = np.zeros((len(scores), len(inventory.phone_prior)), np.float32)
+    _sum_into_phones(np.exp(logs, out=logs), inventory.prior, inventory.phone_runs, posteriors)
+    return Standings(figures[0], figures[1], figures[2], posteriors)
+
+
+@brief_kernel
+def _compare(scores: Floats, states: Ints, figures: Floats, logs: Floats) -> None:
+    for frame in range(len(scores)):
+        own = best = scores[frame, states[frame]]
+        rank = np.float32(0)
+        for state in range(scores.shape[1]):
+            best = max(best, scores[frame, state])
+            rank += np.float32(scores[frame, state] >= own)
+        figures[0, frame], figures[1, frame], figures[2, frame] = own, own - best, rank
+        for state in range(scores.shape[1]):
+            scaled = (scores[frame, state] - best) * np.float32(FRAME_SCALE)
+            logs[frame, state] = max(scaled, np.float32(_LOG_FLOOR))
+
+
+@brief_kernel
+def _sum_into_phones(likelihoods: Floats, prior: Floats, runs: Ints, posteriors: Floats) -> None:
+    for frame in range(len(likelihoods)):
+        total = np.float32(0)
+        for run in range(len(runs)):
+            joint = np.float32(0)
+            for state in range(np.uint64(runs[run, 0]), np.uint64(runs[run, 1])):
+                joint += likelihoods[frame, state] * prior[state]
+            posteriors[frame, runs[run, 2]] += joint
+            total += joint
+        for phone in range(posteriors.shape[1]):
+            posteriors[frame, phone] /= total

@@ -28,7 +28,7 @@ from asr.training.survey import load_samples
 from scripts import corpora
 from scripts.network_targets import Targets, find_targets
 
-UPDATES, BRIEF_UPDATES = 6000, 150
+UPDATES, BRIEF_UPDATES = 14_000, 150
 DESIGNS = (
     Design(),
     Design(filters=1, hidden=288),

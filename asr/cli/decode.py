@@ -56,6 +56,8 @@ def decode(
     from asr.recognizer.results import Result
     from asr.recognizer.streaming import decode_stream
 
+    paths = [Path(each) for each in inputs]
+
     options = DecodeOptions(
         nbest=nbest,
         measures=shared.chosen_measures(measures),
@@ -69,7 +71,7 @@ def decode(
     )
     # Adaptation, word graphs and whole files need all of a pipe first.
     live = format_name in ("text", "json", "ctm") and not (adapt or lattice or output)
-    if inputs == [STDIN] and live:
+    if paths == [STDIN] and live:
         wanted = partial or StatusLine().is_visible
         recognise = functools.partial(
             decode_stream, engine, options=options, pause_seconds=pause, partials=wanted
@@ -77,9 +79,9 @@ def decode(
         results = from_standard_input(recognise, channel, rate, partials=partial)
         write_live(results, "stdin", format_name, channel)
         return
-    recordings = gather(inputs, channel=channel, raw_rate=rate)
+    recordings = gather(paths, channel=channel, raw_rate=rate)
     ids = [recording.id for recording in recordings]
-    read = [*inputs, model, grammar, lm, lexicon, *(Path(each.path) for each in recordings)]
+    read = [*paths, model, grammar, lm, lexicon, *(Path(each.path) for each in recordings)]
     if lattice is not None:
         protect([output_path(lattice, name, ".slf") for name in ids], read)
     alone = len(recordings) == 1

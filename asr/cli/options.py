@@ -46,7 +46,7 @@ def below_one(value: float | None) -> float | None:
 DATA_HELP = "A manifest, a folder of recordings, a Kaldi directory or a Sphinx .fileids file."
 Data = Annotated[Path, typer.Argument(metavar="DATA", help=DATA_HELP)]
 Inputs = Annotated[
-    list[Path],
+    list[str],  # typer would take a millisecond to check each Path
     typer.Argument(metavar="INPUT...", help="Audio files, folders, any DATA, or - for a pipe."),
 ]
 RawRate = Annotated[

@@ -34,13 +34,14 @@ def spot(
     from asr.recognizer.results import Result
     from asr.recognizer.spotting import Spotter
 
+    paths = [Path(each) for each in inputs]
     spotter = Spotter(shared.load_engine(model, words, lexicon=lexicon, threshold=threshold).model)
-    if inputs == [STDIN] and format_name in ("text", "json", "ctm") and not output:
+    if paths == [STDIN] and format_name in ("text", "json", "ctm") and not output:
         write_live(
             from_standard_input(spotter.stream, channel, rate), "stdin", format_name, channel
         )
         return
-    recordings = gather(inputs, channel=channel, raw_rate=rate)
+    recordings = gather(paths, channel=channel, raw_rate=rate)
     with open_executor(jobs) as executor, progress_bar() as progress:
         if len(recordings) == 1:
             recordings[0].progress = progress
@@ -55,6 +56,6 @@ def spot(
             ids=[recording.id for recording in recordings],
             format_name=format_name,
             output=output,
-            inputs=[*inputs, model, lexicon, *(Path(each.path) for each in recordings)],
+            inputs=[*paths, model, lexicon, *(Path(each.path) for each in recordings)],
             recordings=recordings,
         )

@@ -3,8 +3,10 @@
 A frame's vector is its normalised cepstra, followed by the network's values if there is one.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cache, cached_property
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -73,17 +75,25 @@ class FrontEnd:
         wide = resample(samples, self.options.rate, ANALYSIS.rate)
         bands = BANDS.mel_energies(np.pad(wide, (0, max(ANALYSIS.window - len(wide), 0))))
         lag = (self.options.window_seconds - ANALYSIS.window_seconds) / 2 / ANALYSIS.step_seconds
-        return np.hstack([own, rows_at(bands, lag + np.arange(len(own)) * self._pace)])
+        return np.hstack([own, rows_at(bands, len(own), self._pace, first=lag)])
 
     def analyse(self, energies: Floats) -> Analysis:
         """Cepstra and learnt values of `energies`, relative to the level of the speech."""
+        return self.analyse_each([energies])[0]
+
+    def analyse_each(self, recordings: Sequence[Floats]) -> list[Analysis]:
+        """The same for several recordings' energies, which pass through the network together."""
         options = self.options
-        own = np.ascontiguousarray(energies[:, : options.filters])
-        speech, level, contrast_db = find_speech(own)
         # The floor keeps digital silence from the logarithm, and makes all faint hiss alike.
-        floor = 10 ** (-options.dynamic_range_db / 10) / options.filters
-        cepstra = self.mfcc.cepstra(own / np.float32(level) + np.float32(floor))
-        return Analysis(cepstra, self._learnt(energies[:, options.filters :]), speech, contrast_db)
+        floor = np.float32(10 ** (-options.dynamic_range_db / 10) / options.filters)
+        learnt = self._learnt([energies[:, options.filters :] for energies in recordings])
+        analyses = []
+        for energies, values in zip(recordings, learnt, strict=True):
+            own = np.ascontiguousarray(energies[:, : options.filters])
+            speech, level, contrast_db = find_speech(own)
+            cepstra = self.mfcc.cepstra(own / np.float32(level) + floor)
+            analyses.append(Analysis(cepstra, values, speech, contrast_db))
+        return analyses
 
     def vectors(self, analysis: Analysis) -> Floats:
         """(frames, width). Cepstra lose the mean, and optionally the variance, of the speech."""
@@ -99,13 +109,21 @@ class FrontEnd:
             centred /= np.sqrt(speech @ centred**2 / frames + 0.01)
         return np.concatenate([centred, learnt], axis=1)
 
-    def _learnt(self, bands: Floats) -> Floats:
-        if self.network is None:
-            return bands
-        frames = np.arange(len(bands)) * self._pace
-        if self._pace != 1:
-            bands = rows_at(bands, np.arange(int(frames[-1]) + 1) / self._pace)
-        return rows_at(self.network.values(network_inputs(self.network, bands)), frames / STRIDE)
+    def _learnt(self, recordings: list[Floats]) -> list[Floats]:
+        network, pace = self.network, self._pace
+        if network is None or not recordings:
+            return recordings
+        inputs = []
+        for bands in recordings:
+            if pace != 1:
+                bands = rows_at(bands, int((len(bands) - 1) * pace) + 1, 1 / pace)
+            inputs.append(network_inputs(network, bands))
+        bounds = np.cumsum([0, *map(len, inputs)])
+        values = network.values(np.concatenate(inputs), bounds)
+        return [
+            rows_at(values[first:end], len(bands), pace / STRIDE)
+            for bands, (first, end) in zip(recordings, pairwise(bounds), strict=True)
+        ]
 
     @cached_property
     def _pace(self) -> float:
@@ -129,8 +147,8 @@ def network_inputs(network: Network, bands: Floats) -> Floats:
 
 def find_speech(energies: Floats) -> tuple[Floats, float, float]:
     """(frames,) weights of speech, its typical power, and its peak's contrast in decibels."""
-    speech = np.empty(len(energies), dtype=np.float32)
-    return speech, *_find_speech(energies, _voice_weights(energies.shape[1]), speech)
+    speech, scratch = np.empty(len(energies), dtype=np.float32), np.empty((2, len(energies)))
+    return speech, *_find_speech(energies, _voice_weights(energies.shape[1]), scratch, speech)
 
 
 @cache
@@ -156,9 +174,10 @@ def sounding_span(samples: Floats) -> tuple[int, int]:
 
 
 @brief_kernel
-def _find_speech(energies: Floats, weights: Floats, speech: Floats) -> tuple[float, float]:
-    frames = len(energies)
-    decibels, log_power = np.empty(frames), np.empty(frames)
+def _find_speech(
+    energies: Floats, weights: Floats, scratch: Floats, speech: Floats
+) -> tuple[float, float]:
+    frames, decibels, log_power = len(energies), scratch[0], scratch[1]
     for frame in range(frames):
         voiced = power = 1e-30
         for band in range(len(weights)):

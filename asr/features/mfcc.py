@@ -2,12 +2,10 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from asr.arrays import Bools, Floats
+from asr.arrays import Bools, Floats, Ints
 from asr.jit import kernel
 
 _TELEPHONE_TOP_HZ = 4400
@@ -105,6 +103,14 @@ class Mfcc:
         return cls(options, np.maximum(0, np.minimum(rising, falling)).astype(np.float32))
 
     @cached_property
+    def _bands(self) -> tuple[Floats, Ints]:
+        """(filters, 2 * bins) weights of real and imaginary parts, and the span of each filter."""
+        weights = np.repeat(self.filterbank.T, 2, axis=1) * np.float32(self.options.fft_size**2)
+        used = weights > 0
+        spans = np.column_stack([used.argmax(axis=1), used.shape[1] - used[:, ::-1].argmax(axis=1)])
+        return np.ascontiguousarray(weights), spans.astype(np.uint32)
+
+    @cached_property
     def _above_telephone(self) -> Bools:
         lowest_hz = (self.filterbank > 0).argmax(axis=0) * self.options.rate / self.options.fft_size
         return np.asarray(lowest_hz > _TELEPHONE_TOP_HZ)
@@ -140,8 +146,7 @@ class Mfcc:
             start = first * options.step
             _cut_frames(samples[start:], options.step, options.preemphasis, self.taper, block)
             spectrum = np.fft.rfft(block, norm="forward")  # this norm stays in single precision
-            np.matmul(_power(spectrum), self.filterbank, out=energies[first : first + len(block)])
-        energies *= options.fft_size**2
+            _filter(spectrum.view(np.float32), *self._bands, energies[first:])
         return energies
 
     def cepstra(self, energies: Floats) -> Floats:
@@ -170,10 +175,11 @@ def _cut_frames(
 
 
 @kernel
-def _power(spectrum: NDArray[Any]) -> Floats:
-    power = np.empty(spectrum.shape, dtype=np.float32)
-    for frame in range(spectrum.shape[0]):
-        for index in range(spectrum.shape[1]):
-            value = spectrum[frame, index]
-            power[frame, index] = value.real * value.real + value.imag * value.imag
-    return power
+def _filter(spectrum: Floats, weights: Floats, spans: Ints, energies: Floats) -> None:
+    """The power in each filter. Real and imaginary parts lie side by side in `spectrum`."""
+    for frame in range(len(spectrum)):
+        for band in range(len(weights)):
+            total = np.float32(0)
+            for part in range(spans[band, 0], spans[band, 1]):
+                total += weights[band, part] * spectrum[frame, part] * spectrum[frame, part]
+            energies[frame, band] = total

@@ -20,6 +20,7 @@ from asr.arrays import Floats, Ints
 from asr.features.mfcc import FeatureOptions, Mfcc
 from asr.features.transforms import splice
 from asr.jit import kernel
+from asr.products import product
 
 # The network has an analysis of its own, whatever the settings of the MFCCs beside it.
 ANALYSIS = FeatureOptions(rate=16_000, filters=40, dynamic_range_db=50.0, mean_prior_frames=100.0)
@@ -82,19 +83,20 @@ class Network:
         logs -= self.typical_spectrum
         logs -= speech @ logs / (float(speech.sum()) + ANALYSIS.mean_prior_frames)
         logs *= _INPUT_SCALE
-        return splice(logs, CONTEXT)[::STRIDE]
+        return splice(logs, CONTEXT, stride=STRIDE)
 
-    def values(self, inputs: Floats) -> Floats:
-        """(steps, values) the narrow layer, for one recording."""
-        bounds = np.array([0, len(inputs)])
-        units = inputs @ self.entry + self.entry_bias
+    def values(self, inputs: Floats, bounds: Ints | None = None) -> Floats:
+        """(steps, values) the narrow layer. Recordings begin at `bounds`; by default it is one."""
+        if bounds is None:
+            bounds = np.array([0, len(inputs)])
+        units = product(inputs, self.entry) + self.entry_bias
         for block in self.blocks:
             run_block(block, units, bounds)
-        return normalise(units)[0] @ self.narrow + self.narrow_bias
+        return product(normalise(units)[0], self.narrow) + self.narrow_bias
 
     def part_posteriors(self, values: Floats) -> Floats:
         """(rows, parts) from (rows, values)."""
-        return softmax(values @ self.output + self.output_bias)
+        return softmax(product(values, self.output) + self.output_bias)
 
     def phone_posteriors(self, values: Floats) -> Floats:
         """(rows, phones) from (rows, values)."""
@@ -108,10 +110,11 @@ class Network:
 def run_block(block: Block, units: Floats, bounds: Ints) -> Activity:
     """Add the block's output to (steps, width) `units`. Recordings begin at `bounds`."""
     normalised, gain = normalise(units)
-    filtered = _filter_over_time(normalised, block.taps, bounds)
-    hidden = filtered @ block.expand
+    filtered = np.zeros((len(units), len(block.expand)), units.dtype)
+    _filter_over_time(normalised, block.taps, bounds, filtered)
+    hidden = product(filtered, block.expand)
     _rectify(hidden, block.bias)
-    units += hidden @ block.contract
+    units += product(hidden, block.contract)
     return Activity(normalised, gain, filtered, hidden)
 
 
@@ -123,36 +126,39 @@ def softmax(scores: Floats) -> Floats:
     return scores
 
 
-@kernel
 def normalise(units: Floats) -> tuple[Floats, Floats]:
     """Each row scaled to a mean square of one, and the (rows,) gains that do it."""
     scaled, gain = np.empty_like(units), np.empty(len(units), units.dtype)
-    for step in range(len(units)):
-        row, total = units[step], units.dtype.type(1e-3)
-        for unit in range(len(row)):
-            total += row[unit] * row[unit]
-        gain[step] = factor = units.dtype.type(np.sqrt(len(row) / total))
-        for unit in range(len(row)):
-            scaled[step, unit] = row[unit] * factor
+    _normalise(units, scaled, gain)
     return scaled, gain
 
 
 @kernel
-def _filter_over_time(units: Floats, taps: Floats, bounds: Ints) -> Floats:
-    """(steps, filters * width). Nothing is heard from beyond a recording's ends."""
+def _normalise(units: Floats, scaled: Floats, gain: Floats) -> None:
+    steps, width = units.shape
+    for step in range(steps):
+        total = units.dtype.type(1e-3)
+        for unit in range(width):
+            total += units[step, unit] * units[step, unit]
+        gain[step] = factor = units.dtype.type(np.sqrt(width / total))
+        for unit in range(width):
+            scaled[step, unit] = units[step, unit] * factor
+
+
+@kernel
+def _filter_over_time(units: Floats, taps: Floats, bounds: Ints, filtered: Floats) -> None:
+    """Add to (steps, filters * width). Nothing is heard from beyond a recording's ends."""
     filters, length, width = taps.shape
-    filtered = np.zeros((len(units), filters, width), units.dtype)
     for recording in range(len(bounds) - 1):
         first, end = bounds[recording], bounds[recording + 1]
         for step in range(first, end):
             start = step - length // 2
             for number in range(filters):
-                total = filtered[step, number]
+                total = filtered[step, number * width :]
                 for source in range(max(start, first), min(start + length, end)):
                     weights, row = taps[number, source - start], units[source]
                     for unit in range(width):
                         total[unit] += weights[unit] * row[unit]
-    return filtered.reshape(len(units), filters * width)
 
 
 @kernel

@@ -3,29 +3,44 @@
 import numpy as np
 
 from asr.arrays import Floats, Ints
-from asr.jit import kernel
+from asr.jit import brief_kernel, kernel
 
 _BROAD_CEPSTRA = 6
 
 
-def splice(cepstra: Floats, context: int, bounds: Ints | None = None) -> Floats:
-    """(frames, (2 * context + 1) * cepstra): each frame between its neighbours.
+def splice(cepstra: Floats, context: int, bounds: Ints | None = None, *, stride: int = 1) -> Floats:
+    """(frames / stride, (2 * context + 1) * cepstra): frames between their neighbours.
 
     Recording r is frames bounds[r] to bounds[r + 1]; its edge frames repeat outwards.
     """
     if bounds is None:
         bounds = np.array([0, len(cepstra)])
-    spliced = np.empty((len(cepstra), (2 * context + 1) * cepstra.shape[1]), dtype=np.float32)
-    _splice(np.require(cepstra, np.float32, ["C", "W"]), context, bounds, spliced)
+    rows = len(range(0, len(cepstra), stride))
+    spliced = np.empty((rows, (2 * context + 1) * cepstra.shape[1]), dtype=np.float32)
+    _splice(np.ascontiguousarray(cepstra, np.float32), context, bounds, stride, spliced)
     return spliced
 
 
-def rows_at(table: Floats, places: Floats) -> Floats:
-    """The rows of a table at fractional places, by linear interpolation; its ends repeat."""
-    places = places.clip(0, len(table) - 1)
-    below = places.astype(int)
-    lower, upper = table[below], table[np.minimum(below + 1, len(table) - 1)]
-    return np.asarray(lower + (upper - lower) * (places - below).astype(np.float32)[:, None])
+def rows_at(table: Floats, count: int, pace: float, *, first: float = 0.0) -> Floats:
+    """`count` rows, `pace` apart from place `first`, by linear interpolation. The ends repeat."""
+    rows = np.empty((count, table.shape[1]), np.float32)
+    _rows_at(np.ascontiguousarray(table, np.float32), float(first), float(pace), rows)
+    return rows
+
+
+def gathered(rows: Floats, stride: int) -> Floats:
+    """One row in `stride`, with the rest shared out as interpolation would draw on it.
+
+    It is the transpose of `rows_at`, and so gives the scored frames their due of the posteriors.
+    """
+    kept = rows[::stride].copy()
+    for offset in range(1, stride):
+        between, share = rows[offset::stride], offset / stride
+        kept[: len(between)] += (1 - share) * between
+        kept[1:] += share * between[: len(kept) - 1]
+        if len(between) == len(kept):
+            kept[-1] += share * between[-1]
+    return kept
 
 
 def delta_matrix(cepstra: int, context: int) -> Floats:
@@ -62,13 +77,24 @@ def affine(features: Floats, transform: Floats) -> Floats:
 
 
 @kernel
-def _splice(cepstra: Floats, context: int, bounds: Ints, spliced: Floats) -> None:
+def _splice(cepstra: Floats, context: int, bounds: Ints, stride: int, spliced: Floats) -> None:
     width = cepstra.shape[1]
     for recording in range(len(bounds) - 1):
         first, last = bounds[recording], bounds[recording + 1] - 1
-        for frame in range(first, last + 1):
+        for frame in range(first + -first % stride, last + 1, stride):
             for slot in range(2 * context + 1):
                 neighbour = np.uint64(min(max(frame + slot - context, first), last))
-                row, column = np.uint64(frame), np.uint64(slot * width)
+                row, column = np.uint64(frame // stride), np.uint64(slot * width)
                 for index in range(np.uint64(width)):
                     spliced[row, column + index] = cepstra[neighbour, index]
+
+
+@brief_kernel
+def _rows_at(table: Floats, first: float, pace: float, rows: Floats) -> None:
+    last = len(table) - 1
+    for row in range(len(rows)):
+        place = min(max(first + row * pace, 0.0), float(last))
+        lower, upper = table[int(place)], table[min(int(place) + 1, last)]
+        share = np.float32(place - int(place))
+        for column in range(len(lower)):
+            rows[row, column] = lower[column] + (upper[column] - lower[column]) * share

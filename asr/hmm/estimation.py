@@ -60,6 +60,22 @@ def sparse_occupancy(posteriors: Floats, states: Ints) -> Occupancy:
     return Occupancy(frames, owners, weights)
 
 
+def sums_by(labels: Ints, rows: Floats, count: int) -> Floats:
+    """(count, columns) the sum of the rows that bear each label; negative ones are left out."""
+    sums = np.zeros((count, rows.shape[1]))
+    _add_rows(labels.astype(np.int64), np.ascontiguousarray(rows, np.float32), sums)
+    return sums
+
+
+@kernel
+def _add_rows(labels: Ints, rows: Floats, sums: Floats) -> None:
+    for row in range(len(rows)):
+        if labels[row] >= 0:
+            total = sums[labels[row]]
+            for column in range(len(total)):
+                total[column] += rows[row, column]
+
+
 def empty_statistics(mixtures: Mixtures) -> Floats:
     """(gaussians, 2 * dimensions + 1) zeros, to hold weighted sums of [x, x*x, 1]."""
     return np.zeros(mixtures.coefficients.shape)
@@ -114,6 +130,9 @@ def split(mixtures: Mixtures, sizes: Ints, rng: np.random.Generator) -> Mixtures
 @inner_kernel
 def share_among_components(coefficients: Floats, expanded: Floats, shares: Floats) -> None:
     """Fill `shares` with the posteriors of one state's components, given [x, x*x, 1]."""
+    if len(coefficients) == 1:
+        shares[0] = 1
+        return
     peak = np.float32(-np.inf)
     for component in range(len(coefficients)):
         score = np.float32(0)

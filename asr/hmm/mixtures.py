@@ -12,10 +12,11 @@ import numpy as np
 
 from asr.arrays import Floats, Ints
 from asr.jit import inner_kernel, kernel
+from asr.products import TILE_WIDTH, multiply
 
 # A block of this many Gaussians by this many frames stays in the processor's cache.
-_BLOCK_GAUSSIANS = 384
-_BLOCK_FRAMES = 320
+_BLOCK_GAUSSIANS = 96
+_BLOCK_FRAMES = 160
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,8 +60,18 @@ class Mixtures:
         if states is not None:
             first, coefficients = _select(first, coefficients, states)
         scores = np.empty((len(features), len(first) - 1), dtype=np.float32)
-        _score(first, coefficients, np.ascontiguousarray(features, dtype=np.float32), scores)
+        features = np.ascontiguousarray(features, dtype=np.float32)
+        # Frames run along the rows, padded to whole tiles, so that every loop vectorises.
+        blocks = max(-(-len(features) // _BLOCK_FRAMES), 1)
+        width = (len(features) // (blocks * TILE_WIDTH) + 1) * TILE_WIDTH
+        expanded = np.zeros((coefficients.shape[1], width), np.float32)
+        gaussians = np.empty((self._most_in_a_block + 2, width), np.float32)
+        _score(first, coefficients, features, expanded, gaussians, scores)
         return scores
+
+    @cached_property
+    def _most_in_a_block(self) -> int:
+        return max(_BLOCK_GAUSSIANS, int(np.diff(self.first).max()))
 
 
 @kernel
@@ -100,26 +111,31 @@ def _select(first: Ints, coefficients: Floats, states: Ints) -> tuple[Ints, Floa
 
 
 @kernel
-def _score(first: Ints, coefficients: Floats, features: Floats, scores: Floats) -> None:
+def _score(
+    first: Ints,
+    coefficients: Floats,
+    features: Floats,
+    expanded: Floats,
+    gaussians: Floats,
+    scores: Floats,
+) -> None:
+    """`expanded` and `gaussians` hold one block; the last two rows of `gaussians` are scratch."""
     frames, dimensions = features.shape
-    states = len(first) - 1
-    for start in range(0, frames, _BLOCK_FRAMES):
-        count = min(_BLOCK_FRAMES, frames - start)
-        # Frames run along the rows, padded to whole vectors, so that every loop below vectorises.
-        width = (count + 15) // 16 * 16
-        expanded = np.zeros((2 * dimensions + 1, width), dtype=np.float32)
+    states, width = len(first) - 1, expanded.shape[1]
+    peak, total = gaussians[-2], gaussians[-1]
+    for start in range(0, frames, width):
+        count = min(width, frames - start)
         for frame in range(count):
             for dimension in range(dimensions):
                 x = features[start + frame, dimension]
                 expanded[dimension, frame], expanded[dimensions + dimension, frame] = x, x * x
             expanded[2 * dimensions, frame] = 1
-        peak, total = np.zeros(width, dtype=np.float32), np.zeros(width, dtype=np.float32)
         low = 0
         while low < states:
             high = low + 1
             while high < states and first[high + 1] - first[low] <= _BLOCK_GAUSSIANS:
                 high += 1
-            gaussians = np.dot(coefficients[first[low] : first[high]], expanded)
+            multiply(coefficients[first[low] : first[high]], expanded, gaussians)
             for state in range(low, high):
                 begin, end = first[state] - first[low], first[state + 1] - first[low]
                 _log_sum_exp(gaussians[begin:end], peak, total)

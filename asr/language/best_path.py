@@ -38,18 +38,26 @@ class PathFinder:
 
     def best_arcs(self, words: Sequence[str]) -> list[int]:
         """The arcs of the best path that accepts the words, in order; none if no path does."""
-        paths = self._with_wordless_arcs({0: _Path(0.0, -1, None)})
-        for word in words:
-            paths = self._with_wordless_arcs(self._follow(paths, word_key(word), {}))
-        ends = [node for node in paths if node in self._finals]
-        if not ends:
-            return []
-        path = paths[max(ends, key=lambda node: paths[node].log_prob + self._finals[node])]
-        arcs = []
+        path, arcs = self._best(words), []
         while path.before is not None:
             arcs.append(path.last_arc)
             path = path.before
         return arcs[::-1]
+
+    def best_log_prob(self, words: Sequence[str]) -> float:
+        """Of that path, with its ending; minus infinity if there is none."""
+        return self._best(words).log_prob
+
+    def _best(self, words: Sequence[str]) -> _Path:
+        paths = self._with_wordless_arcs({0: _Path(0.0, -1, None)})
+        for word in words:
+            paths = self._with_wordless_arcs(self._follow(paths, word_key(word), {}))
+        ended = [
+            path._replace(log_prob=path.log_prob + self._finals[node])
+            for node, path in paths.items()
+            if node in self._finals
+        ]
+        return max(ended, key=lambda path: path.log_prob, default=_Path(-math.inf, -1, None))
 
     def _follow(
         self, paths: dict[int, _Path], key: str | None, best: dict[int, _Path]

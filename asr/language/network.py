@@ -254,7 +254,12 @@ def tags_of(network: WordNetwork, words: Sequence[str]) -> tuple[str, ...]:
 
 
 @lru_cache(maxsize=4)
-def path_finder(network: WordNetwork) -> PathFinder:
+def path_finder(network: WordNetwork, *, again: float = -np.inf) -> PathFinder:
+    """`again` is the log probability of going back from an end to the start."""
     columns = network.source, network.target, network.word, network.log_prob
-    arcs = zip(*(column.tolist() for column in columns), strict=True)
-    return PathFinder(network.words, arcs, dict(enumerate(network.final_log_prob.tolist())))
+    arcs = list(zip(*(column.tolist() for column in columns), strict=True))
+    finals = dict(enumerate(network.final_log_prob.tolist()))
+    arcs += [
+        (node, 0, NO_WORD, end + again) for node, end in finals.items() if end + again > -np.inf
+    ]
+    return PathFinder(network.words, arcs, finals)

@@ -1,16 +1,17 @@
 """The acoustic model: how each state sounds, and how long it lasts."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 
 from asr.arrays import Floats, Ints
-from asr.features.transforms import splice
+from asr.features.transforms import rows_at, splice
 from asr.hmm.fmllr import FmllrStatistics, typical_statistics
 from asr.hmm.mixtures import Mixtures
 from asr.model.tying import PAUSES, Tying
+from asr.products import product
 from confidence.evidence import Inventory
 
 # A word's key, to its pronunciations as phone numbers.
@@ -25,6 +26,7 @@ class AcousticModel:
         projection: (spliced vectors, dimensions) float32; deltas, or LDA and MLLT.
         stay: (states,) probability of each state's self-transition.
         frames: (states,) training frames that each state was last given.
+        stride: One frame in this many is scored, and the scores between are interpolated.
     """
 
     tying: Tying
@@ -32,17 +34,35 @@ class AcousticModel:
     mixtures: Mixtures
     stay: Floats
     frames: Floats
+    stride: int = field(default=1, metadata={"since": 2})
 
-    def features(self, vectors: Floats, bounds: Ints | None = None) -> Floats:
-        """(frames, dimensions) features from a front end's vectors; `bounds` as for `splice`."""
+    def features(self, vectors: Floats, bounds: Ints | None = None, *, stride: int = 1) -> Floats:
+        """(frames, dimensions) features from a front end's vectors; the rest as for `splice`."""
         context = len(self.projection) // vectors.shape[1] // 2
-        return splice(vectors, context, bounds) @ self.projection
+        return product(splice(vectors, context, bounds, stride=stride), self.projection)
+
+    def score(self, features: Floats) -> Floats:
+        """(frames, states) log likelihoods."""
+        return self.at_stride(self.mixtures.score, features)
+
+    def at_stride(self, score: Callable[[Floats], Floats], frames: Floats) -> Floats:
+        """(frames, columns) what `score` makes of each row, asking it only of one in `stride`."""
+        return self.filled_in(score(frames[:: self.stride]), len(frames))
+
+    def filled_in(self, scores: Floats, frames: int) -> Floats:
+        """Every frame's row, from those of the frames that were scored."""
+        return scores if self.stride == 1 else rows_at(scores, frames, 1 / self.stride)
 
     def compact(self) -> "AcousticModel":
         """In single precision, which is all that scoring uses, and halves the file."""
         old = self.mixtures
         parts = (part.astype(np.float32) for part in (old.weights, old.means, old.variances))
         return replace(self, mixtures=Mixtures(old.first, *parts))
+
+    @cached_property
+    def log_transitions(self) -> Floats:
+        """(2, states) of staying and of leaving."""
+        return np.log([self.stay, 1 - self.stay])
 
     @cached_property
     def inventory(self) -> Inventory:

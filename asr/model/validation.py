@@ -133,6 +133,7 @@ def check_acoustic(acoustic: AcousticModel) -> None:
     _check_mixtures(mixtures, states, dimensions)
     _array(acoustic.stay, (states,), "transitions", 1e-6, 1 - 1e-6)
     _array(acoustic.frames, (states,), "state counts", 0)
+    _require(1 <= acoustic.stride <= 4, "scoring stride")
 
 
 def _check_mixtures(mixtures: Mixtures, states: int, dimensions: int) -> None:

@@ -14,18 +14,17 @@ _MOST_FRAMES = 30_000  # five minutes; more would not change the transform
 _LEAST_WEIGHT = 0.2  # a doubted word is usually right in most of its phones
 
 
-def speaker_transform(engine: Engine, speech: Sequence[Floats]) -> Floats | None:
-    """The fMLLR transform for one speaker's vectors; None if there is too little to go on."""
+def adapted_to(engine: Engine, speech: Sequence[Floats]) -> Engine:
+    """The engine for one speaker's vectors; unchanged if there is too little to go on."""
     speech = speech[:: sum(map(len, speech)) // _MOST_FRAMES + 1]
     target = engine.model.adapted.acoustic
-    transform = None
     for _ in range(_ROUNDS):
         total = fmllr.FmllrStatistics(0.0, *(0 * part for part in target.typical_speaker[1:]))
         for vectors in speech:
-            decoding = engine.decode(vectors, transform)
+            decoding = engine.decode(vectors)
             if decoding is None:
                 continue
-            _, confidences = engine.believe(decoding, transform)
+            confidences = engine.believe(decoding).confidences
             weights = np.zeros(len(vectors), np.float32)
             for (start, end), confidence in zip(
                 decoding.alignment.word_spans, confidences, strict=True
@@ -39,5 +38,5 @@ def speaker_transform(engine: Engine, speech: Sequence[Floats]) -> Floats | None
             )
         if total.frames < fmllr.LEAST_FRAMES:
             break
-        transform = fmllr.estimate(total, target.typical_speaker)
-    return transform
+        engine = engine.for_speaker(fmllr.estimate(total, target.typical_speaker))
+    return engine

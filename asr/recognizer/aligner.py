@@ -57,7 +57,6 @@ def force(
     engine: Engine,
     vectors: Floats,
     words: Sequence[str],
-    transform: Floats | None = None,
     *,
     complete: bool = False,
 ) -> Decoding | None:
@@ -65,12 +64,12 @@ def force(
 
     With `complete`, they are taken to be all that was said, however unlike the model it sounds.
     """
-    acoustic = engine.system(transform).acoustic
+    acoustic = engine.system.acoustic
     pronunciations = engine.model.vocabulary.pronunciations
     graph = compile_network(sequence_of(words), pronunciations, acoustic.tying, ALIGNMENT_WEIGHTS)
-    features, scores = engine.score(vectors, transform)
+    features, scores = engine.score(vectors)
     scored = features, without_filler(scores) if complete else with_garbage(scores)
-    decoding = engine.decode(vectors, transform, graph=graph.timed(acoustic), scored=scored)
+    decoding = engine.decode(vectors, graph=graph.timed(acoustic), scored=scored)
     return decoding and replace(decoding, log_likelihoods=scores)
 
 

@@ -13,7 +13,7 @@ from asr.recognizer.results import Result
 from asr.recognizer.segments import Recording
 from asr.recognizer.spotting import Spotter
 
-_MOST_RECORDINGS_A_JOB = 16
+_MOST_RECORDINGS_A_JOB = 21
 
 
 def decode_all(

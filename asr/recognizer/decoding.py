@@ -1,6 +1,6 @@
 """One search, and the evidence that it offers to the confidence measures."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
 
@@ -13,10 +13,10 @@ from asr.model.acoustic import AcousticModel, Pronunciations
 from asr.model.tying import STATES_PER_PHONE
 from asr.recognizer.limits import check_n_best, check_trellis
 from asr.search.compiler import SearchGraph, compile_network
-from asr.search.decoder import Hypothesis, search
-from asr.search.lattice import Lattice, word_arcs
+from asr.search.decoder import Hypothesis, search, spans_along
+from asr.search.lattice import Lattice
 from asr.search.nbest import Candidate, n_best
-from asr.search.word_graph import build_lattice
+from asr.search.word_graph import build_lattice, word_arcs_of
 from confidence.evidence import Alignment, Inventory, WordArcs
 
 
@@ -40,7 +40,6 @@ class Decoding:
     sensory_posteriors: Floats | None = None
     heard: Floats | None = None
     talk: Floats | None = None
-    _first_pass: dict[tuple[str, ...], float] = field(default_factory=dict)
 
     @property
     def inventory(self) -> Inventory:
@@ -70,7 +69,7 @@ class Decoding:
 
     @cached_property
     def arcs(self) -> WordArcs:
-        return word_arcs(self.lattice, frame_seconds=self.frame_seconds)
+        return word_arcs_of(self.graph, self.hypothesis.trellis)
 
     def in_context(self, log_likelihoods: Floats) -> Floats:
         check_trellis(self.graph, len(log_likelihoods), cell_bytes=8)
@@ -83,19 +82,13 @@ class Decoding:
     def candidates(self, count: int) -> list[Candidate]:
         """The N-best list."""
         check_n_best(self.graph, len(self.searched), count)
-        found = n_best(self.graph, self.searched, count)
-        self._first_pass.update(found)
-        return found
+        return n_best(self.graph, self.searched, count)
 
     def rescore(self, candidate: tuple[str, ...], weights: Floats) -> float:
-        """`candidate` must come from `candidates`."""
         graph = self._graph_of(candidate)
-        plain = search(graph, self.log_likelihoods)
         weighted = search(graph, self.log_likelihoods * weights[:, None].astype(np.float32))
-        if plain is None or weighted is None:
-            return -np.inf
-        # The graph of bare words lacks their language score, which the first pass had.
-        return weighted.path.score + self._first_pass[candidate] - plain.path.score
+        # The graph of bare words lacks their language score.
+        return weighted.path.score + self.graph.language_score(candidate) if weighted else -np.inf
 
     def prefer(self, candidate: tuple[str, ...]) -> None:
         """Make these words the result, in place of the best path's."""
@@ -113,21 +106,17 @@ class Decoding:
 def _alignment(acoustic: AcousticModel, graph: SearchGraph, hypothesis: Hypothesis) -> Alignment:
     path, spans = hypothesis.path, hypothesis.spans
     states = graph.hmm.output[path.states].astype(np.int64)
-    stay = acoustic.stay[states]
-    leaves = np.append(path.entered[1:], 1)
-    # A pause has place 0, so it is cut out like a phone, and then dropped.
-    cuts = np.flatnonzero(path.entered & (graph.place[path.states] % STATES_PER_PHONE == 0))
-    spoken = graph.word[path.states[cuts]] >= 0
-    phone_spans = np.array([cuts, np.append(cuts[1:], len(states))]).T[spoken]
-    last, word_ends = path.states[-1], graph.anchors[: -graph.hmm.nulls]
-    missing = word_ends[np.searchsorted(word_ends, last)] - last if graph.word[last] >= 0 else 0
+    leaves = np.concatenate([path.entered[1:], path.entered[:1]])  # the last frame leaves too
+    phone_spans = spans_along(graph, path, every=STATES_PER_PHONE)
+    last, word_ends = path.states[-1], graph.word_ends
+    missing = word_ends[word_ends.searchsorted(last)] - last if graph.word[last] >= 0 else 0
     return Alignment(
         states=states,
-        transitions=np.log(np.where(leaves, 1 - stay, stay)),
+        transitions=acoustic.log_transitions[leaves, states],
         phones=acoustic.inventory.phone[states[phone_spans[:, 0]]],
         phone_spans=phone_spans,
         words=hypothesis.word,
         word_spans=spans,
-        word_phones=np.searchsorted(phone_spans[:, 0], spans),
+        word_phones=phone_spans[:, 0].searchsorted(spans),
         cut_off=float(missing / (missing + graph.place[last] + 1)),
     )

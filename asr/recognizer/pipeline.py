@@ -6,13 +6,13 @@ from math import prod
 
 from asr.arrays import Floats
 from asr.errors import AsrError
-from asr.recognizer.adaptation import speaker_transform
+from asr.recognizer.adaptation import adapted_to
 from asr.recognizer.assembly import joined, judged
 from asr.recognizer.engine import Engine
 from asr.recognizer.joining import Joiner
 from asr.recognizer.limits import check_trellis
 from asr.recognizer.results import Result
-from asr.recognizer.segments import Recording, Segment, at_pauses
+from asr.recognizer.segments import Recording, Segment, at_pauses, segments_of_each
 from asr.recognizer.utterance import Decoded, DecodeOptions, decode_segment
 from asr.search.lattice import concatenate
 from confidence.measures import MEASURES
@@ -26,6 +26,8 @@ __all__ = [
     "measure_names",
 ]
 
+_MOST_KEPT_SECONDS = 900  # beyond this, adaptation reads audio again in place of holding it
+
 
 def measure_names(wanted: str | Sequence[str]) -> tuple[str, ...]:
     """Checked names from "all", a comma-separated string or a list."""
@@ -37,19 +39,19 @@ def measure_names(wanted: str | Sequence[str]) -> tuple[str, ...]:
 
 def decode_recording(engine: Engine, recording: Recording, options: DecodeOptions) -> Decoded:
     """Decode one recording, adapting to it alone if asked."""
-    transform = _adapt_to(engine, [recording]) if options.adapt else None
-    return _decode(engine, recording, options, transform)
+    engine, (segments,) = _prepared(engine, [recording], options)
+    return _decode(engine, recording, segments, options)
 
 
 def decode_together(
     engine: Engine, options: DecodeOptions, recordings: Sequence[Recording]
 ) -> list[Decoded]:
     """Decode recordings that share any adaptation. One that fails becomes an error result."""
-    transform = _adapt_to(engine, recordings) if options.adapt else None
+    engine, analysed = _prepared(engine, recordings, options)
     outcomes = []
-    for recording in recordings:
+    for recording, segments in zip(recordings, analysed, strict=True):
         try:
-            outcomes.append(_decode(engine, recording, options, transform))
+            outcomes.append(_decode(engine, recording, segments, options))
         except AsrError as error:
             outcomes.append(Decoded(labelled(Result(status="error", error=str(error)), recording)))
     return outcomes
@@ -64,9 +66,9 @@ def labelled(result: Result, recording: Recording) -> Result:
 
 
 def _decode(
-    engine: Engine, recording: Recording, options: DecodeOptions, transform: Floats | None
+    engine: Engine, recording: Recording, segments: Iterable[Segment], options: DecodeOptions
 ) -> Decoded:
-    parts = list(_parts(engine, recording, options, transform))
+    parts = list(_parts(engine, recording, segments, options))
     result = joined([part.result for part in parts], engine.model, nbest=options.nbest)
     if len(parts) > 1:
         complete = prod(part.complete for part in parts if not part.sentences)
@@ -76,17 +78,17 @@ def _decode(
 
 
 def _parts(
-    engine: Engine, recording: Recording, options: DecodeOptions, transform: Floats | None
+    engine: Engine, recording: Recording, segments: Iterable[Segment], options: DecodeOptions
 ) -> Iterator[Decoded]:
     def decode(segment: Segment, *, guess: bool = False) -> Decoded:
         try:
-            return decode_segment(engine, segment, options, transform, guess=guess)
+            return decode_segment(engine, segment, options, guess=guess)
         except (AsrError, MemoryError) as error:
             cause = error if isinstance(error, AsrError) else "out of memory"
             raise AsrError(f"{recording.name}: {cause}") from None
 
     joiner = Joiner(engine, decode)
-    for segment in recording.segments(engine.model.front_end):
+    for segment in segments:
         if segment.whole:
             yield from _of_short_recording(engine, segment, decode(segment, guess=True), joiner)
         else:
@@ -107,14 +109,28 @@ def _of_short_recording(
     return parts if any(part.sentences for part in parts) else [whole]
 
 
-def _adapt_to(engine: Engine, recordings: Iterable[Recording]) -> Floats | None:
+def _prepared(
+    engine: Engine, recordings: Sequence[Recording], options: DecodeOptions
+) -> tuple[Engine, Iterable[Iterable[Segment]]]:
+    """The engine for the recordings' speaker, and the segments of each."""
+    front_end = engine.model.front_end
+    if not options.adapt:
+        return engine, segments_of_each(front_end, recordings, engine.score)
+    analysed = segments_of_each(front_end, recordings)
     speech: list[Floats] = []
-    for recording in recordings:
+    ready: list[Iterable[Segment]] = []
+    seconds = 0.0
+    for recording, segments in zip(recordings, analysed, strict=True):
+        found, kept = [], []
         try:
-            segments = recording.segments(engine.model.front_end)
-            found = [segment.vectors for segment in segments if not segment.steady]
+            for segment in segments:
+                found += [] if segment.steady else [segment.vectors]
+                seconds += segment.seconds
+                kept += [segment] if seconds <= _MOST_KEPT_SECONDS else []
             check_trellis(engine.graph(), max(map(len, found), default=0))
-            speech += found
         except AsrError:
-            continue  # reported when the recording is decoded
-    return speaker_transform(engine, speech)
+            ready.append(recording.segments(front_end))  # reported when it is decoded
+            continue
+        speech += found
+        ready.append(kept if seconds <= _MOST_KEPT_SECONDS else recording.segments(front_end))
+    return adapted_to(engine, speech), ready

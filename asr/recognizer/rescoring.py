@@ -5,7 +5,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from asr.arrays import Floats
 from asr.features.bursts import bridge, find_bursts
 from asr.recognizer.decoding import Decoding
 from asr.recognizer.engine import Engine
@@ -16,9 +15,7 @@ _CANDIDATES = 10
 _MOST_BRIDGED_WEIGHT = 0.5
 
 
-def as_printed(
-    engine: Engine, segment: Segment, first: Decoding, transform: Floats | None
-) -> Decoding:
+def as_printed(engine: Engine, segment: Segment, first: Decoding) -> Decoding:
     """Cho, Kim and Oh's method: state segments, threshold logic, and the N best rescored."""
     candidates = [candidate.words for candidate in first.candidates(_CANDIDATES)]
     if candidates:
@@ -26,9 +23,7 @@ def as_printed(
     return first
 
 
-def with_repair(
-    engine: Engine, segment: Segment, first: Decoding, transform: Floats | None
-) -> Decoding:
+def with_repair(engine: Engine, segment: Segment, first: Decoding) -> Decoding:
     """The improved method, which mends the features before it weights them.
 
     A burst also spoils the cepstral mean and its neighbours' deltas, which no weight undoes. So
@@ -41,23 +36,23 @@ def with_repair(
     if not spoilt.any() or spoilt.all():
         return first
     vectors = front_end.vectors(front_end.analyse(bridge(segment.energies, spoilt)))
-    mended = engine.decode(vectors, transform)
+    mended = engine.decode(vectors)
     if mended is None:
         return first
     weights = np.where(spoilt, _MOST_BRIDGED_WEIGHT * cho.frame_weights(mended), 1.0)
     weighted = mended.log_likelihoods * weights[:, None].astype(np.float32)
-    second = engine.decode(vectors, transform, scored=(mended.features, weighted))
+    second = engine.decode(vectors, scored=(mended.features, weighted))
     if second is None:
         return first
     second = replace(second, log_likelihoods=mended.log_likelihoods)
 
     def mean_confidence(decoding: Decoding) -> float:
-        return float(engine.believe(decoding, transform)[1].sum()) / max(len(decoding.words), 1)
+        return float(engine.believe(decoding).confidences.sum()) / max(len(decoding.words), 1)
 
     return max(first, second, key=mean_confidence)
 
 
-RESCORERS: dict[str, Callable[[Engine, Segment, Decoding, Floats | None], Decoding]] = {
+RESCORERS: dict[str, Callable[[Engine, Segment, Decoding], Decoding]] = {
     "scw": with_repair,
     "scw-paper": as_printed,
 }

@@ -19,6 +19,8 @@ from asr.recognizer.pauses import endpointer_for
 
 _FILE_PAUSE_SECONDS = 0.4
 _LEAST_FRAMES = 5
+_BLOCK_SECONDS = 7.0
+_NO_SAMPLES = np.zeros(0, np.float32)
 _LEAST_CONTRAST_DB = 2.0  # hiss and hum are steadier than this; speech never is
 
 
@@ -39,6 +41,7 @@ class Segment(NamedTuple):
         steady: Whether it is only silence, hiss or hum, or too short to be anything else.
         piece, rate, offset: Its samples, in a stream that began at `offset` seconds.
         whole: Whether it is all of a recording.
+        scored: What `Engine.score` makes of the vectors, if that has been worked out ahead.
     """
 
     start: float
@@ -49,6 +52,7 @@ class Segment(NamedTuple):
     rate: int
     offset: float
     whole: bool = False
+    scored: tuple[Floats, Floats] | None = None
 
     @property
     def seconds(self) -> float:
@@ -59,21 +63,39 @@ class Segment(NamedTuple):
         return self.offset + (self.piece.first + len(self.piece.samples)) / self.rate
 
 
+class _Sound(NamedTuple):
+    """A piece that is still to be analysed; the fields are as in `Segment`."""
+
+    piece: Piece
+    rate: int
+    offset: float
+    whole: bool = False
+
+
 def analyse(front_end: FrontEnd, piece: Piece, rate: int, *, offset: float = 0.0) -> Segment:
     """The segment of some samples at any rate, in a stream that began at `offset` seconds."""
-    options = front_end.options
-    first, end = (0, 0) if piece.idle else sounding_span(piece.samples)
-    energies = front_end.energies(resample(piece.samples[first:end], rate, options.rate))
+    return _analyse_each(front_end, [_Sound(piece, rate, offset)])[0]
+
+
+def _analyse_each(front_end: FrontEnd, sounds: Sequence[_Sound]) -> list[Segment]:
+    options, segments = front_end.options, []
+    nothing = np.zeros((0, front_end.width), np.float32)
     # A frame stands for the step in the middle of its window.
-    start = (
-        offset + (piece.first + first) / rate + (options.window - options.step) / 2 / options.rate
-    )
-    if len(energies) < _LEAST_FRAMES:
-        nothing = np.zeros((0, front_end.width), np.float32)
-        return Segment(start, energies[:0], nothing, True, piece, rate, offset)
-    analysis = front_end.analyse(energies)
-    steady = analysis.contrast_db < _LEAST_CONTRAST_DB
-    return Segment(start, energies, front_end.vectors(analysis), steady, piece, rate, offset)
+    lag = (options.window - options.step) / 2 / options.rate
+    for sound in sounds:
+        piece, rate, offset, _ = sound
+        first, end = (0, 0) if piece.idle else sounding_span(piece.samples)
+        energies = front_end.energies(resample(piece.samples[first:end], rate, options.rate))
+        energies = energies if len(energies) >= _LEAST_FRAMES else energies[:0]
+        start = offset + (piece.first + first) / rate + lag
+        segments.append(Segment(start, energies, nothing, True, *sound))
+    places = [place for place, segment in enumerate(segments) if len(segment.energies)]
+    analyses = front_end.analyse_each([segments[place].energies for place in places])
+    for place, analysis in zip(places, analyses, strict=True):
+        segments[place] = segments[place]._replace(
+            vectors=front_end.vectors(analysis), steady=analysis.contrast_db < _LEAST_CONTRAST_DB
+        )
+    return segments
 
 
 def merged(front_end: FrontEnd, segments: Sequence[Segment]) -> Segment:
@@ -85,7 +107,7 @@ def merged(front_end: FrontEnd, segments: Sequence[Segment]) -> Segment:
 def at_pauses(front_end: FrontEnd, whole: Segment) -> list[Segment]:
     """The segments that a short recording would have, were it part of a long one."""
     pieces = _cut(_at_file_pauses(front_end, whole.rate), [whole.piece.samples])
-    return [analyse(front_end, piece, whole.rate, offset=whole.offset) for piece, _ in pieces]
+    return _analyse_each(front_end, [_Sound(piece, whole.rate, whole.offset) for piece in pieces])
 
 
 @dataclass
@@ -120,12 +142,18 @@ class Recording:
         self, front_end: FrontEnd, cutter: Callable[[int], Cutter] | None = None
     ) -> Iterator[Segment]:
         """`cutter` is given the rate, and cuts in place of the pauses."""
+        sounds = self._sounds(front_end, cutter)
+        return self._noted(front_end, (_analyse_each(front_end, [each])[0] for each in sounds))
+
+    def _sounds(
+        self, front_end: FrontEnd, cutter: Callable[[int], Cutter] | None
+    ) -> Iterator[_Sound]:
         source = self.source
         if isinstance(source, AsrError):
             raise source
         if isinstance(source, Audio):
-            yield from self._analyse(front_end, _blocks(source), source.rate, 0.0, cutter)
-            self.warnings += source.warnings
+            yield from _sounds_of(front_end, _blocks(source), source.rate, 0.0, cutter)
+            self.warnings = list(source.warnings)
             return
         span = {"start": source.start, "end": source.end}
         with open_audio(source.path, channel=self.channel, **span) as reader:
@@ -133,57 +161,96 @@ class Recording:
             if self.alter is not None:
                 altered = self.alter(reader.read())
                 blocks, rate = _blocks(altered), altered.rate
-            yield from self._analyse(front_end, blocks, rate, source.start or 0.0, cutter)
-            self.warnings += reader.warnings
+            yield from _sounds_of(front_end, blocks, rate, source.start or 0.0, cutter)
+            self.warnings = list(reader.warnings)
 
-    def _analyse(
-        self,
-        front_end: FrontEnd,
-        blocks: Iterator[Floats],
-        rate: int,
-        offset: float,
-        cutter: Callable[[int], Cutter] | None,
-    ) -> Iterator[Segment]:
+    def _noted(self, front_end: FrontEnd, segments: Iterable[Segment]) -> Iterator[Segment]:
+        """Passes the segments on, and keeps what they tell of the recording."""
         spectrum = np.zeros(front_end.options.filters)
-        self.warnings = []
-        pieces = _pieces(front_end, blocks, rate) if cutter is None else _cut(cutter(rate), blocks)
-        for piece, whole in pieces:
-            segment = analyse(front_end, piece, rate, offset=offset)._replace(whole=whole)
+        for segment in segments:
             self.end = segment.end
-            if not segment.steady:
+            if not segment.steady and not front_end.knows_telephone:
                 spectrum += segment.energies.sum(axis=0)[: len(spectrum)]
             yield segment
-            if piece.first:  # a header's length is not trusted, so the total is unknown
+            if segment.piece.first:  # a header's length is not trusted, so the total is unknown
                 self.progress(f"{self.end // 60:.0f} min {self.end % 60:.0f} s read", 0, 0)
         if not front_end.knows_telephone and front_end.mfcc.is_narrow_band(spectrum):
-            self.warnings.append(
+            self.warnings.insert(
+                0,
                 "the audio has next to nothing above 4 kHz, but the model was trained on wide-band "
-                "audio; expect more errors, or train on recordings like this one"
+                "audio; expect more errors, or train on recordings like this one",
             )
 
 
-def _pieces(
-    front_end: FrontEnd, blocks: Iterator[Floats], rate: int
-) -> Iterator[tuple[Piece, bool]]:
-    """Each piece, and whether it is the whole recording."""
+def segments_of_each(
+    front_end: FrontEnd,
+    recordings: Sequence[Recording],
+    score: Callable[[Floats], tuple[Floats, Floats]] | None = None,
+) -> Iterator[Iterator[Segment]]:
+    """Each recording's `segments`. Short ones are read, analysed and scored a block at a time.
+
+    That changes no result, but each stage then finds its weights and code in the processor's cache.
+    """
+    block: list[tuple[Recording, _Sound]] = []
+
+    def analysed() -> list[Iterator[Segment]]:
+        segments = _analyse_each(front_end, [sound for _, sound in block])
+        if score is not None:
+            segments = [s if s.steady else s._replace(scored=score(s.vectors)) for s in segments]
+        pairs = zip(block, segments, strict=True)
+        found = [recording._noted(front_end, [segment]) for (recording, _), segment in pairs]
+        block.clear()
+        return found
+
+    for recording in recordings:
+        sounds = recording._sounds(front_end, None)
+        try:
+            if (first := next(sounds)).whole:
+                next(sounds, None)  # closes the file
+        except AsrError as error:
+            yield from analysed()
+            yield Recording(error).segments(front_end)
+            continue
+        if not first.whole:
+            yield from analysed()
+            rest = (_analyse_each(front_end, [each])[0] for each in chain([first], sounds))
+            yield recording._noted(front_end, rest)
+            continue
+        block.append((recording, first))
+        if sum(len(sound.piece.samples) / sound.rate for _, sound in block) >= _BLOCK_SECONDS:
+            yield from analysed()
+    yield from analysed()
+
+
+def _sounds_of(
+    front_end: FrontEnd,
+    blocks: Iterator[Floats],
+    rate: int,
+    offset: float,
+    cutter: Callable[[int], Cutter] | None,
+) -> Iterator[_Sound]:
     head: list[Floats] = []
-    for block in blocks:
-        head.append(block)
-        if sum(map(len, head)) > LONGEST_SECONDS * rate:
-            yield from _cut(_at_file_pauses(front_end, rate), chain(head, blocks))
+    if cutter is None:
+        for block in blocks:
+            head.append(block)
+            if sum(map(len, head)) > LONGEST_SECONDS * rate:
+                break
+        else:
+            samples = head[0] if len(head) == 1 else np.concatenate([_NO_SAMPLES, *head])
+            yield _Sound(Piece(0, samples), rate, offset, whole=True)
             return
-    samples = head[0] if len(head) == 1 else np.concatenate([np.zeros(0, np.float32), *head])
-    yield Piece(0, samples), True
+    cutting = cutter(rate) if cutter else _at_file_pauses(front_end, rate)
+    yield from (_Sound(piece, rate, offset) for piece in _cut(cutting, chain(head, blocks)))
 
 
 def _at_file_pauses(front_end: FrontEnd, rate: int) -> Cutter:
     return endpointer_for(front_end, rate, pause_seconds=_FILE_PAUSE_SECONDS, live=False)
 
 
-def _cut(cutter: Cutter, blocks: Iterable[Floats]) -> Iterator[tuple[Piece, bool]]:
+def _cut(cutter: Cutter, blocks: Iterable[Floats]) -> Iterator[Piece]:
     for samples in blocks:
-        yield from ((piece, False) for piece in cutter.feed(samples))
-    yield from ((piece, False) for piece in cutter.finish())
+        yield from cutter.feed(samples)
+    yield from cutter.finish()
 
 
 def _blocks(audio: Audio) -> Iterator[Floats]:

@@ -71,7 +71,7 @@ class Spotter:
                 "the model knows no general speech to spot keywords against, as it is of format 1; "
                 "train it again"
             )
-        self.model, self._talk, self._odds = model, model.plain.talk, model.plain.fusion.spotted
+        self.model, self._odds = model, model.plain.fusion.spotted
         phrases = phrases or Continuations(model.language).sentences(most=_MOST_PHRASES)
         pronunciations, acoustic = model.vocabulary.pronunciations, model.plain.acoustic
         self.keywords = [
@@ -107,9 +107,10 @@ class Spotter:
         """Each place where a keyword might be, with the probability that it is."""
         if segment.steady:
             return
-        model, network = self.model, self.model.front_end.network
-        features, scores = Engine(model).score(segment.vectors)
-        talk, step = self._talk.score(features)[:, 0], model.front_end.options.frame_seconds
+        model, engine = self.model, Engine(self.model)
+        features, scores = engine.score(segment.vectors)
+        talk, step = engine.general_speech(features), model.front_end.options.frame_seconds
+        assert talk is not None
         rival = background(scores, talk, whole_words=model.vocabulary.whole_words)
         searched = with_talk(scores, rival)
         for keyword in self.keywords:
@@ -117,7 +118,6 @@ class Spotter:
                 own = scores[start:end]
                 if (hypothesis := search(keyword.once, without_filler(own))) is None:
                     continue
-                learnt = segment.vectors[start:end, model.front_end.options.cepstra :]
                 decoding = Decoding(
                     acoustic=model.plain.acoustic,
                     pronunciations=model.vocabulary.pronunciations,
@@ -127,7 +127,7 @@ class Spotter:
                     searched=own,
                     hypothesis=hypothesis,
                     frame_seconds=step,
-                    heard=network.part_posteriors(learnt) if network else None,
+                    heard=engine.hear(segment.vectors[start:end]),
                     talk=talk[start:end],
                 )
                 decoding.alignment = decoding.alignment.as_one_word()

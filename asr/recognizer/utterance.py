@@ -6,14 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from asr.arrays import Bools, Floats
+from asr.arrays import Bools
 from asr.errors import AsrError
 from asr.language.network import tags_of
 from asr.language.rules import rules_of
 from asr.model.model import DEFAULT_OOV_RATE
 from asr.recognizer.assembly import Assembler, alternatives, judged
 from asr.recognizer.decoding import Decoding
-from asr.recognizer.engine import Engine
+from asr.recognizer.engine import Belief, Engine
 from asr.recognizer.rescoring import RESCORERS
 from asr.recognizer.results import Result, Rule, Word
 from asr.recognizer.segments import Segment
@@ -21,7 +21,7 @@ from asr.search.lattice import Lattice
 from asr.search.nbest import MAX_NBEST
 from confidence import ketabdar
 from confidence.fusion import Fusion
-from confidence.measures import Measurements, available
+from confidence.measures import available
 
 _LEAST_CONFIDENCE = 0.1  # below this, a sentence is only the search's name for other talk
 _LEAST_UNEXPECTED_SECONDS = 0.15
@@ -65,25 +65,25 @@ def decode_segment(
     engine: Engine,
     segment: Segment,
     options: DecodeOptions,
-    transform: Floats | None = None,
     *,
     guess: bool = True,
 ) -> Decoded:
     """With `guess`, the likeliest sentence is given however unlikely it is."""
-    model, fusion = engine.model, engine.system(transform).fusion
-    decoding = None if segment.steady else engine.decode(segment.vectors, transform)
+    model, fusion = engine.model, engine.system.fusion
+    decoding = None if segment.steady else engine.decode(segment.vectors, scored=segment.scored)
     if decoding is None:
         return Decoded(Result(status="no_speech"))
     if options.rescore:
-        decoding = RESCORERS[options.rescore](engine, segment, decoding, transform)
-    measurements, confidences = engine.believe(decoding, transform)
+        decoding = RESCORERS[options.rescore](engine, segment, decoding)
+    belief = engine.believe(decoding)
+    measurements, confidences = belief.measurements, belief.confidences
     assembler = Assembler(model, segment.start, measurements)
     measures = available(options.measures, measurements.norms, decoding.talk is not None)
     words = assembler.words(decoding.words, confidences, measures=measures, phones=options.phones)
     kept, complete = decoding.sentences, 1.0
     unexpected = np.zeros(len(segment.vectors), bool)
     if decoding.talk is not None:
-        kept, unexpected, complete = _accounted(decoding, measurements, fusion, guess)
+        kept, unexpected, complete = _accounted(decoding, belief, guess)
     if "kl" in options.measures:
         threshold = measurements.norms.unexpected_bits
         unexpected |= measurements.divergence > threshold
@@ -116,20 +116,19 @@ def decode_segment(
     return Decoded(judged(result, model), lattice, sentences, complete)
 
 
-def _accounted(
-    decoding: Decoding, measurements: Measurements, fusion: Fusion, guess: bool
-) -> tuple[list[slice], Bools, float]:
+def _accounted(decoding: Decoding, belief: Belief, guess: bool) -> tuple[list[slice], Bools, float]:
     """The sentences to report, the frames of unexpected speech, and `Decoded.complete`."""
     sentences, spans = decoding.sentences, decoding.alignment.word_spans
     unexpected = np.zeros(len(decoding.features), bool)
-    if measurements.stray_speech.sum() * decoding.frame_seconds > _LEAST_UNEXPECTED_SECONDS / 2:
-        stray = ketabdar.smooth(measurements.stray_speech)
+    stray = belief.measurements.stray_speech
+    if stray.sum() * decoding.frame_seconds > _LEAST_UNEXPECTED_SECONDS / 2:
+        stray = ketabdar.smooth(stray)
         for start, end in ketabdar.unexpected_stretches(stray, threshold=0.5):
             seconds = (end - start) * decoding.frame_seconds
             unexpected[start:end] = seconds >= _LEAST_UNEXPECTED_SECONDS
     # At a fixed rate of unknown words, so that the words do not depend on the user's.
-    confidences = fusion.words(measurements, oov_rate=DEFAULT_OOV_RATE)
-    best = [float(confidences[each].max()) for each in sentences]
+    confidences = belief.odds.at(DEFAULT_OOV_RATE).confidence.tolist()
+    best = [max(confidences[each]) for each in sentences]
     kept, guessed_frames = [], 0
     for sentence, confidence in zip(sentences, best, strict=True):
         start, end = spans[sentence.start, 0], spans[sentence.stop - 1, 1]
@@ -140,7 +139,7 @@ def _accounted(
             kept.append(sentence)
             guessed_frames += int((~unexpected[start:end]).sum())
         unexpected[start:end] = True
-    seconds = (int(unexpected.sum()) - guessed_frames) * decoding.frame_seconds
+    seconds = (np.count_nonzero(unexpected) - guessed_frames) * decoding.frame_seconds
     return kept, unexpected, exp(-seconds / _SECONDS_A_WORD)
 
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from asr.arrays import Floats
 from asr.model.model import Model
+from asr.recognizer.engine import Belief
 from asr.report.trellis import state_name
 from confidence import pinto
 from confidence.fusion import INPUTS, inputs_of
@@ -65,10 +66,10 @@ class Explanation:
     durations: tuple[DurationFit, ...]
 
 
-def explain(measurements: Measurements, model: Model, oov_rates: Floats) -> tuple[Explanation, ...]:
+def explain(belief: Belief, model: Model) -> tuple[Explanation, ...]:
+    measurements, odds = belief.measurements, belief.weighed._asdict()
     fusion, alignment = model.plain.fusion, measurements.alignment
     inputs = inputs_of(measurements, fusion.names)
-    odds = fusion.odds_against(inputs, oov_rate=oov_rates)
     from_ordinary = {
         name: values - INPUTS[name](np.array(_ORDINARY[name])) if name in _ORDINARY else values
         for name, values in inputs.items()
@@ -80,7 +81,7 @@ def explain(measurements: Measurements, model: Model, oov_rates: Floats) -> tupl
         against = {way: float(values[word]) for way, values in odds.items()}
         terms = {
             way: {
-                name: weight * float(from_ordinary[name][word])
+                name: weight * float(from_ordinary[name][word]) if weight else 0.0
                 for name, weight in getattr(fusion, way).weights.items()
             }
             for way in odds
@@ -106,7 +107,7 @@ def _state_fits(measurements: Measurements, phones: Sequence[str]) -> list[State
     return [
         StateFit(
             label=state_name(measurements.evidence.inventory, phones, state),
-            log_likelihoods=measurements.aligned_scores[start:end],
+            log_likelihoods=measurements.standings.score[start:end],
             grid=trained.mean[state] + trained.deviation[state] * pinto.GRID,
             cumulative=trained.cumulative[state],
             confidence=float(confidence),

@@ -30,7 +30,6 @@ from asr.report.explanation import Explanation, explain
 from asr.report.inspector_page import inspector_page
 from asr.report.trellis import Trellis, trellis_of
 from confidence import cho
-from confidence.measures import Measurements
 
 _ALTERNATIVES = 10
 _MOST_CELLS = 30_000_000  # forward, backward and posterior take 24 bytes for each
@@ -172,8 +171,8 @@ def _inspect(engine: Engine, recording: Recording, audio: Audio, start: float) -
 
 
 def _with_search(heard: Inspection, engine: Engine, decoding: Decoding, start: float) -> Inspection:
-    model = engine.model
-    measurements = Measurements(decoding, model.plain.norms)
+    model, belief = engine.model, engine.believe(decoding)
+    measurements = belief.measurements
     entropy = measurements.word_graph.frame_entropy()
     return replace(
         heard,
@@ -186,7 +185,5 @@ def _with_search(heard: Inspection, engine: Engine, decoding: Decoding, start: f
             "scw": cho.frame_weights(decoding),
         },
         arcs=arcs_of(decoding.lattice, start=start),
-        explanations=explain(measurements, model, engine.oov_rates(decoding, measurements))
-        if decoding.words
-        else (),
+        explanations=explain(belief, model) if decoding.words else (),
     )

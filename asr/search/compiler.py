@@ -11,6 +11,7 @@ lead from the end of one sentence back to the start of another.
 """
 
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from graphlib import TopologicalSorter
@@ -21,7 +22,8 @@ from asr.arrays import Floats, Ints
 from asr.errors import AsrError
 from asr.hmm.forward_backward import as_probabilities
 from asr.hmm.graph import StateGraph, build_graph, with_self_loops
-from asr.language.network import NO_WORD, WordNetwork
+from asr.language.best_path import PathFinder
+from asr.language.network import NO_WORD, WordNetwork, path_finder
 from asr.language.text import word_key
 from asr.model.acoustic import AcousticModel, Pronunciations
 from asr.model.tying import FILLER, SILENCE, Tying
@@ -38,7 +40,7 @@ class SearchGraph:
     Attributes:
         word: (states,) index into `words`; NO_WORD for null states and pauses.
         place: (states,) how far each state is into its word.
-        anchors: The states that can be word-graph nodes: last states of words, then null states.
+        word_ends: The last state of each chain.
         node_state: (nodes,) the null state of each node of the word network.
         jump_language, final_language: The unweighted language share of `hmm.jump_weight`
             and `hmm.final`.
@@ -46,15 +48,30 @@ class SearchGraph:
     """
 
     hmm: StateGraph
-    words: tuple[str, ...]
+    network: WordNetwork
     word: Ints
     place: Ints
-    anchors: Ints
+    word_ends: Ints
     node_state: Ints
     jump_language: Floats
     final_language: Floats
     weights: SearchWeights
     restart: int | None = None
+
+    @property
+    def words(self) -> tuple[str, ...]:
+        return self.network.words
+
+    def language_score(self, words: Sequence[str]) -> float:
+        """What the language adds to the score of a path that says these words."""
+        score = self.weights.language * self._sentences.best_log_prob(words)
+        return score if words else max(score, -self.weights.no_word_penalty)
+
+    @cached_property
+    def _sentences(self) -> PathFinder:
+        penalty = None if self.restart is None else self.weights.repeat_penalty
+        again = -np.inf if penalty is None else -penalty / self.weights.language
+        return path_finder(self.network, again=again)
 
     @cached_property
     def probabilities(self) -> StateGraph:
@@ -62,6 +79,13 @@ class SearchGraph:
         chains = as_probabilities(self.hmm)
         unweighted = as_probabilities(self.hmm, scale=1 / self.weights.language)
         return unweighted._replace(stay=chains.stay, advance=chains.advance)
+
+    @cached_property
+    def insisting(self) -> "SearchGraph":
+        """The graph in which a path of pauses alone is the last resort."""
+        final = self.hmm.final.copy()
+        final[1] -= self.weights.beam / 2
+        return replace(self, hmm=self.hmm._replace(final=final))
 
     def timed(self, acoustic: AcousticModel) -> "SearchGraph":
         """The graph with a model's transition probabilities."""
@@ -179,10 +203,10 @@ def compile_network(
     hmm, jumps = build_graph(builder.nulls, builder.outputs, builder.transitions, finals)
     return SearchGraph(
         hmm=hmm,
-        words=network.words,
+        network=network,
         word=np.array([NO_WORD] * builder.nulls + builder.word, dtype=np.int32),
         place=np.array([0] * builder.nulls + builder.place, dtype=np.int32),
-        anchors=np.array([*builder.word_ends, *range(builder.nulls)], dtype=np.int64),
+        word_ends=np.array(builder.word_ends, dtype=np.int64),
         node_state=np.array([null_of[node] for node in range(len(null_of))]),
         jump_language=np.array(builder.language)[jumps],
         final_language=final_language,

@@ -6,8 +6,10 @@ import numpy as np
 
 from asr.arrays import Floats, Ints
 from asr.hmm.viterbi import BestPath, Trellis, best_path, fill_trellis
-from asr.language.network import NO_WORD
-from asr.search.compiler import SearchGraph
+from asr.jit import brief_kernel
+from asr.search.compiler import MAX_GRAPH_STATES, SearchGraph
+
+_WHOLE_WORD = MAX_GRAPH_STATES
 
 
 class Hypothesis(NamedTuple):
@@ -31,14 +33,24 @@ def search(graph: SearchGraph, scores: Floats) -> Hypothesis | None:
         trellis = fill_trellis(graph.hmm, scores, beam=beam)
         path = best_path(graph.hmm, trellis)
         if path is not None:
-            return Hypothesis(trellis, path, *_words_along(graph, path))
+            spans = spans_along(graph, path)
+            return Hypothesis(trellis, path, graph.word[path.states[spans[:, 0]]], spans)
     return None
 
 
-def _words_along(graph: SearchGraph, path: BestPath) -> tuple[Ints, Ints]:
-    # Pause states have place 0 too, so these cuts fall at the start of every word and pause.
-    cuts = np.flatnonzero(path.entered & (graph.place[path.states] == 0))
-    spans = np.empty((len(cuts), 2), dtype=np.int64)
-    spans[:, 0], spans[:-1, 1], spans[-1:, 1] = cuts, cuts[1:], len(path.states)
-    word = graph.word[path.states[cuts]]
-    return word[word != NO_WORD], spans[word != NO_WORD]
+def spans_along(graph: SearchGraph, path: BestPath, *, every: int = _WHOLE_WORD) -> Ints:
+    """(spans, 2) the frames of each word, or of each run of `every` states within words."""
+    spans = np.empty((len(path.states), 2), dtype=np.int64)
+    return spans[: _cut(path.states, path.entered, graph.word, graph.place, every, spans)]
+
+
+@brief_kernel
+def _cut(states: Ints, entered: Ints, word: Ints, place: Ints, every: int, spans: Ints) -> int:
+    count = 0
+    for frame in range(len(states)):
+        if word[states[frame]] >= 0:
+            if entered[frame] and place[states[frame]] % every == 0:
+                spans[count, 0] = frame
+                count += 1
+            spans[count - 1, 1] = frame + 1
+    return count

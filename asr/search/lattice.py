@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from asr.arrays import Floats, Ints
-from asr.jit import brief_kernel
+from asr.jit import brief_kernel, inner_kernel
 from confidence.evidence import WordArcs
 
 
@@ -97,18 +97,28 @@ def concatenate(lattices: list[Lattice]) -> Lattice:
     return Lattice._make([lattices[0].words, seconds, *arcs, *lattices[0][-2:]])
 
 
+def through_each_arc(
+    source: Ints, target: Ints, scores: Floats, nodes: int, *, summed: bool
+) -> Floats:
+    """The log of the sum, or the best, of the paths through each arc, over that of all paths.
+
+    Each arc must come after every arc into its source. Paths end in the last node.
+    """
+    forward, backward = np.full((2, nodes), -np.inf)
+    forward[source[0] if len(source) else 0] = backward[-1] = 0.0
+    _sweep(source, target, scores, summed, forward, backward)
+    return np.asarray(forward[source] + scores + backward[target] - forward[-1])
+
+
 def _through_each_arc(lattice: Lattice, scores: Floats, *, summed: bool) -> Floats:
-    """The log of the sum, or the best, of the paths through each arc, over that of all paths."""
-    forward, backward = np.full((2, len(lattice.node_seconds)), -np.inf)
-    _sweep(lattice.source, lattice.target, scores, summed, forward, backward)
-    return np.asarray(forward[lattice.source] + scores + backward[lattice.target] - forward[-1])
+    source, target = lattice.source.astype(np.int64), lattice.target.astype(np.int64)
+    return through_each_arc(source, target, scores, len(lattice.node_seconds), summed=summed)
 
 
 @brief_kernel
 def _sweep(
     source: Ints, target: Ints, scores: Floats, summed: bool, forward: Floats, backward: Floats
 ) -> None:
-    forward[0] = backward[len(backward) - 1] = 0.0
     for arc in range(len(scores)):
         arriving = forward[source[arc]] + scores[arc]
         forward[target[arc]] = _combine(forward[target[arc]], arriving, summed)
@@ -117,7 +127,7 @@ def _sweep(
         backward[source[arc]] = _combine(backward[source[arc]], leaving, summed)
 
 
-@brief_kernel
+@inner_kernel
 def _combine(one: float, other: float, summed: bool) -> float:
     high, low = max(one, other), min(one, other)
     return high + float(np.log1p(np.exp(low - high))) if summed and low > -np.inf else high

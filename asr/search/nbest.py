@@ -37,8 +37,7 @@ def n_best(graph: SearchGraph, scores: Floats, count: int) -> list[Candidate]:
     hmm = graph.hmm
     # A word joins the history when a path leaves it, or the silence that follows it.
     exit_word = graph.word.copy()
-    word_ends = graph.anchors[: -hmm.nulls]
-    exit_word[word_ends + 1] = graph.word[word_ends]
+    exit_word[graph.word_ends + 1] = graph.word[graph.word_ends]
     shape = (len(hmm.output), count)
     best: dict[tuple[str, ...], Candidate] = {}
     for beam in (graph.weights.beam, np.inf):

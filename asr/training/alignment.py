@@ -43,7 +43,7 @@ def best_paths(
 ) -> tuple[Batch, Floats]:
     """The aligned batch, and the scores of its own states."""
     if scores is None:
-        scores = model.mixtures.score(batch.features(model), batch.states)
+        _, scores = batch.scores(model, batch.states)
     graph = with_self_loops(batch.graph, model.stay[batch.states])
     paths = np.full(len(scores), UNALIGNED, dtype=np.int32)
     for span in batch.spans():
@@ -60,6 +60,7 @@ def _alignment(model: AcousticModel, batch: Batch) -> Ints:
 def _gather(model: AcousticModel, batches: list[Batch]) -> list[Floats]:
     statistics = empty_statistics(model.mixtures)
     for batch in batches:
-        occupancy = hard_occupancy(aligned_states(batch))
-        accumulate(model.mixtures, batch.features(model), occupancy, statistics)
-    return [statistics]
+        occupancy = hard_occupancy(aligned_states(batch)[:: model.stride])
+        features = batch.features(model, stride=model.stride)
+        accumulate(model.mixtures, features, occupancy, statistics)
+    return [statistics * model.stride]

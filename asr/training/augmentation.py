@@ -111,8 +111,7 @@ def _own(sounds: Sequence[Floats], rng: np.random.Generator) -> Floats | None:
 def _noise(size: int, rate: int, noises: Sequence[Floats], rng: np.random.Generator) -> Floats:
     noise = _own(noises, rng)
     noise = _room_noise(rate, int(rng.integers(_KINDS))) if noise is None else noise
-    start = int(rng.integers(len(noise)))
-    noise = np.tile(noise, (start + size) // len(noise) + 1)[start : start + size]
+    noise = stretch_of(noise, size, rng)
     return np.asarray(noise / max(float(np.sqrt(np.mean(noise**2))), 1e-9))
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
+from itertools import pairwise
 from typing import NamedTuple, TypeVar
 from weakref import WeakKeyDictionary
 
@@ -74,13 +75,20 @@ class Batch:
     alignment: Ints = field(default_factory=_nothing)
 
     def spans(self) -> list[slice]:
-        return [slice(*pair) for pair in zip(self.bounds, self.bounds[1:], strict=False)]
+        return [slice(*pair) for pair in pairwise(self.bounds.tolist())]
 
-    def features(self, model: AcousticModel) -> Floats:
-        features = model.features(self.vectors, self.bounds)
-        for span, transform in zip(self.spans(), self.transforms, strict=False):
-            features[span] = affine(features[span], transform)
+    def features(self, model: AcousticModel, *, stride: int = 1) -> Floats:
+        """Of one frame in `stride`."""
+        features = model.features(self.vectors, self.bounds, stride=stride)
+        spans = pairwise(-(-self.bounds // stride))
+        for (first, end), transform in zip(spans, self.transforms, strict=False):
+            features[first:end] = affine(features[first:end], transform)
         return features
+
+    def scores(self, model: AcousticModel, states: Ints | None) -> tuple[Floats, Floats]:
+        """The features that the model scores, and every frame's log likelihoods of `states`."""
+        features = self.features(model, stride=model.stride)
+        return features, model.filled_in(model.mixtures.score(features, states), len(self.vectors))
 
 
 def with_graphs(

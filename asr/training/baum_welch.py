@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from asr.arrays import Floats
+from asr.features.transforms import gathered
 from asr.hmm.estimation import Moments, accumulate, empty_statistics, sparse_occupancy, update
 from asr.hmm.forward_backward import Posteriors, as_probabilities, forward_backward
 from asr.hmm.graph import with_self_loops
@@ -77,9 +78,9 @@ def _expect(model: AcousticModel, batches: list[Batch]) -> Expectations:
     statistics, stays = empty_statistics(model.mixtures), np.zeros(model.mixtures.states)
     log_likelihood = np.zeros(())
     for batch in batches:
-        features = batch.features(model)
-        found = transcript_posteriors(model, batch, model.mixtures.score(features, batch.states))
-        occupancy = sparse_occupancy(found.occupancy, batch.states)
+        features, scores = batch.scores(model, batch.states)
+        found = transcript_posteriors(model, batch, scores)
+        occupancy = sparse_occupancy(gathered(found.occupancy, model.stride), batch.states)
         accumulate(model.mixtures, features, occupancy, statistics)
         stays[batch.states] += found.stays
         log_likelihood += found.log_likelihood[np.isfinite(found.log_likelihood)].sum()

@@ -7,14 +7,13 @@ from functools import partial
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import minimize
 
 from asr.arrays import Floats, Ints
 from asr.evaluation.error_rate import ErrorCounts
 from asr.language.text import word_key
 from asr.model.model import DEFAULT_OOV_RATE, Model, System
 from asr.parallel import Executor, in_jobs
-from asr.recognizer.adaptation import speaker_transform
+from asr.recognizer.adaptation import adapted_to
 from asr.recognizer.engine import Engine
 from asr.training.held_out import Example
 from asr.training.talk import Talk
@@ -53,15 +52,14 @@ class _Job(NamedTuple):
     engine: Engine
     example: Example
     number: int
-    transform: Floats | None = None
 
 
 @dataclass(frozen=True)
 class Calibrator:
-    """Held-out speech, the vectors of non-speech that training has not seen, and other talk."""
+    """Held-out speech, a source of non-speech that training has not seen, and other talk."""
 
     tasks: Sequence[Task]
-    non_speech: Sequence[Floats]
+    non_speech: Callable[[], Sequence[Floats]]
     talk: Sequence[Talk]
     executor: Executor
     seed: int
@@ -92,7 +90,7 @@ class Calibrator:
         if not enough:
             return finished(replace(system, fusion=_wary_of(talk, system.fusion, names)))
         right, confused, unknown = _kinds(trials, names)
-        quiet = [Talk((), vectors, vectors[:0, 0]) for vectors in self.non_speech]
+        quiet = [Talk((), vectors, vectors[:0, 0]) for vectors in self.non_speech()]
         sounds = self._run(Examiner.noise, names, self._wrong(model, quiet))
         spoken = sum(trial.errors.words for trial in trials)
         noise = _stack(sounds, "noise", names)
@@ -118,7 +116,7 @@ class Calibrator:
             return system
         transforms = self.executor.map(_transform_of, chosen, holds_gil=True)
         jobs = [
-            job._replace(transform=transform)
+            job._replace(engine=job.engine.for_speaker(transform))
             for jobs, transform in zip(chosen, transforms, strict=True)
             for job in jobs
             if transform is not None
@@ -166,11 +164,11 @@ class Calibrator:
 
 
 def _examine(kind: _Kind, names: tuple[str, ...], seed: int, job: _Job) -> Trial:
-    return kind(Examiner(job.engine, names, seed, job.transform), job.number, job.example)
+    return kind(Examiner(job.engine, names, seed), job.number, job.example)
 
 
 def _transform_of(jobs: list[_Job]) -> Floats | None:
-    return speaker_transform(jobs[0].engine, [job.example.vectors for job in jobs])
+    return adapted_to(jobs[0].engine, [job.example.vectors for job in jobs]).transform
 
 
 def _phone_trial(job: _Job) -> tuple[Floats, Ints]:
@@ -178,7 +176,8 @@ def _phone_trial(job: _Job) -> tuple[Floats, Ints]:
 
 
 def _names(fusion: Fusion) -> tuple[str, ...]:
-    return tuple(sorted({*fusion.names, "state", "duration"}))
+    ways = fusion.confused, fusion.unknown, fusion.noise
+    return tuple(sorted({"state", "duration"}.union(*(way.weights for way in ways))))
 
 
 def _has_enough(jobs: list[_Job]) -> bool:
@@ -256,13 +255,15 @@ def _against(
 
 def _fit_utterances(fusion: Fusion, trials: list[Trial], names: tuple[str, ...]) -> Fusion:
     """The two numbers of `Fusion.utterance`, by maximum likelihood near their defaults."""
+    from scipy.optimize import minimize  # slow to import, and a few clips do not need it
+
     sentences = [trial for trial in trials if len(trial.right) > 1]
     if not sentences:
         return fusion
     rows = []
     for trial in sentences:
-        odds = fusion.odds_against(_inputs(names, trial.tables["decoded"]), oov_rate=0.0)
-        logs = np.sort(-np.log1p(sum(odds.values())))
+        odds = fusion.odds(_inputs(names, trial.tables["decoded"]))
+        logs = np.sort(np.log(odds.at(0.0).confidence))
         rows.append([logs[0], logs[1:].sum(), len(logs) - 1])
     weakest, others, gaps = np.transpose(rows)
     perfect = np.array([trial.errors.errors == 0 for trial in sentences])

@@ -17,13 +17,13 @@ _SPEECH = PAUSES
 _STAY_IN_SPEECH, _STAY_IN_PAUSE = 0.65, 0.9
 
 
-def blank_model(tying: Tying, projection: Floats) -> AcousticModel:
+def blank_model(tying: Tying, projection: Floats, stride: int = 1) -> AcousticModel:
     """A model whose states are all the standard normal."""
     states = len(tying.state_phone)
     shape = (states, projection.shape[1])
     mixtures = Mixtures(np.arange(states + 1), np.ones(states), np.zeros(shape), np.ones(shape))
     stay = np.where(tying.state_phone < PAUSES, _STAY_IN_PAUSE, _STAY_IN_SPEECH)
-    return AcousticModel(tying, projection, mixtures, stay, np.zeros(states))
+    return AcousticModel(tying, projection, mixtures, stay, np.zeros(states), stride)
 
 
 def flat_start(

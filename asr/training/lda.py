@@ -8,6 +8,7 @@ import scipy.linalg
 
 from asr.arrays import Floats
 from asr.features.transforms import splice
+from asr.hmm.estimation import sums_by
 from asr.model.tying import PAUSES
 from asr.parallel import Executor
 from asr.training.alignment import aligned_states
@@ -15,10 +16,16 @@ from asr.training.batches import Batch, sum_over
 
 
 def estimate_lda(
-    batches: Sequence[Batch], executor: Executor, *, states: int, context: int, dimensions: int
+    batches: Sequence[Batch],
+    executor: Executor,
+    *,
+    states: int,
+    context: int,
+    dimensions: int,
+    stride: int = 1,
 ) -> Floats:
     """The (spliced vectors, dimensions) projection for aligned batches. Pauses are left out."""
-    counts, sums, scatter = sum_over(executor, partial(_gather, states, context), batches)
+    counts, sums, scatter = sum_over(executor, partial(_gather, states, context, stride), batches)
     return discriminant_directions(counts, sums, scatter)[:, :dimensions].astype(np.float32)
 
 
@@ -37,9 +44,10 @@ def discriminant_directions(counts: Floats, sums: Floats, scatter: Floats) -> Fl
     return np.asarray(directions[:, ::-1])
 
 
-def _gather(states: int, context: int, batches: list[Batch]) -> list[Floats]:
-    labels = np.concatenate([aligned_states(batch) for batch in batches])
-    spliced = np.concatenate([splice(batch.vectors, context, batch.bounds) for batch in batches])
+def _gather(states: int, context: int, stride: int, batches: list[Batch]) -> list[Floats]:
+    labels = np.concatenate([aligned_states(batch)[::stride] for batch in batches])
+    parts = [splice(batch.vectors, context, batch.bounds, stride=stride) for batch in batches]
+    spliced = np.concatenate(parts)
     spliced, labels = spliced[labels >= PAUSES], labels[labels >= PAUSES]
-    sums = np.column_stack([np.bincount(labels, column, states) for column in spliced.T])
-    return [np.bincount(labels, minlength=states).astype(float), sums, spliced.T @ spliced]
+    counts = np.bincount(labels, minlength=states).astype(float)
+    return [counts, sums_by(labels, spliced, states), spliced.T @ spliced]

@@ -46,11 +46,11 @@ def diagonalise(counts: Floats, covariances: Floats, *, iterations: int = 30) ->
 
 def _gather(model: AcousticModel, batches: list[Batch]) -> list[Floats]:
     """Each state's sum of the outer products of [x, 1]."""
-    labels = np.concatenate([aligned_states(batch) for batch in batches])
-    features = np.concatenate([batch.features(model) for batch in batches])
+    labels = np.concatenate([aligned_states(batch)[:: model.stride] for batch in batches])
+    features = np.concatenate([batch.features(model, stride=model.stride) for batch in batches])
     extended = np.column_stack([features, np.ones(len(features), np.float32)])
     moments = np.zeros((model.mixtures.states, extended.shape[1], extended.shape[1]))
     for state in np.unique(labels[labels >= PAUSES]):
         frames = extended[labels == state]
         moments[state] = frames.T @ frames
-    return [moments]
+    return [moments * model.stride]

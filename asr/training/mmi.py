@@ -11,6 +11,7 @@ from functools import partial
 import numpy as np
 
 from asr.arrays import Floats
+from asr.features.transforms import gathered
 from asr.hmm.estimation import Moments, accumulate, empty_statistics, sparse_occupancy
 from asr.hmm.forward_backward import as_probabilities, forward_backward
 from asr.hmm.graph import StateGraph, with_self_loops
@@ -70,8 +71,7 @@ def _gather(
     numerator, denominator = empty_statistics(mixtures), empty_statistics(mixtures)
     every_state, totals = np.arange(mixtures.states), np.zeros(2)
     for batch in batches:
-        features = batch.features(model)
-        scores = mixtures.score(features)
+        features, scores = batch.scores(model, None)
         own_scores = np.take(scores, batch.states, axis=1)
         truth = transcript_posteriors(model, batch, own_scores, scale=scale)
         # Boosting: a rival is handicapped wherever it has the right phone, so wrong ones stand out.
@@ -87,6 +87,7 @@ def _gather(
                 totals += right - rival, span.stop - span.start
             else:
                 excess[span] = 0
+        excess = gathered(excess, model.stride)
         accumulate(mixtures, features, sparse_occupancy(excess, every_state), denominator)
         accumulate(mixtures, features, sparse_occupancy(-excess, every_state), numerator)
     return [numerator, denominator, totals]

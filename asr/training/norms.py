@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from functools import partial
 
 import numpy as np
-import scipy.sparse
 
 from asr.arrays import Floats, Ints
-from asr.features.network import Network
+from asr.features.network import STRIDE, Network
+from asr.hmm.estimation import sums_by
 from asr.model.acoustic import AcousticModel
 from asr.model.tying import PAUSES
 from asr.parallel import Executor
@@ -43,15 +43,11 @@ def learn_sounds(
 
 
 def _hear(model: AcousticModel, network: Network, batches: list[Batch]) -> list[Floats]:
-    """Each state's sum of the network's posteriors."""
+    """Each state's sum of the network's posteriors, which change only once a step."""
     states = np.concatenate([aligned_states(best_paths(model, batch)[0]) for batch in batches])
     values = np.concatenate([batch.vectors[:, -len(network.output) :] for batch in batches])
-    frames = np.flatnonzero(states != UNALIGNED)
-    shape = model.mixtures.states, len(states)
-    owners = scipy.sparse.csr_array(
-        (np.ones(len(frames), np.float32), (states[frames], frames)), shape
-    )
-    return [owners @ network.part_posteriors(values)]
+    heard = network.part_posteriors(values[::STRIDE])
+    return [STRIDE * sums_by(states[::STRIDE], heard, model.mixtures.states)]
 
 
 def _observe(model: AcousticModel, batch: Batch) -> tuple[Ints, Floats, Ints, Ints]:

@@ -47,6 +47,7 @@ class TrainingOptions:
     mmi_scale: float = _setting(0.05, 0.005, 1)
     mmi_smoothing: float = _setting(100.0, 1, 1e5)
     mlp_epochs: int = _setting(0, 0, 100)
+    word_stride: int = _setting(1, 1, 4)
     chosen: tuple[str, ...] = ()  # the names of those that the user set
 
     def sized_for(self, seconds: float) -> "TrainingOptions":
@@ -70,7 +71,9 @@ class TrainingOptions:
 
 
 _PLAIN_PRESETS = {
-    "fast": TrainingOptions(augmented_copies=0, iterations=2, max_gaussians=1200, sat_rounds=0),
+    "fast": TrainingOptions(
+        augmented_copies=0, iterations=2, max_gaussians=1200, sat_rounds=0, word_stride=2
+    ),
     "default": TrainingOptions(),
     "best": TrainingOptions(
         iterations=5, max_gaussians=4000, rebuild=True, sat_rounds=3, mmi_iterations=4
@@ -90,6 +93,8 @@ def _with_network(plain: TrainingOptions) -> TrainingOptions:
         phone_variance_floor=0.6,
         word_variance_floor=0.6,
         lda_dimensions=50,
+        max_gaussians=plain.max_gaussians * 5 // 8,
+        word_stride=plain.word_stride if plain.rebuild else 2,
     )
 
 

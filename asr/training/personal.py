@@ -33,14 +33,14 @@ def personalise(engine: Engine, utterances: Sequence[Utterance], progress: Progr
     vocabulary = with_words(model.vocabulary, spoken, engine.lexicon, source="the transcripts")
     engine = Engine(replace(model, vocabulary=vocabulary))
     clips = _read(model, utterances)
-    acoustic, transform = model.adapted.acoustic, None
+    acoustic = model.adapted.acoustic
     for done in range(_ROUNDS):
         progress("adapting", done, _ROUNDS)
-        features, seen_as, states = _aligned(engine, clips, transform)
+        features, seen_as, states = _aligned(engine, clips)
         speech = hard_occupancy(np.where(states < PAUSES, -1, states))
         statistics = fmllr.gather(acoustic.mixtures, features, speech, seen_as)
         transform = fmllr.estimate(statistics, acoustic.typical_speaker)
-    assert transform is not None
+        engine = engine.for_speaker(transform)
     moments = empty_statistics(acoustic.mixtures)
     accumulate(acoustic.mixtures, affine(features, transform), hard_occupancy(states), moments)
     mixtures = map_means(acoustic.mixtures, moments)
@@ -77,21 +77,16 @@ def _read(model: Model, utterances: Sequence[Utterance]) -> list[tuple[Utterance
     return clips
 
 
-def _aligned(
-    engine: Engine, clips: list[tuple[Utterance, Floats]], transform: Floats | None
-) -> tuple[Floats, Floats, Ints]:
+def _aligned(engine: Engine, clips: list[tuple[Utterance, Floats]]) -> tuple[Floats, Floats, Ints]:
     """The clips' features before and after the transform, and their states."""
     parts = []
     for utterance, vectors in clips:
-        decoding = (
-            force(engine, vectors, utterance.words or (), transform, complete=True)
-            if len(vectors)
-            else None
-        )
+        words = utterance.words or ()
+        decoding = force(engine, vectors, words, complete=True) if len(vectors) else None
         if decoding is not None:
             features = engine.model.adapted.acoustic.features(vectors)
             parts.append((features, decoding.features, decoding.alignment.states))
-        elif transform is None:
+        elif engine.transform is None:
             _log.warning("skipped %s: cannot be aligned with its transcript", utterance.path)
     if not parts:
         raise AsrError("none of the recordings can be used for adaptation")

@@ -23,7 +23,7 @@ from asr.training.options import TrainingOptions
 from asr.training.survey import load_samples
 
 _LEAST_FRAMES = 6
-_CLIPS_A_BATCH = 24
+_CLIPS_A_BATCH, _CLIPS_A_JOB = 24, 40
 _NON_SPEECH_CLIPS = (48, 240)
 
 
@@ -57,30 +57,33 @@ class Extractor:
             except AsrError as error:
                 skipped.append(Skipped(place, str(error)))
                 continue
-            for copy in range(copies):
-                analysis = self._analyse(self._altered(samples, place, speaker, copy))
-                if analysis is not None:
-                    clip = Clip(place, copy, speaker * copies + copy, float(analysis.speech.sum()))
-                    clips.append((clip, self.front_end.vectors(analysis)))
-                elif copy == 0:
-                    if utterance.words:
-                        skipped.append(Skipped(place, f"{utterance.path}: silent or too short"))
-                    break
+            wanted = copies if len(samples) >= _LEAST_FRAMES * self.front_end.options.step else 1
+            altered = [self._altered(samples, place, speaker, copy) for copy in range(wanted)]
+            analyses = self._analyse(altered)
+            if 0 not in analyses:
+                if utterance.words:
+                    skipped.append(Skipped(place, f"{utterance.path}: silent or too short"))
+                continue
+            for copy, analysis in analyses.items():
+                clip = Clip(place, copy, speaker * copies + copy, float(analysis.speech.sum()))
+                clips.append((clip, self.front_end.vectors(analysis)))
         clips.sort(key=lambda entry: entry[0].copy)
         words = tuple(map(word_key, group[0][2].words or ()))
         return ([_pack(words, clips)] if clips else []), skipped
 
     def non_speech(self, number: int) -> Batch:
         rng = np.random.default_rng([self.seed, 2, number])
-        rate, noises, clips = self.front_end.options.rate, self.surroundings.noises, []
+        rate, noises, sounds = self.front_end.options.rate, self.surroundings.noises, []
         for _ in range(_CLIPS_A_BATCH):
             samples = synthetic_non_speech(rate, rng)
             if noises and rng.random() < 0.5:
                 noise = noises[rng.integers(len(noises))]
                 samples = noise[rng.integers(max(len(noise) - rate, 1)) :][:rate]
-            if (analysis := self._analyse(samples)) is not None:
-                clip = Clip(-1, 1, -1, float(analysis.speech.sum()))
-                clips.append((clip, self.front_end.vectors(analysis)))
+            sounds.append(samples)
+        clips = [
+            (Clip(-1, 1, -1, float(analysis.speech.sum())), self.front_end.vectors(analysis))
+            for analysis in self._analyse(sounds).values()
+        ]
         return _pack((), clips)
 
     def unseen_non_speech(self, executor: Executor, count: int) -> list[Floats]:
@@ -103,9 +106,11 @@ class Extractor:
             telephone_share=self.options.telephone_share,
         )
 
-    def _analyse(self, samples: Floats) -> Analysis | None:
-        energies = self.front_end.energies(samples)
-        return self.front_end.analyse(energies) if len(energies) >= _LEAST_FRAMES else None
+    def _analyse(self, sounds: Sequence[Floats]) -> dict[int, Analysis]:
+        """By their places, leaving out any that is too short."""
+        energies = enumerate(map(self.front_end.energies, sounds))
+        usable = {place: each for place, each in energies if len(each) >= _LEAST_FRAMES}
+        return dict(zip(usable, self.front_end.analyse_each(list(usable.values())), strict=True))
 
 
 def extract(
@@ -119,7 +124,7 @@ def extract(
 
     No batch mixes `held_out` recordings with others.
     """
-    groups = _group(utterances, held_out)
+    groups = _group(utterances, held_out, extractor.options.augmented_copies + 1)
     skipped: list[Skipped] = []
 
     def batches() -> Iterable[Batch]:
@@ -137,7 +142,9 @@ def extract(
     return _move_to_disk(batches(), extractor.front_end.width), sorted(skipped)
 
 
-def _group(utterances: Sequence[Utterance], held_out: Collection[int]) -> list[list[_Group]]:
+def _group(
+    utterances: Sequence[Utterance], held_out: Collection[int], copies: int
+) -> list[list[_Group]]:
     """Jobs, each a list of groups that share a transcript."""
     speakers: dict[str | int, int] = {}
     alike: dict[tuple[bool, tuple[str, ...]], _Group] = defaultdict(list)
@@ -148,7 +155,7 @@ def _group(utterances: Sequence[Utterance], held_out: Collection[int]) -> list[l
     jobs: list[list[_Group]] = [[]]
     for members in alike.values():
         for start in range(0, len(members), _CLIPS_A_BATCH):
-            if sum(map(len, jobs[-1])) >= _CLIPS_A_BATCH:
+            if sum(map(len, jobs[-1])) * copies >= _CLIPS_A_JOB:
                 jobs.append([])
             jobs[-1].append(members[start : start + _CLIPS_A_BATCH])
     return jobs

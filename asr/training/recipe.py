@@ -149,9 +149,8 @@ class Recipe:
             norms = replace(
                 norms, sounds=learn_sounds(acoustic, network, everything, self.executor)
             )
-        return System(
-            acoustic, norms, default_fusion(learnt=network is not None), self._talk(acoustic)
-        )
+        fusion = default_fusion(learnt=network is not None)
+        return System(acoustic, norms, fusion, self._talk(acoustic))
 
     def _norms(self, acoustic: AcousticModel, batches: list[Batch]) -> Norms:
         pronunciations = self.data.vocabulary.pronunciations
@@ -163,8 +162,11 @@ class Recipe:
         key = acoustic.projection.tobytes()
         if key not in self._talk_mixtures:
             # Neighbouring frames are too much alike to be worth the time.
-            spoken = [acoustic.features(clip.vectors)[clip.speech > 0.5] for clip in self.data.talk]
-            features = np.ascontiguousarray(np.concatenate(spoken)[::2])
+            spoken = [
+                acoustic.features(clip.vectors, stride=2)[clip.speech[::2] > 0.5]
+                for clip in self.data.talk
+            ]
+            features = np.concatenate(spoken)
             self._talk_mixtures[key] = talk_mixture(features, seed=self.data.summary.seed)
         return self._talk_mixtures[key]
 

@@ -50,7 +50,7 @@ def suspects(engine: Engine, batches: Sequence[Batch], executor: Executor) -> li
 
 def _misfits(model: AcousticModel, batch: Batch) -> Floats:
     """(clips,) how far the forced path falls below each frame's best state, at its worst."""
-    scores = model.mixtures.score(batch.features(model))
+    _, scores = batch.scores(model, None)
     batch, _ = best_paths(model, batch, np.take(scores, batch.states, axis=1))
     gaps = scores.max(axis=1) - along(scores, aligned_states(batch))
     gaps[batch.alignment == UNALIGNED] = 0

@@ -60,6 +60,8 @@ class Trainer:
             batches = [each for n, each in enumerate(batches) if n % every == 0 or not each.words]
         batches = with_graphs(batches, self.vocabulary.pronunciations, tying)
         model = flat_start(tying, deltas, batches, self.executor)
+        if self.vocabulary.whole_words:  # the states of phones are too brief to skip frames
+            model = replace(model, stride=options.word_stride)
         for iteration in range(options.flat_iterations):
             if iteration >= options.flat_iterations // 2:
                 model = self._grow(model, most=_FLAT_COMPONENTS, copies=1)
@@ -70,7 +72,7 @@ class Trainer:
         """New states and new features, both learnt from the old model's alignment."""
         options, executor = self.options, self.executor
         batches = align(model, self._batches_for(model.tying), executor)
-        tying, projection = model.tying, model.projection
+        tying, projection, stride = model.tying, model.projection, model.stride
         speech_frames = sum(int((aligned_states(batch) >= PAUSES).sum()) for batch in batches)
         speech_frames //= options.augmented_copies + 1
         if options.tied_states and not self.vocabulary.whole_words:
@@ -90,11 +92,12 @@ class Trainer:
                 executor,
                 states=len(tying.state_phone),
                 context=options.features.context,
+                stride=stride,
                 dimensions=options.lda_dimensions,
             )
-            rotation = estimate_mllt(blank_model(tying, projection), batches, executor)
+            rotation = estimate_mllt(blank_model(tying, projection, stride), batches, executor)
             projection = projection @ rotation.T
-        model = self._refit(blank_model(tying, projection), batches)
+        model = self._refit(blank_model(tying, projection, stride), batches)
         while (larger := self._grow(model)) is not model:
             model = self._refit(larger, batches)
         model = self._refit(model, batches)

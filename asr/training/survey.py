@@ -20,7 +20,7 @@ from asr.training.options import TrainingOptions
 MAX_CLIP_SECONDS = 120
 _WIDE_BAND_RATE = 16_000
 _SURVEYED_CLIPS = 100
-_HEARD_SECONDS, _LEAST_HEARD = 3, 0.85
+_HEARD_CLIPS, _HEARD_SECONDS, _LEAST_HEARD = 30, 3, 0.85
 
 
 class Survey(NamedTuple):
@@ -65,16 +65,17 @@ def survey_of(utterances: Sequence[Utterance], training: TrainingOptions) -> Sur
     mfcc = Mfcc.design(replace(options, rate=rate))
     uncentred = FrontEnd(mfcc, np.zeros(options.cepstra, np.float32))
     total, frames, narrow = np.zeros(options.cepstra), 1e-6, 0.0
-    network, lengths, heard = shipped_network(), [], 0
+    network, heard = shipped_network(), []
+    lengths: list[float] = []
     for utterance in rates:
         try:
             samples = load_samples(utterance, rate)
         except AsrError:
             continue  # named later, with every other recording that is skipped
         if len(energies := mfcc.mel_energies(samples)):
-            heard += holds_speech(
-                speech_probability(network, samples[: _HEARD_SECONDS * rate], rate)
-            )
+            if len(lengths) % (len(rates) // _HEARD_CLIPS + 1) == 0:
+                start = samples[: _HEARD_SECONDS * rate]
+                heard.append(holds_speech(speech_probability(network, start, rate)))
             lengths.append(len(energies) * options.step_seconds)
             cepstra, _, speech, _ = uncentred.analyse(energies)
             total, frames = total + speech @ cepstra, frames + float(speech.sum())
@@ -85,6 +86,6 @@ def survey_of(utterances: Sequence[Utterance], training: TrainingOptions) -> Sur
         training_mean=(total / frames).astype(np.float32),
         knows_telephone=narrow > len(rates) / 10,
         network=network if training.learnt_features else None,
-        speech_like=heard >= _LEAST_HEARD * len(lengths),
+        speech_like=sum(heard) >= _LEAST_HEARD * len(heard),
     )
     return Survey(front_end, len(spoken) * sum(lengths) / max(len(lengths), 1))

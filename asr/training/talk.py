@@ -4,6 +4,7 @@ A few minutes of other people's talk ship as mel energies, from which any front 
 own vectors. They train one mixture for speech of any kind, and serve as wrong words in calibration.
 """
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cache, partial
@@ -22,11 +23,13 @@ from asr.hmm.estimation import accumulate, empty_statistics, hard_occupancy, spl
 from asr.hmm.mixtures import Mixtures
 from asr.language.shipped import shipped_file
 from asr.parallel import Executor, in_jobs
+from asr.products import product
 from asr.recognizer.segments import Recording
 
 FINE_BANDS = Mfcc.design(replace(ANALYSIS, filters=64, low_hz=20.0, high_hz=8000.0))
 _RANGE_DB = 80
 _MOST_NEGATIVES, _NEGATIVE_SECONDS = 600, 900.0
+_CLIPS_A_BLOCK = 8
 _DOUBLINGS = 6
 _VARIANCE_FLOOR = 0.15
 
@@ -68,18 +71,25 @@ def general_speech(
     options = front_end.options
     banks = [front_end.mfcc, BANDS] if front_end.network else [front_end.mfcc]
     matrix = np.hstack([_rebinning(bank, options.rate / 2) for bank in banks]).astype(np.float32)
-    shipped = in_jobs(executor, partial(_rebinned, front_end, matrix), shipped_talk())
+    clips = shipped_talk()
+    blocks = [clips[at : at + _CLIPS_A_BLOCK] for at in range(0, len(clips), _CLIPS_A_BLOCK)]
+    shipped = executor.map(partial(_rebinned, front_end, matrix), blocks)
     negatives = negatives[:: len(negatives) // _MOST_NEGATIVES + 1]
     share = _NEGATIVE_SECONDS / max(len(negatives), 1)
     own = in_jobs(executor, partial(_read, front_end, share), negatives)
-    return [*shipped, *(clip for clips in own for clip in clips)]
+    return [clip for some in (*shipped, *own) for clip in some]
 
 
-def _rebinned(front_end: FrontEnd, matrix: Floats, clip: tuple[tuple[str, ...], Floats]) -> Talk:
-    words, fine = clip
+def _rebinned(
+    front_end: FrontEnd, matrix: Floats, clips: list[tuple[tuple[str, ...], Floats]]
+) -> list[Talk]:
     pace = front_end.options.frame_seconds / ANALYSIS.frame_seconds
-    analysis = front_end.analyse(rows_at(fine, np.arange(0, len(fine), pace)) @ matrix)
-    return Talk(words, front_end.vectors(analysis), analysis.speech)
+    paced = (rows_at(fine, math.ceil(len(fine) / pace), pace) for _, fine in clips)
+    analyses = front_end.analyse_each([product(fine, matrix) for fine in paced])
+    return [
+        Talk(words, front_end.vectors(analysis), analysis.speech)
+        for (words, _), analysis in zip(clips, analyses, strict=True)
+    ]
 
 
 def _read(front_end: FrontEnd, seconds: float, utterance: Utterance) -> list[Talk]:

@@ -3,9 +3,9 @@
 import hashlib
 import logging
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 from asr.arrays import Floats
 from asr.corpus.utterance import Utterance
@@ -30,7 +30,7 @@ from asr.training.preparation import Extractor, Skipped, extract
 from asr.training.screening import too_short
 from asr.training.survey import survey_of
 from asr.training.talk import Talk, general_speech
-from asr.training.units import phone_vocabulary, whole_word_vocabulary
+from asr.training.units import LEAST_PARTS, phone_vocabulary, whole_word_vocabulary
 
 _MOST_FAILURES = 0.25
 _FEW_EXAMPLES = 5
@@ -48,7 +48,7 @@ class TrainingSet:
     vocabulary: Vocabulary
     language: WordNetwork
     batches: list[Batch]
-    unseen_non_speech: list[Floats]
+    unseen_non_speech: Callable[[], list[Floats]]
     talk: list[Talk]
     held_out: HeldOut
     skipped: list[Skipped]
@@ -150,7 +150,7 @@ def prepare(
         vocabulary=vocabulary,
         language=network,
         batches=batches,
-        unseen_non_speech=extractor.unseen_non_speech(executor, len(held_out.places)),
+        unseen_non_speech=partial(extractor.unseen_non_speech, executor, len(held_out.places)),
         talk=general_speech(front_end, negatives, executor),
         held_out=held_out,
         skipped=sorted(skipped),
@@ -162,6 +162,7 @@ def _vocabulary(
     batches: list[Batch], spoken: list[str], lexicon: Lexicon | None, options: TrainingOptions
 ) -> Vocabulary:
     if lexicon is None:
+        _check_size(spoken, len(spoken) * LEAST_PARTS)
         vocabulary = whole_word_vocabulary(batches, frames_per_state=options.frames_per_state)
     else:
         # A small lexicon is stored whole, so that its other words need no file later.
@@ -169,12 +170,16 @@ def _vocabulary(
         vocabulary = phone_vocabulary(lexicon, spoken).extended(
             lexicon, lexicon if small else spoken
         )
-    if (states := len(vocabulary.phones) * STATES_PER_PHONE) > MAX_STATES:
-        raise AsrError(
-            f"{len(spoken):,} words need {states:,} states, and the limit is {MAX_STATES:,}; "
-            "give a lexicon, so that words share their phones"
-        )
+    _check_size(spoken, len(vocabulary.phones))
     return vocabulary
+
+
+def _check_size(spoken: list[str], phones: int) -> None:
+    if (states := phones * STATES_PER_PHONE) > MAX_STATES:
+        raise AsrError(
+            f"{len(spoken):,} words need {states:,} states or more, and the limit is "
+            f"{MAX_STATES:,}; give a lexicon, so that words share their phones"
+        )
 
 
 def _learnt_language(utterances: list[Utterance]) -> Language:

@@ -14,7 +14,7 @@ from itertools import combinations
 import numpy as np
 
 from asr.arrays import Bools, Floats, Ints
-from asr.hmm.estimation import Moments
+from asr.hmm.estimation import Moments, sums_by
 from asr.model.acoustic import AcousticModel
 from asr.model.tying import LEFT, PAUSES, RIGHT, SILENCE, STATES_PER_PHONE, Tying
 from asr.parallel import Executor
@@ -150,7 +150,7 @@ def _gather(model: AcousticModel, batches: list[Batch]) -> dict[Context, Floats 
         features = batch.features(model)
         expanded = np.column_stack([features, features**2, np.ones(len(features), np.float32)])
         visited = np.unique(batch.alignment[batch.alignment >= 0])
-        sums = ((batch.alignment == visited[:, None]) @ expanded).astype(np.float64)
+        sums = sums_by(batch.alignment, expanded, len(batch.graph.output))[visited]
         # Every chain lies between pause states, which is how a word's edge shows.
         states = batch.states[batch.graph.output]
         phone = np.append(model.tying.state_phone[states], SILENCE).tolist()

@@ -38,17 +38,15 @@ class Examiner:
     engine: Engine
     names: tuple[str, ...]
     seed: int
-    transform: Floats | None = None
 
     def speech(self, number: int, example: Example) -> Trial:
         """Decode a clip as it is, and then with one of its words out of the vocabulary."""
-        transform = self.transform
-        scored = self.engine.score(example.vectors, transform)
-        decoding = self.engine.decode(example.vectors, transform, scored=scored)
+        scored = self.engine.score(example.vectors)
+        decoding = self.engine.decode(example.vectors, scored=scored)
         heard = decoding.words if decoding else ()
         trial = Trial(errors=count_errors(example.words, heard))
         trial.right = np.array(right_words(example.words, heard), dtype=bool)
-        trial.tables["decoded"] = self._table(decoding, transform)
+        trial.tables["decoded"] = self._table(decoding)
         if decoding is None or not trial.right.any():
             return trial
         # Only a word that was heard rightly is removed, as that tells where it was said.
@@ -56,13 +54,13 @@ class Examiner:
         alignment = decoding.alignment
         word = int(rng.choice(alignment.words[trial.right]))
         spans = alignment.word_spans[(alignment.words == word) & trial.right]
-        deprived = self._without(word, example.vectors, scored, transform)
+        deprived = self._without(word, example.vectors, scored)
         trial.removed = len(spans)
         if deprived is not None:
             start, end = deprived.alignment.word_spans.T[:, :, None]
             overlap = np.minimum(end, spans[:, 1]) - np.maximum(start, spans[:, 0])
             covering = (2 * overlap >= np.minimum(end - start, np.diff(spans)[:, 0])).any(axis=1)
-            trial.tables["unknown"] = self._table(deprived, transform)[covering]
+            trial.tables["unknown"] = self._table(deprived)[covering]
         return trial
 
     def noise(self, number: int, example: Example) -> Trial:
@@ -72,11 +70,11 @@ class Examiner:
         if number % 2:
             scores[:, FILLER] = np.minimum(scores[:, FILLER], np.median(scores, axis=1))
         decoding = self.engine.decode(vectors, scored=(features, scores))
-        return Trial({"noise": self._table(decoding, None)})
+        return Trial({"noise": self._table(decoding)})
 
     def talk(self, number: int, example: Example) -> Trial:
         """Decode speech that holds no word of the vocabulary."""
-        table = self._table(self.engine.decode(example.vectors), None)
+        table = self._table(self.engine.decode(example.vectors))
         return Trial({"unknown": table}, removed=max(len(table), 1))
 
     def swapped(self, number: int, example: Example) -> Trial:
@@ -92,24 +90,24 @@ class Examiner:
         decoding = force(self.engine, example.vectors, words)
         if decoding is None:
             return Trial()
-        table = self._table(decoding, None)
+        table = self._table(decoding)
         return Trial({"said": table[~wrong], "unsaid": table[wrong]})
 
     @property
     def _vocabulary_size(self) -> int:
         return len(self.engine.model.language.words)
 
-    def _table(self, decoding: Decoding | None, transform: Floats | None) -> Floats:
+    def _table(self, decoding: Decoding | None) -> Floats:
         if decoding is None:
             return np.zeros((0, len(self.names)))
-        measurements = Measurements(decoding, self.engine.system(transform).norms)
+        measurements = Measurements(decoding, self.engine.system.norms)
         return np.column_stack([measurements[name] for name in self.names])
 
     def _without(
-        self, word: int, vectors: Floats, scored: tuple[Floats, Floats], transform: Floats | None
+        self, word: int, vectors: Floats, scored: tuple[Floats, Floats]
     ) -> Decoding | None:
         """Decode as if the word had never been trained: a real unknown word has no states."""
-        graph, (features, scores) = self.engine.graph(transform), scored
+        graph, (features, scores) = self.engine.graph(), scored
         hmm = graph.hmm
         jump_weight = np.where(graph.word[hmm.jump_target] == word, -np.inf, hmm.jump_weight)
         own = np.zeros(scores.shape[1], bool)
@@ -117,7 +115,7 @@ class Examiner:
             own[hmm.output[graph.word == word]] = True
         scores = np.where(own, scores.min(axis=1, keepdims=True), scores)
         graph = replace(graph, hmm=hmm._replace(jump_weight=jump_weight))
-        decoding = self.engine.decode(vectors, transform, graph=graph, scored=(features, scores))
+        decoding = self.engine.decode(vectors, graph=graph, scored=(features, scores))
         if decoding is not None and decoding.sensory_posteriors is not None:
             posteriors = decoding.sensory_posteriors
             posteriors[:, decoding.inventory.phone[own]] = 0

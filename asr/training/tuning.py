@@ -55,7 +55,7 @@ def tune_weights(model: Model, tasks: Sequence[Task], executor: Executor) -> Sea
 
 
 def _errors(acoustic: AcousticModel, graphs: list[SearchGraph], example: Example) -> Ints:
-    scores = acoustic.mixtures.score(acoustic.features(example.vectors))
+    scores = acoustic.score(acoustic.features(example.vectors))
     errors = []
     for graph in graphs:
         found = search(graph, scores)

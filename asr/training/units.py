@@ -3,15 +3,14 @@
 from collections.abc import Iterable, Sequence
 
 import numpy as np
-import scipy.sparse
-from scipy.sparse.linalg import lsqr
 
 from asr.language.lexicon import Lexicon
 from asr.model.tying import STATES_PER_PHONE
 from asr.model.vocabulary import PAUSE_NAMES, Vocabulary
 from asr.training.batches import Batch
 
-_PARTS = (2, 30)
+LEAST_PARTS, _MOST_PARTS = 2, 30
+_DAMPING = 0.25
 
 
 def phone_vocabulary(lexicon: Lexicon, spoken: Iterable[str]) -> Vocabulary:
@@ -24,7 +23,8 @@ def whole_word_vocabulary(batches: Sequence[Batch], *, frames_per_state: float) 
     """A generated lexicon in which no two words share a part."""
     phones, pronunciations = list(PAUSE_NAMES), {}
     for key, frames in word_durations(batches).items():
-        parts = int(np.clip(round(frames / frames_per_state / STATES_PER_PHONE), *_PARTS))
+        parts = round(frames / frames_per_state / STATES_PER_PHONE)
+        parts = min(max(parts, LEAST_PARTS), _MOST_PARTS)
         pronunciations[key] = (tuple(range(len(phones), len(phones) + parts)),)
         phones += [f"{key}_{part + 1}" for part in range(parts)]
     return Vocabulary(tuple(phones), pronunciations, whole_words=True)
@@ -34,13 +34,15 @@ def word_durations(batches: Sequence[Batch]) -> dict[str, float]:
     """Frames a word, by least squares: a clip's speech lasts as long as its words together."""
     keys = sorted({key for batch in batches for key in batch.words})
     column = {key: index for index, key in enumerate(keys)}
-    clips = [(batch.words, clip) for batch in batches for clip in batch.clips if clip.copy == 0]
-    cells = [(row, column[key]) for row, (words, _) in enumerate(clips) for key in words]
-    counts = scipy.sparse.coo_array(
-        (np.ones(len(cells)), np.transpose(cells)), shape=(len(clips), len(keys))
-    )
-    frames = np.array([clip.speech_frames if words else 0.0 for words, clip in clips])
-    # Damping draws a word that the transcripts do not pin down towards the average word.
-    average = np.full(len(keys), frames.sum() / len(cells))
-    durations = average + lsqr(counts, frames - counts @ average, damp=0.5)[0]
+    # The normal equations. Damping draws a word that the transcripts do not pin down towards
+    # the average word.
+    together, frames, spoken = _DAMPING * np.eye(len(keys)), np.zeros(len(keys)), np.zeros(2)
+    for batch in batches:
+        lengths = [clip.speech_frames for clip in batch.clips if clip.copy == 0 and batch.words]
+        words, counts = np.unique([column[key] for key in batch.words], return_counts=True)
+        if lengths:
+            together[np.ix_(words, words)] += len(lengths) * np.outer(counts, counts)
+            frames[words] += sum(lengths) * counts
+            spoken += sum(lengths), len(lengths) * len(batch.words)
+    durations = np.linalg.solve(together, frames + _DAMPING * spoken[0] / spoken[1])
     return dict(zip(keys, durations.tolist(), strict=True))

@@ -47,9 +47,9 @@ def test_gain_changes_nothing():
 def test_the_values_keep_their_times_under_other_settings(settings):
     options = front_end(**settings).options
     other = vectors(SPEECH, **settings)[:, 13:]
-    middles = options.window_seconds / 2 + np.arange(len(other)) * options.frame_seconds
+    first, pace = (options.window_seconds / 2 - 0.0125) / 0.01, options.frame_seconds / 0.01
     usual, late = (
-        rows_at(vectors(SPEECH)[:, 13:], (middles - 0.0125) / 0.01 + lag) for lag in (0, 2)
+        rows_at(vectors(SPEECH)[:, 13:], len(other), pace, first=first + lag) for lag in (0, 2)
     )
     assert np.abs(other - usual).mean() < 0.5 * np.abs(other - late).mean()
 
@@ -64,7 +64,7 @@ def test_the_shortest_recordings_have_as_many_frames_as_without(settings, size):
 
 def test_rows_are_interpolated():
     table = np.array([[0, 10], [2, 30]], np.float32)
-    assert rows_at(table, np.array([-1, 0.25, 5])).tolist() == [[0, 10], [0.5, 15], [2, 30]]
+    assert rows_at(table, 3, 1.25, first=-1).tolist() == [[0, 10], [0.5, 15], [2, 30]]
 
 
 @pytest.mark.parametrize("bank", [BANDS, front_end(rate=8000, preemphasis=0.9).mfcc])

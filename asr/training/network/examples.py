@@ -25,6 +25,7 @@ from asr.training.augmentation import colour
 from asr.training.network.gradients import Lesson
 
 _RATE, _STEP = ANALYSIS.rate, ANALYSIS.step
+_PAUSE_FRAMES, _LEAST_FRAMES = 10, 12
 _FADE = np.linspace(0, 1, _STEP, dtype=np.float32)
 _WARPS = np.linspace(0.86, 1.16, 11).round(2).tolist()
 _BAND_HZ = BANDS.filterbank.argmax(axis=0) * _RATE / ANALYSIS.fft_size
@@ -125,12 +126,12 @@ class Examples:
     def example(self, rng: Generator) -> tuple[Floats, Ints]:
         """(frames, bands) energies and (frames,) states."""
         kind = rng.random()
-        if kind < 0.05:
+        if kind < 0.08:
             frames = int(rng.integers(60, 200))
             samples = self.surroundings.noise(frames * _STEP, rng) + np.float32(1e-9)
             states, tempo = np.full(frames, SILENCE), 1.0
         else:
-            few = kind < 0.62
+            few = kind < 0.66
             count = rng.integers(1, 4) if few else rng.integers(5, 14)
             samples, states = self._words(int(count), rng)
             samples = self.surrounded(samples, rng)
@@ -140,15 +141,21 @@ class Examples:
         energies = _warped_bands(step, _WARPS[rng.integers(len(_WARPS))]).mel_energies(samples)
         frames_before = (np.arange(len(energies)) * step + _STEP // 2) // _STEP
         targets = np.append(states, SILENCE)[np.minimum(frames_before, len(states))]
-        return energies * _microphone(rng), targets
+        energies *= _microphone(rng)
+        kept = _trimmed(energies, rng) if rng.random() < 0.18 else slice(None)
+        return energies[kept], targets[kept]
 
     def _words(self, count: int, rng: Generator) -> tuple[Floats, Ints]:
         # Of two sentences the longer is likelier, so that short ones are not heard far more often.
         pair = (self.sentences[n] for n in rng.integers(len(self.sentences), size=2))
         sentence: Sentence = max(pair, key=lambda each: len(each.words) * rng.random())
-        words = len(sentence.words)
-        first = int(np.clip(rng.integers(1 - count, words), 0, max(words - count, 0)))
-        return sentence.cut(first, count, rng)
+        words = sentence.words
+        first = rng.integers(1 - count, len(words))
+        if rng.random() < 0.4:
+            # Words beside a pause start or end as commands do.
+            pauses = 1 + np.flatnonzero(words[1:, 0] - words[:-1, 1] >= _PAUSE_FRAMES)
+            first = rng.choice([0, *pauses, len(words)]) - count * rng.integers(2)
+        return sentence.cut(int(np.clip(first, 0, max(len(words) - count, 0))), count, rng)
 
     def surrounded(self, samples: Floats, rng: Generator) -> Floats:
         around = self.surroundings
@@ -176,14 +183,21 @@ def _warped_bands(step: int, warp: float) -> Mfcc:
     return Mfcc(replace(ANALYSIS, step_seconds=step / _RATE), filterbank.astype(np.float32))
 
 
+def _trimmed(energies: Floats, rng: Generator) -> slice:
+    """The frames that an editor's "trim silence" would keep, which may cut into the word."""
+    power = energies @ _BAND_HZ**-1.0
+    first, last = np.flatnonzero(power >= power.max() * 10 ** -rng.uniform(1.5, 3.5))[[0, -1]]
+    return slice(first, last + 1) if last - first >= _LEAST_FRAMES else slice(None)
+
+
 def _microphone(rng: Generator) -> Floats:
     """(bands,) gains in power: a smooth colour, and at times no bass, or no treble."""
     decibels = rng.normal(0, 3.5 / np.sqrt(np.arange(1, len(_RIPPLES) + 1))) @ _RIPPLES
     gains = 10 ** (decibels / 10)
     if rng.random() < 0.25:
         gains /= 1 + (rng.uniform(80, 400) / _BAND_HZ) ** 6
-    if (kind := rng.random()) < 0.25:
-        top_hz = rng.uniform(3300, 3950) if kind < 0.17 else rng.uniform(4000, 7500)
+    if (kind := rng.random()) < 0.3:
+        top_hz = rng.uniform(3300, 4000) if kind < 0.22 else rng.uniform(4000, 7500)
         gains /= 1 + (_BAND_HZ / top_hz) ** rng.uniform(30, 120)
     return np.asarray(gains, np.float32)
 

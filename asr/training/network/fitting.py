@@ -10,6 +10,7 @@ import numpy as np
 from asr.arrays import Floats, Ints
 from asr.features.front_end import find_speech
 from asr.features.network import ANALYSIS, CONTEXT, Block, Network, softmax
+from asr.hmm.estimation import sums_by
 from asr.model.tying import PAUSES
 from asr.parallel import Executor
 from asr.training.lda import discriminant_directions
@@ -18,7 +19,7 @@ from asr.training.network.examples import Examples
 from asr.training.network.gradients import Learner, Lesson, gradients
 
 _LESSONS_AN_UPDATE, _STEPS_A_LESSON = 2, 1200
-_PEAK_RATE = 6e-3
+_PEAK_RATE = 4e-3
 _ADAM_FACTOR = 2.0
 _WHITENED_STEPS = 8000
 _WARM_UP_UPDATES = 40
@@ -138,7 +139,7 @@ def finished(network: Network, lesson: Lesson) -> Network:
     """
     values, states = _speech_values(network, lesson)
     values = values.astype(np.float64)
-    sums = np.array([np.bincount(states, column) for column in values.T], float).T
+    sums = sums_by(states, values, states.max() + 1)
     rotation = discriminant_directions(np.bincount(states).astype(float), sums, values.T @ values)
     mean = values.mean(axis=0)
     return replace(
@@ -158,9 +159,8 @@ def _halved(weights: Floats) -> Floats:
 
 
 def _speech_values(network: Network, lesson: Lesson) -> tuple[Floats, Ints]:
-    pieces = np.split(lesson.inputs, lesson.bounds[1:-1])
     speech = lesson.states >= PAUSES
-    return np.concatenate([network.values(each) for each in pieces])[speech], lesson.states[speech]
+    return network.values(lesson.inputs, lesson.bounds)[speech], lesson.states[speech]
 
 
 def _whitening(inputs: Floats) -> Floats:
