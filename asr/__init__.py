@@ -10,12 +10,12 @@ from typing import TYPE_CHECKING, Any
 from asr.errors import AsrError
 
 if TYPE_CHECKING:
-    from asr.audio.synthesis import synthesize
-    from asr.recognizer.live import LiveStream
-    from asr.recognizer.recognizer import Recognizer
-    from asr.recognizer.results import Alternative, Phone, Result, Rule, State, Stretch, Word
-    from asr.report.inspection import Inspection, inspect
-    from asr.training.api import train
+    from asr.decoding.live import LiveStream
+    from asr.decoding.results import Alternative, Phone, Result, Rule, State, Stretch, Word
+    from asr.recognizer import Recognizer
+    from asr.report.inspector import Inspection, inspect
+    from asr.simulation.synthesis import synthesize
+    from asr.training.run import train
 
 __all__ = [
     "Alternative",
@@ -36,19 +36,19 @@ __all__ = [
 
 # Imported on first use, so that `asr --help` does not wait for numba.
 _HOMES = {
-    "Inspection": "asr.report.inspection",
-    "LiveStream": "asr.recognizer.live",
-    "Recognizer": "asr.recognizer.recognizer",
-    "inspect": "asr.report.inspection",
-    "synthesize": "asr.audio.synthesis",
-    "train": "asr.training.api",
+    "Inspection": "asr.report.inspector",
+    "LiveStream": "asr.decoding.live",
+    "Recognizer": "asr.recognizer",
+    "inspect": "asr.report.inspector",
+    "synthesize": "asr.simulation.synthesis",
+    "train": "asr.training.run",
 }
 
 
 def __getattr__(name: str) -> Any:
     if name not in __all__:
         raise AttributeError(f"module 'asr' has no attribute {name!r}")
-    return getattr(importlib.import_module(_HOMES.get(name, "asr.recognizer.results")), name)
+    return getattr(importlib.import_module(_HOMES.get(name, "asr.decoding.results")), name)
 
 
 def __dir__() -> list[str]:

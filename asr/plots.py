@@ -5,7 +5,7 @@ The colours keep their meaning for colour-blind readers.
 
 from collections.abc import Sequence
 from itertools import groupby
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -14,13 +14,11 @@ from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike
 from scipy.special import ndtri
 
+from asr.decoding.results import Phone, Result, Word
 from asr.errors import AsrError
-from asr.recognizer.results import Phone, Result, Word
-from asr.report.arcs import in_lanes
+from asr.workings.arcs import in_lanes
+from asr.workings.record import Workings
 from confidence import metrics
-
-if TYPE_CHECKING:
-    from asr.report.inspection import Inspection
 
 __all__ = ["alignment", "det", "reliability", "roc", "spectrogram", "trellis", "word_graph"]
 
@@ -35,7 +33,7 @@ _LEAST_POSTERIOR = 0.001
 _DET_TICKS = np.array([0.001, 0.01, 0.05, 0.2, 0.5, 0.8])
 
 
-def spectrogram(inspection: "Inspection", *, ax: Axes | None = None) -> Axes:
+def spectrogram(inspection: Workings, *, ax: Axes | None = None) -> Axes:
     """The mel energies that the features are made from, over 60 decibels."""
     ax, times = _axes(ax, _WIDE), inspection.times
     if len(times):
@@ -112,7 +110,7 @@ def trellis(
     return ax
 
 
-def word_graph(inspection: "Inspection", *, ax: Axes | None = None) -> Axes:
+def word_graph(inspection: Workings, *, ax: Axes | None = None) -> Axes:
     """The likeliest arcs of the word graph, each with its posterior."""
     ax, seconds = _axes(ax, _WIDE), len(inspection.samples) / inspection.rate
     likely = [arc for arc in inspection.arcs if arc.posterior >= _LEAST_POSTERIOR]

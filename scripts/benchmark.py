@@ -17,15 +17,15 @@ from typing import Any
 import numpy as np
 import soundfile
 
-from asr.audio.endpointing import Piece
 from asr.audio.samples import from_array
 from asr.blas import one_blas_thread
 from asr.corpus.utterance import Utterance
+from asr.decoding.engine import Engine
+from asr.decoding.one_recording import DecodeOptions, decode_together
+from asr.decoding.segments import Recording, analyse
 from asr.evaluation.error_rate import ErrorCounts, count_errors
 from asr.language.shipped import shipped_file
-from asr.recognizer.engine import Engine
-from asr.recognizer.pipeline import DecodeOptions, decode_together
-from asr.recognizer.segments import Recording, analyse
+from asr.pauses.by_loudness import Piece
 from scripts import corpora, peers, timing
 from scripts.corpora import row, standard, utterances
 from scripts.timing import median_ratio, seconds_of

@@ -17,14 +17,14 @@ from typing import Any
 
 from asr.corpus.layouts import read_data
 from asr.corpus.utterance import Utterance
+from asr.decoding.engine import Engine
+from asr.decoding.one_recording import DecodeOptions
 from asr.evaluation.error_rate import ErrorCounts
 from asr.evaluation.run import Evaluation, evaluate
 from asr.language.network import without_words
 from asr.language.text import word_key
 from asr.model.file import load_model
 from asr.parallel import open_executor
-from asr.recognizer.engine import Engine
-from asr.recognizer.pipeline import DecodeOptions
 
 if "ASR_CORPORA" not in os.environ:
     raise SystemExit("set ASR_CORPORA to the folder that holds an4/, commands/, fsdd/ and noise/")

@@ -15,22 +15,22 @@ from typing import NamedTuple
 import numpy as np
 
 from asr.arrays import Floats
-from asr.audio.endpointing import Piece
-from asr.audio.noises import non_speech
 from asr.corpus.layouts import read_inputs
 from asr.corpus.utterance import Utterance
+from asr.decoding.engine import Engine
+from asr.decoding.segments import Recording, Segment, analyse
+from asr.decoding.spotting import Spotter
 from asr.evaluation.conditions import Condition, read_condition, recordings_under
 from asr.evaluation.error_rate import right_words
 from asr.features.front_end import FrontEnd
 from asr.parallel import Executor, open_executor
+from asr.pauses.by_loudness import Piece
 from asr.progress import no_progress
-from asr.recognizer.engine import Engine
-from asr.recognizer.segments import Recording, Segment, analyse
-from asr.recognizer.spotting import Spotter
+from asr.simulation.noises import non_speech
 from asr.training.checkpoint import Checkpoint
+from asr.training.data.training_set import prepare
 from asr.training.options import PRESETS
 from asr.training.recipe import Recipe
-from asr.training.training_set import prepare
 from confidence.defaults import default_fusion
 from confidence.fusion import INPUTS
 from confidence.logistic import Logistic

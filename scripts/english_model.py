@@ -15,6 +15,11 @@ from pathlib import Path
 import numpy as np
 
 from asr.corpus.utterance import Utterance
+from asr.decoding.engine import Engine
+from asr.decoding.languages import Language
+from asr.decoding.many_recordings import align_all
+from asr.decoding.results import Result
+from asr.decoding.segments import Recording
 from asr.language.lexicon import Lexicon, cmudict_pronunciations, read_lexicon
 from asr.language.network import Arc, WordNetwork, from_arcs, one_of
 from asr.language.text import word_key
@@ -22,19 +27,14 @@ from asr.model.file import save_model
 from asr.model.model import Model
 from asr.parallel import Executor, open_executor
 from asr.progress import no_progress
-from asr.recognizer.batch import align_all
-from asr.recognizer.engine import Engine
-from asr.recognizer.languages import Language
-from asr.recognizer.results import Result
-from asr.recognizer.segments import Recording
 from asr.simulation.surroundings import NOWHERE
+from asr.training.calibration.tasks import Task, examples_of
 from asr.training.checkpoint import Checkpoint
-from asr.training.held_out import Example
+from asr.training.data.held_out import Example
+from asr.training.data.preparation import Extractor, extract
+from asr.training.data.training_set import TrainingSet, prepare
 from asr.training.options import PRESETS
-from asr.training.preparation import Extractor, extract
 from asr.training.recipe import Recipe
-from asr.training.tasks import Task, examples_of
-from asr.training.training_set import TrainingSet, prepare
 from scripts import corpora
 from scripts.keyword_trials import Said, fitted_for_spotting
 

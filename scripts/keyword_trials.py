@@ -9,13 +9,13 @@ import numpy as np
 
 from asr.arrays import Floats
 from asr.corpus.utterance import Utterance
+from asr.decoding.results import Word
+from asr.decoding.segments import Recording
+from asr.decoding.spotting import Spotter, Windows
 from asr.evaluation.conditions import read_condition, recordings_under
 from asr.language.text import word_key
 from asr.model.model import Model
 from asr.parallel import Executor
-from asr.recognizer.results import Word
-from asr.recognizer.segments import Recording
-from asr.recognizer.spotting import Spotter, Windows
 from confidence.fusion import INPUTS
 from confidence.logistic import Logistic
 from confidence.measures import available

@@ -22,9 +22,9 @@ from asr.model.archive import read_archive, write_archive
 from asr.model.file import save_network
 from asr.parallel import Executor, open_executor
 from asr.simulation.rooms import from_direct_sound
+from asr.training.data.survey import load_samples
 from asr.training.network.examples import Examples, Sentence, Surroundings
 from asr.training.network.fitting import Course, Design, begin, examine, finished, learn
-from asr.training.survey import load_samples
 from scripts import corpora
 from scripts.network_targets import Targets, find_targets
 

@@ -17,11 +17,11 @@ from asr.model.weights import SearchWeights
 from asr.parallel import Executor
 from asr.progress import no_progress
 from asr.search.compiler import compile_network
-from asr.training.alignment import UNALIGNED, align, aligned_states
-from asr.training.batches import recorded_only, with_graphs
+from asr.training.acoustic.alignment import UNALIGNED, align, aligned_states
+from asr.training.acoustic.stages import Trainer
+from asr.training.data.batches import recorded_only, with_graphs
+from asr.training.data.training_set import prepare
 from asr.training.options import TrainingOptions
-from asr.training.stages import Trainer
-from asr.training.training_set import prepare
 from confidence.evidence import runs
 
 _OPTIONS = TrainingOptions(

@@ -9,9 +9,9 @@ import sys
 import tempfile
 from pathlib import Path
 
+from asr.decoding.engine import Engine
 from asr.evaluation.error_rate import ErrorCounts
-from asr.recognizer.engine import Engine
-from asr.training.api import train_model
+from asr.training.run import train_model
 from scripts import corpora
 
 _FOLDS = 3

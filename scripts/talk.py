@@ -14,7 +14,7 @@ from asr.arrays import Floats
 from asr.features.mfcc import Mfcc
 from asr.features.network import ANALYSIS
 from asr.parallel import open_executor
-from asr.training.talk import FINE_BANDS, save_talk
+from asr.training.data.talk import FINE_BANDS, save_talk
 from scripts import corpora
 from scripts.network import examples_of
 

@@ -5,12 +5,12 @@ import sys
 import numpy as np
 
 from asr.corpus.layouts import read_inputs
+from asr.decoding.engine import Engine
+from asr.decoding.many_recordings import align_all
+from asr.decoding.segments import Recording
 from asr.evaluation.run import Evaluation
 from asr.language.text import word_key
 from asr.parallel import open_executor
-from asr.recognizer.batch import align_all
-from asr.recognizer.engine import Engine
-from asr.recognizer.segments import Recording
 from confidence import metrics
 from confidence.thresholds import choose_threshold
 from scripts.corpora import CORPORA, changed, row, run, standard, utterances

@@ -8,9 +8,9 @@ from pathlib import Path
 import pytest
 import soundfile
 
-from asr.audio.synthesis import synthesize
 from asr.language.jsgf import read_jsgf
 from asr.language.network import tags_of
+from asr.simulation.synthesis import synthesize
 from confidence.measures import MEASURES
 
 ROOT = Path(__file__).parents[1]

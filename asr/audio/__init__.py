@@ -1,1 +1,1 @@
-"""Audio files, streams, resampling and endpointing."""
+"""Reading sound: from files, memory, pipes and microphones."""

@@ -33,11 +33,11 @@ def align(
     from asr.corpus.layouts import read_data
     from asr.corpus.sidecars import find_sidecars
     from asr.corpus.tree import tree_of_one
+    from asr.decoding.many_recordings import align_all
+    from asr.decoding.results import Result
+    from asr.decoding.segments import Recording
     from asr.language.text import tokenize
     from asr.parallel import open_executor
-    from asr.recognizer.batch import align_all
-    from asr.recognizer.results import Result
-    from asr.recognizer.segments import Recording
 
     names = shared.chosen_measures(measures)
     if text is None:

@@ -49,13 +49,13 @@ def calibrate(
     from asr.cli.inputs import known_and_unknown
     from asr.cli.output import protect
     from asr.corpus.layouts import read_inputs
+    from asr.decoding.engine import Engine
+    from asr.decoding.one_recording import DecodeOptions
     from asr.evaluation.false_alarms import thresholds_for_talk
     from asr.evaluation.run import evaluate
     from asr.evaluation.threshold import threshold_for
     from asr.model.file import save_model
     from asr.parallel import open_executor
-    from asr.recognizer.engine import Engine
-    from asr.recognizer.pipeline import DecodeOptions
 
     engine = shared.load_engine(model, words, grammar, lm, lexicon, oov_rate=oov_rate)
     known, unknown = known_and_unknown(data, oov)

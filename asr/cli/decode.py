@@ -48,13 +48,13 @@ def decode(
     from asr.cli.live import from_standard_input
     from asr.cli.output import protect, write_live, write_results
     from asr.cli.status import StatusLine
-    from asr.export.slf import to_slf
+    from asr.decoding.many_recordings import decode_all
+    from asr.decoding.one_recording import DecodeOptions
+    from asr.decoding.results import Result
+    from asr.decoding.streaming import decode_stream
     from asr.files import output_path, write_text
+    from asr.lattices.slf import to_slf
     from asr.parallel import open_executor
-    from asr.recognizer.batch import decode_all
-    from asr.recognizer.pipeline import DecodeOptions
-    from asr.recognizer.results import Result
-    from asr.recognizer.streaming import decode_stream
 
     paths = [Path(each) for each in inputs]
 

@@ -51,13 +51,13 @@ def evaluate(
     from asr.cli.inputs import known_and_unknown
     from asr.cli.output import protect
     from asr.corpus.layouts import read_inputs
+    from asr.decoding.one_recording import DecodeOptions
+    from asr.decoding.spotting import spotting_threshold
     from asr.evaluation import run
     from asr.evaluation.conditions import read_condition
     from asr.evaluation.false_alarms import measure_spotting
     from asr.evaluation.figures import summarise
     from asr.parallel import open_executor
-    from asr.recognizer.pipeline import DecodeOptions
-    from asr.recognizer.spotting import spotting_threshold
     from asr.report.phone_errors import phone_errors
 
     every = "all" if format_name == "json" or report else None

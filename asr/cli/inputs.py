@@ -10,8 +10,8 @@ from asr.audio.pipe import open_pipe
 from asr.cli.terminal import progress_bar
 from asr.corpus.layouts import read_corpus, read_inputs
 from asr.corpus.utterance import Utterance
+from asr.decoding.segments import Recording
 from asr.errors import AsrError
-from asr.recognizer.segments import Recording
 
 STDIN = Path("-")
 

@@ -33,14 +33,14 @@ def inspect(
     if end is not None and not end > start:
         raise typer.BadParameter("must be later than --start", param_hint="--end")
     from asr.cli.output import protect
-    from asr.recognizer.recognizer import Recognizer
-    from asr.report import inspection
+    from asr.recognizer import Recognizer
+    from asr.report import inspector
 
     protect([output], [audio, model, grammar, lm, lexicon])
     engine = shared.load_engine(
         model, words, grammar, lm, lexicon, oov_rate=oov_rate, threshold=threshold
     )
-    found = inspection.inspect(Recognizer(engine), audio, channel=channel, start=start, end=end)
+    found = inspector.inspect(Recognizer(engine), audio, channel=channel, start=start, end=end)
     for warning in found.result.warnings:
         say(f"warning: {audio}: {warning}")
     found.save(output)

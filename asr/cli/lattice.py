@@ -30,8 +30,8 @@ def lattice(
     ] = None,
 ) -> None:
     """Print any recognizer's word graph's best path, with Chen, Chen and Wang's measures."""
-    from asr.export.slf import read_slf
-    from asr.recognizer.lattice_measures import best_words
+    from asr.lattices.measures import best_words
+    from asr.lattices.slf import read_slf
     from asr.search.lattice import prune
 
     graph = read_slf(file)

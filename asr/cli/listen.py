@@ -40,13 +40,13 @@ def listen(
     """Recognise what the microphone hears, with a result at each pause, until Ctrl-C."""
     shared.check_one_language(words, grammar, lm)
     from asr.audio.microphone import Microphone, input_devices
-    from asr.audio.synthesis import synthesize
     from asr.cli.output import write_live
     from asr.cli.status import StatusLine
-    from asr.recognizer.pipeline import DecodeOptions
-    from asr.recognizer.results import Result
-    from asr.recognizer.spotting import Spotter
-    from asr.recognizer.streaming import decode_stream
+    from asr.decoding.one_recording import DecodeOptions
+    from asr.decoding.results import Result
+    from asr.decoding.spotting import Spotter
+    from asr.decoding.streaming import decode_stream
+    from asr.simulation.synthesis import synthesize
 
     if list_devices:
         print(*map(printable, input_devices()), sep="\n")

@@ -8,8 +8,8 @@ from asr.arrays import Floats
 from asr.audio.pipe import open_pipe
 from asr.cli.status import StatusLine
 from asr.cli.terminal import say
+from asr.decoding.results import Result
 from asr.errors import AsrError
-from asr.recognizer.results import Result
 
 
 def from_standard_input(

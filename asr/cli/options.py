@@ -9,7 +9,7 @@ import typer
 from asr.errors import AsrError
 
 if TYPE_CHECKING:
-    from asr.recognizer.engine import Engine
+    from asr.decoding.engine import Engine
 
 
 class ResultFormat(StrEnum):
@@ -130,7 +130,7 @@ def check_one_language(words: str | None, grammar: Path | None, lm: Path | None)
 
 
 def chosen_measures(measures: str | None) -> tuple[str, ...]:
-    from asr.recognizer.pipeline import measure_names
+    from asr.decoding.one_recording import measure_names
 
     try:
         return measure_names(measures or ())
@@ -149,7 +149,7 @@ def load_engine(
     threshold: float | None = None,
 ) -> "Engine":
     check_one_language(words, grammar, lm)
-    from asr.recognizer.recognizer import Recognizer, engine_of
+    from asr.recognizer import Recognizer, engine_of
 
     recognizer = Recognizer.load(
         model,

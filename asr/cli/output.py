@@ -11,13 +11,13 @@ import typer
 
 from asr.cli.terminal import complain, say
 from asr.corpus.utterance import Utterance
+from asr.decoding.results import Result
+from asr.decoding.segments import Recording
 from asr.errors import AsrError
 from asr.export.ctm import sorted_ctm, to_ctm
 from asr.export.formats import FORMATS
 from asr.files import atomic_write, output_path, refuse_overwriting, write_text
 from asr.model.file import default_model
-from asr.recognizer.results import Result
-from asr.recognizer.segments import Recording
 
 
 def write_results(

@@ -13,7 +13,7 @@ from asr.errors import AsrError
 
 if TYPE_CHECKING:
     from asr.arrays import Floats
-    from asr.audio.prompted import Fault
+    from asr.pauses.prompted import Fault
 
 _MOST_TRIES = 6
 
@@ -34,9 +34,9 @@ def record(
 ) -> None:
     """Ask for each word in shuffled order, and save the takes for `asr train`."""
     from asr.audio.microphone import Microphone
-    from asr.audio.prompted import prompted_takes
     from asr.cli.status import StatusLine
     from asr.cli.take_folder import TakeFolder
+    from asr.pauses.prompted import prompted_takes
 
     folder = TakeFolder(output, words, speaker=speaker)
     microphone = Microphone(device, channel=channel)
@@ -59,7 +59,7 @@ def record(
 
 def _ask(prompt: str, heard: "Iterator[Floats | Fault]") -> "Floats | None":
     """A sound take, or None if the microphone is gone."""
-    from asr.audio.prompted import Fault
+    from asr.pauses.prompted import Fault
 
     for _ in range(_MOST_TRIES):
         say(prompt)

@@ -29,10 +29,10 @@ def spot(
     from asr.cli.inputs import STDIN, gather
     from asr.cli.live import from_standard_input
     from asr.cli.output import write_live, write_results
+    from asr.decoding.many_recordings import spot_all
+    from asr.decoding.results import Result
+    from asr.decoding.spotting import Spotter
     from asr.parallel import open_executor
-    from asr.recognizer.batch import spot_all
-    from asr.recognizer.results import Result
-    from asr.recognizer.spotting import Spotter
 
     paths = [Path(each) for each in inputs]
     spotter = Spotter(shared.load_engine(model, words, lexicon=lexicon, threshold=threshold).model)

@@ -8,8 +8,8 @@ from typing import Self
 
 from asr.arrays import Floats
 from asr.cli.terminal import show_status
+from asr.decoding.results import Result
 from asr.export.escaping import printable
-from asr.recognizer.results import Result
 
 _METER_CELLS, _METER_RANGE_DB = 20, 60
 _CLIPPING = 0.98

@@ -46,7 +46,7 @@ def train(
 ) -> None:
     """Train a model on transcribed recordings: of phones with --lexicon, else of whole words."""
     shared.check_one_language(words, grammar, lm)
-    from asr.training.api import train_model
+    from asr.training.run import train_model
 
     if report is not None:
         _check_report(

@@ -11,8 +11,8 @@ from asr.audio.files import Audio
 from asr.audio.resampling import resample
 from asr.corpus.layouts import read_inputs
 from asr.corpus.utterance import Utterance
+from asr.decoding.segments import Recording
 from asr.errors import AsrError
-from asr.recognizer.segments import Recording
 from asr.simulation.surroundings import Surroundings, read_surroundings
 
 DEFAULT_SNR_DB = 10.0

@@ -10,6 +10,11 @@ import numpy as np
 
 from asr.arrays import Floats
 from asr.corpus.utterance import Utterance
+from asr.decoding.engine import Engine
+from asr.decoding.many_recordings import spot_all
+from asr.decoding.one_recording import DecodeOptions
+from asr.decoding.results import Result
+from asr.decoding.spotting import LOWEST_THRESHOLD, Spotter, spotting_threshold
 from asr.errors import AsrError
 from asr.evaluation.conditions import Condition, recordings_under
 from asr.evaluation.run import evaluate
@@ -18,11 +23,6 @@ from asr.language.text import word_key
 from asr.model.model import Model
 from asr.parallel import Executor
 from asr.progress import Progress, no_progress
-from asr.recognizer.batch import spot_all
-from asr.recognizer.engine import Engine
-from asr.recognizer.pipeline import DecodeOptions
-from asr.recognizer.results import Result
-from asr.recognizer.spotting import LOWEST_THRESHOLD, Spotter, spotting_threshold
 
 _RATES = (0.1, 1.0, 10.0)
 

@@ -10,15 +10,15 @@ import numpy as np
 
 from asr.arrays import Bools, Floats
 from asr.corpus.utterance import Utterance
+from asr.decoding.engine import Engine
+from asr.decoding.many_recordings import decode_all
+from asr.decoding.one_recording import DecodeOptions
+from asr.decoding.results import Result, Word
 from asr.evaluation.conditions import Condition, recordings_under
 from asr.evaluation.error_rate import ErrorCounts, align_words, count_errors, right_words
 from asr.language.text import word_key
 from asr.parallel import Executor
 from asr.progress import Progress, no_progress
-from asr.recognizer.batch import decode_all
-from asr.recognizer.engine import Engine
-from asr.recognizer.pipeline import DecodeOptions
-from asr.recognizer.results import Result, Word
 from confidence.measures import available
 
 

@@ -1,1 +1,1 @@
-"""Results as text, JSON, CTM, TextGrid and subtitles; word graphs as SLF."""
+"""Results as text, JSON, CTM, TextGrid and subtitles."""

@@ -3,8 +3,8 @@
 import re
 from urllib.parse import quote
 
+from asr.decoding.results import Result
 from asr.export.escaping import printable
-from asr.recognizer.results import Result
 
 # White space ends a field, ";;" starts a comment, and <ALT...> marks a choice of words.
 _RESERVED = re.compile(r"\s|%(?=[0-9A-F]{2})|;(?=;)|^<(?=ALT)", re.IGNORECASE)

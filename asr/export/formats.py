@@ -3,12 +3,12 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
+from asr.decoding.results import Result
 from asr.export.ctm import to_ctm
 from asr.export.jsonl import to_json
 from asr.export.subtitles import to_srt, to_vtt
 from asr.export.text import to_text
 from asr.export.textgrid import to_textgrid
-from asr.recognizer.results import Result
 
 
 class Format(NamedTuple):

@@ -5,7 +5,7 @@ import math
 import re
 from typing import Any
 
-from asr.recognizer.results import Phone, Result, Rule, State, Stretch, Word
+from asr.decoding.results import Phone, Result, Rule, State, Stretch, Word
 
 # JSON allows these unescaped, but they split lines for some readers or cannot be encoded.
 _AWKWARD = re.compile(r"[\x7f-\x9f\u2028\u2029\ud800-\udfff]")

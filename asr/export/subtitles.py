@@ -5,8 +5,8 @@ import re
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
+from asr.decoding.results import Result, Word
 from asr.export.escaping import printable
-from asr.recognizer.results import Result, Word
 
 _PAUSE_SECONDS = 0.7
 _MIN_CUE_SECONDS, _MAX_CUE_SECONDS = 1.0, 7.0

@@ -2,8 +2,8 @@
 
 import unicodedata
 
+from asr.decoding.results import Result, Word
 from asr.export.escaping import printable
-from asr.recognizer.results import Result, Word
 
 
 def to_text(result: Result) -> str:

@@ -1,7 +1,7 @@
 """Results as Praat TextGrids."""
 
+from asr.decoding.results import Result
 from asr.export.escaping import printable
-from asr.recognizer.results import Result
 
 _Interval = tuple[float, float, str]
 _SHORTEST_SECONDS = 0.001  # Praat refuses a grid or an interval of no length

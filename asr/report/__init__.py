@@ -1,1 +1,1 @@
-"""Plots and HTML pages."""
+"""HTML pages."""

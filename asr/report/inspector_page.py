@@ -2,22 +2,20 @@
 
 import base64
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from asr.arrays import Floats
-from asr.report.arcs import in_lanes
-from asr.report.explanation import Explanation
 from asr.report.glosses import GLOSSES
 from asr.report.pages import packed, render
-from asr.report.trellis import Trellis
+from asr.workings.arcs import in_lanes
+from asr.workings.explanation import Explanation
+from asr.workings.record import Workings
+from asr.workings.trellis import Trellis
 
-if TYPE_CHECKING:
-    from asr.report.inspection import Inspection
 
-
-def inspector_page(inspection: "Inspection") -> str:
+def inspector_page(inspection: Workings) -> str:
     seconds, trellis = len(inspection.samples) / inspection.rate, inspection.trellis
     peak = max(float(np.abs(inspection.samples).max(initial=0)), 1.0)
     pcm = np.rint(inspection.samples / peak * 32767).astype("<i2")

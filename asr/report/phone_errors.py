@@ -8,13 +8,13 @@ import numpy as np
 
 from asr.arrays import Floats, Ints
 from asr.corpus.utterance import Utterance
+from asr.decoding.aligner import force
+from asr.decoding.engine import Engine
+from asr.decoding.segments import Recording
 from asr.errors import AsrError
 from asr.language.text import word_key
 from asr.parallel import Executor, in_jobs
 from asr.progress import Progress, no_progress
-from asr.recognizer.aligner import force
-from asr.recognizer.engine import Engine
-from asr.recognizer.segments import Recording
 from confidence.measures import Measurements
 from confidence.van_leeuwen import pairwise_eer
 

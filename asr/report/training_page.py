@@ -9,7 +9,7 @@ from asr.model.model import Iteration, Model
 from asr.model.tying import PAUSES
 from asr.report.pages import render
 from asr.report.pictures import address_of, new_axes
-from asr.training.api import Trained
+from asr.training.run import Trained
 
 _BLUE = "#0072b2"
 

@@ -1,1 +1,1 @@
-"""Rooms and noise, to train in and to test under."""
+"""Made-up sound: speech, noises and rooms, to train in, to test under and to teach with."""

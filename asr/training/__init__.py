@@ -1,1 +1,1 @@
-"""One module per training stage, and the recipe that orders them."""
+"""From transcribed recordings to a model. `recipe.py` orders the stages in the folders below."""

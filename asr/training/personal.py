@@ -8,6 +8,10 @@ import numpy as np
 
 from asr.arrays import Floats, Ints
 from asr.corpus.utterance import Utterance
+from asr.decoding.aligner import force
+from asr.decoding.engine import Engine
+from asr.decoding.languages import with_words
+from asr.decoding.segments import Recording
 from asr.errors import AsrError
 from asr.features.transforms import affine
 from asr.hmm import fmllr
@@ -16,10 +20,6 @@ from asr.hmm.mixtures import Mixtures
 from asr.model.model import Model
 from asr.model.tying import PAUSES
 from asr.progress import Progress
-from asr.recognizer.aligner import force
-from asr.recognizer.engine import Engine
-from asr.recognizer.languages import with_words
-from asr.recognizer.segments import Recording
 
 _ROUNDS = 3
 _MAP_PRIOR_FRAMES = 10.0

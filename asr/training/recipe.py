@@ -20,18 +20,18 @@ from asr.model.sensory import SensoryNetwork
 from asr.model.weights import SearchWeights
 from asr.parallel import Executor
 from asr.progress import Progress
-from asr.training.alignment import align
-from asr.training.balance import broadened
-from asr.training.batches import Batch, recorded_only, with_graphs, without_copies
-from asr.training.calibration import LEAST_WORDS, Calibrator
+from asr.training.acoustic.alignment import align
+from asr.training.acoustic.balance import broadened
+from asr.training.acoustic.mlp import train_sensory_network
+from asr.training.acoustic.stages import Trainer
+from asr.training.acoustic.talk_mixture import talk_mixture
+from asr.training.calibration.calibrator import LEAST_WORDS, Calibrator
+from asr.training.calibration.norms import learn_norms, learn_sounds
+from asr.training.calibration.tasks import Task, tasks_of
+from asr.training.calibration.tuning import tune_weights
 from asr.training.checkpoint import Checkpoint
-from asr.training.mlp import train_sensory_network
-from asr.training.norms import learn_norms, learn_sounds
-from asr.training.stages import Trainer
-from asr.training.talk import talk_mixture
-from asr.training.tasks import Task, tasks_of
-from asr.training.training_set import TrainingSet
-from asr.training.tuning import tune_weights
+from asr.training.data.batches import Batch, recorded_only, with_graphs, without_copies
+from asr.training.data.training_set import TrainingSet
 from confidence.defaults import default_fusion
 from confidence.measures import Norms
 

@@ -1,4 +1,4 @@
-"""Finds recordings that training cannot use, and transcripts that are probably wrong."""
+"""Finds transcripts that are probably wrong."""
 
 from collections.abc import Sequence
 from functools import partial
@@ -6,31 +6,18 @@ from functools import partial
 import numpy as np
 
 from asr.arrays import Floats
+from asr.decoding.engine import Engine
 from asr.evaluation.error_rate import count_errors
 from asr.language.text import word_key
-from asr.model.acoustic import AcousticModel, Pronunciations
-from asr.model.tying import STATES_PER_PHONE
+from asr.model.acoustic import AcousticModel
 from asr.parallel import Executor, in_jobs
-from asr.recognizer.engine import Engine
-from asr.training.alignment import UNALIGNED, aligned_states, best_paths
-from asr.training.batches import Batch, each_batch
-from asr.training.preparation import Skipped
+from asr.training.acoustic.alignment import UNALIGNED, aligned_states, best_paths
+from asr.training.data.batches import Batch, each_batch
+from asr.training.data.preparation import Skipped
 from confidence.evidence import along
 
 _WORST_STRETCH_FRAMES = 20
 _SUSPECT_DEVIATIONS = 3.0
-
-
-def too_short(batches: Sequence[Batch], pronunciations: Pronunciations) -> list[int]:
-    """The recordings with too few frames for any path, which no pass will therefore count."""
-    places = []
-    for batch in batches:
-        phones = [min(map(len, pronunciations[key])) for key in batch.words] or [0]
-        # The last word may be cut off once a third of it has passed.
-        states = STATES_PER_PHONE * sum(phones[:-1]) + phones[-1] + 1
-        clips = zip(batch.clips, np.diff(batch.bounds), strict=True)
-        places += [clip.utterance for clip, frames in clips if clip.copy == 0 and frames < states]
-    return places
 
 
 def suspects(engine: Engine, batches: Sequence[Batch], executor: Executor) -> list[Skipped]:

@@ -5,14 +5,14 @@ from functools import partial
 
 import numpy as np
 
-from asr.audio.endpointing import Piece
 from asr.audio.files import read_audio
-from asr.audio.noises import add_bursts
 from asr.corpus.utterance import Utterance
+from asr.decoding.engine import Engine
+from asr.decoding.one_segment import DecodeOptions, decode_segment
+from asr.decoding.segments import analyse
 from asr.parallel import in_jobs, open_executor
-from asr.recognizer.engine import Engine
-from asr.recognizer.segments import analyse
-from asr.recognizer.utterance import DecodeOptions, decode_segment
+from asr.pauses.by_loudness import Piece
+from asr.simulation.noises import add_bursts
 from confidence import cho
 from scripts.corpora import row, standard, utterances
 

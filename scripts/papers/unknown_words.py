@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from asr.arrays import Bools, Floats
+from asr.decoding.engine import Engine
 from asr.language.text import word_key
-from asr.recognizer.engine import Engine
 from scripts.corpora import DIGITS, run, utterances, without
 
 

@@ -7,9 +7,9 @@ import numpy as np
 
 from asr.arrays import Floats, Ints
 from asr.corpus.utterance import Utterance
-from asr.recognizer.aligner import force
-from asr.recognizer.engine import Engine
-from asr.recognizer.segments import Recording
+from asr.decoding.aligner import force
+from asr.decoding.engine import Engine
+from asr.decoding.segments import Recording
 from confidence import van_leeuwen
 from confidence.measures import Measurements
 from confidence.van_leeuwen import COMBINATIONS, Combination, PhoneCalibration, cross_entropy

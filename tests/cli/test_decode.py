@@ -6,9 +6,9 @@ import soundfile
 from pocketsphinx import Decoder
 from praatio import textgrid
 
-from asr.audio.synthesis import synthesize
 from asr.cli.options import ResultFormat
 from asr.export.formats import FORMATS
+from asr.simulation.synthesis import synthesize
 from tests.recognizer.speech import dictation
 
 ARPA = "\\data\\\nngram 1=5\n\n\\1-grams:\n-99 <s>\n-1 </s>\n-1 one\n-1 two\n-1 qqq\n\n\\end\\\n"

@@ -7,8 +7,8 @@ import pytest
 import soundfile
 
 import asr
-from asr.audio.synthesis import synthesize
 from asr.cli.train import train
+from asr.simulation.synthesis import synthesize
 
 WORDS = ["go", "no", "yes"]
 

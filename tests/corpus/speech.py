@@ -1,6 +1,6 @@
 from functools import cache
 
-from asr.audio.synthesis import synthesize
+from asr.simulation.synthesis import synthesize
 
 RATE = 16000
 

@@ -13,7 +13,7 @@ from asr.corpus.summary import say_contents
 from asr.corpus.utterance import Utterance
 from asr.parallel import Executor
 from asr.progress import no_progress
-from asr.training.held_out import choose_held_out
+from asr.training.data.held_out import choose_held_out
 from tests.corpus.speech import RATE, spoken
 
 

@@ -1,6 +1,6 @@
 import pytest
 
-from asr.recognizer.results import Alternative, Phone, Result, State, Stretch, Word
+from asr.decoding.results import Alternative, Phone, Result, State, Stretch, Word
 
 
 @pytest.fixture

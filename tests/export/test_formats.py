@@ -1,7 +1,7 @@
 import pytest
 
+from asr.decoding.results import Result
 from asr.export.formats import FORMATS
-from asr.recognizer.results import Result
 
 
 @pytest.mark.parametrize("name", ["text", "json", "ctm", "textgrid", "srt", "vtt"])

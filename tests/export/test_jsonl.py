@@ -4,8 +4,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from asr.decoding.results import Result
 from asr.export.jsonl import to_dict, to_json
-from asr.recognizer.results import Result
 
 
 def test_the_contract(plain):

@@ -5,8 +5,8 @@ import re
 import av
 import pytest
 
+from asr.decoding.results import Result, Word
 from asr.export.subtitles import to_srt, to_vtt
-from asr.recognizer.results import Result, Word
 
 
 def spoken(text, starts):

@@ -1,7 +1,7 @@
 from dataclasses import replace
 
+from asr.decoding.results import Result
 from asr.export.text import to_text
-from asr.recognizer.results import Result
 
 
 def test_words_are_aligned(plain):

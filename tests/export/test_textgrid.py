@@ -4,8 +4,8 @@ from itertools import pairwise
 import pytest
 from praatio.textgrid import openTextgrid
 
+from asr.decoding.results import Result
 from asr.export.textgrid import to_textgrid
-from asr.recognizer.results import Result
 
 
 @pytest.fixture

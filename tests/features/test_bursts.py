@@ -1,9 +1,9 @@
 import numpy as np
 from numpy.testing import assert_allclose
 
-from asr.audio.synthesis import synthesize
 from asr.features.bursts import bridge, find_bursts
 from asr.features.mfcc import FeatureOptions, Mfcc
+from asr.simulation.synthesis import synthesize
 
 MFCC = Mfcc.design(FeatureOptions(rate=16000, step_seconds=0.01))
 SPEECH = synthesize("one nine one")

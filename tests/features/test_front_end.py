@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from asr.audio.synthesis import synthesize
 from asr.features.front_end import FrontEnd, sounding_span
 from asr.features.mfcc import FeatureOptions, Mfcc
+from asr.simulation.synthesis import synthesize
 
 SPEECH = synthesize("one nine")
 

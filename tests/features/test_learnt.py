@@ -5,14 +5,14 @@ import pytest
 from numpy.testing import assert_allclose
 
 from asr.audio.resampling import resample
-from asr.audio.synthesis import synthesize
 from asr.features.front_end import FrontEnd
 from asr.features.mfcc import FeatureOptions, Mfcc
 from asr.features.network import BANDS
 from asr.features.transforms import rows_at
 from asr.language.shipped import shipped_file
 from asr.model.file import shipped_network
-from asr.training.talk import FINE_BANDS, _rebinning, talk_mixture
+from asr.simulation.synthesis import synthesize
+from asr.training.data.talk import FINE_BANDS, _rebinning, talk_mixture
 
 SPEECH = synthesize("seven three nine")
 

@@ -14,9 +14,9 @@ import numpy as np
 import pytest
 
 from asr import AsrError, Recognizer
-from asr.audio.synthesis import synthesize
 from asr.model import archive
 from asr.model.file import FORMAT_VERSION, load_model, save_model
+from asr.simulation.synthesis import synthesize
 
 SPEECH = synthesize("one six", speaker=20)
 

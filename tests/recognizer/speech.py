@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from asr.audio.synthesis import PRONUNCIATIONS, synthesize_with_times
+from asr.simulation.synthesis import PRONUNCIATIONS, synthesize_with_times
 
 RATE = 16000
 DIGITS = list(PRONUNCIATIONS)[:10]

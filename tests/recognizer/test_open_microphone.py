@@ -7,7 +7,7 @@ from asr import Recognizer
 from asr.language.continuation import Continuations
 from asr.language.network import one_of, word_loop
 from asr.model.file import shipped_network
-from asr.recognizer.pauses import SpeechEndpointer
+from asr.pauses.by_speech import SpeechEndpointer
 from tests.recognizer.speech import RATE, room, said
 
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from asr import Recognizer
-from asr.audio import noises
+from asr.simulation import noises
 from confidence.measures import MEASURES
 from tests.recognizer.speech import RATE, assert_heard, room, said, shifted
 

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 from asr import AsrError, Result
-from asr.recognizer import streaming
-from asr.recognizer.pipeline import Decoded
+from asr.decoding import streaming
+from asr.decoding.one_recording import Decoded
 from tests.recognizer.speech import RATE, assert_heard, dictation, room
 
 

@@ -4,9 +4,9 @@ import soundfile
 
 import asr
 from asr.hmm.forward_backward import as_probabilities, forward_backward
-from asr.recognizer.recognizer import engine_of
-from asr.report.arcs import Arc, in_lanes
+from asr.recognizer import engine_of
 from asr.report.glosses import GLOSSES
+from asr.workings.arcs import Arc, in_lanes
 from confidence.measures import MEASURES
 
 

@@ -6,8 +6,8 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy.special import softmax
 
-from asr.export.slf import read_slf, to_slf
 from asr.language.network import word_loop
+from asr.lattices.slf import read_slf, to_slf
 from asr.search.decoder import search
 from asr.search.lattice import arc_posteriors, arc_scores, best_arcs, concatenate, prune, word_arcs
 from asr.search.word_graph import build_lattice

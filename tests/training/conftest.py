@@ -6,9 +6,9 @@ from asr.corpus.layouts import read_data
 from asr.language.lexicon import read_lexicon
 from asr.parallel import Executor
 from asr.progress import no_progress
+from asr.training.acoustic.stages import Trainer
+from asr.training.data.training_set import prepare
 from asr.training.options import TrainingOptions
-from asr.training.stages import Trainer
-from asr.training.training_set import prepare
 
 OPTIONS = TrainingOptions(augmented_copies=0, frames_per_tied_state=60, frames_per_gaussian=30)
 

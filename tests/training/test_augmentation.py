@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
-from asr.audio.synthesis import synthesize, synthesize_with_times
 from asr.simulation.surroundings import Surroundings
-from asr.training.augmentation import augment, change_speed, record_at_gain, trim
+from asr.simulation.synthesis import synthesize, synthesize_with_times
+from asr.training.data.augmentation import augment, change_speed, record_at_gain, trim
 
 RATE = 16000
 

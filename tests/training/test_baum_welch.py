@@ -5,11 +5,11 @@ from numpy.testing import assert_allclose
 from asr.features.transforms import delta_matrix
 from asr.model.tying import PAUSES, Tying
 from asr.parallel import Executor
-from asr.training.batches import with_graphs
-from asr.training.baum_welch import baum_welch_step, expectations
-from asr.training.flat_start import flat_start
+from asr.training.acoustic.baum_welch import baum_welch_step, expectations
+from asr.training.acoustic.flat_start import flat_start
+from asr.training.acoustic.stages import mixture_sizes
+from asr.training.data.batches import with_graphs
 from asr.training.options import TrainingOptions
-from asr.training.stages import mixture_sizes
 
 
 @pytest.fixture(scope="module")

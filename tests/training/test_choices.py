@@ -7,19 +7,19 @@ import numpy as np
 import pytest
 
 import asr
-from asr.audio.synthesis import synthesize
 from asr.corpus.utterance import Utterance
 from asr.features.mfcc import FeatureOptions
 from asr.model.file import load_model
 from asr.model.tying import Tying
 from asr.model.vocabulary import Vocabulary
-from asr.training.api import train_model
-from asr.training.balance import broadened, evened_frames
-from asr.training.batches import Batch, Clip
-from asr.training.flat_start import blank_model
-from asr.training.held_out import choose_held_out
+from asr.simulation.synthesis import synthesize
+from asr.training.acoustic.balance import broadened, evened_frames
+from asr.training.acoustic.flat_start import blank_model
+from asr.training.data.batches import Batch, Clip
+from asr.training.data.held_out import choose_held_out
+from asr.training.data.units import word_durations
 from asr.training.options import PRESETS, TrainingOptions, load_options
-from asr.training.units import word_durations
+from asr.training.run import train_model
 from confidence.defaults import default_fusion
 from tests.conftest import write_corpus
 

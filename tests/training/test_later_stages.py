@@ -7,10 +7,10 @@ from asr.hmm.mixtures import Mixtures
 from asr.language.network import word_loop
 from asr.model.sensory import SensoryNetwork
 from asr.parallel import Executor
-from asr.training.alignment import align, aligned_states
-from asr.training.batches import with_graphs
-from asr.training.mlp import gradients, train_sensory_network
-from asr.training.mmi import extended_baum_welch
+from asr.training.acoustic.alignment import align, aligned_states
+from asr.training.acoustic.mlp import gradients, train_sensory_network
+from asr.training.acoustic.mmi import extended_baum_welch
+from asr.training.data.batches import with_graphs
 from asr.training.personal import map_means
 
 ONE_GAUSSIAN = Mixtures(np.array([0, 1]), np.ones(1), np.array([[1.0]]), np.array([[2.0]]))

@@ -1,8 +1,8 @@
 import numpy as np
 from numpy.testing import assert_allclose
 
-from asr.training.lda import discriminant_directions
-from asr.training.mllt import diagonalise
+from asr.training.acoustic.lda import discriminant_directions
+from asr.training.acoustic.mllt import diagonalise
 
 
 def test_lda_finds_fishers_direction_and_whitens_the_classes():

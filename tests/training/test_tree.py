@@ -4,9 +4,9 @@ import numpy as np
 
 from asr.model.tying import PAUSES, SILENCE, STATES_PER_PHONE
 from asr.parallel import Executor
-from asr.training.alignment import align
-from asr.training.batches import with_graphs
-from asr.training.tree import context_statistics, find_questions, grow_trees
+from asr.training.acoustic.alignment import align
+from asr.training.acoustic.tree import context_statistics, find_questions, grow_trees
+from asr.training.data.batches import with_graphs
 
 PHONES = 8
 SOUND = {2: 0.0, 3: 0.3, 4: 10.0, 5: 10.3, 6: 20.0, 7: 30.0}

@@ -14,14 +14,14 @@ from numpy.random import Generator
 from numpy.typing import NDArray
 
 from asr.arrays import Floats, Ints
-from asr.audio.noises import background_noise, non_speech
 from asr.audio.resampling import resample
 from asr.features.front_end import network_inputs
 from asr.features.mfcc import Mfcc
 from asr.features.network import ANALYSIS, BANDS, STRIDE, Network
 from asr.model.tying import SILENCE
+from asr.simulation.noises import background_noise, non_speech
 from asr.simulation.rooms import reverberate, stretch_of, synthetic_room, with_noise
-from asr.training.augmentation import colour
+from asr.training.data.augmentation import colour
 from asr.training.network.gradients import Lesson
 
 _RATE, _STEP = ANALYSIS.rate, ANALYSIS.step

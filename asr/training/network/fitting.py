@@ -13,7 +13,7 @@ from asr.features.network import ANALYSIS, CONTEXT, Block, Network, softmax
 from asr.hmm.estimation import sums_by
 from asr.model.tying import PAUSES
 from asr.parallel import Executor
-from asr.training.lda import discriminant_directions
+from asr.training.acoustic.lda import discriminant_directions
 from asr.training.network.descent import adam_step, muon_step
 from asr.training.network.examples import Examples
 from asr.training.network.gradients import Learner, Lesson, gradients

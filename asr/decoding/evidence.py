@@ -1,0 +1,122 @@
+"""One search, and the evidence that it offers to the confidence measures."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+
+import numpy as np
+
+from asr.arrays import Floats
+from asr.decoding.limits import check_n_best, check_trellis
+from asr.hmm.forward_backward import forward_backward
+from asr.language.network import sequence_of
+from asr.model.acoustic import AcousticModel, Pronunciations
+from asr.model.tying import STATES_PER_PHONE
+from asr.search.compiler import SearchGraph, compile_network
+from asr.search.decoder import Hypothesis, search, spans_along
+from asr.search.lattice import Lattice
+from asr.search.nbest import Candidate, n_best
+from asr.search.word_graph import build_lattice, word_arcs_of
+from confidence.evidence import Alignment, Inventory, WordArcs
+
+
+@dataclass(eq=False)
+class Decoding:
+    """Implements `confidence.Evidence`. Each piece is computed on first use.
+
+    Attributes:
+        features, log_likelihoods: (frames, dimensions) and (frames, states).
+        searched: The scores that the search ran on, which a second pass or an alignment alters.
+    """
+
+    acoustic: AcousticModel
+    pronunciations: Pronunciations
+    graph: SearchGraph
+    features: Floats
+    log_likelihoods: Floats
+    searched: Floats
+    hypothesis: Hypothesis
+    frame_seconds: float
+    sensory_posteriors: Floats | None = None
+    heard: Floats | None = None
+    talk: Floats | None = None
+
+    @property
+    def inventory(self) -> Inventory:
+        return self.acoustic.inventory
+
+    @property
+    def words(self) -> tuple[str, ...]:
+        return tuple(self.graph.words[word] for word in self.alignment.words)
+
+    @cached_property
+    def alignment(self) -> Alignment:
+        return _alignment(self.acoustic, self.graph, self.hypothesis)
+
+    @property
+    def sentences(self) -> list[slice]:
+        """Which words make up each sentence."""
+        starts, path = self.alignment.word_spans[:, 0], self.hypothesis.path
+        if len(starts) < 2:
+            return [slice(0, 1)] * len(starts)
+        restarts = np.flatnonzero(path.states == self.graph.restart)
+        bounds = sorted({0, *np.searchsorted(starts, restarts).tolist(), len(starts)})
+        return [slice(*pair) for pair in pairwise(bounds)]
+
+    @cached_property
+    def lattice(self) -> Lattice:
+        return build_lattice(self.graph, self.hypothesis.trellis, frame_seconds=self.frame_seconds)
+
+    @cached_property
+    def arcs(self) -> WordArcs:
+        return word_arcs_of(self.graph, self.hypothesis.trellis)
+
+    def in_context(self, log_likelihoods: Floats) -> Floats:
+        check_trellis(self.graph, len(log_likelihoods), cell_bytes=8)
+        scores = np.ascontiguousarray(log_likelihoods, dtype=np.float32)
+        found = forward_backward(self.graph.probabilities, scores)
+        if found.log_likelihood[0] == -np.inf:  # every complete path fell out of range
+            found = forward_backward(self.graph.probabilities, scores, scale=0.01)
+        return found.occupancy
+
+    def candidates(self, count: int) -> list[Candidate]:
+        """The N-best list."""
+        check_n_best(self.graph, len(self.searched), count)
+        return n_best(self.graph, self.searched, count)
+
+    def rescore(self, candidate: tuple[str, ...], weights: Floats) -> float:
+        graph = self._graph_of(candidate)
+        weighted = search(graph, self.log_likelihoods * weights[:, None].astype(np.float32))
+        # The graph of bare words lacks their language score.
+        return weighted.path.score + self.graph.language_score(candidate) if weighted else -np.inf
+
+    def prefer(self, candidate: tuple[str, ...]) -> None:
+        """Make these words the result, in place of the best path's."""
+        graph = self._graph_of(candidate)
+        if (found := search(graph, self.log_likelihoods)) is not None:
+            words = np.array([self.graph.words.index(word) for word in candidate], dtype=np.int32)
+            self.alignment = _alignment(self.acoustic, graph, found)._replace(words=words)
+
+    def _graph_of(self, words: tuple[str, ...]) -> SearchGraph:
+        tying, weights = self.acoustic.tying, self.graph.weights
+        graph = compile_network(sequence_of(words), self.pronunciations, tying, weights)
+        return graph.timed(self.acoustic)
+
+
+def _alignment(acoustic: AcousticModel, graph: SearchGraph, hypothesis: Hypothesis) -> Alignment:
+    path, spans = hypothesis.path, hypothesis.spans
+    states = graph.hmm.output[path.states].astype(np.int64)
+    leaves = np.concatenate([path.entered[1:], path.entered[:1]])  # the last frame leaves too
+    phone_spans = spans_along(graph, path, every=STATES_PER_PHONE)
+    last, word_ends = path.states[-1], graph.word_ends
+    missing = word_ends[word_ends.searchsorted(last)] - last if graph.word[last] >= 0 else 0
+    return Alignment(
+        states=states,
+        transitions=acoustic.log_transitions[leaves, states],
+        phones=acoustic.inventory.phone[states[phone_spans[:, 0]]],
+        phone_spans=phone_spans,
+        words=hypothesis.word,
+        word_spans=spans,
+        word_phones=phone_spans[:, 0].searchsorted(spans),
+        cut_off=float(missing / (missing + graph.place[last] + 1)),
+    )

@@ -1,0 +1,65 @@
+"""Many recordings at once: spread over an executor, and returned in the order given."""
+
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+
+from asr.corpus.utterance import Utterance
+from asr.decoding.aligner import align_recording
+from asr.decoding.engine import Engine
+from asr.decoding.one_recording import Decoded, DecodeOptions, decode_together, labelled
+from asr.decoding.results import Result
+from asr.decoding.segments import Recording
+from asr.decoding.spotting import Spotter
+from asr.errors import AsrError
+from asr.parallel import Executor
+
+_MOST_RECORDINGS_A_JOB = 21
+
+
+def decode_all(
+    engine: Engine, recordings: Sequence[Recording], options: DecodeOptions, executor: Executor
+) -> Iterator[Decoded]:
+    """With adaptation, a named speaker's recordings share a transform; others have their own."""
+    size = min(len(recordings) // (8 * executor.jobs) + 1, _MOST_RECORDINGS_A_JOB)
+    jobs: dict[str | int, list[int]] = {}
+    for index, recording in enumerate(recordings):
+        speaker = recording.source.speaker if isinstance(recording.source, Utterance) else None
+        jobs.setdefault((speaker or index) if options.adapt else index // size, []).append(index)
+    groups = ([recordings[index] for index in job] for job in jobs.values())
+    outcomes = executor.map(partial(decode_together, engine, options), groups, holds_gil=True)
+    waiting: dict[int, Decoded] = {}
+    due = 0
+    for job, decoded in zip(jobs.values(), outcomes, strict=True):
+        waiting.update(zip(job, decoded, strict=True))
+        while due in waiting:
+            yield waiting.pop(due)
+            due += 1
+
+
+def spot_all(
+    spotter: Spotter, recordings: Sequence[Recording], executor: Executor
+) -> Iterator[Result]:
+    """A recording that fails becomes an error result."""
+    return executor.map(partial(_or_error, spotter.spot), recordings, holds_gil=True)
+
+
+def align_all(
+    engine: Engine,
+    transcribed: Sequence[tuple[Recording, Sequence[str]]],
+    measures: Sequence[str],
+    executor: Executor,
+) -> Iterator[Result]:
+    """A recording that fails becomes an error result."""
+    return executor.map(partial(_align, engine, measures), transcribed, holds_gil=True)
+
+
+def _align(engine: Engine, measures: Sequence[str], job: tuple[Recording, Sequence[str]]) -> Result:
+    recording, words = job
+    return _or_error(partial(align_recording, engine, words=words, measures=measures), recording)
+
+
+def _or_error(work: Callable[[Recording], Result], recording: Recording) -> Result:
+    try:
+        return work(recording)
+    except AsrError as error:
+        return labelled(Result(status="error", error=str(error)), recording)

@@ -1,0 +1,153 @@
+"""Decoding one segment: search, confidence, and what the language leaves unexplained."""
+
+from dataclasses import dataclass
+from math import exp, prod
+from typing import NamedTuple
+
+import numpy as np
+
+from asr.arrays import Bools
+from asr.decoding.engine import Belief, Engine
+from asr.decoding.evidence import Decoding
+from asr.decoding.records import Assembler, alternatives, judged
+from asr.decoding.rescoring import RESCORERS
+from asr.decoding.results import Result, Rule, Word
+from asr.decoding.segments import Segment
+from asr.errors import AsrError
+from asr.language.network import tags_of
+from asr.language.rules import rules_of
+from asr.model.model import DEFAULT_OOV_RATE
+from asr.search.lattice import Lattice
+from asr.search.nbest import MAX_NBEST
+from confidence import ketabdar
+from confidence.fusion import Fusion
+from confidence.measures import available
+
+_LEAST_CONFIDENCE = 0.1  # below this, a sentence is only the search's name for other talk
+_LEAST_UNEXPECTED_SECONDS = 0.15
+_SECONDS_A_WORD = 0.5
+
+
+@dataclass(frozen=True, kw_only=True)
+class DecodeOptions:
+    """What to compute beyond the words and their confidence."""
+
+    nbest: int = 0
+    measures: tuple[str, ...] = ()
+    rescore: str | None = None
+    adapt: bool = False
+    phones: bool = False
+    lattice: bool = False
+
+    def __post_init__(self) -> None:
+        if self.nbest not in range(MAX_NBEST + 1):
+            raise AsrError(f"nbest must be a count from 0 to {MAX_NBEST}, not {self.nbest}")
+        if self.rescore is not None and self.rescore not in RESCORERS:
+            raise AsrError(f"rescore must be one of {', '.join(RESCORERS)}, not {self.rescore!r}")
+
+
+class Decoded(NamedTuple):
+    """A result, with what is needed to join it to others.
+
+    Attributes:
+        lattice: Its word graph, if one was asked for and anything was searched.
+        sentences: Its words, sentence by sentence.
+        complete: The probability that no word was lost in speech that is left unexplained.
+    """
+
+    result: Result
+    lattice: Lattice | None = None
+    sentences: tuple[tuple[Word, ...], ...] = ()
+    complete: float = 1.0
+
+
+def decode_segment(
+    engine: Engine,
+    segment: Segment,
+    options: DecodeOptions,
+    *,
+    guess: bool = True,
+) -> Decoded:
+    """With `guess`, the likeliest sentence is given however unlikely it is."""
+    model, fusion = engine.model, engine.system.fusion
+    decoding = None if segment.steady else engine.decode(segment.vectors, scored=segment.scored)
+    if decoding is None:
+        return Decoded(Result(status="no_speech"))
+    if options.rescore:
+        decoding = RESCORERS[options.rescore](engine, segment, decoding)
+    belief = engine.believe(decoding)
+    measurements, confidences = belief.measurements, belief.confidences
+    assembler = Assembler(model, segment.start, measurements)
+    measures = available(options.measures, measurements.norms, decoding.talk is not None)
+    words = assembler.words(decoding.words, confidences, measures=measures, phones=options.phones)
+    kept, complete = decoding.sentences, 1.0
+    unexpected = np.zeros(len(segment.vectors), bool)
+    if decoding.talk is not None:
+        kept, unexpected, complete = _accounted(decoding, belief, guess)
+    if "kl" in options.measures:
+        threshold = measurements.norms.unexpected_bits
+        unexpected |= measurements.divergence > threshold
+    sentences = tuple(words[span] for span in kept)
+    spellings = [[word.word for word in sentence] for sentence in sentences]
+    result = Result(
+        status="no_speech",
+        confidence=complete * prod(fusion.utterance(confidences[span]) for span in kept),
+        words=tuple(word for sentence in sentences for word in sentence),
+        tags=tuple(tag for each in spellings for tag in tags_of(model.language, each)),
+        rules=tuple(
+            _rule(name, sentence[first:end], fusion)
+            for sentence, each in zip(sentences, spellings, strict=True)
+            for name, first, end in rules_of(model.language, each)
+        ),
+        alternatives=alternatives(decoding.candidates(options.nbest), model)
+        if options.nbest
+        else (),
+        unexpected=assembler.stretches(
+            ketabdar.unexpected_stretches(unexpected.astype(float), threshold=0.5)
+        )
+        if unexpected.any()
+        else (),
+    )
+    lattice = None
+    if options.lattice:
+        lattice = decoding.lattice._replace(
+            node_seconds=decoding.lattice.node_seconds + segment.start
+        )
+    return Decoded(judged(result, model), lattice, sentences, complete)
+
+
+def _accounted(decoding: Decoding, belief: Belief, guess: bool) -> tuple[list[slice], Bools, float]:
+    """The sentences to report, the frames of unexpected speech, and `Decoded.complete`."""
+    sentences, spans = decoding.sentences, decoding.alignment.word_spans
+    unexpected = np.zeros(len(decoding.features), bool)
+    stray = belief.measurements.stray_speech
+    if stray.sum() * decoding.frame_seconds > _LEAST_UNEXPECTED_SECONDS / 2:
+        stray = ketabdar.smooth(stray)
+        for start, end in ketabdar.unexpected_stretches(stray, threshold=0.5):
+            seconds = (end - start) * decoding.frame_seconds
+            unexpected[start:end] = seconds >= _LEAST_UNEXPECTED_SECONDS
+    # At a fixed rate of unknown words, so that the words do not depend on the user's.
+    confidences = belief.odds.at(DEFAULT_OOV_RATE).confidence.tolist()
+    best = [max(confidences[each]) for each in sentences]
+    kept, guessed_frames = [], 0
+    for sentence, confidence in zip(sentences, best, strict=True):
+        start, end = spans[sentence.start, 0], spans[sentence.stop - 1, 1]
+        if confidence >= _LEAST_CONFIDENCE:
+            kept.append(sentence)
+            continue
+        if guess and confidence == max(best):
+            kept.append(sentence)
+            guessed_frames += int((~unexpected[start:end]).sum())
+        unexpected[start:end] = True
+    seconds = (np.count_nonzero(unexpected) - guessed_frames) * decoding.frame_seconds
+    return kept, unexpected, exp(-seconds / _SECONDS_A_WORD)
+
+
+def _rule(name: str, words: tuple[Word, ...], fusion: Fusion) -> Rule:
+    return Rule(
+        rule=name,
+        text=" ".join(word.word for word in words),
+        start=words[0].start,
+        end=words[-1].end,
+        confidence=fusion.utterance(np.array([word.confidence for word in words])),
+    )

@@ -1,0 +1,177 @@
+"""Spotting keywords anywhere in running speech.
+
+Talk need never pause, so the audio is heard through overlapping windows. In each, a generous
+search proposes candidates, and the confidence measures judge them one by one.
+"""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from asr.arrays import Floats
+from asr.blas import one_blas_thread
+from asr.decoding.engine import Engine
+from asr.decoding.evidence import Decoding
+from asr.decoding.one_recording import labelled
+from asr.decoding.records import judged
+from asr.decoding.results import Result, Word
+from asr.decoding.segments import Recording, Segment, analyse
+from asr.errors import AsrError
+from asr.language.continuation import Continuations
+from asr.model.model import Model
+from asr.pauses.by_loudness import Piece
+from asr.search.alignment import with_talk, without_filler
+from asr.search.decoder import search
+from asr.search.keywords import Keyword, background
+from confidence.fusion import inputs_of
+from confidence.measures import Measurements
+
+LOWEST_THRESHOLD = 1e-4
+_MOST_PHRASES = 500
+_FILE_HOP_SECONDS, _LIVE_HOP_SECONDS = 4.0, 0.4
+_OVERLAP_SECONDS, _SECONDS_A_PHONE = 1.2, 0.1
+_MARGIN_SECONDS = 0.2  # a window's last moments are left to the next, which hears what follows
+
+
+def spotting_threshold(model: Model) -> float:
+    chosen = model.threshold if model.spot_threshold is None else model.spot_threshold
+    return max(chosen, LOWEST_THRESHOLD)
+
+
+class Windows:
+    """Feed it samples; after each hop it returns them, after the end of the window before."""
+
+    def __init__(self, hop_seconds: float, overlap_seconds: float, rate: int) -> None:
+        self._hop, self._overlap = round(hop_seconds * rate), round(overlap_seconds * rate)
+        self._first = self._heard = 0
+        self._samples: Floats = np.zeros(0, np.float32)
+
+    def feed(self, samples: Floats) -> list[Piece]:
+        self._samples = np.append(self._samples, samples)
+        pieces = []
+        while len(self._samples) >= (size := self._heard + self._hop):
+            pieces.append(Piece(self._first, self._samples[:size]))
+            self._heard = min(size, self._overlap)
+            self._first += size - self._heard
+            self._samples = self._samples[size - self._heard :]
+        return pieces
+
+    def finish(self) -> list[Piece]:
+        return [Piece(self._first, self._samples)] if len(self._samples) > self._heard else []
+
+
+class Spotter:
+    """Listens for each entry of a model's language, or if they are endless for each word."""
+
+    def __init__(self, model: Model, phrases: Sequence[Sequence[str]] | None = None) -> None:
+        if model.plain.talk is None or model.plain.fusion.spotted is None:
+            raise AsrError(
+                "the model knows no general speech to spot keywords against, as it is of format 1; "
+                "train it again"
+            )
+        self.model, self._odds = model, model.plain.fusion.spotted
+        phrases = phrases or Continuations(model.language).sentences(most=_MOST_PHRASES)
+        pronunciations, acoustic = model.vocabulary.pronunciations, model.plain.acoustic
+        self.keywords = [
+            Keyword(words, pronunciations, acoustic)
+            for words in phrases or [(word,) for word in model.language.words]
+        ]
+        longest = max(int((keyword.once.word >= 0).sum()) for keyword in self.keywords)
+        self._overlap = _OVERLAP_SECONDS + min(_SECONDS_A_PHONE * longest / 3, 3.0)
+        self.threshold = spotting_threshold(model)
+
+    def spot(self, recording: Recording) -> Result:
+        windows = partial(Windows, _FILE_HOP_SECONDS, self._overlap)
+        with one_blas_thread:
+            found = list(self._detections(recording.segments(self.model.front_end, windows)))
+        return labelled(self._result([word for words, _ in found for word in words]), recording)
+
+    def stream(self, chunks: Iterable[Floats], rate: int) -> Iterator[Result]:
+        """A result for each detection, as soon as it is known."""
+        windows = Windows(_LIVE_HOP_SECONDS, self._overlap, rate)
+
+        def segments() -> Iterator[Segment]:
+            for chunk in chunks:
+                for piece in windows.feed(chunk):
+                    with one_blas_thread:
+                        segment = analyse(self.model.front_end, piece, rate)
+                    yield segment
+            yield from (analyse(self.model.front_end, piece, rate) for piece in windows.finish())
+
+        for words, end in self._detections(segments()):
+            yield from (replace(self._result([word]), duration=end) for word in words)
+
+    def candidates(self, segment: Segment) -> Iterator[tuple[Word, Measurements]]:
+        """Each place where a keyword might be, with the probability that it is."""
+        if segment.steady:
+            return
+        model, engine = self.model, Engine(self.model)
+        features, scores = engine.score(segment.vectors)
+        talk, step = engine.general_speech(features), model.front_end.options.frame_seconds
+        assert talk is not None
+        rival = background(scores, talk, whole_words=model.vocabulary.whole_words)
+        searched = with_talk(scores, rival)
+        for keyword in self.keywords:
+            for start, end in keyword.candidates(searched).tolist():
+                own = scores[start:end]
+                if (hypothesis := search(keyword.once, without_filler(own))) is None:
+                    continue
+                decoding = Decoding(
+                    acoustic=model.plain.acoustic,
+                    pronunciations=model.vocabulary.pronunciations,
+                    graph=keyword.once,
+                    features=features[start:end],
+                    log_likelihoods=own,
+                    searched=own,
+                    hypothesis=hypothesis,
+                    frame_seconds=step,
+                    heard=engine.hear(segment.vectors[start:end]),
+                    talk=talk[start:end],
+                )
+                decoding.alignment = decoding.alignment.as_one_word()
+                measurements = Measurements(decoding, model.plain.norms)
+                log_odds = self._odds.log_odds(inputs_of(measurements, tuple(self._odds.weights)))
+                confidence = float(1 / (1 + np.exp(-log_odds[0])))
+                first, last = segment.start + step * (start + decoding.alignment.word_spans[0])
+                word = Word(
+                    word=" ".join(keyword.words),
+                    start=round(float(first), 4),
+                    end=round(float(last), 4),
+                    confidence=confidence,
+                    accepted=confidence >= self.threshold,
+                )
+                yield word, measurements
+
+    def _detections(self, segments: Iterable[Segment]) -> Iterator[tuple[list[Word], float]]:
+        """The new detections of each window, and where it ends.
+
+        Each is settled before the threshold is applied, so that the threshold changes no other.
+        """
+        settled_until: dict[str, tuple[float, float]] = {}
+        due, end = 0.0, 0.0
+        late: list[Word] = []
+        for segment in segments:
+            end, limit = segment.end, segment.end - _MARGIN_SECONDS
+            with one_blas_thread:
+                found = [word for word, _ in self.candidates(segment) if word.end > due]
+            fresh = [word for word in found if _is_new(word, settled_until)]
+            late = [word for word in fresh if word.end > limit]
+            fresh = [word for word in fresh if word.end <= limit]
+            settled_until |= {word.word: (word.end, word.confidence) for word in fresh}
+            due = limit - _MARGIN_SECONDS  # two windows may disagree a little about an end
+            yield [word for word in fresh if word.accepted], end
+        yield [word for word in late if word.accepted], end
+
+    def _result(self, words: list[Word]) -> Result:
+        words = sorted(words, key=lambda word: word.start)
+        confidence = float(np.prod([word.confidence for word in words]))
+        result = Result(status="no_speech", confidence=confidence, words=tuple(words))
+        return replace(judged(result, self.model), accepted=bool(words))
+
+
+def _is_new(word: Word, settled: dict[str, tuple[float, float]]) -> bool:
+    """A candidate that was hopeless, having heard only the start of a keyword, hides nothing."""
+    end, confidence = settled.get(word.word, (-np.inf, 0.0))
+    return (word.start + word.end) / 2 > end or confidence < min(word.confidence / 100, 1e-3)

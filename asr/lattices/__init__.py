@@ -1,0 +1,1 @@
+"""Word graphs as files: writing ours, and reading and scoring anyone's."""

@@ -1,0 +1,1 @@
+"""Finding where someone speaks, and cutting a stream of samples there."""

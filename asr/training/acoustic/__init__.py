@@ -1,0 +1,1 @@
+"""The acoustic stages, one module each. `stages.py` runs them."""

@@ -1,0 +1,63 @@
+"""Learns how likelihoods and durations are spread in the training recordings themselves."""
+
+from collections.abc import Sequence
+from functools import partial
+
+import numpy as np
+
+from asr.arrays import Floats, Ints
+from asr.features.network import STRIDE, Network
+from asr.hmm.estimation import sums_by
+from asr.model.acoustic import AcousticModel
+from asr.model.tying import PAUSES
+from asr.parallel import Executor
+from asr.training.acoustic.alignment import UNALIGNED, aligned_states, best_paths
+from asr.training.data.batches import Batch, each_batch, sum_over
+from confidence.evidence import along, runs
+from confidence.measures import Norms
+from confidence.pinto import DurationDistributions, LikelihoodDistributions
+from confidence.sounds import StateSounds
+from confidence.van_leeuwen import PhoneCalibration
+
+_MOST_FRAMES = 1_000_000
+
+
+def learn_norms(model: AcousticModel, batches: Sequence[Batch], executor: Executor) -> Norms:
+    """Norms from forced alignments. Calibration fills in the rest."""
+    batches = batches[:: sum(len(batch.vectors) for batch in batches) // _MOST_FRAMES + 1]
+    found = each_batch(executor, partial(_observe, model), batches)
+    states, log_likelihoods, phones, durations = map(np.concatenate, zip(*found, strict=True))
+    count = len(model.tying.roots)
+    return Norms(
+        LikelihoodDistributions.fit(states, log_likelihoods, count=model.mixtures.states),
+        DurationDistributions.fit(phones, durations, count=count),
+        PhoneCalibration(1.0, np.zeros(count)),
+    )
+
+
+def learn_sounds(
+    model: AcousticModel, network: Network, batches: Sequence[Batch], executor: Executor
+) -> StateSounds:
+    batches = batches[:: sum(len(batch.vectors) for batch in batches) // _MOST_FRAMES + 1]
+    return StateSounds.fit(*sum_over(executor, partial(_hear, model, network), batches))
+
+
+def _hear(model: AcousticModel, network: Network, batches: list[Batch]) -> list[Floats]:
+    """Each state's sum of the network's posteriors, which change only once a step."""
+    states = np.concatenate([aligned_states(best_paths(model, batch)[0]) for batch in batches])
+    values = np.concatenate([batch.vectors[:, -len(network.output) :] for batch in batches])
+    heard = network.part_posteriors(values[::STRIDE])
+    return [STRIDE * sums_by(states[::STRIDE], heard, model.mixtures.states)]
+
+
+def _observe(model: AcousticModel, batch: Batch) -> tuple[Ints, Floats, Ints, Ints]:
+    batch, scores = best_paths(model, batch)
+    states, aligned = aligned_states(batch), batch.alignment != UNALIGNED
+    log_likelihoods = along(scores, batch.graph.output[batch.alignment])
+    # Every frame of one phone, in one clip, has the same first graph state.
+    clip = np.repeat(np.arange(len(batch.clips)), np.diff(batch.bounds))
+    first_state = batch.alignment - model.tying.state_position[states]
+    start, end = runs(first_state * len(batch.clips) + clip).T
+    phones = model.tying.state_phone[states[start]]
+    spoken = aligned[start] & (phones >= PAUSES)
+    return states[aligned], log_likelihoods[aligned], phones[spoken], (end - start)[spoken]

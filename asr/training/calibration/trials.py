@@ -1,0 +1,132 @@
+"""Held-out trials for calibration: right words, and each way of being wrong made on purpose."""
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from asr.arrays import Bools, Floats, Ints
+from asr.decoding.aligner import force
+from asr.decoding.engine import Engine
+from asr.decoding.evidence import Decoding
+from asr.evaluation.error_rate import ErrorCounts, count_errors, right_words
+from asr.language.text import word_key
+from asr.model.tying import FILLER
+from asr.training.data.held_out import Example
+from confidence.measures import Measurements
+
+
+@dataclass
+class Trial:
+    """What one clip gave.
+
+    Attributes:
+        tables: For each kind of word, its (words, measures) values.
+        right: Which decoded words were right; "decoded" is their table.
+        removed: How many spoken words were made unknown.
+    """
+
+    tables: dict[str, Floats] = field(default_factory=dict)
+    right: Bools = field(default_factory=lambda: np.zeros(0, bool))
+    errors: ErrorCounts = field(default_factory=ErrorCounts)
+    removed: int = 0
+
+
+@dataclass(frozen=True)
+class Examiner:
+    """Runs trials on an engine, recording the measures called `names`."""
+
+    engine: Engine
+    names: tuple[str, ...]
+    seed: int
+
+    def speech(self, number: int, example: Example) -> Trial:
+        """Decode a clip as it is, and then with one of its words out of the vocabulary."""
+        scored = self.engine.score(example.vectors)
+        decoding = self.engine.decode(example.vectors, scored=scored)
+        heard = decoding.words if decoding else ()
+        trial = Trial(errors=count_errors(example.words, heard))
+        trial.right = np.array(right_words(example.words, heard), dtype=bool)
+        trial.tables["decoded"] = self._table(decoding)
+        if decoding is None or not trial.right.any():
+            return trial
+        # Only a word that was heard rightly is removed, as that tells where it was said.
+        rng = np.random.default_rng([self.seed, number])
+        alignment = decoding.alignment
+        word = int(rng.choice(alignment.words[trial.right]))
+        spans = alignment.word_spans[(alignment.words == word) & trial.right]
+        deprived = self._without(word, example.vectors, scored)
+        trial.removed = len(spans)
+        if deprived is not None:
+            start, end = deprived.alignment.word_spans.T[:, :, None]
+            overlap = np.minimum(end, spans[:, 1]) - np.maximum(start, spans[:, 0])
+            covering = (2 * overlap >= np.minimum(end - start, np.diff(spans)[:, 0])).any(axis=1)
+            trial.tables["unknown"] = self._table(deprived)[covering]
+        return trial
+
+    def noise(self, number: int, example: Example) -> Trial:
+        """Decode non-speech. Real noises are less like the filler's, so it sits out every other."""
+        vectors = example.vectors
+        features, scores = self.engine.score(vectors)
+        if number % 2:
+            scores[:, FILLER] = np.minimum(scores[:, FILLER], np.median(scores, axis=1))
+        decoding = self.engine.decode(vectors, scored=(features, scores))
+        return Trial({"noise": self._table(decoding)})
+
+    def talk(self, number: int, example: Example) -> Trial:
+        """Decode speech that holds no word of the vocabulary."""
+        table = self._table(self.engine.decode(example.vectors))
+        return Trial({"unknown": table}, removed=max(len(table), 1))
+
+    def swapped(self, number: int, example: Example) -> Trial:
+        """Align a clip to its transcript, with one word swapped for another in every other clip."""
+        rng = np.random.default_rng([self.seed, number])
+        words, wrong = list(example.words), np.zeros(len(example.words), bool)
+        if len(words) > 2 or number % 2:
+            place = rng.integers(len(words))
+            sounds = self.engine.model.vocabulary.pronunciations
+            other = word_key(self.engine.model.language.words[rng.integers(self._vocabulary_size)])
+            if set(sounds[other]).isdisjoint(sounds[words[place]]):
+                words[place], wrong[place] = other, True
+        decoding = force(self.engine, example.vectors, words)
+        if decoding is None:
+            return Trial()
+        table = self._table(decoding)
+        return Trial({"said": table[~wrong], "unsaid": table[wrong]})
+
+    @property
+    def _vocabulary_size(self) -> int:
+        return len(self.engine.model.language.words)
+
+    def _table(self, decoding: Decoding | None) -> Floats:
+        if decoding is None:
+            return np.zeros((0, len(self.names)))
+        measurements = Measurements(decoding, self.engine.system.norms)
+        return np.column_stack([measurements[name] for name in self.names])
+
+    def _without(
+        self, word: int, vectors: Floats, scored: tuple[Floats, Floats]
+    ) -> Decoding | None:
+        """Decode as if the word had never been trained: a real unknown word has no states."""
+        graph, (features, scores) = self.engine.graph(), scored
+        hmm = graph.hmm
+        jump_weight = np.where(graph.word[hmm.jump_target] == word, -np.inf, hmm.jump_weight)
+        own = np.zeros(scores.shape[1], bool)
+        if self.engine.model.vocabulary.whole_words:
+            own[hmm.output[graph.word == word]] = True
+        scores = np.where(own, scores.min(axis=1, keepdims=True), scores)
+        graph = replace(graph, hmm=hmm._replace(jump_weight=jump_weight))
+        decoding = self.engine.decode(vectors, graph=graph, scored=(features, scores))
+        if decoding is not None and decoding.sensory_posteriors is not None:
+            posteriors = decoding.sensory_posteriors
+            posteriors[:, decoding.inventory.phone[own]] = 0
+            posteriors /= posteriors.sum(axis=1, keepdims=True)
+        return decoding
+
+
+def phone_trial(engine: Engine, example: Example) -> tuple[Floats, Ints]:
+    """Each aligned phone's (segments, phones) log likelihoods, and (segments,) its identity."""
+    decoding = force(engine, example.vectors, example.words)
+    if decoding is None:
+        return np.zeros((0, len(engine.model.vocabulary.phones))), np.zeros(0, int)
+    measurements = Measurements(decoding, engine.model.plain.norms)
+    return measurements.phone_log_likelihoods, decoding.alignment.phones

@@ -1,0 +1,1 @@
+"""Preparing recordings: vectors, altered copies, batches, and what to hold out."""

@@ -1,0 +1,183 @@
+"""Reads the training recordings once, and keeps their vectors in a file that is mapped."""
+
+import tempfile
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from asr.arrays import Floats
+from asr.corpus.utterance import Utterance
+from asr.errors import AsrError
+from asr.features.front_end import Analysis, FrontEnd
+from asr.language.text import word_key
+from asr.parallel import Executor, apply_to_each
+from asr.progress import Progress
+from asr.simulation.surroundings import Surroundings
+from asr.training.data.augmentation import augment, synthetic_non_speech
+from asr.training.data.batches import Batch, Clip
+from asr.training.data.survey import load_samples
+from asr.training.options import TrainingOptions
+
+_LEAST_FRAMES = 6
+_CLIPS_A_BATCH, _CLIPS_A_JOB = 24, 40
+_NON_SPEECH_CLIPS = (48, 240)
+
+
+# The place, speaker and utterance of recordings that share a transcript.
+_Group = list[tuple[int, int, Utterance]]
+
+
+class Skipped(NamedTuple):
+    """A recording that training could not use, by its place in the list."""
+
+    utterance: int
+    reason: str
+
+
+@dataclass(frozen=True)
+class Extractor:
+    """Turns recordings into batches."""
+
+    front_end: FrontEnd
+    options: TrainingOptions
+    surroundings: Surroundings
+    seed: int
+
+    def recordings(self, group: _Group) -> tuple[list[Batch], list[Skipped]]:
+        """The batch of a group, if any of it is usable, and the rest."""
+        copies = self.options.augmented_copies + 1
+        clips, skipped = [], []
+        for place, speaker, utterance in group:
+            try:
+                samples = load_samples(utterance, self.front_end.options.rate)
+            except AsrError as error:
+                skipped.append(Skipped(place, str(error)))
+                continue
+            wanted = copies if len(samples) >= _LEAST_FRAMES * self.front_end.options.step else 1
+            altered = [self._altered(samples, place, speaker, copy) for copy in range(wanted)]
+            analyses = self._analyse(altered)
+            if 0 not in analyses:
+                if utterance.words:
+                    skipped.append(Skipped(place, f"{utterance.path}: silent or too short"))
+                continue
+            for copy, analysis in analyses.items():
+                clip = Clip(place, copy, speaker * copies + copy, float(analysis.speech.sum()))
+                clips.append((clip, self.front_end.vectors(analysis)))
+        clips.sort(key=lambda entry: entry[0].copy)
+        words = tuple(map(word_key, group[0][2].words or ()))
+        return ([_pack(words, clips)] if clips else []), skipped
+
+    def non_speech(self, number: int) -> Batch:
+        rng = np.random.default_rng([self.seed, 2, number])
+        rate, noises, sounds = self.front_end.options.rate, self.surroundings.noises, []
+        for _ in range(_CLIPS_A_BATCH):
+            samples = synthetic_non_speech(rate, rng)
+            if noises and rng.random() < 0.5:
+                noise = noises[rng.integers(len(noises))]
+                samples = noise[rng.integers(max(len(noise) - rate, 1)) :][:rate]
+            sounds.append(samples)
+        clips = [
+            (Clip(-1, 1, -1, float(analysis.speech.sum())), self.front_end.vectors(analysis))
+            for analysis in self._analyse(sounds).values()
+        ]
+        return _pack((), clips)
+
+    def unseen_non_speech(self, executor: Executor, count: int) -> list[Floats]:
+        """The vectors of about `count` clips that differ from those of `extract`."""
+        first = _NON_SPEECH_CLIPS[1] // _CLIPS_A_BATCH
+        numbers = range(first, first + int(np.clip(count, 48, 144)) // _CLIPS_A_BATCH)
+        batches = executor.map(self.non_speech, numbers, holds_gil=True)
+        return [batch.vectors[span] for batch in batches for span in batch.spans()]
+
+    def _altered(self, samples: Floats, place: int, speaker: int, copy: int) -> Floats:
+        if copy == 0:
+            return samples
+        return augment(
+            samples,
+            self.front_end.options.rate,
+            voice=np.random.default_rng([self.seed, 0, speaker, copy]),
+            rng=np.random.default_rng([self.seed, 1, place, copy]),
+            surroundings=self.surroundings,
+            harsh_share=self.options.harsh_share,
+            telephone_share=self.options.telephone_share,
+        )
+
+    def _analyse(self, sounds: Sequence[Floats]) -> dict[int, Analysis]:
+        """By their places, leaving out any that is too short."""
+        energies = enumerate(map(self.front_end.energies, sounds))
+        usable = {place: each for place, each in energies if len(each) >= _LEAST_FRAMES}
+        return dict(zip(usable, self.front_end.analyse_each(list(usable.values())), strict=True))
+
+
+def extract(
+    utterances: Sequence[Utterance],
+    held_out: Collection[int],
+    extractor: Extractor,
+    executor: Executor,
+    progress: Progress,
+) -> tuple[list[Batch], list[Skipped]]:
+    """Batches of the recordings, their altered copies and generated non-speech.
+
+    No batch mixes `held_out` recordings with others.
+    """
+    groups = _group(utterances, held_out, extractor.options.augmented_copies + 1)
+    skipped: list[Skipped] = []
+
+    def batches() -> Iterable[Batch]:
+        jobs = executor.map(partial(apply_to_each, extractor.recordings), groups, holds_gil=True)
+        for done, found in enumerate(jobs, start=1):
+            for some, failed in found:
+                skipped.extend(failed)
+                yield from some
+            progress("reading recordings", done, len(groups))
+        count = int(np.clip(len(utterances) // 4, *_NON_SPEECH_CLIPS))
+        yield from executor.map(
+            extractor.non_speech, range(count // _CLIPS_A_BATCH), holds_gil=True
+        )
+
+    return _move_to_disk(batches(), extractor.front_end.width), sorted(skipped)
+
+
+def _group(
+    utterances: Sequence[Utterance], held_out: Collection[int], copies: int
+) -> list[list[_Group]]:
+    """Jobs, each a list of groups that share a transcript."""
+    speakers: dict[str | int, int] = {}
+    alike: dict[tuple[bool, tuple[str, ...]], _Group] = defaultdict(list)
+    for place, utterance in enumerate(utterances):
+        speaker = speakers.setdefault(utterance.speaker or place, len(speakers))
+        words = tuple(map(word_key, utterance.words or ()))
+        alike[place in held_out, words].append((place, speaker, utterance))
+    jobs: list[list[_Group]] = [[]]
+    for members in alike.values():
+        for start in range(0, len(members), _CLIPS_A_BATCH):
+            if sum(map(len, jobs[-1])) * copies >= _CLIPS_A_JOB:
+                jobs.append([])
+            jobs[-1].append(members[start : start + _CLIPS_A_BATCH])
+    return jobs
+
+
+def _pack(words: tuple[str, ...], clips: list[tuple[Clip, Floats]]) -> Batch:
+    described, vectors = zip(*clips, strict=True)
+    return Batch(words, described, np.concatenate(vectors), np.cumsum([0, *map(len, vectors)]))
+
+
+def _move_to_disk(batches: Iterable[Batch], width: int) -> list[Batch]:
+    """The file has no name, so the system frees it however the process ends."""
+    kept = []
+    try:
+        with tempfile.TemporaryFile() as file:
+            for batch in batches:
+                file.write(batch.vectors.tobytes())
+                kept.append(replace(batch, vectors=np.empty((len(batch.vectors), 0))))
+            file.flush()
+            store = np.asarray(np.memmap(file, np.float32, "r+")).reshape(-1, width)
+    except OSError as error:
+        folder = tempfile.gettempdir()
+        raise AsrError(f"{folder}: cannot keep features there ({error}); set TMPDIR") from None
+    parts = np.split(store, np.cumsum([len(batch.vectors) for batch in kept])[:-1])
+    return [replace(batch, vectors=part) for batch, part in zip(kept, parts, strict=True)]

@@ -1,0 +1,119 @@
+"""General speech, which every model learns to tell from its own words.
+
+A few minutes of other people's talk ship as mel energies, from which any front end can make its
+own vectors. They train one mixture for speech of any kind, and serve as wrong words in calibration.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cache, partial
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from asr.arrays import Floats
+from asr.corpus.utterance import Utterance
+from asr.decoding.segments import Recording
+from asr.features.front_end import FrontEnd, find_speech
+from asr.features.mfcc import FeatureOptions, Mfcc
+from asr.features.network import ANALYSIS, BANDS
+from asr.features.transforms import rows_at
+from asr.language.shipped import shipped_file
+from asr.parallel import Executor, in_jobs
+from asr.products import product
+
+FINE_BANDS = Mfcc.design(replace(ANALYSIS, filters=64, low_hz=20.0, high_hz=8000.0))
+_RANGE_DB = 80
+_MOST_NEGATIVES, _NEGATIVE_SECONDS = 600, 900.0
+_CLIPS_A_BLOCK = 8
+
+
+class Talk(NamedTuple):
+    """A clip: its words, its (frames, width) vectors, and (frames,) weights of speech."""
+
+    words: tuple[str, ...]
+    vectors: Floats
+    speech: Floats
+
+
+def save_talk(clips: Sequence[tuple[Sequence[str], Floats]], path: Path) -> None:
+    """Keep each clip's words, and its energies in FINE_BANDS as whole decibels below its peak."""
+    below = [-10 * np.log10(energies / energies.max() + 1e-12) for _, energies in clips]
+    np.savez_compressed(
+        path,
+        words=np.array([" ".join(words) for words, _ in clips]),
+        frames=np.array([len(each) for each in below]),
+        decibels=np.rint(np.minimum(np.concatenate(below), _RANGE_DB)).astype(np.uint8),
+    )
+
+
+@cache
+def shipped_talk() -> list[tuple[tuple[str, ...], Floats]]:
+    """Each clip's words and (frames, fine bands) energies."""
+    with np.load(shipped_file("talk.npz")) as file:
+        powers = 10 ** (np.arange(_RANGE_DB + 1, dtype=np.float32) / -10)
+        clips = np.split(powers[file["decibels"]], np.cumsum(file["frames"])[:-1])
+        return [
+            (tuple(text.split()), clip) for text, clip in zip(file["words"], clips, strict=True)
+        ]
+
+
+def general_speech(
+    front_end: FrontEnd, negatives: Sequence[Utterance], executor: Executor
+) -> list[Talk]:
+    """The shipped talk as this front end would have heard it, and some of the user's own."""
+    options = front_end.options
+    banks = [front_end.mfcc, BANDS] if front_end.network else [front_end.mfcc]
+    matrix = np.hstack([_rebinning(bank, options.rate / 2) for bank in banks]).astype(np.float32)
+    clips = shipped_talk()
+    blocks = [clips[at : at + _CLIPS_A_BLOCK] for at in range(0, len(clips), _CLIPS_A_BLOCK)]
+    shipped = executor.map(partial(_rebinned, front_end, matrix), blocks)
+    negatives = negatives[:: len(negatives) // _MOST_NEGATIVES + 1]
+    share = _NEGATIVE_SECONDS / max(len(negatives), 1)
+    own = in_jobs(executor, partial(_read, front_end, share), negatives)
+    return [clip for some in (*shipped, *own) for clip in some]
+
+
+def _rebinned(
+    front_end: FrontEnd, matrix: Floats, clips: list[tuple[tuple[str, ...], Floats]]
+) -> list[Talk]:
+    pace = front_end.options.frame_seconds / ANALYSIS.frame_seconds
+    paced = (rows_at(fine, math.ceil(len(fine) / pace), pace) for _, fine in clips)
+    analyses = front_end.analyse_each([product(fine, matrix) for fine in paced])
+    return [
+        Talk(words, front_end.vectors(analysis), analysis.speech)
+        for (words, _), analysis in zip(clips, analyses, strict=True)
+    ]
+
+
+def _read(front_end: FrontEnd, seconds: float, utterance: Utterance) -> list[Talk]:
+    """The speech in about the first `seconds` of a recording."""
+    clips = []
+    for segment in Recording.of(utterance).segments(front_end):
+        if not segment.steady:
+            own = np.ascontiguousarray(segment.energies[:, : front_end.options.filters])
+            clips.append(Talk(utterance.words or (), segment.vectors, find_speech(own)[0]))
+            if (seconds := seconds - segment.seconds) <= 0:
+                break
+    return clips
+
+
+def _rebinning(bank: Mfcc, top_hz: float) -> Floats:
+    """(fine bands, filters): spread each fine band over its frequencies, and filter those anew."""
+    fine_hz, hertz = _frequencies(ANALYSIS), _frequencies(bank.options)
+    density = FINE_BANDS.filterbank / FINE_BANDS.filterbank.sum(axis=0)
+    density = density / _emphasis(ANALYSIS)[:, None]
+    spectra = np.array([np.interp(hertz, fine_hz, band) for band in density.T])
+    return np.asarray(spectra * _emphasis(bank.options) * (hertz <= top_hz) @ bank.filterbank)
+
+
+def _frequencies(options: FeatureOptions) -> Floats:
+    return np.fft.rfftfreq(options.fft_size, 1 / options.rate)
+
+
+def _emphasis(options: FeatureOptions) -> Floats:
+    """The gain in power of pre-emphasis at each frequency."""
+    turn = np.exp(-2j * np.pi * _frequencies(options) / options.rate)
+    return np.asarray(np.abs(1 - options.preemphasis * turn) ** 2)

@@ -1,0 +1,152 @@
+"""Training as programs and the command call it."""
+
+import inspect
+import logging
+import os
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Literal, NamedTuple, ParamSpec
+
+from asr.corpus.for_training import read_together, take_stock
+from asr.corpus.layouts import read_inputs
+from asr.decoding.engine import Engine
+from asr.decoding.languages import StrPath, read_language
+from asr.errors import AsrError
+from asr.files import refuse_overwriting
+from asr.language.lexicon import read_lexicon, require_words
+from asr.model.file import save_model
+from asr.model.model import Model
+from asr.parallel import open_executor
+from asr.progress import Progress, no_progress
+from asr.recognizer import Recognizer
+from asr.training.checkpoint import Checkpoint
+from asr.training.data.batches import recorded_only, with_graphs
+from asr.training.data.training_set import prepare
+from asr.training.options import load_options
+from asr.training.recipe import Recipe
+from asr.training.screening import suspects
+
+_log = logging.getLogger(__name__)
+_Options = ParamSpec("_Options")
+
+
+class Trained(NamedTuple):
+    """A model, with a line on each recording that was left out or looks mistranscribed."""
+
+    model: Model
+    skipped: list[str]
+    suspects: list[str]
+
+
+def train_model(
+    data: StrPath | Sequence[StrPath],
+    output: StrPath | None = None,
+    *,
+    lexicon: StrPath | None = None,
+    words: Sequence[str] | None = None,
+    grammar: StrPath | None = None,
+    lm: StrPath | None = None,
+    preset: Literal["fast", "default", "best"] = "default",
+    config: StrPath | None = None,
+    noise: StrPath | None = None,
+    rooms: StrPath | None = None,
+    negatives: StrPath | None = None,
+    seed: int = 0,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    progress: Progress = no_progress,
+) -> Trained:
+    """Train a recognizer on transcribed recordings. Messages go to the "asr" logger.
+
+    Args:
+        data: One or more manifests, folders or other layouts of recordings.
+        output: Where to save the model. With it, a run that was killed resumes.
+        lexicon: Pronunciations, for a phone model; without them each word is modelled whole.
+        words, grammar, lm: The language to store and calibrate for; by default the transcripts'.
+        config: A TOML file of settings that override the preset's.
+        noise: A folder of recordings without speech, to mix in and to learn to ignore.
+        rooms: A folder of impulse responses, for the altered copies to be heard in.
+        negatives: Recordings of speech that holds none of the words, to learn to ignore.
+        jobs, scheduler: How many threads to use, or the address of a Dask scheduler.
+        progress: Called with the stage's name, the steps done and the steps in all.
+    """
+    if seed < 0:
+        raise AsrError(f"the seed must not be negative, and is {seed}")
+    paths = [Path(data)] if isinstance(data, str | os.PathLike) else [Path(each) for each in data]
+    output, lexicon, grammar, lm, config = map(_path, (output, lexicon, grammar, lm, config))
+    options, language = load_options(preset, config), read_language(words, grammar, lm)
+    entries = read_lexicon(lexicon) if lexicon else None
+    if output is not None:
+        _check_output(output, [*paths, lexicon, grammar, lm, config])
+    corpus = read_together(paths, progress)
+    noises = corpus.noises + (read_inputs(Path(noise)) if noise else [])
+    others = corpus.negatives + (read_inputs(Path(negatives)) if negatives else [])
+    responses = read_inputs(Path(rooms)) if rooms else []
+    if entries is not None:
+        require_words(entries, (each.words or () for each in corpus.utterances), str(lexicon))
+    resume = None
+    if output is not None:
+        recordings = corpus.utterances + others + noises + responses
+        refuse_overwriting([output], [each.path for each in recordings])
+        if output.is_file() or not output.exists():
+            resume = output.with_name(f"{output.name}.checkpoint")
+    with open_executor(jobs, scheduler) as executor:
+        corpus = take_stock(corpus, executor, progress)
+        utterances = corpus.utterances
+        prepared = prepare(
+            utterances,
+            lexicon=entries,
+            language=language,
+            noises=noises,
+            rooms=responses,
+            negatives=others,
+            options=options,
+            preset=str(preset),  # the command gives an enum, which would change the fingerprint
+            seed=seed,
+            executor=executor,
+            progress=progress,
+        )
+        model = Recipe(
+            prepared, Checkpoint(resume, prepared.fingerprint()), executor, progress
+        ).run()
+        if output is not None:
+            save_model(model, output)
+        if resume is not None:
+            resume.unlink(missing_ok=True)
+        pronunciations, tying = model.vocabulary.pronunciations, model.plain.acoustic.tying
+        recorded = with_graphs(recorded_only(prepared.batches), pronunciations, tying)
+        doubts = [
+            f'{utterances[place].path}: marked "{" ".join(utterances[place].words or ())}", '
+            f"but {reason}"
+            for place, reason in suspects(Engine(model), recorded, executor)
+        ]
+    for message in (*(f"check {doubt}" for doubt in doubts), *model.summary.notes):
+        _log.warning("%s", message)
+    return Trained(model, [reason for _, reason in prepared.skipped], doubts)
+
+
+def _returning_recognizer(function: Callable[_Options, Trained]) -> Callable[_Options, Recognizer]:
+    """The same call and the same help, so that the options are spelt out only once."""
+
+    def train(*arguments: _Options.args, **options: _Options.kwargs) -> Recognizer:
+        return Recognizer(Engine(function(*arguments, **options).model))
+
+    signature = inspect.signature(function).replace(return_annotation=Recognizer)
+    vars(train)["__signature__"] = signature
+    train.__doc__, train.__qualname__ = function.__doc__, train.__name__
+    return train
+
+
+train = _returning_recognizer(train_model)
+
+
+def _path(value: StrPath | None) -> Path | None:
+    return None if value is None else Path(value)
+
+
+def _check_output(output: Path, files: list[Path | None]) -> None:
+    if output.is_dir():
+        raise AsrError(
+            f"{output}: is a folder; name the model file, such as {output / 'model.npz'}"
+        )
+    refuse_overwriting([output], filter(None, files))

@@ -1,0 +1,131 @@
+"""Why each decoded word has the confidence that it has."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from asr.arrays import Floats
+from asr.decoding.engine import Belief
+from asr.model.model import Model
+from asr.workings.trellis import state_name
+from confidence import pinto
+from confidence.fusion import INPUTS, inputs_of
+from confidence.measures import Measurements
+
+# Contributions count from an input of 0, which for these would be a word that is not there.
+_ORDINARY = {"completeness": 1.0, "frames": 30.0}
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class StateFit:
+    """One stay in a state, beside that state's training frames.
+
+    Attributes:
+        log_likelihoods: (frames,) of the stay.
+        grid, cumulative: (points,) log likelihoods, and the share of training frames below each.
+        confidence: The geometric mean of that share over the stay's frames.
+    """
+
+    label: str
+    log_likelihoods: Floats
+    grid: Floats
+    cumulative: Floats
+    confidence: float
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class DurationFit:
+    """How many frames a phone lasted, beside the `histogram` of each length in training.
+
+    `confidence` is the chance of a length at least this far from the mean.
+    """
+
+    phone: str
+    frames: int
+    histogram: Floats
+    confidence: float
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Explanation:
+    """One word's confidence, which is 1 / (1 + the sum of `odds_against`).
+
+    Attributes:
+        odds_against: For each way of being wrong: "confused" with another known word, an
+            "unknown" word, or "noise".
+        contributions: For each way, what each measure adds to the log odds of being right.
+            Length and completeness count from those of a whole word of 30 frames.
+        baselines: For each way, the rest of those log odds: a constant, and the prior.
+    """
+
+    odds_against: Mapping[str, float]
+    contributions: Mapping[str, Mapping[str, float]]
+    baselines: Mapping[str, float]
+    states: tuple[StateFit, ...]
+    durations: tuple[DurationFit, ...]
+
+
+def explain(belief: Belief, model: Model) -> tuple[Explanation, ...]:
+    measurements, odds = belief.measurements, belief.weighed._asdict()
+    fusion, alignment = model.plain.fusion, measurements.alignment
+    inputs = inputs_of(measurements, fusion.names)
+    from_ordinary = {
+        name: values - INPUTS[name](np.array(_ORDINARY[name])) if name in _ORDINARY else values
+        for name, values in inputs.items()
+    }
+    states = _state_fits(measurements, model.vocabulary.phones)
+    durations = _duration_fits(measurements, model.vocabulary.phones)
+    explanations = []
+    for word in range(len(alignment.words)):
+        against = {way: float(values[word]) for way, values in odds.items()}
+        terms = {
+            way: {
+                name: weight * float(from_ordinary[name][word]) if weight else 0.0
+                for name, weight in getattr(fusion, way).weights.items()
+            }
+            for way in odds
+        }
+        with np.errstate(divide="ignore"):  # with no unknown words expected, their odds are 0
+            rest = {way: float(-np.log(against[way]) - sum(terms[way].values())) for way in odds}
+        explanations.append(
+            Explanation(
+                odds_against=against,
+                contributions=terms,
+                baselines=rest,
+                states=tuple(states[slice(*measurements.word_stays[word])]),
+                durations=tuple(durations[slice(*alignment.word_phones[word])]),
+            )
+        )
+    return tuple(explanations)
+
+
+def _state_fits(measurements: Measurements, phones: Sequence[str]) -> list[StateFit]:
+    trained, stays = measurements.norms.likelihoods, measurements.stays
+    states = measurements.alignment.states[stays[:, 0]]
+    confidences = pinto.geometric_mean(measurements.frame_confidence, stays)
+    return [
+        StateFit(
+            label=state_name(measurements.evidence.inventory, phones, state),
+            log_likelihoods=measurements.standings.score[start:end],
+            grid=trained.mean[state] + trained.deviation[state] * pinto.GRID,
+            cumulative=trained.cumulative[state],
+            confidence=float(confidence),
+        )
+        for state, (start, end), confidence in zip(states, stays, confidences, strict=True)
+    ]
+
+
+def _duration_fits(measurements: Measurements, phones: Sequence[str]) -> list[DurationFit]:
+    trained = measurements.norms.durations
+    spoken, lengths = measurements.alignment.phones, measurements.phone_durations
+    confidences = trained.confidence(spoken, lengths)
+    return [
+        DurationFit(
+            phone=phones[phone],
+            frames=int(frames),
+            histogram=trained.probability[phone],
+            confidence=float(confidence),
+        )
+        for phone, frames, confidence in zip(spoken, lengths, confidences, strict=True)
+    ]
