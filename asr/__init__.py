@@ -10,12 +10,12 @@ from typing import TYPE_CHECKING, Any
 from asr.errors import AsrError
 
 if TYPE_CHECKING:
+    from asr.api.inspector import Inspection, inspect
+    from asr.api.recognizer import Recognizer
+    from asr.api.training import train
     from asr.decoding.live import LiveStream
     from asr.decoding.results import Alternative, Phone, Result, Rule, State, Stretch, Word
-    from asr.recognizer import Recognizer
-    from asr.report.inspector import Inspection, inspect
     from asr.simulation.synthesis import synthesize
-    from asr.training.run import train
 
 __all__ = [
     "Alternative",
@@ -36,12 +36,12 @@ __all__ = [
 
 # Imported on first use, so that `asr --help` does not wait for numba.
 _HOMES = {
-    "Inspection": "asr.report.inspector",
+    "Inspection": "asr.api.inspector",
     "LiveStream": "asr.decoding.live",
-    "Recognizer": "asr.recognizer",
-    "inspect": "asr.report.inspector",
+    "Recognizer": "asr.api.recognizer",
+    "inspect": "asr.api.inspector",
     "synthesize": "asr.simulation.synthesis",
-    "train": "asr.training.run",
+    "train": "asr.api.training",
 }
 
 

@@ -37,15 +37,18 @@ def spectrogram(inspection: Workings, *, ax: Axes | None = None) -> Axes:
     """The mel energies that the features are made from, over 60 decibels."""
     ax, times = _axes(ax, _WIDE), inspection.times
     if len(times):
-        decibels = 10 * np.log10(inspection.mel_energies.T + 1e-12)
-        ax.imshow(
-            decibels,
-            extent=(times[0], times[-1] + inspection.frame_seconds, -0.5, len(decibels) - 0.5),
-            vmin=decibels.max() - _SPECTROGRAM_DECIBELS,
+        from librosa import power_to_db  # slow to import, and only this picture needs it
+        from librosa.display import specshow
+
+        power = inspection.mel_energies.T
+        specshow(
+            power_to_db(power, ref=np.max, amin=1e-12, top_db=_SPECTROGRAM_DECIBELS),
+            x_coords=np.append(times, times[-1] + inspection.frame_seconds),
+            y_coords=np.arange(len(power) + 1) - 0.5,
+            x_axis="s",
             cmap="cividis",
-            origin="lower",
-            aspect="auto",
-            interpolation="nearest",
+            shading="flat",
+            ax=ax,
         )
     filters = np.linspace(0, len(inspection.mel_hz) - 1, 4).round().astype(int)
     ax.set_yticks(filters, [f"{hz:.0f}" for hz in inspection.mel_hz[filters]])

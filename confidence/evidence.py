@@ -117,8 +117,8 @@ def span_means(values: Floats, spans: Ints) -> Floats:
     """
     table = np.array(values, np.float64, order="C")
     means = np.empty((len(spans), *table.shape[1:]))
-    columns = (table[:, None], means[:, None]) if table.ndim == 1 else (table, means)
-    _span_means(*columns, np.array(spans, np.int64, order="C"))
+    columns, results = (table[:, None], means[:, None]) if table.ndim == 1 else (table, means)
+    _span_means(columns, results, np.array(spans, np.int64, order="C"))
     return means
 
 

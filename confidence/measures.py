@@ -49,12 +49,15 @@ class FullEvidence(Evidence, Protocol):
 
 
 class Measurements:
-    """The measures of one recording. What several of them need is computed once."""
+    """The measures of one recording. What several of them need is computed once.
 
-    def __init__(self, evidence: FullEvidence, norms: Norms) -> None:
+    `known` holds any that the caller can judge better, having heard more than the evidence has.
+    """
+
+    def __init__(self, evidence: FullEvidence, norms: Norms, **known: Floats) -> None:
         self.evidence, self.norms = evidence, norms
         self.alignment = evidence.alignment
-        self._values: dict[str, Floats] = {}
+        self._values = known
 
     def __getitem__(self, name: str) -> Floats:
         """(words,) values of one of MEASURES."""

@@ -66,7 +66,7 @@ class LikelihoodDistributions:
     def frame_confidence(self, states: Ints, log_likelihoods: Floats) -> Floats:
         """(frames,) equation 8: the share of the state's training frames that scored lower."""
         place = ((log_likelihoods - self.mean[states]) / self.deviation[states] - GRID[0]) / _STEP
-        values = place.astype(np.float64)
+        values: Floats = place.astype(np.float64)
         _look_up(self.cumulative, states.astype(np.int64), values)
         return values
 

@@ -36,12 +36,16 @@ def fsdd() -> None:
     row("FSDD, leaving each speaker out", errors(*found))
 
 
-def few() -> None:
+def five_clips_a_word() -> list[Utterance]:
+    """The first clip of each command's first five speakers."""
     firsts: dict[tuple[str, ...] | None, dict[str | None, Utterance]] = {}
     for clip in utterances("commands", "train"):
         firsts.setdefault(clip.words, {}).setdefault(clip.speaker, clip)
-    five = [clip for by_speaker in firsts.values() for clip in list(by_speaker.values())[:5]]
-    model = model_file("commands-five", five)
+    return [clip for by_speaker in firsts.values() for clip in list(by_speaker.values())[:5]]
+
+
+def few() -> None:
+    model = model_file("commands-five", five_clips_a_word())
     _in_each_condition("commands, five clips a word", model, utterances("commands", "test"))
 
     arabic = utterances("arabic", "all")

@@ -1,212 +1,190 @@
 """Us beside the peers, in one run: python -m scripts.benchmark [--repeats N] [PART...]
 
-The parts are decoding, stages, training and start-up. It needs Debian's sphinxtrain, and an idle
-machine. Decoders get 16-bit samples that are already in memory, on one core.
+The parts are decoding, jobs, stages, training, peer-training and start-up. We are timed through
+the installed command, from files. It needs an idle machine, Debian's sphinxtrain, and for the
+comparisons with release 1, a clone of that given as --release-1.
 """
 
 import argparse
 import shutil
 import tempfile
-from collections import Counter
-from collections.abc import Callable, Sequence
-from functools import partial
+from collections.abc import Sequence
 from pathlib import Path
 from statistics import median
-from typing import Any
+from typing import NamedTuple
 
-import numpy as np
 import soundfile
 
-from asr.audio.samples import from_array
 from asr.blas import one_blas_thread
-from asr.corpus.utterance import Utterance
-from asr.decoding.engine import Engine
-from asr.decoding.one_recording import DecodeOptions, decode_together
-from asr.decoding.segments import Recording, analyse
-from asr.evaluation.error_rate import ErrorCounts, count_errors
+from asr.corpus.layouts import read_inputs
 from asr.language.shipped import shipped_file
-from asr.pauses.by_loudness import Piece
 from scripts import corpora, peers, timing
-from scripts.corpora import row, standard, utterances
-from scripts.timing import median_ratio, seconds_of
+from scripts.accuracy import five_clips_a_word
+from scripts.corpora import CORPORA, row, standard_file, utterances
+from scripts.stage_times import stage_times
+from scripts.timing import median_ratio
 
 _SPHINX_MODEL = corpora.MODELS / "sphinx"
 _BARE_KERNEL = "import numba\n@numba.njit(cache=True)\ndef f(x):\n    return x + 1\nf(1)\n"
+_KEYWORDS = ("alexa", "computer", "smart mirror")
+_ONE_CLIP = ("decode", shipped_file("sample.wav"), "--words", "lights on,seven three nine")
 
 
-def _samples(clips: Sequence[Utterance]) -> list[Any]:
-    return [soundfile.read(clip.path, dtype="int16")[0] for clip in clips]
+class Run(NamedTuple):
+    """How often to time each thing, a folder to work in, and the clone of release 1."""
+
+    repeats: int
+    work: Path
+    release_1: Path | None
 
 
-def _errors(clips: Sequence[Utterance], texts: Sequence[str]) -> str:
-    pairs = zip(clips, texts, strict=True)
-    counts = (count_errors(clip.words or (), text.split()) for clip, text in pairs)
-    return corpora.rate(sum(counts, ErrorCounts()))
+def _paths(corpus: str) -> list[Path]:
+    return [clip.path for clip in utterances(corpus, "test")]
 
 
-def _ours(
-    engine: Engine, clips: Sequence[Utterance], samples: list[Any], *, adapt: bool = False
-) -> peers.Decoded:
-    texts = [""] * len(clips)
-
-    def decode() -> None:
-        for speaker in corpora.speakers_of(clips):
-            own = [index for index, clip in enumerate(clips) if clip.speaker == speaker]
-            recordings = [Recording(from_array(samples[index], peers.RATE)) for index in own]
-            decoded = decode_together(engine, DecodeOptions(adapt=adapt), recordings)
-            for index, (result, *_) in zip(own, decoded, strict=True):
-                texts[index] = result.text
-
-    seconds = seconds_of(decode)
-    return peers.Decoded(tuple(texts), seconds, seconds)
+def _without_start_up(paths: Sequence[Path], *call: object, jobs: int = 1) -> float:
+    """The seconds that all the files take, less those that the first takes alone."""
+    every, first = (
+        timing.asr(call[0], *some, *call[1:], "--jobs", jobs, "--format", "json").seconds
+        for some in (paths, paths[:1])
+    )
+    return every - first
 
 
 def _train_sphinx() -> float:
     with tempfile.TemporaryDirectory() as work:
-        trained = peers.train_sphinx(corpora.CORPORA / "an4", Path(work))
+        trained = peers.train_sphinx(CORPORA / "an4", Path(work))
         shutil.copytree(trained.model, _SPHINX_MODEL, dirs_exist_ok=True)
     return trained.wall_seconds
 
 
-def decoding(repeats: int) -> None:
+def decoding(run: Run) -> None:
+    def compare(paths: list[Path], theirs: dict[str, Path], **ours: Sequence[object]) -> None:
+        times: dict[str, list[float]] = {name: [] for name in ("PocketSphinx", *ours)}
+        for _ in range(run.repeats):
+            times["PocketSphinx"].append(
+                peers.decode_pocketsphinx(paths[1:], **theirs).wall_seconds
+            )
+            for name, call in ours.items():
+                times[name].append(_without_start_up(paths, *call))
+        audio = sum(soundfile.info(path).duration for path in paths[1:])
+        for name, seconds in times.items():
+            row(name, round(audio / median(seconds)), median_ratio(times["PocketSphinx"], seconds))
+
+    def model(corpus: str, preset: str) -> tuple[object, ...]:
+        return "decode", "--model", standard_file(corpus, preset)
+
     if not _SPHINX_MODEL.exists():
         _train_sphinx()
-    row("test set", "decoder", "errors", "x real time", "times PocketSphinx's speed")
-    for corpus in ("an4", "commands"):
-        clips = utterances(corpus, "test")
-        samples, default = _samples(clips), standard(corpus)
-        language: dict[str, Any] = {"words": default.model.language.words}
-        if corpus == "an4":
-            language = {"model": _SPHINX_MODEL, **corpora.training_arguments(corpus)}
-        ours: dict[str, Callable[[], peers.Decoded]] = {
-            "default": partial(_ours, default, clips, samples),
-            "best": partial(_ours, standard(corpus, "best"), clips, samples),
-            "default, adapting": partial(_ours, default, clips, samples, adapt=True),
-        }
-        decoders: dict[str, Callable[[], peers.Decoded]] = {
-            "PocketSphinx": partial(peers.decode_pocketsphinx, samples, **language),
-            **ours,
-        }
-        with one_blas_thread:
-            for warm_up in ours.values():
-                warm_up()
-            rounds = [{name: run() for name, run in decoders.items()} for _ in range(repeats)]
-        times = {name: [each[name].wall_seconds for each in rounds] for name in decoders}
-        for name, seconds in times.items():
-            speed = round(sum(map(len, samples)) / peers.RATE / median(seconds))
-            errors = _errors(clips, rounds[0][name].hypotheses)
-            row(corpus, name, errors, speed, median_ratio(times["PocketSphinx"], seconds))
-
-
-def stages(repeats: int) -> None:
-    engine, spent = standard("an4"), Counter[str]()
-    sounds = [from_array(each, peers.RATE).samples for each in _samples(utterances("an4", "test"))]
-
-    def timed(stage: str, function: Callable[..., Any], *arguments: Any, **options: Any) -> Any:
-        outcome: list[Any] = []
-        took = seconds_of(lambda: outcome.append(function(*arguments, **options)))
-        spent[stage] += round(took * 1e9)
-        return outcome[0]
-
-    with one_blas_thread:
-        for repeat in range(repeats + 1):
-            for sound in sounds:
-                segment = timed(
-                    "features", analyse, engine.model.front_end, Piece(0, sound), peers.RATE
-                )
-                scored = timed("scoring", engine.score, segment.vectors)
-                decoded = timed("Viterbi", engine.decode, segment.vectors, scored=scored)
-                timed("word graph", getattr, decoded, "arcs")
-                timed("confidence", engine.believe, decoded)
-                spent["frames"] += len(segment.vectors)
-            if repeat == 0:
-                spent.clear()
-        square = np.ones((1024, 1024), np.float32)
-        peak = 2 * 1024**3 / min(seconds_of(lambda: square @ square) for _ in range(20))
-    frames = spent.pop("frames")
-    for stage, nanoseconds in spent.items():
-        row(stage, f"{nanoseconds / frames / 1000:.1f} microseconds a frame")
-    flops = (
-        2 * engine.model.plain.acoustic.mixtures.coefficients.size * frames / spent["scoring"] * 1e9
+    timing.asr(*_ONE_CLIP), timing.asr("spot", *_ONE_CLIP[1:])  # so that nothing is compiled later
+    words = " | ".join(corpora.standard("commands").model.language.words)
+    (ten := run.work / "ten.gram").write_text(f"#JSGF V1.0; grammar ten; public <a> = {words};")
+    (listed := run.work / "keywords").write_text("".join(f"{k} /1e-20/\n" for k in _KEYWORDS))
+    orders = CORPORA / "orders/orders.gram"
+    row("decoder", "x real time", "times PocketSphinx's speed")
+    compare(
+        _paths("commands"),
+        {"jsgf": ten},
+        commands_default=model("commands", "default"),
+        commands_fast=model("commands", "fast"),
     )
-    row(
-        "scoring", f"{flops / 1e9:.0f} of the machine's {peak / 1e9:.0f} GFLOPS: {flops / peak:.0%}"
-    )
+    an4 = {"hmm": _SPHINX_MODEL, "dict": corpora.AN4_LEXICON, "lm": corpora.AN4_LM}
+    compare(_paths("an4"), an4, an4_default=model("an4", "default"))
+    spoken = [clip.path for clip in read_inputs(CORPORA / "orders/test")][::2]
+    compare(spoken, {"jsgf": orders}, orders=("decode", "--grammar", orders))
+    spot = "spot", "--words", ",".join(_KEYWORDS)
+    compare(_paths("sentences")[::10], {"kws": listed}, spotting=spot)
 
 
-def training(repeats: int) -> None:
-    commands = utterances("commands", "train")
-    paths, labels = [clip.path for clip in commands], [" ".join(c.words or ()) for c in commands]
-    an4 = [
-        corpora.listing("an4", "train"),
-        "--lexicon",
-        corpora.AN4_LEXICON,
-        "--lm",
-        corpora.AN4_LM,
-    ]
-    ours: dict[str, list[object]] = {
-        "AN4 default": [*an4, "--jobs", 2],
-        "AN4 default, one job": [*an4, "--jobs", 1],
-        "AN4 best": [*an4, "--jobs", 2, "--preset", "best"],
-        "commands default": [corpora.listing("commands", "train"), "--jobs", 2],
+def jobs(run: Run) -> None:
+    paths, call = _paths("commands") * 2, ("decode", "--model", standard_file("commands"))
+    rounds = [[_without_start_up(paths, *call, jobs=n) for n in (1, 2)] for _ in range(run.repeats)]
+    row("decoding, one job / two", median_ratio(*zip(*rounds, strict=True)))
+
+
+def stages(run: Run) -> None:
+    for corpus in ("commands", "an4"):
+        stage_times(corpus, corpora.standard(corpus), _paths(corpus)[:200], run.repeats)
+
+
+def training(run: Run) -> None:
+    commands = corpora.listing("commands", "train")
+    five = corpora.manifest(run.work / "five.csv", five_clips_a_word())
+    calls: dict[str, tuple[object, ...]] = {
+        "commands": ("train", commands, "--jobs", 2, "-o", run.work / "two.npz"),
+        "commands, one job": ("train", commands, "--jobs", 1, "-o", run.work / "one.npz"),
+        "five clips a word": ("train", five, "-o", run.work / "five.npz"),
+        "one clip": ("decode", _paths("commands")[0], "--model", run.work / "five.npz"),
     }
-    times: dict[str, list[float]] = {name: [] for name in (*ours, "SphinxTrain", "hmmlearn")}
-    memory = {}
-    with tempfile.TemporaryDirectory() as work:
-        for _ in range(repeats):
-            times["SphinxTrain"].append(_train_sphinx())
-            for name, arguments in ours.items():
-                cost = timing.asr("train", *arguments, "-o", Path(work, name))
-                times[name].append(cost.seconds)
-                memory[name] = f"{cost.megabytes:.0f} MB"
-            with one_blas_thread:
-                hmmlearn = peers.train_hmmlearn(paths, labels)
-            times["hmmlearn"].append(hmmlearn.wall_seconds)
-        one, two = (
-            Path(work, name).read_bytes() for name in ("AN4 default, one job", "AN4 default")
-        )
+    costs: dict[str, list[timing.Cost]] = {name: [] for name in calls}
+    old = "train", commands, "--jobs", 2, "-o", run.work / "old.npz"
+    if run.release_1:
+        timing.asr("train", five, *old[-2:], clone=run.release_1)  # compiles its kernels
+    for _ in range(run.repeats):
+        for name, call in calls.items():
+            costs[name].append(timing.asr(*call))
+        if run.release_1:
+            costs.setdefault("release 1", []).append(timing.asr(*old, clone=run.release_1))
+    times = {name: [cost.seconds for cost in each] for name, each in costs.items()}
     for name, seconds in times.items():
-        row(name, f"{median(seconds):.1f} s", memory.get(name, ""))
+        row(name, f"{median(seconds):.1f} s", f"{costs[name][-1].megabytes:.0f} MB")
     for slow, fast in [
-        ("AN4 default", "SphinxTrain"),
-        ("AN4 best", "SphinxTrain"),
-        ("hmmlearn", "commands default"),
-        ("AN4 default, one job", "AN4 default"),
+        ("commands, one job", "commands"),
+        ("five clips a word", "one clip"),
+        ("commands", "release 1"),
     ]:
-        row(f"{slow} / {fast}", median_ratio(times[slow], times[fast]))
+        if fast in times:
+            row(f"{slow} / {fast}", median_ratio(times[slow], times[fast]))
+    one, two = ((run.work / name).read_bytes() for name in ("one.npz", "two.npz"))
     row("one job and two give the same file", one == two)
-    test = utterances("commands", "test")
-    heard = peers.decode_hmmlearn(_samples(test), hmmlearn.model)
-    row("hmmlearn's errors", _errors(test, heard.hypotheses))
 
 
-def start_up(repeats: int) -> None:
-    sample = shipped_file("sample.wav")
-    with tempfile.TemporaryDirectory() as work:
-        bare = Path(work, "bare.py")
-        bare.write_text(_BARE_KERNEL)
-        first = timing.asr("decode", sample, environment={"NUMBA_CACHE_DIR": work})
-        rounds = [
-            (timing.asr("--help"), timing.python(bare), timing.asr("decode", sample))
-            for _ in range(3 * repeats + 1)
-        ]
+def peer_training(run: Run) -> None:
+    clips, output = utterances("commands", "train"), ("-o", run.work / "model.npz")
+    labels = [" ".join(clip.words or ()) for clip in clips]
+    an4 = corpora.listing("an4", "train"), "--lexicon", corpora.AN4_LEXICON, "--lm", corpora.AN4_LM
+    rounds = []
+    for _ in range(run.repeats):
+        with one_blas_thread:
+            hmmlearn = peers.train_hmmlearn([clip.path for clip in clips], labels).wall_seconds
+        commands = timing.asr("train", corpora.listing("commands", "train"), *output).seconds
+        rounds.append(
+            (timing.asr("train", *an4, *output).seconds, _train_sphinx(), commands, hmmlearn)
+        )
+    columns = list(zip(*rounds, strict=True))
+    row("AN4 / SphinxTrain", f"{median(columns[0]):.0f} s", median_ratio(*columns[:2]))
+    row("commands / hmmlearn", f"{median(columns[2]):.0f} s", median_ratio(*columns[2:]))
+
+
+def start_up(run: Run) -> None:
+    (bare := run.work / "bare.py").write_text(_BARE_KERNEL)
+    rounds = [
+        (timing.asr("--help"), timing.python(bare), timing.asr(*_ONE_CLIP))
+        for _ in range(3 * run.repeats + 1)
+    ]
     helps, bares, clips = (
         [cost.seconds for cost in each] for each in zip(*rounds[1:], strict=True)
     )
     row("asr --help", f"{median(helps):.2f} s")
     row("one clip", f"{median(clips):.2f} s", f"{rounds[-1][2].megabytes:.0f} MB")
     row("one clip / a bare cached kernel", median_ratio(clips, bares))
-    row("the very first decode", f"{first.seconds:.1f} s")
+    for clone in dict.fromkeys([None, run.release_1]):
+        empty = {"NUMBA_CACHE_DIR": tempfile.mkdtemp(dir=run.work)}
+        first = timing.asr(*_ONE_CLIP[:2], environment=empty, clone=clone)
+        row("the very first decode" + " of release 1" * bool(clone), f"{first.seconds:.1f} s")
 
 
 def main() -> None:
-    parts = {"training": training, "decoding": decoding, "stages": stages, "start-up": start_up}
+    every = decoding, jobs, stages, training, peer_training, start_up
+    parts = {part.__name__.replace("_", "-"): part for part in every}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", default=list(parts))
     parser.add_argument("--repeats", type=int, default=3)
+    parser.add_argument("--release-1", type=Path)
     arguments = parser.parse_args()
     for part in arguments.parts:
-        parts[part](arguments.repeats)
+        with tempfile.TemporaryDirectory() as work:
+            parts[part](Run(arguments.repeats, Path(work), arguments.release_1))
 
 
 if __name__ == "__main__":

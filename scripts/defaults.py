@@ -161,7 +161,7 @@ def fit(preset: str, found: list[tuple[dict[str, list[Row]], Trials]]) -> None:
         new = blank.refitted(pooled("right"), pooled(*kinds), wrong_weight=weight, pull=3.0)
         _show(preset, way, new)
     assert fusion.spotted is not None
-    _show(preset, "spotted", fitted(fusion.spotted, [trials for _, trials in found]))
+    _show(preset, "spotted", fitted(fusion.spotted.weights, [trials for _, trials in found]))
 
 
 def _show(preset: str, way: str, model: Logistic) -> None:

@@ -41,7 +41,7 @@ from scripts.keyword_trials import Said, fitted_for_spotting
 # A third of the sentences is enough for Gaussians, and leaves the slower corpora a voice.
 _SENTENCE_EVERY = 3
 _HELD_OUT_EVERY = {"sentences": 25, "an4": 9, "commands": 9}
-_OPTIONS = replace(PRESETS["default"], held_out_share=0, telephone_share=0.25, sat_rounds=0)
+_OPTIONS = replace(PRESETS["default"], held_out_share=0, telephone_share=0.35, sat_rounds=0)
 _PAUSE_SECONDS = 0.12
 _MOST_LISTED_WORDS, _MOST_GRAMMAR_WORDS = 3, 10
 _MOST_GRAMMARS = 150

@@ -1,21 +1,23 @@
 """Fits the confidence of spotted keywords, on words and phrases of held-out speakers."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
+import librosa
 import numpy as np
 
 from asr.arrays import Floats
+from asr.audio.files import Audio
 from asr.corpus.utterance import Utterance
 from asr.decoding.results import Word
 from asr.decoding.segments import Recording
 from asr.decoding.spotting import Spotter, Windows
-from asr.evaluation.conditions import read_condition, recordings_under
+from asr.evaluation.conditions import Condition, read_condition
 from asr.language.text import word_key
 from asr.model.model import Model
-from asr.parallel import Executor
+from asr.parallel import Executor, in_jobs
 from confidence.fusion import INPUTS
 from confidence.logistic import Logistic
 from confidence.measures import available
@@ -23,10 +25,13 @@ from scripts.corpora import CORPORA
 
 TIMES_AN_HOUR = 20  # how often each keyword is taken to be said
 _PHONES = range(4, 13)
-_OWN, _OTHERS = 4, 6
+_OWN, _OTHERS, _ALONE = 3, 10, 2
+_TEMPO = (0.65, 1.0)
 
 Row = dict[str, float]
-_NOT_FOR_SPOTTING = ("c_max", "entropy_max", "isolation")
+# A recording, its words (none if it is just the keyword), and the keywords to spot in it.
+_Job = tuple[Recording, Sequence[Word], list[Sequence[Word]]]
+_NOT_FOR_SPOTTING = ("c_max", "entropy_max", "completeness")
 
 
 class Said(NamedTuple):
@@ -50,7 +55,7 @@ def candidates_in(spotter: Spotter, recording: Recording) -> list[tuple[Word, Ro
     names = available(wanted, model.plain.norms, knows_talk=True)
     return [
         (word, {name: float(measurements[name][0]) for name in names})
-        for segment in recording.segments(model.front_end, partial(Windows, 5.0, 0.0))
+        for segment in recording.segments(model.front_end, partial(Windows, 10.0, 0.0))
         for word, measurements in spotter.candidates(segment)
     ]
 
@@ -59,19 +64,25 @@ def inputs_of(rows: Sequence[Row]) -> dict[str, Floats]:
     return {name: INPUTS[name](np.array([row[name] for row in rows])) for name in rows[0]}
 
 
-def fitted(default: Logistic, trials: Sequence[Trials]) -> Logistic:
+def fitted(names: Iterable[str], trials: Sequence[Trials]) -> Logistic:
     true, false = [r for t in trials for r in t.true], [r for t in trials for r in t.false]
     weight = len(true) / TIMES_AN_HOUR / sum(each.hours for each in trials)
-    blank = Logistic(dict.fromkeys(default.weights, 0.0), 0.0)
+    blank = Logistic(dict.fromkeys(names, 0.0), 0.0)
     return blank.refitted(inputs_of(true), inputs_of(false), wrong_weight=weight, pull=3.0)
 
 
+def said_alone(tempo: float, audio: Audio) -> Audio:
+    """A piece of a sentence as a command would be said: more slowly, and between pauses."""
+    slower = librosa.effects.time_stretch(audio.samples, rate=tempo, n_fft=512)
+    return Audio(np.pad(slower, audio.rate // 2), audio.rate)
+
+
 def trials_of(model: Model, said: Sequence[Said], executor: Executor) -> list[Trials]:
-    """Two recordings in three are in noise."""
+    """Keywords are said within sentences, and alone. Two recordings in three are in noise."""
     rng, sounds = np.random.default_rng(0), model.vocabulary.pronunciations
     phrases = [
         [
-            tuple(word.word for word in part)
+            part
             for count in (1, 1, 2)
             for part in (words[at : at + count] for at in range(len(words) - count + 1))
             if sum(len(sounds[word_key(word.word)][0]) for word in part) in _PHONES
@@ -80,27 +91,41 @@ def trials_of(model: Model, said: Sequence[Said], executor: Executor) -> list[Tr
     ]
     pool = [phrase for each in phrases for phrase in each]
     noise = read_condition(CORPORA / "background/train", 10, None, model.front_end.options.rate)
-    recordings = recordings_under(noise, [each.clip for each in said])
-    jobs = []
-    for number, (each, own, recording) in enumerate(zip(said, phrases, recordings, strict=True)):
+    jobs: list[_Job] = []
+    for (clip, words), own in zip(said, phrases, strict=True):
         chosen = [own[n] for n in rng.permutation(len(own))[:_OWN]]
-        chosen += [pool[n] for n in rng.integers(len(pool), size=_OTHERS)]
-        heard = recording if number % 3 else Recording.of(each.clip)
-        jobs.append((heard, each.words, list(dict.fromkeys(chosen))))
-    return list(executor.map(partial(_trial, model), jobs, holds_gil=True))
+        others = [pool[n] for n in rng.integers(len(pool), size=_OTHERS)]
+        condition = noise if rng.random() < 2 / 3 else None
+        alter = partial(_heard, condition, len(jobs), None)
+        jobs.append((replace(Recording.of(clip), alter=alter), words, chosen + others))
+        for phrase in chosen[:_ALONE]:
+            piece = replace(clip, start=phrase[0].start, end=phrase[-1].end)
+            alter = partial(_heard, condition, len(jobs), rng.uniform(*_TEMPO))
+            jobs.append((replace(Recording.of(piece), alter=alter), (), [phrase]))
+    return list(in_jobs(executor, partial(_trial, model), jobs))
 
 
 def fitted_for_spotting(model: Model, said: Sequence[Said], executor: Executor) -> Model:
-    default = model.plain.fusion.spotted
-    assert default is not None
-    fusion = replace(model.plain.fusion, spotted=fitted(default, trials_of(model, said, executor)))
+    trials = trials_of(model, said, executor)
+    spotted = fitted(next(row for each in trials for row in each.true), trials)
+    fusion = replace(model.plain.fusion, spotted=spotted)
     return replace(model, plain=replace(model.plain, fusion=fusion))
 
 
-def _trial(model: Model, job: tuple[Recording, Sequence[Word], list[tuple[str, ...]]]) -> Trials:
-    recording, words, keywords = job
+def _heard(condition: Condition | None, number: int, tempo: float | None, audio: Audio) -> Audio:
+    audio = audio if tempo is None else said_alone(tempo, audio)
+    return audio if condition is None else condition.applied(number, audio)
+
+
+def _trial(model: Model, job: _Job) -> Trials:
+    recording, words, phrases = job
+    keywords = list(dict.fromkeys(tuple(word.word for word in phrase) for phrase in phrases))
+    candidates = candidates_in(Spotter(model, keywords), recording)
+    if not words:
+        longest_first = sorted(candidates, key=lambda pair: pair[0].start - pair[0].end)
+        return Trials([row for _, row in longest_first[:1]], [], 0.0)
     true, false = [], []
-    for found, row in candidates_in(Spotter(model, keywords), recording):
+    for found, row in candidates:
         inside = [w.word for w in words if found.start <= (w.start + w.end) / 2 <= found.end]
         nearby = [w.word for w in words if w.end > found.start - 0.3 and w.start < found.end + 0.3]
         if found.word == " ".join(inside):

@@ -28,7 +28,7 @@ from asr.training.network.fitting import Course, Design, begin, examine, finishe
 from scripts import corpora
 from scripts.network_targets import Targets, find_targets
 
-UPDATES, BRIEF_UPDATES = 14_000, 150
+UPDATES, BRIEF_UPDATES = 12_000, 150
 DESIGNS = (
     Design(),
     Design(filters=1, hidden=288),

@@ -1,13 +1,13 @@
 """The other side of the benchmark: SphinxTrain, PocketSphinx and hmmlearn, as their users run them.
 
-Clips are int16 samples at 16 kHz. No timing includes imports or loading a model.
+Recordings are at 16 kHz. No timing includes imports or loading a model.
 """
 
 import os
 import shutil
 import subprocess
 import time
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Generic, TypeVar
@@ -18,7 +18,7 @@ import soundfile
 from hmmlearn.hmm import GMMHMM
 from pocketsphinx import Decoder
 
-from asr.arrays import Floats, Ints
+from asr.arrays import Floats
 
 RATE = 16000
 STATES = 8
@@ -82,33 +82,22 @@ def train_sphinx(an4: Path, work: Path) -> Trained[Path]:
     return Trained(*_timed(run))
 
 
-def decode_pocketsphinx(
-    clips: Sequence[Ints],
-    *,
-    model: Path | None = None,
-    lexicon: Path | None = None,
-    lm: Path | None = None,
-    words: Sequence[str] | None = None,
-) -> Decoded:
-    """Decode at default settings. What is left out comes from the stock English model.
+def decode_pocketsphinx(paths: Sequence[Path], **files: Path) -> Decoded:
+    """Read and decode each file, at default settings.
 
-    `words` takes the place of the language model: each clip holds exactly one of them.
+    `files` are its own options: `hmm` and `dict`, by default those of the stock English model, and
+    one of `lm`, `jsgf` and `kws`.
     """
-    files = {"hmm": model, "dict": lexicon, "lm": lm}
-    decoder = Decoder(loglevel="FATAL", **{key: str(path) for key, path in files.items() if path})
-    if words:
-        grammar = f"#JSGF V1.0; grammar words; public <word> = {' | '.join(words)};"
-        decoder.add_jsgf_string("words", grammar)
-        decoder.activate_search("words")
+    decoder = Decoder(loglevel="FATAL", **{key: str(path) for key, path in files.items()})
 
-    def decode(clip: Ints) -> str:
+    def decode(path: Path) -> str:
         decoder.start_utt()
-        decoder.process_raw(clip.tobytes(), full_utt=True)
+        decoder.process_raw(soundfile.read(path, dtype="int16")[0].tobytes(), full_utt=True)
         decoder.end_utt()
         best = decoder.hyp()
         return str(best.hypstr) if best else ""
 
-    return Decoded(*_timed(lambda: tuple(map(decode, clips))))
+    return Decoded(*_timed(lambda: tuple(map(decode, paths))))
 
 
 def train_hmmlearn(paths: Sequence[Path], labels: Sequence[str]) -> Trained[dict[str, Any]]:
@@ -123,17 +112,6 @@ def train_hmmlearn(paths: Sequence[Path], labels: Sequence[str]) -> Trained[dict
         return {label: _fit_word(features) for label, features in examples.items()}
 
     return Trained(*_timed(run))
-
-
-def decode_hmmlearn(clips: Sequence[Ints], model: Mapping[str, Any]) -> Decoded:
-    """Give each clip the word whose GMMHMM finds it likeliest."""
-    _warm_up_librosa()
-
-    def decode(clip: Ints) -> str:
-        features = _features(clip.astype(np.float32) / 32768)
-        return max(model, key=lambda word: model[word].score(features))
-
-    return Decoded(*_timed(lambda: tuple(map(decode, clips))))
 
 
 def _timed(run: Callable[[], T]) -> tuple[T, float, float]:

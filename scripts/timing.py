@@ -6,6 +6,7 @@ import subprocess
 import sys
 import time
 from collections.abc import Callable, Iterable, Mapping
+from pathlib import Path
 from typing import NamedTuple
 
 
@@ -26,10 +27,14 @@ print(time.perf_counter() - started, resource.getrusage(resource.RUSAGE_CHILDREN
 """
 
 
-def python(*arguments: object, environment: Mapping[str, str] | None = None) -> Cost:
+def python(
+    *arguments: object, environment: Mapping[str, str] | None = None, folder: Path | None = None
+) -> Cost:
     command = [sys.executable, "-S", "-c", _MEASURE, sys.executable, *map(str, arguments)]
     variables = {**os.environ, **(environment or {})}
-    finished = subprocess.run(command, capture_output=True, text=True, env=variables, check=False)
+    finished = subprocess.run(
+        command, capture_output=True, text=True, env=variables, cwd=folder, check=False
+    )
     if finished.returncode:
         raise SystemExit(finished.stderr)
     output, _, figures = finished.stdout.rstrip().rpartition("\n")
@@ -37,8 +42,12 @@ def python(*arguments: object, environment: Mapping[str, str] | None = None) -> 
     return Cost(seconds, megabytes, output)
 
 
-def asr(*arguments: object, environment: Mapping[str, str] | None = None) -> Cost:
-    return python("-m", "asr", *arguments, environment=environment)
+def asr(
+    *arguments: object, environment: Mapping[str, str] | None = None, clone: Path | None = None
+) -> Cost:
+    """The installed command, or that of another release's clone."""
+    command = ["-m", "asr"] if clone else [Path(sys.executable).with_name("asr")]
+    return python(*command, *arguments, environment=environment, folder=clone)
 
 
 def seconds_of(call: Callable[[], object]) -> float:

@@ -9,12 +9,14 @@ import re
 from typing import Any
 
 import asr
+from asr import products
 from asr.features import mfcc
 from asr.hmm import HMM, Gaussian, estimation, forward_backward, mixtures, viterbi
 
 KERNELS: dict[str, Any] = {
     "framing": mfcc._cut_frames,
-    "power spectrum": mfcc._power,
+    "mel filters": mfcc._filter,
+    "matrix products": products.multiply,
     "log-sum-exp": mixtures._log_sum_exp,
     "Viterbi": viterbi._fill,
     "forward": forward_backward.forward,
@@ -25,7 +27,6 @@ _PACKED_ARITHMETIC = re.compile(r"\bv(?:add|sub|mul|max|fn?madd\d+)p[sd]\b.*%[yz
 
 
 def main() -> None:
-
     asr.Recognizer.load().decode(asr.synthesize("one"), rate=16000, measures="kl")
     HMM([1.0], [[1.0]], Gaussian([[0.0]], [[1.0]])).baum_welch_step([[0.0], [1.0], [2.0]])
     for name, kernel in KERNELS.items():

@@ -68,9 +68,10 @@ def test_the_examples_run(page, workspace, capsys):
         assert capsys.readouterr().out
 
 
-def test_the_readme_shows_real_output(cli):
+def test_the_readme_shows_real_output(cli, monkeypatch):
+    monkeypatch.chdir(ROOT)
     shown = blocks(ROOT / "README.md", "text")[0]
-    printed = cli("decode", ROOT / "models/sample.wav").out
+    printed = cli(*commands_of(ROOT / "README.md")[0]).out
     number = r"\d\.\d+"
     assert re.sub(number, "", shown) == re.sub(number, "", printed)
     figures = [[float(each) for each in re.findall(number, text)] for text in (shown, printed)]

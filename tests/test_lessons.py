@@ -88,3 +88,14 @@ def test_calibration_closes_the_gap_and_the_threshold_holds(lesson):
     assert found.gaps["calibrated"] < found.gaps["posterior"] / 2
     assert found.chosen.promised
     assert found.chosen.accepted < 0.1 * found.chosen.examples
+
+
+def test_a_room_disturbs_the_learnt_values_less(lesson):
+    moved = lesson(9).moved
+    assert moved["learnt"] < 0.8 * moved["cepstra"]
+
+
+def test_a_keyword_leads_the_background_only_where_it_is_said(lesson):
+    found = lesson(10)
+    assert found.seen.times[found.lead.argmax()] == pytest.approx(found.truth.end, abs=0.15)
+    assert found.likeliest_elsewhere < 0.5 < found.best.confidence

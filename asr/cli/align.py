@@ -1,6 +1,5 @@
 """asr align"""
 
-from collections.abc import Iterator
 from pathlib import Path
 from typing import Annotated
 
@@ -34,10 +33,10 @@ def align(
     from asr.corpus.sidecars import find_sidecars
     from asr.corpus.tree import tree_of_one
     from asr.decoding.many_recordings import align_all
-    from asr.decoding.results import Result
     from asr.decoding.segments import Recording
     from asr.language.text import tokenize
     from asr.parallel import open_executor
+    from asr.progress import counted
 
     names = shared.chosen_measures(measures)
     if text is None:
@@ -57,14 +56,8 @@ def align(
     with open_executor(jobs) as executor, progress_bar() as progress:
         if len(work) == 1:
             work[0][0].progress = progress
-
-        def aligned() -> Iterator[Result]:
-            for done, result in enumerate(align_all(engine, work, names, executor), start=1):
-                progress("aligning", done, len(work))
-                yield result
-
         write_results(
-            aligned(),
+            counted(align_all(engine, work, names, executor), len(work), "aligning", progress),
             ids=[recording.id for recording in recordings],
             format_name=format_name,
             output=output,

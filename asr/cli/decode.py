@@ -53,8 +53,8 @@ def decode(
     from asr.decoding.results import Result
     from asr.decoding.streaming import decode_stream
     from asr.files import output_path, write_text
-    from asr.lattices.slf import to_slf
     from asr.parallel import open_executor
+    from asr.progress import counted
 
     paths = [Path(each) for each in inputs]
 
@@ -91,11 +91,12 @@ def decode(
 
         def decoded() -> Iterator[Result]:
             outcomes = decode_all(engine, recordings, options, executor)
-            for done, (result, graph, *_) in enumerate(outcomes, start=1):
+            for result, graph, *_ in counted(outcomes, len(recordings), "decoding", progress):
                 if lattice is not None and graph is not None:
+                    from asr.lattices.slf import to_slf
+
                     text = to_slf(graph, utterance_id=result.id)
                     write_text(output_path(lattice, result.id, ".slf"), text)
-                progress("decoding", done, len(recordings))
                 yield result
 
         write_results(

@@ -7,7 +7,7 @@ from typing import Annotated, Any
 import typer
 
 from asr.cli import options as shared
-from asr.cli.terminal import complain, progress_bar, say
+from asr.cli.terminal import progress_bar, say
 from asr.export.escaping import printable
 
 _CONFUSIONS = 5
@@ -48,54 +48,35 @@ def evaluate(
     """Measure the error rate, and how well each measure tells right words from wrong ones."""
     if snr is not None and noise is None:
         raise typer.BadParameter("needs --noise", param_hint="--snr")
-    from asr.cli.inputs import known_and_unknown
     from asr.cli.output import protect
-    from asr.corpus.layouts import read_inputs
-    from asr.decoding.one_recording import DecodeOptions
-    from asr.decoding.spotting import spotting_threshold
-    from asr.evaluation import run
-    from asr.evaluation.conditions import read_condition
-    from asr.evaluation.false_alarms import measure_spotting
-    from asr.evaluation.figures import summarise
-    from asr.parallel import open_executor
-    from asr.report.phone_errors import phone_errors
 
     every = "all" if format_name == "json" or report else None
     names = shared.chosen_measures(every if measures is None else measures)
-    options = DecodeOptions(measures=names, rescore=rescore, adapt=adapt)
-    engine = shared.load_engine(
+    protect([report], [data, oov, model, grammar, lm, lexicon])
+    recognizer = shared.load_recognizer(
         model, words, grammar, lm, lexicon, oov_rate=oov_rate, threshold=threshold
     )
-    known, unknown = known_and_unknown(data, oov)
-    condition = read_condition(noise, snr, rooms, engine.model.front_end.options.rate)
-    inputs = [data, oov, model, grammar, lm, lexicon]
-    protect([report], [*inputs, *(each.path for each in (*known, *unknown))])
-    with open_executor(jobs, scheduler) as executor, progress_bar() as progress:
-        evaluation = run.evaluate(
-            engine, known, unknown, options, executor, progress, condition=condition
+    with progress_bar() as progress:
+        summary = recognizer.evaluate(
+            data,
+            oov=oov,
+            talk=talk,
+            noise=noise,
+            snr=snr,
+            rooms=rooms,
+            measures=names,
+            rescore=None if rescore is None else rescore.value,
+            adapt=adapt,
+            report=report,
+            jobs=jobs,
+            scheduler=scheduler,
+            progress=progress,
         )
-        summary = summarise(evaluation, progress)
-        failures = evaluation.failures
-        if talk is not None:
-            spotting = measure_spotting(
-                engine.model, known, read_inputs(talk), executor, progress, condition=condition
-            )
-            summary["spotting"] = spotting.summary(spotting_threshold(engine.model))
-            failures = list(dict.fromkeys(failures + spotting.failures))
-        phones = phone_errors(engine, known, executor, progress) if report else None
-    for failure in failures:
-        complain(failure)
     print(
         json.dumps(summary) if format_name == "json" else _describe(summary, table=bool(measures))
     )
     if report is not None:
-        from asr.files import write_text
-        from asr.report.evaluation_page import evaluation_page
-
-        write_text(report, evaluation_page(data.name, evaluation, summary, phones))
         say(f"saved {report}")
-    if failures:
-        raise typer.Exit(1)
 
 
 def _describe(summary: dict[str, Any], *, table: bool) -> str:

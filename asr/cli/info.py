@@ -37,7 +37,7 @@ def info(
         "phones": [] if vocabulary.whole_words else list(vocabulary.phones[PAUSES:]),
         "oov_rate": model.oov_rate,
         "threshold": model.threshold,
-        "spot_threshold": model.threshold if model.spot_threshold is None else model.spot_threshold,
+        "spot_threshold": model.spotting_threshold,
         "preset": summary.preset,
         "seed": summary.seed,
         "recordings": summary.recordings,

@@ -7,9 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from asr.audio.pipe import open_pipe
-from asr.cli.terminal import progress_bar
-from asr.corpus.layouts import read_corpus, read_inputs
-from asr.corpus.utterance import Utterance
+from asr.corpus.layouts import read_inputs
 from asr.decoding.segments import Recording
 from asr.errors import AsrError
 
@@ -44,10 +42,3 @@ def _with_distinct_ids(recordings: list[Recording]) -> list[Recording]:
         taken.add(name)
         result.append(replace(recording, id=name))
     return result
-
-
-def known_and_unknown(data: Path, oov: Path | None) -> tuple[list[Utterance], list[Utterance]]:
-    """Transcribed recordings, and those that the layout or `oov` gives as holding other words."""
-    with progress_bar() as progress:
-        corpus = read_corpus(data, progress)
-    return corpus.utterances, corpus.negatives + (read_inputs(oov) if oov else [])

@@ -32,15 +32,14 @@ def inspect(
     """Write a page that shows the recognizer at work, and why it trusts or doubts each word."""
     if end is not None and not end > start:
         raise typer.BadParameter("must be later than --start", param_hint="--end")
+    from asr.api import inspector
     from asr.cli.output import protect
-    from asr.recognizer import Recognizer
-    from asr.report import inspector
 
     protect([output], [audio, model, grammar, lm, lexicon])
-    engine = shared.load_engine(
+    recognizer = shared.load_recognizer(
         model, words, grammar, lm, lexicon, oov_rate=oov_rate, threshold=threshold
     )
-    found = inspector.inspect(Recognizer(engine), audio, channel=channel, start=start, end=end)
+    found = inspector.inspect(recognizer, audio, channel=channel, start=start, end=end)
     for warning in found.result.warnings:
         say(f"warning: {audio}: {warning}")
     found.save(output)

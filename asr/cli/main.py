@@ -75,9 +75,11 @@ def main() -> None:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
     try:
-        with log_to_terminal():
+        with log_to_terminal() as messages:
             try:
                 app(prog_name="asr")
+            except SystemExit as ending:
+                sys.exit(ending.code or int(messages.failed))
             finally:
                 sys.stdout.flush()
     except BrokenPipeError:

@@ -2,13 +2,14 @@
 
 from enum import StrEnum
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from asr.errors import AsrError
 
 if TYPE_CHECKING:
+    from asr.api.recognizer import Recognizer
     from asr.decoding.engine import Engine
 
 
@@ -138,26 +139,24 @@ def chosen_measures(measures: str | None) -> tuple[str, ...]:
         raise typer.BadParameter(str(error), param_hint="--measures") from None
 
 
-def load_engine(
+def load_recognizer(
     model: Path | None,
     words: str | None = None,
     grammar: Path | None = None,
     lm: Path | None = None,
     lexicon: Path | None = None,
-    *,
-    oov_rate: float | None = None,
-    threshold: float | None = None,
-) -> "Engine":
+    **thresholds: float | None,
+) -> "Recognizer":
     check_one_language(words, grammar, lm)
-    from asr.recognizer import Recognizer, engine_of
+    from asr.api.recognizer import Recognizer
 
-    recognizer = Recognizer.load(
-        model,
-        words=words,
-        grammar=grammar,
-        lm=lm,
-        lexicon=lexicon,
-        oov_rate=oov_rate,
-        threshold=threshold,
+    return Recognizer.load(
+        model, words=words, grammar=grammar, lm=lm, lexicon=lexicon, **thresholds
     )
-    return engine_of(recognizer)
+
+
+def load_engine(*language: Any, **options: Any) -> "Engine":
+    """As `load_recognizer`, for the commands that work below the public class."""
+    from asr.api.recognizer import engine_of
+
+    return engine_of(load_recognizer(*language, **options))

@@ -2,6 +2,7 @@
 
 import random
 from collections.abc import Iterator
+from itertools import chain, islice
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -47,7 +48,9 @@ def record(
     try:
         with microphone, StatusLine() as status:
             say(f"recording from {microphone.name}; pause after each answer; Ctrl-C stops")
-            heard = prompted_takes(status.metering(microphone.blocks()), microphone.rate)
+            blocks = status.metering(microphone.blocks())
+            # A device takes a moment to start, and a prompt before then would lose the answer.
+            heard = prompted_takes(chain(list(islice(blocks, 1)), blocks), microphone.rate)
             for number, word in enumerate(prompts, start=1):
                 if (take := _ask(f"{number}/{len(prompts)} say: {word}", heard)) is None:
                     break

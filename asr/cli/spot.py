@@ -1,6 +1,5 @@
 """asr spot"""
 
-from collections.abc import Iterator
 from pathlib import Path
 from typing import Annotated
 
@@ -30,9 +29,9 @@ def spot(
     from asr.cli.live import from_standard_input
     from asr.cli.output import write_live, write_results
     from asr.decoding.many_recordings import spot_all
-    from asr.decoding.results import Result
     from asr.decoding.spotting import Spotter
     from asr.parallel import open_executor
+    from asr.progress import counted
 
     paths = [Path(each) for each in inputs]
     spotter = Spotter(shared.load_engine(model, words, lexicon=lexicon, threshold=threshold).model)
@@ -45,14 +44,9 @@ def spot(
     with open_executor(jobs) as executor, progress_bar() as progress:
         if len(recordings) == 1:
             recordings[0].progress = progress
-
-        def spotted() -> Iterator[Result]:
-            for done, result in enumerate(spot_all(spotter, recordings, executor), start=1):
-                progress("spotting", done, len(recordings))
-                yield result
-
+        spotted = spot_all(spotter, recordings, executor)
         write_results(
-            spotted(),
+            counted(spotted, len(recordings), "spotting", progress),
             ids=[recording.id for recording in recordings],
             format_name=format_name,
             output=output,

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from asr.export.escaping import printable
-from asr.progress import Progress
+from asr.progress import FINDING, Progress
 
 _QUIET_SECONDS = 1.0  # work shorter than this needs no bar
 _REDRAW_SECONDS, _LINE_SECONDS = 0.1, 10.0
@@ -34,19 +34,29 @@ def show_status(text: str) -> None:
         _status_cells = cell_len(text)
 
 
-class _Handler(logging.Handler):
+class Messages(logging.Handler):
+    """Shows the log. Work goes on after a logged error, but `failed` remembers it."""
+
+    failed = False
+
     def emit(self, record: logging.LogRecord) -> None:
-        say("warning: " * (record.levelno >= logging.WARNING) + record.getMessage())
+        if record.levelno >= logging.ERROR:
+            self.failed = True
+            complain(record.getMessage())
+        elif hasattr(record, FINDING):
+            print(printable(record.getMessage()))
+        else:
+            say("warning: " * (record.levelno >= logging.WARNING) + record.getMessage())
 
 
 @contextmanager
-def log_to_terminal() -> Iterator[None]:
-    loggers, handler = [logging.getLogger(name) for name in ("asr", "confidence")], _Handler()
+def log_to_terminal() -> Iterator[Messages]:
+    loggers, handler = [logging.getLogger(name) for name in ("asr", "confidence")], Messages()
     for logger in loggers:
         logger.setLevel(logging.INFO)
         logger.addHandler(handler)
     try:
-        yield
+        yield handler
     finally:
         for logger in loggers:
             logger.removeHandler(handler)

@@ -1,6 +1,7 @@
 """asr train"""
 
 import os
+import shlex
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
@@ -67,6 +68,9 @@ def train(
 
         write_text(report, training_page(output.name, trained))
         say(f"saved {report}")
+    saved = f"--model {shlex.quote(str(output))}"
+    say(f"next, try it:   asr listen {saved}   or   asr decode FILE {saved}")
+    say(f"and measure it: asr eval NEW_RECORDINGS {saved}")
 
 
 def _check_report(report: Path, output: Path, data: list[Path], files: list[Path | None]) -> None:

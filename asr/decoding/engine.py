@@ -82,13 +82,15 @@ class Engine:
 
     def general_speech(self, features: Floats) -> Floats | None:
         """(frames,) log likelihoods of talk of any kind, if the model knows any."""
-        system = self.system
-        return system.talk and system.acoustic.at_stride(system.talk.score, features)[:, 0]
+        talk, acoustic = self.system.talk, self.system.acoustic
+        return None if talk is None else acoustic.at_stride(talk.score, features)[:, 0]
 
     def hear(self, vectors: Floats) -> Floats | None:
         """(frames, sounds) the network's posteriors, if there is a network."""
         network, own = self.model.front_end.network, self.model.front_end.options.cepstra
-        return network and self.system.acoustic.at_stride(network.part_posteriors, vectors[:, own:])
+        if network is None:
+            return None
+        return self.system.acoustic.at_stride(network.part_posteriors, vectors[:, own:])
 
     def decode(
         self,

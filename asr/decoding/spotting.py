@@ -27,17 +27,12 @@ from asr.search.decoder import search
 from asr.search.keywords import Keyword, background
 from confidence.fusion import inputs_of
 from confidence.measures import Measurements
+from confidence.sounds import PAUSE
 
-LOWEST_THRESHOLD = 1e-4
 _MOST_PHRASES = 500
-_FILE_HOP_SECONDS, _LIVE_HOP_SECONDS = 4.0, 0.4
+_FILE_HOP_SECONDS, _LIVE_HOP_SECONDS = 8.0, 0.4
 _OVERLAP_SECONDS, _SECONDS_A_PHONE = 1.2, 0.1
 _MARGIN_SECONDS = 0.2  # a window's last moments are left to the next, which hears what follows
-
-
-def spotting_threshold(model: Model) -> float:
-    chosen = model.threshold if model.spot_threshold is None else model.spot_threshold
-    return max(chosen, LOWEST_THRESHOLD)
 
 
 class Windows:
@@ -72,6 +67,7 @@ class Spotter:
                 "train it again"
             )
         self.model, self._odds = model, model.plain.fusion.spotted
+        self._engine = Engine(model)
         phrases = phrases or Continuations(model.language).sentences(most=_MOST_PHRASES)
         pronunciations, acoustic = model.vocabulary.pronunciations, model.plain.acoustic
         self.keywords = [
@@ -80,7 +76,7 @@ class Spotter:
         ]
         longest = max(int((keyword.once.word >= 0).sum()) for keyword in self.keywords)
         self._overlap = _OVERLAP_SECONDS + min(_SECONDS_A_PHONE * longest / 3, 3.0)
-        self.threshold = spotting_threshold(model)
+        self.threshold = model.spotting_threshold
 
     def spot(self, recording: Recording) -> Result:
         windows = partial(Windows, _FILE_HOP_SECONDS, self._overlap)
@@ -107,12 +103,8 @@ class Spotter:
         """Each place where a keyword might be, with the probability that it is."""
         if segment.steady:
             return
-        model, engine = self.model, Engine(self.model)
-        features, scores = engine.score(segment.vectors)
-        talk, step = engine.general_speech(features), model.front_end.options.frame_seconds
-        assert talk is not None
-        rival = background(scores, talk, whole_words=model.vocabulary.whole_words)
-        searched = with_talk(scores, rival)
+        model, step = self.model, self.model.front_end.options.frame_seconds
+        features, scores, talk, searched = self._scored(segment)
         for keyword in self.keywords:
             for start, end in keyword.candidates(searched).tolist():
                 own = scores[start:end]
@@ -127,11 +119,12 @@ class Spotter:
                     searched=own,
                     hypothesis=hypothesis,
                     frame_seconds=step,
-                    heard=engine.hear(segment.vectors[start:end]),
+                    heard=self._engine.hear(segment.vectors[start:end]),
                     talk=talk[start:end],
                 )
                 decoding.alignment = decoding.alignment.as_one_word()
-                measurements = Measurements(decoding, model.plain.norms)
+                beside = self._beside(segment.vectors, start, end)
+                measurements = Measurements(decoding, model.plain.norms, **beside)
                 log_odds = self._odds.log_odds(inputs_of(measurements, tuple(self._odds.weights)))
                 confidence = float(1 / (1 + np.exp(-log_odds[0])))
                 first, last = segment.start + step * (start + decoding.alignment.word_spans[0])
@@ -143,6 +136,28 @@ class Spotter:
                     accepted=confidence >= self.threshold,
                 )
                 yield word, measurements
+
+    def leads(self, segment: Segment) -> dict[str, Floats]:
+        """Each keyword's (frames,) lead over the background, from which candidates are picked."""
+        *_, searched = self._scored(segment)
+        return {" ".join(keyword.words): keyword.leads(searched) for keyword in self.keywords}
+
+    def _beside(self, vectors: Floats, start: int, end: int) -> dict[str, Floats]:
+        """People often pause around a keyword, while a false alarm lies in the middle of talk."""
+        reach = round(_MARGIN_SECONDS / self.model.front_end.options.frame_seconds)
+        first = max(start - reach, 0)
+        if (heard := self._engine.hear(vectors[first : end + reach])) is None:
+            return {}
+        speech = np.delete(1 - heard[:, PAUSE], slice(start - first, end - first))
+        return {"isolation": np.array([-float(speech.sum()) / (2 * reach)])}
+
+    def _scored(self, segment: Segment) -> tuple[Floats, Floats, Floats, Floats]:
+        """Features, scores, those of general speech, and scores whose filler is the background."""
+        features, scores = self._engine.score(segment.vectors)
+        talk = self._engine.general_speech(features)
+        assert talk is not None
+        rival = background(scores, talk, whole_words=self.model.vocabulary.whole_words)
+        return features, scores, talk, with_talk(scores, rival)
 
     def _detections(self, segments: Iterable[Segment]) -> Iterator[tuple[list[Word], float]]:
         """The new detections of each window, and where it ends.

@@ -39,6 +39,8 @@ def read_condition(
     noise: Path | None, snr_db: float | None, rooms: Path | None, rate: int
 ) -> Condition | None:
     """None if there is neither noise nor a room."""
+    if snr_db is not None and (noise is None or not -30 <= snr_db <= 100):
+        raise AsrError("snr must be from -30 to 100 dB, and needs noise")
     if noise is None and rooms is None:
         return None
     listed = (read_inputs(path) if path else [] for path in (noise, rooms))

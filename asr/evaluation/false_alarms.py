@@ -14,15 +14,15 @@ from asr.decoding.engine import Engine
 from asr.decoding.many_recordings import spot_all
 from asr.decoding.one_recording import DecodeOptions
 from asr.decoding.results import Result
-from asr.decoding.spotting import LOWEST_THRESHOLD, Spotter, spotting_threshold
+from asr.decoding.spotting import Spotter
 from asr.errors import AsrError
 from asr.evaluation.conditions import Condition, recordings_under
 from asr.evaluation.run import evaluate
 from asr.evaluation.threshold import CERTAINTY
 from asr.language.text import word_key
-from asr.model.model import Model
+from asr.model.model import LOWEST_SPOTTING_THRESHOLD, Model
 from asr.parallel import Executor
-from asr.progress import Progress, no_progress
+from asr.progress import Progress, counted, no_progress
 
 _RATES = (0.1, 1.0, 10.0)
 
@@ -109,9 +109,9 @@ def thresholds_for_talk(
     ]
     choose = partial(alarm_threshold, hours=measured.hours, most_an_hour=most)
     false = np.concatenate(list(measured.false.values()))
-    spotting = choose(false, lowest=LOWEST_THRESHOLD)
+    spotting = choose(false, lowest=LOWEST_SPOTTING_THRESHOLD)
     if measured.hours < spotting.hours_needed:
-        spotting = choose(false, lowest=spotting_threshold(model))
+        spotting = choose(false, lowest=model.spotting_threshold)
     decoding = choose(false_alarms(model.language.words, talk, heard), lowest=model.threshold)
     return OpenMicrophone(spotting, decoding, measured)
 
@@ -128,10 +128,8 @@ def measure_spotting(
     """A keyword that the talk's transcript holds is no false alarm."""
     spotter = Spotter(replace(model, spot_threshold=0.0))
     names = [" ".join(keyword.words) for keyword in spotter.keywords]
-    results = []
-    for result in spot_all(spotter, recordings_under(condition, [*clips, *talk]), executor):
-        results.append(result)
-        progress("spotting", len(results), len(clips) + len(talk))
+    spotted = spot_all(spotter, recordings_under(condition, [*clips, *talk]), executor)
+    results = list(counted(spotted, len(clips) + len(talk), "spotting", progress))
     said: dict[str, list[float]] = {name: [] for name in names}
     for clip, result in zip(clips, results, strict=False):
         for name in names:

@@ -35,6 +35,33 @@ class BestPath(NamedTuple):
     entered: Ints
 
 
+def plain_trellis(graph: StateGraph, scores: Floats) -> Floats:
+    """(frames + 1, states) delta, as the textbook has it. Read this one first.
+
+    `fill_trellis` computes the same, but prunes, rescales and runs many states at a time.
+    """
+    delta = np.full((len(scores) + 1, len(graph.output)), -np.inf)
+    delta[0, 0] = 0.0
+
+    def by_a_jump(row: int, state: int) -> float:
+        jumps = slice(graph.first_jump[state], graph.first_jump[state + 1])
+        ways_in = delta[row, graph.jump_source[jumps]] + graph.jump_weight[jumps]
+        return float(ways_in.max(initial=-np.inf))
+
+    for row in range(len(delta)):
+        for state in range(graph.nulls, len(graph.output)) if row else ():
+            best = max(
+                delta[row - 1, state] + graph.stay[state],
+                delta[row - 1, state - 1] + graph.advance[state],
+                by_a_jump(row - 1, state),
+            )
+            delta[row, state] = best + scores[row - 1, graph.output[state]]
+        # Null states take no time, so they are reached from their own row.
+        for state in range(1, graph.nulls):
+            delta[row, state] = by_a_jump(row, state)
+    return delta
+
+
 def fill_trellis(graph: StateGraph, scores: Floats, *, beam: float = np.inf) -> Trellis:
     """Run the recursion over (frames, columns) log likelihoods.
 

@@ -15,6 +15,7 @@ from confidence.measures import Norms
 
 DEFAULT_OOV_RATE = 0.1
 DEFAULT_THRESHOLD = 0.7
+LOWEST_SPOTTING_THRESHOLD = 1e-4
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,6 +40,15 @@ class Iteration(NamedTuple):
     gaussians: int
 
 
+class Confusion(NamedTuple):
+    """A word was heard as another, or as nothing, `errors` times in `trials` held-out ones."""
+
+    said: str
+    heard: str
+    errors: int
+    trials: int
+
+
 @dataclass(frozen=True, kw_only=True)
 class TrainingSummary:
     """How a model came about.
@@ -47,6 +57,7 @@ class TrainingSummary:
         held_out: What was set aside for tuning and calibration, in words.
         held_out_words, held_out_errors: Measured before it was folded back in.
         notes: Limits that a user of the model should know.
+        confusions: The commonest, in held-out recordings and their altered copies.
     """
 
     preset: str
@@ -60,6 +71,7 @@ class TrainingSummary:
     held_out_errors: int
     notes: tuple[str, ...]
     iterations: tuple[Iteration, ...]
+    confusions: tuple[Confusion, ...] = field(default=(), metadata={"since": 2})
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -83,3 +95,8 @@ class Model:
     oov_rate: float = DEFAULT_OOV_RATE
     threshold: float = DEFAULT_THRESHOLD
     spot_threshold: float | None = field(default=None, metadata={"since": 2})
+
+    @property
+    def spotting_threshold(self) -> float:
+        chosen = self.threshold if self.spot_threshold is None else self.spot_threshold
+        return max(chosen, LOWEST_SPOTTING_THRESHOLD)

@@ -14,6 +14,8 @@ from asr.workings.explanation import Explanation
 from asr.workings.record import Workings
 from asr.workings.trellis import Trellis
 
+_LOWEST_KEYWORD_SCORE = -999.0
+
 
 def inspector_page(inspection: Workings) -> str:
     seconds, trellis = len(inspection.samples) / inspection.rate, inspection.trellis
@@ -39,6 +41,14 @@ def inspector_page(inspection: Workings) -> str:
         "threshold": inspection.threshold,
         "trellis": trellis and _trellis(trellis),
         "curves": {name: _rounded(curve, 3) for name, curve in inspection.curves.items()},
+        "keywords": [
+            {
+                "name": name,
+                "scores": _rounded(np.maximum(scores, _LOWEST_KEYWORD_SCORE), 1),
+                "spotted": [word for word in inspection.spotted if word.word == name],
+            }
+            for name, scores in inspection.keyword_scores.items()
+        ],
         "lanes": lanes,
         "explanations": [_explanation(each) for each in inspection.explanations],
         "glosses": GLOSSES,

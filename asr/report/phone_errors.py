@@ -12,9 +12,10 @@ from asr.decoding.aligner import force
 from asr.decoding.engine import Engine
 from asr.decoding.segments import Recording
 from asr.errors import AsrError
+from asr.evaluation.conditions import Condition, recordings_under
 from asr.language.text import word_key
 from asr.parallel import Executor, in_jobs
-from asr.progress import Progress, no_progress
+from asr.progress import Progress, counted, no_progress
 from confidence.measures import Measurements
 from confidence.van_leeuwen import pairwise_eer
 
@@ -36,6 +37,8 @@ def phone_errors(
     utterances: Sequence[Utterance],
     executor: Executor,
     progress: Progress = no_progress,
+    *,
+    condition: Condition | None = None,
 ) -> PhoneErrors | None:
     """None without two phones to compare. Recordings that hold unknown words are left out."""
     vocabulary = engine.model.vocabulary
@@ -45,11 +48,9 @@ def phone_errors(
         if each.words and all(word_key(word) in vocabulary.pronunciations for word in each.words)
     ]
     chosen = sayable[:: len(sayable) // _MOST_RECORDINGS + 1]
-    aligned = []
-    for done, found in enumerate(in_jobs(executor, partial(_phones_of, engine), chosen), start=1):
-        progress("aligning phones", done, len(chosen))
-        if found is not None:
-            aligned.append(found)
+    work = list(zip(recordings_under(condition, chosen), chosen, strict=True))
+    found = in_jobs(executor, partial(_phones_of, engine), work)
+    aligned = list(filter(None, counted(found, len(work), "aligning phones", progress)))
     if not aligned:
         return None
     scores, phones = map(np.concatenate, zip(*aligned, strict=True))
@@ -63,9 +64,10 @@ def phone_errors(
     return PhoneErrors([vocabulary.phones[phone] for phone in shown], rates, len(aligned))
 
 
-def _phones_of(engine: Engine, utterance: Utterance) -> tuple[Floats, Ints] | None:
+def _phones_of(engine: Engine, job: tuple[Recording, Utterance]) -> tuple[Floats, Ints] | None:
+    recording, utterance = job
     try:
-        segment, *others = Recording.of(utterance).segments(engine.model.front_end)
+        segment, *others = recording.segments(engine.model.front_end)
     except AsrError:
         return None  # decoding has reported it
     if others or segment.steady:

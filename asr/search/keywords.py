@@ -6,8 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from asr.arrays import Floats, Ints
+from asr.hmm.viterbi import fill_trellis
 from asr.language.network import Arc, from_arcs, sequence_of
 from asr.model.acoustic import AcousticModel, Pronunciations
+from asr.model.tying import FILLER
 from asr.model.weights import SearchWeights
 from asr.search.compiler import compile_network
 from asr.search.decoder import search
@@ -41,6 +43,15 @@ class Keyword:
         astray = np.isin(hmm.jump_source, inside) & (self.repeated.word[hmm.jump_target] < 0)
         weights = np.where(astray, -np.inf, hmm.jump_weight)
         self.repeated = replace(self.repeated, hmm=hmm._replace(jump_weight=weights))
+
+    def leads(self, scores: Floats) -> Floats:
+        """(frames,) how much likelier the keyword is than the background, if it ends just there."""
+        graph = self.repeated
+        trellis = fill_trellis(graph.hmm, scores).relative[1:]
+        exits = graph.hmm.jump_source[graph.hmm.jump_target == graph.node_state[0]]
+        ends = np.intersect1d(exits, graph.word_ends)
+        pauses = np.flatnonzero(graph.hmm.output == FILLER)
+        return np.asarray(trellis[:, ends].max(axis=1) - trellis[:, pauses].max(axis=1))
 
     def candidates(self, scores: Floats) -> Ints:
         """(candidates, 2) spans of frames, given scores whose filler is the background."""

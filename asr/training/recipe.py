@@ -124,7 +124,7 @@ class Recipe:
                 "record about 200 words in all",
             )
         summary = replace(
-            data.summary, held_out_words=errors.words, held_out_errors=errors.errors, notes=notes
+            model.summary, held_out_words=errors.words, held_out_errors=errors.errors, notes=notes
         )
         return replace(model, summary=summary)
 
@@ -135,9 +135,13 @@ class Recipe:
         calibrator = Calibrator(
             tasks, data.unseen_non_speech, data.talk, executor, data.summary.seed
         )
-        plain, errors, oov_rate = calibrator.plain(model)
+        plain, errors, oov_rate, confusions = calibrator.plain(model)
         model = replace(
-            model, plain=plain, adapted=_inherit(model.adapted, plain), oov_rate=oov_rate
+            model,
+            plain=plain,
+            adapted=_inherit(model.adapted, plain),
+            oov_rate=oov_rate,
+            summary=replace(model.summary, confusions=confusions),
         )
         return replace(model, adapted=calibrator.adapted(model)), errors
 

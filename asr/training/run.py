@@ -1,11 +1,10 @@
-"""Training as programs and the command call it."""
+"""A whole run of training: from the paths that a user gives, to a saved model."""
 
-import inspect
 import logging
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from pathlib import Path
-from typing import Literal, NamedTuple, ParamSpec
+from typing import Literal, NamedTuple
 
 from asr.corpus.for_training import read_together, take_stock
 from asr.corpus.layouts import read_inputs
@@ -18,7 +17,7 @@ from asr.model.file import save_model
 from asr.model.model import Model
 from asr.parallel import open_executor
 from asr.progress import Progress, no_progress
-from asr.recognizer import Recognizer
+from asr.training.advice import advice_on
 from asr.training.checkpoint import Checkpoint
 from asr.training.data.batches import recorded_only, with_graphs
 from asr.training.data.training_set import prepare
@@ -27,7 +26,6 @@ from asr.training.recipe import Recipe
 from asr.training.screening import suspects
 
 _log = logging.getLogger(__name__)
-_Options = ParamSpec("_Options")
 
 
 class Trained(NamedTuple):
@@ -122,22 +120,9 @@ def train_model(
         ]
     for message in (*(f"check {doubt}" for doubt in doubts), *model.summary.notes):
         _log.warning("%s", message)
+    for line in advice_on(model.summary.confusions, utterances):
+        _log.info("advice: %s", line)
     return Trained(model, [reason for _, reason in prepared.skipped], doubts)
-
-
-def _returning_recognizer(function: Callable[_Options, Trained]) -> Callable[_Options, Recognizer]:
-    """The same call and the same help, so that the options are spelt out only once."""
-
-    def train(*arguments: _Options.args, **options: _Options.kwargs) -> Recognizer:
-        return Recognizer(Engine(function(*arguments, **options).model))
-
-    signature = inspect.signature(function).replace(return_annotation=Recognizer)
-    vars(train)["__signature__"] = signature
-    train.__doc__, train.__qualname__ = function.__doc__, train.__name__
-    return train
-
-
-train = _returning_recognizer(train_model)
 
 
 def _path(value: StrPath | None) -> Path | None:

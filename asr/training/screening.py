@@ -11,12 +11,12 @@ from asr.evaluation.error_rate import count_errors
 from asr.language.text import word_key
 from asr.model.acoustic import AcousticModel
 from asr.parallel import Executor, in_jobs
-from asr.training.acoustic.alignment import UNALIGNED, aligned_states, best_paths
+from asr.training.acoustic.alignment import UNALIGNED, best_paths
 from asr.training.data.batches import Batch, each_batch
 from asr.training.data.preparation import Skipped
 from confidence.evidence import along
 
-_WORST_STRETCH_FRAMES = 20
+_WORST_STRETCH_FRAMES, _EVERY = 20, 4
 _SUSPECT_DEVIATIONS = 3.0
 
 
@@ -37,12 +37,14 @@ def suspects(engine: Engine, batches: Sequence[Batch], executor: Executor) -> li
 
 def _misfits(model: AcousticModel, batch: Batch) -> Floats:
     """(clips,) how far the forced path falls below each frame's best state, at its worst."""
-    _, scores = batch.scores(model, None)
-    batch, _ = best_paths(model, batch, np.take(scores, batch.states, axis=1))
-    gaps = scores.max(axis=1) - along(scores, aligned_states(batch))
-    gaps[batch.alignment == UNALIGNED] = 0
-    window = np.full(_WORST_STRETCH_FRAMES, 1 / _WORST_STRETCH_FRAMES)
-    return np.array([np.convolve(gaps[span], window).max() for span in batch.spans()])
+    batch, own = best_paths(model, batch)
+    # Scoring every state is the dear part, and a stretch's misfit shows in a few of its frames.
+    best = model.mixtures.score(batch.features(model, stride=_EVERY)).max(axis=1)
+    gaps = best - along(own, batch.graph.output[batch.alignment])[::_EVERY]
+    gaps[batch.alignment[::_EVERY] == UNALIGNED] = 0
+    spans = np.column_stack([batch.bounds[:-1], batch.bounds[1:]])
+    window = np.full(_WORST_STRETCH_FRAMES // _EVERY, _EVERY / _WORST_STRETCH_FRAMES)
+    return np.array([np.convolve(gaps[a:b], window).max() for a, b in -(-spans // _EVERY)])
 
 
 def _second_opinion(engine: Engine, job: tuple[int, tuple[str, ...], Floats]) -> Skipped | None:

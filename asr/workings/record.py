@@ -12,8 +12,9 @@ from asr.decoding.engine import Engine
 from asr.decoding.evidence import Decoding
 from asr.decoding.one_recording import labelled, measure_names
 from asr.decoding.one_segment import DecodeOptions, decode_segment
-from asr.decoding.results import Result
-from asr.decoding.segments import Recording
+from asr.decoding.results import Result, Word
+from asr.decoding.segments import Recording, Segment
+from asr.decoding.spotting import Spotter
 from asr.errors import AsrError
 from asr.workings.arcs import Arc, arcs_of
 from asr.workings.explanation import Explanation, explain
@@ -21,6 +22,7 @@ from asr.workings.trellis import Trellis, trellis_of
 from confidence import cho
 
 _ALTERNATIVES = 10
+_MOST_KEYWORDS, _SHOWN_KEYWORDS = 50, 3
 _MOST_CELLS = 30_000_000  # forward, backward and posterior take 24 bytes for each
 ASK_FOR_A_RANGE = "choose a part with --start and --end (in Python, start= and end=)"
 
@@ -46,6 +48,9 @@ class Workings:
         curves: (frames,) each of "state_confidence", "entropy", "kl" and "scw".
         arcs: The word graph, likeliest arc first.
         explanations: One for each word of the result.
+        keyword_scores: For the few likeliest keywords, (frames,) the log likelihood ratio to the
+            background of their ending there.
+        spotted: The places where spotting would weigh those keywords, each with its confidence.
     """
 
     result: Result
@@ -66,6 +71,8 @@ class Workings:
     curves: Mapping[str, Floats] = field(default_factory=dict)
     arcs: tuple[Arc, ...] = ()
     explanations: tuple[Explanation, ...] = ()
+    keyword_scores: Mapping[str, Floats] = field(default_factory=dict)
+    spotted: tuple[Word, ...] = ()
 
 
 def workings_of(engine: Engine, recording: Recording, audio: Audio, start: float) -> Workings:
@@ -96,7 +103,27 @@ def workings_of(engine: Engine, recording: Recording, audio: Audio, start: float
         phone_posteriors=network.phone_posteriors(learnt) if network else learnt,
     )
     decoding = None if segment.steady else engine.decode(segment.vectors)
-    return heard if decoding is None else _with_search(heard, engine, decoding, segment.start)
+    if decoding is None:
+        return heard
+    return _with_keywords(_with_search(heard, engine, decoding, segment.start), engine, segment)
+
+
+def _with_keywords(seen: Workings, engine: Engine, segment: Segment) -> Workings:
+    """A short list's own entries are the keywords; with any other language, the decoded words."""
+    decoded = [(word,) for word in dict.fromkeys(word.word for word in seen.result.words)]
+    phrases = engine.continuations.sentences(most=_MOST_KEYWORDS) or decoded
+    if engine.model.plain.talk is None or not phrases:
+        return seen
+    spotter = Spotter(engine.model, phrases)
+    found = sorted((word for word, _ in spotter.candidates(segment)), key=lambda w: -w.confidence)
+    leads = spotter.leads(segment)
+    by_peak = sorted(leads, key=lambda name: -leads[name].max())
+    shown = list(dict.fromkeys([*(word.word for word in found), *by_peak]))[:_SHOWN_KEYWORDS]
+    return replace(
+        seen,
+        keyword_scores={name: leads[name] for name in shown},
+        spotted=tuple(word for word in found if word.word in shown),
+    )
 
 
 def _with_search(heard: Workings, engine: Engine, decoding: Decoding, start: float) -> Workings:

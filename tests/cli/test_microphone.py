@@ -78,7 +78,7 @@ class Room:
         inherited = signal.signal(signal.SIGINT, signal.default_int_handler)
         process = subprocess.Popen(list(map(str, call)), env=self.env, text=True, **options)
         signal.signal(signal.SIGINT, inherited)
-        self._resources.callback(process.wait)
+        self._resources.enter_context(process)  # which closes its pipes, and waits
         self._resources.callback(process.kill)
         return process
 
@@ -87,7 +87,9 @@ class Room:
         return self.start(*call, stdout=PIPE, stderr=stderr)
 
     def say(self, text, gain=1):
-        samples = np.clip(gain * asr.synthesize(text, speaker=20), -1, 1).astype("<f4")
+        """After the moment that a person takes to react."""
+        speech = np.pad(gain * asr.synthesize(text, speaker=20), (4000, 0))
+        samples = np.clip(speech, -1, 1).astype("<f4")
         call = ["pacat", "--format=float32le", "--rate=16000", "--channels=1"]
         subprocess.run(
             call, input=samples.tobytes(), env=self.env, check=True, timeout=PATIENCE_SECONDS
@@ -165,6 +167,19 @@ def test_a_callback_feeds_a_stream(room, word_model):
     out.until("listening")
     room.say(""), room.say("stop")
     assert out.until("heard").split()[1] == "stop"
+
+
+def test_the_readmes_program_acts_on_rules(room, tmp_path):
+    page = (Path(__file__).parents[2] / "README.md").read_text()
+    grammar, example = (page.split(f"```{kind}\n")[1].split("```")[0] for kind in ("jsgf", "py"))
+    (tmp_path / "robot.gram").write_text(grammar)
+    setup = "import sounddevice; sounddevice.default.device = 'pulse'\n"
+    out = Lines(
+        room.start(sys.executable, "-uc", setup + example, stdout=PIPE, cwd=tmp_path).stdout
+    )
+    out.until("listening")
+    room.say(""), room.say("go left seven")
+    assert out.until("moving") == "moving left by seven"
 
 
 def test_a_wrong_name_is_answered_with_the_devices(room):

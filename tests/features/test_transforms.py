@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from asr.features.transforms import affine, delta_matrix, splice
+from asr.features.transforms import affine, delta_matrix, gathered, rows_at, splice
 from tests import naive
 
 
@@ -30,3 +30,16 @@ def test_deltas_follow_the_regression_formula(context):
 
 def test_an_affine_transform():
     assert affine(np.array([[1, 2]]), np.array([[1, 2, 10], [0, -1, 20]])).tolist() == [[15, 18]]
+
+
+@pytest.mark.parametrize("stride", [1, 2, 3])
+@pytest.mark.parametrize("frames", [1, 6, 7, 8])
+def test_gathering_is_the_transpose_of_interpolating(frames, stride):
+    interpolation = rows_at(np.eye(len(range(0, frames, stride))), frames, 1 / stride)
+    rows = np.random.default_rng(0).random((frames, 2))
+    np.testing.assert_allclose(gathered(rows, stride), interpolation.T @ rows, atol=1e-6)
+
+
+def test_a_stride_splices_just_those_frames():
+    cepstra, bounds = np.arange(22.0).reshape(11, 2), np.array([0, 3, 4, 11])
+    assert np.array_equal(splice(cepstra, 2, bounds, stride=2), splice(cepstra, 2, bounds)[::2])

@@ -3,7 +3,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from asr.hmm.graph import build_graph, with_self_loops
-from asr.hmm.viterbi import best_path, fill_trellis
+from asr.hmm.viterbi import best_path, fill_trellis, plain_trellis
 from tests import naive
 
 
@@ -53,6 +53,13 @@ def test_every_cell_of_a_large_trellis(large):
     hmm, scores = large
     trellis = fill_trellis(build_graph(*hmm)[0], scores)
     assert_allclose(true_scores(trellis), naive.dense_viterbi(*hmm[:3], scores), atol=1e-2)
+
+
+def test_the_plain_recursion_gives_the_same_trellis(large):
+    graph, scores = build_graph(*large[0])[0], large[1][:12]
+    assert_allclose(
+        true_scores(fill_trellis(graph, scores)), plain_trellis(graph, scores), atol=1e-2
+    )
 
 
 @pytest.mark.parametrize("beam", [5.0, 15.0, 40.0])

@@ -1,7 +1,7 @@
 import pytest
 
+from asr.api.recognizer import engine_of
 from asr.decoding import engine, limits
-from asr.recognizer import engine_of
 
 
 @pytest.fixture

@@ -1,7 +1,7 @@
 import pytest
 
 import asr
-from asr.recognizer import engine_of
+from asr.api.recognizer import engine_of
 from tests import naive
 
 

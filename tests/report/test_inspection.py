@@ -3,8 +3,8 @@ import pytest
 import soundfile
 
 import asr
+from asr.api.recognizer import engine_of
 from asr.hmm.forward_backward import as_probabilities, forward_backward
-from asr.recognizer import engine_of
 from asr.report.glosses import GLOSSES
 from asr.workings.arcs import Arc, in_lanes
 from confidence.measures import MEASURES

@@ -112,4 +112,4 @@ def test_training_learns_resumes_and_finishes(tones, monkeypatch):
     before, after = (
         each.phone_posteriors(each.values(lesson.inputs)) for each in (network, rotated)
     )
-    np.testing.assert_allclose(after, before, atol=1e-3)
+    np.testing.assert_allclose(after, before, atol=0.02)  # the weights are now in half precision

@@ -9,6 +9,7 @@ addEventListener("scroll", () => (byId("tip").hidden = true), true);
 
 if (data.trellis) addStepper(data, timeline, drawTrellis(data, timeline));
 drawCurves(data, timeline);
+drawKeywords(data, timeline);
 if (data.lanes.length) drawGraph(data, timeline);
 
 if (data.words.length) {

@@ -1,6 +1,6 @@
 """Fits a system's confidence on recordings that its acoustic model has not seen."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
@@ -13,7 +13,7 @@ from asr.decoding.adaptation import adapted_to
 from asr.decoding.engine import Engine
 from asr.evaluation.error_rate import ErrorCounts
 from asr.language.text import word_key
-from asr.model.model import DEFAULT_OOV_RATE, Model, System
+from asr.model.model import DEFAULT_OOV_RATE, Confusion, Model, System
 from asr.parallel import Executor, in_jobs
 from asr.training.calibration.tasks import Task
 from asr.training.calibration.trials import Examiner, Trial, phone_trial
@@ -28,7 +28,8 @@ from confidence.van_leeuwen import PhoneCalibration
 
 LEAST_WORDS = 40
 _ENOUGH_CLIPS = 150  # for the fits that start close to their answer
-_DIVERGENCE_CLIPS = 30
+_DIVERGENCE_CLIPS, _CLIPS_FOR_ADVICE = 30, 50
+_MOST_CONFUSIONS = 20
 _PULL = 6.0  # towards the defaults, which come from far smaller models
 _LEAST_REMOVED = 20
 _HANDFUL, _LEAST_RIGHT = 6, 2
@@ -44,6 +45,7 @@ class Calibrated(NamedTuple):
     system: System
     errors: ErrorCounts
     oov_rate: float
+    confusions: tuple[Confusion, ...]
 
 
 class _Job(NamedTuple):
@@ -77,7 +79,9 @@ class Calibrator:
             model = replace(model, plain=system)
             jobs = self._jobs(model)
         else:
+            altered = [job for job in jobs if job.example.altered]
             jobs = [job for job in jobs if not job.example.altered]
+            jobs += altered[:: len(altered) // _CLIPS_FOR_ADVICE + 1]
         names = _names(system.fusion)
         trials = self._run(Examiner.speech, names, jobs)
         talk = self._run(Examiner.talk, names, self._wrong(model, self.talk))
@@ -85,7 +89,8 @@ class Calibrator:
         errors = sum((trial.errors for trial in recorded), ErrorCounts())
 
         def finished(system: System) -> Calibrated:
-            return Calibrated(system, errors, _oov_rate(model, system.fusion, recorded, names))
+            oov_rate = _oov_rate(model, system.fusion, recorded, names)
+            return Calibrated(system, errors, oov_rate, _confusions(trials))
 
         if not enough:
             return finished(replace(system, fusion=_wary_of(talk, system.fusion, names)))
@@ -231,6 +236,13 @@ def _oov_rate(model: Model, fusion: Fusion, trials: list[Trial], names: tuple[st
         return DEFAULT_OOV_RATE
     typical = float(np.median(fusion.unknown.log_odds(_inputs(names, _kinds(trials, names)[0]))))
     return round(float(np.interp(typical, *_OOV_RATE_BY_LOG_ODDS)), 2)
+
+
+def _confusions(trials: list[Trial]) -> tuple[Confusion, ...]:
+    pairs = [pair for trial in trials for pair in trial.pairs]
+    spoken = Counter(said for said, _ in pairs)
+    wrong = Counter(pair for pair in pairs if pair[0] != pair[1]).most_common(_MOST_CONFUSIONS)
+    return tuple(Confusion(said, heard, errors, spoken[said]) for (said, heard), errors in wrong)
 
 
 def _stack(trials: list[Trial], kind: str, names: tuple[str, ...]) -> Floats:

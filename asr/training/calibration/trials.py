@@ -8,7 +8,7 @@ from asr.arrays import Bools, Floats, Ints
 from asr.decoding.aligner import force
 from asr.decoding.engine import Engine
 from asr.decoding.evidence import Decoding
-from asr.evaluation.error_rate import ErrorCounts, count_errors, right_words
+from asr.evaluation.error_rate import ErrorCounts, align_words, count_errors, right_words
 from asr.language.text import word_key
 from asr.model.tying import FILLER
 from asr.training.data.held_out import Example
@@ -22,12 +22,14 @@ class Trial:
     Attributes:
         tables: For each kind of word, its (words, measures) values.
         right: Which decoded words were right; "decoded" is their table.
+        pairs: Each spoken word, and what it was heard as; "" for nothing.
         removed: How many spoken words were made unknown.
     """
 
     tables: dict[str, Floats] = field(default_factory=dict)
     right: Bools = field(default_factory=lambda: np.zeros(0, bool))
     errors: ErrorCounts = field(default_factory=ErrorCounts)
+    pairs: list[tuple[str, str]] = field(default_factory=list)
     removed: int = 0
 
 
@@ -46,6 +48,11 @@ class Examiner:
         heard = decoding.words if decoding else ()
         trial = Trial(errors=count_errors(example.words, heard))
         trial.right = np.array(right_words(example.words, heard), dtype=bool)
+        trial.pairs = [
+            (example.words[said], "" if taken is None else word_key(heard[taken]))
+            for said, taken in align_words(example.words, heard)
+            if said is not None
+        ]
         trial.tables["decoded"] = self._table(decoding)
         if decoding is None or not trial.right.any():
             return trial

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
+from asr.api.recognizer import Recognizer, engine_of
 from asr.arrays import Floats
 from asr.audio.files import Audio, open_audio
 from asr.audio.memory import InMemory, from_memory
@@ -17,7 +18,6 @@ from asr.decoding.segments import Recording
 from asr.errors import AsrError
 from asr.files import refuse_overwriting, write_text
 from asr.pauses.by_loudness import LONGEST_SECONDS
-from asr.recognizer import Recognizer, engine_of
 from asr.report.inspector_page import inspector_page
 from asr.workings.record import ASK_FOR_A_RANGE, Workings, workings_of
 

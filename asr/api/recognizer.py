@@ -7,6 +7,7 @@ from functools import cached_property, partial
 from pathlib import Path
 from typing import Any, Literal, SupportsFloat, SupportsIndex
 
+from asr.api.arguments import paths_of, require, texts_of
 from asr.audio.checks import checked_rate
 from asr.audio.memory import InMemory, from_memory
 from asr.audio.samples import ChunkConverter, Samples
@@ -25,6 +26,8 @@ from asr.errors import AsrError
 from asr.language.lexicon import read_lexicon
 from asr.language.text import tokenize
 from asr.model.file import load_model, save_model
+from asr.parallel import open_executor
+from asr.progress import Progress, no_progress
 
 
 class Recognizer:
@@ -57,11 +60,11 @@ class Recognizer:
             oov_rate: The share of spoken words that you expect to be outside the vocabulary.
             threshold: The confidence from which a word is accepted.
         """
-        _require(
+        require(
             str | os.PathLike | None, "a path", model=model, grammar=grammar, lm=lm, lexicon=lexicon
         )
-        _require(SupportsFloat | None, "a number", oov_rate=oov_rate, threshold=threshold)
-        words = None if words is None else _texts("words", words)
+        require(SupportsFloat | None, "a number", oov_rate=oov_rate, threshold=threshold)
+        words = None if words is None else texts_of("words", words)
         if oov_rate is not None and not 0 <= oov_rate < 1:
             raise AsrError(f"the rate of unknown words must be from 0 to below 1, not {oov_rate}")
         if threshold is not None and not 0 <= threshold <= 1:
@@ -91,9 +94,14 @@ class Recognizer:
         """The words that can be recognised."""
         return self._engine.model.language.words
 
+    @property
+    def threshold(self) -> float:
+        """The confidence from which a decoded word is accepted."""
+        return self._engine.model.threshold
+
     def save(self, path: StrPath) -> None:
         """Write the model, with this recognizer's language and threshold."""
-        _require(str | os.PathLike, "a path", path=path)
+        require(str | os.PathLike, "a path", path=path)
         save_model(self._engine.model, Path(path))
 
     def decode(
@@ -120,9 +128,9 @@ class Recognizer:
             adapt: Whether to adapt to the speaker first.
             phones: Whether to give each word its phones and states.
         """
-        _require(SupportsIndex, "a whole number", nbest=nbest)
-        _require(str | None, "a string", rescore=rescore)
-        names = measure_names(_texts("measures", measures))
+        require(SupportsIndex, "a whole number", nbest=nbest)
+        require(str | None, "a string", rescore=rescore)
+        names = measure_names(texts_of("measures", measures))
         options = DecodeOptions(
             nbest=nbest, measures=names, rescore=rescore, adapt=adapt, phones=phones
         )
@@ -140,7 +148,7 @@ class Recognizer:
         channel: int | None = None,
     ) -> Result:
         """Find when each word of `text` was said, and how likely it is that it was."""
-        _require(str, "one string of words", text=text)
+        require(str, "one string of words", text=text)
         with one_blas_thread:
             return align_recording(self._engine, as_recording(audio, rate, channel), tokenize(text))
 
@@ -171,9 +179,9 @@ class Recognizer:
         Yields partial results, and one whose `final` is true after each `pause_seconds` of quiet.
         With `spot`, it yields a final result for each keyword found in running speech instead.
         """
-        _require(Iterable, "an iterable of arrays or buffers", chunks=chunks)
-        _require(SupportsFloat, "a number", pause_seconds=pause_seconds)
-        _require(SupportsIndex | None, "a whole number", channel=channel)
+        require(Iterable, "an iterable of arrays or buffers", chunks=chunks)
+        require(SupportsFloat, "a number", pause_seconds=pause_seconds)
+        require(SupportsIndex | None, "a whole number", channel=channel)
         samples = map(ChunkConverter(channel).convert, chunks)
         if spot:
             return self._spotter.stream(samples, checked_rate(rate))
@@ -199,9 +207,96 @@ class Recognizer:
             partial(self.stream, rate=rate, pause_seconds=pause_seconds, channel=channel, spot=spot)
         )
 
+    def evaluate(
+        self,
+        data: StrPath,
+        *,
+        oov: StrPath | None = None,
+        talk: StrPath | None = None,
+        noise: StrPath | None = None,
+        snr: float | None = None,
+        rooms: StrPath | None = None,
+        measures: str | Sequence[str] = (),
+        rescore: Literal["scw", "scw-paper"] | None = None,
+        adapt: bool = False,
+        report: StrPath | None = None,
+        jobs: int | None = None,
+        scheduler: str | None = None,
+        progress: Progress = no_progress,
+    ) -> dict[str, Any]:
+        """Measure errors and confidence. The keys are those of `asr eval --format json`.
+
+        A recording that cannot be read is logged, and counts as one whose words were all missed.
+
+        Args:
+            data: Transcribed recordings that the model was not trained on.
+            oov, talk: Recordings of unknown words or noise; and talk, to count false alarms in.
+            noise, snr, rooms: Test with these noises `snr` dB below the speech, and in these rooms.
+            measures: Raw measures to judge beside the confidence.
+            report: Where to write a page of plots.
+        """
+        from asr.api.evaluation import evaluate
+        from asr.evaluation.conditions import read_condition
+        from asr.evaluation.material import read_material
+
+        require(str | os.PathLike, "a path", data=data)
+        require(SupportsFloat | None, "a number", snr=snr)
+        names = measure_names(texts_of("measures", measures))
+        options = DecodeOptions(measures=names, rescore=rescore, adapt=adapt)
+        noise, rooms, report, oov, talk = paths_of(
+            noise=noise, rooms=rooms, report=report, oov=oov, talk=talk
+        )
+        condition = read_condition(noise, snr, rooms, self._engine.model.front_end.options.rate)
+        test = read_material(Path(data), oov, talk, progress)
+        with open_executor(jobs, scheduler) as executor:
+            return evaluate(self._engine, test, options, condition, report, executor, progress)
+
+    def calibrate(
+        self,
+        data: StrPath,
+        *,
+        oov: StrPath | None = None,
+        max_false_accept: float | None = None,
+        talk: StrPath | None = None,
+        max_false_alarms_per_hour: float | None = None,
+        adapt: bool = False,
+        jobs: int | None = None,
+        progress: Progress = no_progress,
+    ) -> "Recognizer":
+        """This recognizer, with its thresholds chosen on recordings that it was not trained on.
+
+        What they promise goes to the "asr" logger, with a warning if the data is too little.
+
+        Args:
+            oov: Recordings of unknown words or of noise.
+            max_false_accept: The share of wrong words that may be accepted; 0.05 without `talk`.
+            talk, max_false_alarms_per_hour: Other talk, and how often it may set off a word; 1.
+        """
+        from asr.evaluation.calibration import Limits, calibrated
+        from asr.evaluation.material import read_material
+
+        require(str | os.PathLike, "a path", data=data)
+        limits = Limits(max_false_accept, max_false_alarms_per_hour)
+        require(SupportsFloat | None, "a number", **limits._asdict())
+        limits.check(has_talk=talk is not None)
+        oov, talk = paths_of(oov=oov, talk=talk)
+        test, options = read_material(Path(data), oov, talk, progress), DecodeOptions(adapt=adapt)
+        with open_executor(jobs) as executor:
+            return Recognizer(calibrated(self._engine, test, limits, options, executor, progress))
+
+    def adapt(self, data: StrPath, *, progress: Progress = no_progress) -> "Recognizer":
+        """A personal recognizer, from a few transcribed recordings of one speaker."""
+        from asr.corpus.layouts import read_data
+        from asr.training.personal import personalise
+
+        require(str | os.PathLike, "a path", data=data)
+        with one_blas_thread:
+            model = personalise(self._engine, read_data(Path(data), progress), progress)
+        return Recognizer(Engine(model, self._engine.lexicon))
+
 
 def as_recording(audio: StrPath | InMemory, rate: int | None, channel: int | None) -> Recording:
-    _require(SupportsIndex | None, "a whole number", channel=channel)
+    require(SupportsIndex | None, "a whole number", channel=channel)
     if isinstance(audio, str | os.PathLike):
         return Recording.of(Utterance(Path(audio).stem, Path(audio), None), channel)
     return Recording(from_memory(audio, rate, channel=channel))
@@ -210,20 +305,3 @@ def as_recording(audio: StrPath | InMemory, rate: int | None, channel: int | Non
 def engine_of(recognizer: Recognizer) -> Engine:
     """For the rest of this package, which works below the public class."""
     return recognizer._engine
-
-
-def _require(kind: Any, description: str, /, **arguments: object) -> None:
-    for name, value in arguments.items():
-        if not isinstance(value, kind):
-            raise AsrError(f"{name} must be {description}, not {type(value).__name__}")
-
-
-def _texts(name: str, texts: Iterable[str]) -> Sequence[str]:
-    """A list of strings, or the one string that holds them all."""
-    if isinstance(texts, str):
-        return texts
-    _require(Iterable, "a list of strings", **{name: texts})
-    listed = list(texts)
-    for text in listed:
-        _require(str, "a string", **{f"each of {name}": text})
-    return listed

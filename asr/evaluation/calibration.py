@@ -1,0 +1,110 @@
+"""Chooses a model's thresholds, and says what they promise."""
+
+import logging
+from dataclasses import replace
+from typing import NamedTuple
+
+from asr.decoding.engine import Engine
+from asr.decoding.one_recording import DecodeOptions
+from asr.errors import AsrError
+from asr.evaluation.false_alarms import AlarmThreshold, OpenMicrophone, thresholds_for_talk
+from asr.evaluation.material import Material
+from asr.evaluation.run import Evaluation, evaluate
+from asr.evaluation.threshold import CERTAINTY, threshold_for
+from asr.parallel import Executor
+from asr.progress import FINDING, Progress
+from confidence.thresholds import Threshold
+
+_FALSE_ACCEPT, _FALSE_ALARMS_PER_HOUR = 0.05, 1.0
+_log = logging.getLogger(__name__)
+
+
+class Limits(NamedTuple):
+    """What the user asks the thresholds to keep to."""
+
+    max_false_accept: float | None
+    max_false_alarms_per_hour: float | None
+
+    def check(self, *, has_talk: bool) -> None:
+        share, rate = self
+        if share is not None and not 0 < share < 1:
+            raise AsrError(f"max_false_accept must lie between 0 and 1, not {share}")
+        if rate is not None and not (has_talk and rate > 0):
+            raise AsrError("max_false_alarms_per_hour must be above 0, and needs talk")
+
+
+def calibrated(
+    engine: Engine,
+    test: Material,
+    limits: Limits,
+    options: DecodeOptions,
+    executor: Executor,
+    progress: Progress,
+) -> Engine:
+    """Recordings that cannot be read are logged and left out, unless that leaves none."""
+    failures: list[str] = []
+    if not test.talk or test.unknown or limits.max_false_accept is not None:
+        target = limits.max_false_accept or _FALSE_ACCEPT
+        evaluation = evaluate(engine, test.known, test.unknown, options, executor, progress)
+        failures += evaluation.failures
+        if len(failures) == len(evaluation.outcomes):
+            raise AsrError(f"none of the recordings can be read; the first: {failures[0]}")
+        chosen = threshold_for(evaluation, max_false_accept=target)
+        engine = replace(engine, model=replace(engine.model, threshold=chosen.value))
+        _report_acceptance(evaluation, chosen, target)
+    if test.talk:
+        most = limits.max_false_alarms_per_hour or _FALSE_ALARMS_PER_HOUR
+        found = thresholds_for_talk(engine, test.known, test.talk, executor, progress, most=most)
+        failures += found.measured.failures
+        model = replace(
+            engine.model, threshold=found.decoding.value, spot_threshold=found.spotting.value
+        )
+        engine = replace(engine, model=model)
+        _report_alarms(found, most)
+    for failure in dict.fromkeys(failures):
+        _log.error("%s", failure)
+    return engine
+
+
+def _tell(finding: str) -> None:
+    _log.info("%s", finding, extra={FINDING: True})
+
+
+def _report_acceptance(evaluation: Evaluation, chosen: Threshold, target: float) -> None:
+    right = evaluation.scores()[evaluation.right]
+    _tell(
+        f"threshold {chosen.value:.6g} accepts {(right >= chosen.value).sum()} of {len(right)} "
+        f"right words and {chosen.accepted} of {chosen.examples} wrong ones"
+    )
+    _tell(
+        f"with {CERTAINTY:.0%} certainty, false acceptance is at most {chosen.bound:.1%} on "
+        "as many new recordings like these, or more"
+    )
+    if not chosen.promised:
+        _log.warning(
+            "%s",
+            f"too few wrong words to promise {target:.1%}: there are "
+            f"{chosen.examples}, and it takes {chosen.needed}; add unknown words with --oov",
+        )
+
+
+def _report_alarms(found: OpenMicrophone, most: float) -> None:
+    hours = found.measured.hours
+
+    def line(mode: str, chosen: AlarmThreshold) -> str:
+        return (
+            f"{mode}: threshold {chosen.value:.6g} gives {chosen.alarms} false alarms in "
+            f"{hours:.2f} hours; with {CERTAINTY:.0%} certainty, at most {chosen.bound:.3g} an "
+            "hour in talk like this"
+        )
+
+    _tell(line("spotting", found.spotting))
+    if (missed := found.measured.missed(found.spotting.value)) is not None:
+        _tell(f"spotting misses {missed:.1%} of the keywords that were said")
+    _tell(line("decoding", found.decoding))
+    if hours < (needed := found.spotting.hours_needed):
+        _log.warning(
+            "%s",
+            f"the talk is too short to promise {most:g} false alarms an hour: there are "
+            f"{hours:.2f} hours, and it takes {needed:.2f}; no threshold was lowered",
+        )

@@ -1,0 +1,24 @@
+import numpy as np
+from numpy.testing import assert_allclose
+
+from confidence.evidence import Inventory, along, worst_stretches
+from confidence.ketabdar import smooth
+from confidence.posteriors import standings, state_posteriors
+
+
+def test_the_kernels_agree_with_the_plain_definitions():
+    rng = np.random.default_rng(0)
+    phone, prior = rng.integers(6, size=40), rng.dirichlet(np.ones(40)).astype(np.float32)
+    inventory = Inventory(phone, np.zeros(40, int), prior, 2)
+    scores, states = rng.normal(-80, 30, (25, 40)).astype(np.float32), rng.integers(40, size=25)
+    found, own = standings(scores, states, inventory), along(scores, states)
+    assert_allclose(found.gap, own - scores.max(axis=1), atol=1e-4)
+    assert found.rank.tolist() == (scores >= own[:, None]).sum(axis=1).tolist()
+    plain = state_posteriors(scores, inventory) @ inventory.membership
+    assert_allclose(found.phone_posteriors, plain, rtol=1e-4)
+
+
+def test_the_worst_stretch_is_the_lowest_of_the_smoothed_curve():
+    curve, spans = np.random.default_rng(0).random(50), np.array([[-4, 9], [20, 21], [30, 70]])
+    lowest = [smooth(curve, frames=10)[max(start, 0) : end].min() for start, end in spans]
+    assert_allclose(worst_stretches(curve, spans, frames=10), lowest)

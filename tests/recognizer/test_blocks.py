@@ -1,0 +1,53 @@
+"""Short recordings are analysed in blocks, which must never show in a result."""
+
+import pytest
+
+from asr import Recognizer
+from asr.api.recognizer import engine_of
+from asr.decoding.evidence import Decoding
+from asr.decoding.segments import analyse
+from asr.features.front_end import FrontEnd
+from asr.pauses.by_loudness import Piece
+from asr.search.lattice import word_arcs
+from asr.simulation.synthesis import synthesize
+from confidence.chen import WordGraph
+
+
+@pytest.mark.parametrize("model", ["word_model", "phone_model"])
+def test_a_result_is_the_same_alone_in_any_company_and_with_any_jobs(model, request, record, cli):
+    texts = ["yes", "one two", "", "stop", "nine", "go left", "no", "seven"] * 4
+    clips = [record(f"{n}.wav", text, seed=n) for n, text in enumerate(texts)]
+    clips[5].write_bytes(b"not audio")
+    options = "--model", request.getfixturevalue(model), "--format", "json", "--measures", "all"
+    together = cli("decode", *clips, *options, "--jobs", 1).lines
+    assert cli("decode", *clips[::-1], *options, "--jobs", 2).lines[::-1] == together
+    assert [cli("decode", clip, *options).lines[0] for clip in clips[:7]] == together[:7]
+
+
+def test_adapting_analyses_a_recording_once(commands, monkeypatch):
+    analysed, original = [], FrontEnd.energies
+    monkeypatch.setattr(FrontEnd, "energies", lambda *a: analysed.append(a) or original(*a))
+    assert commands.decode(synthesize("stop"), rate=16000, adapt=True).text == "stop"
+    assert len(analysed) == 1
+
+
+def decoded(recognizer, text) -> Decoding:
+    engine = engine_of(recognizer)
+    return engine.decode(analyse(engine.model.front_end, Piece(0, synthesize(text)), 16000).vectors)
+
+
+def test_arcs_straight_from_the_trellis_are_those_of_the_lattice(digits):
+    decoding = decoded(digits, "one nine five")
+    graphs = map(WordGraph, (decoding.arcs, word_arcs(decoding.lattice, frame_seconds=0.01)))
+    direct, by_lattice = (graph.frame_entropy() for graph in graphs)
+    assert direct == pytest.approx(by_lattice, abs=1e-6)
+
+
+@pytest.mark.parametrize("words", [None, ["one", "nine", "five", "one nine"]])
+def test_rescoring_with_even_weights_gives_the_first_pass_scores(words, phone_model):
+    decoding = decoded(Recognizer.load(phone_model, words=words), "one nine")
+    even = 1 + 0 * decoding.log_likelihoods[:, 0]
+    candidates = decoding.candidates(2)
+    decoding.log_likelihoods = decoding.searched
+    for candidate, score in candidates:
+        assert decoding.rescore(candidate, even) == pytest.approx(score, abs=3)
