@@ -43,6 +43,8 @@ def _compress(value: Floats) -> Floats:
 INPUTS: dict[str, Callable[[Floats], Floats]] = {
     "c_max": _log_odds,
     "entropy_max": _log_odds,
+    "neighbours": _log_odds,
+    "set_length": np.log,
     "state_posterior": np.asarray,
     "state_gap": _compress,
     "speech": np.asarray,

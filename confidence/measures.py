@@ -47,6 +47,10 @@ class FullEvidence(Evidence, Protocol):
     def talk(self) -> Floats | None:
         """(frames,) log likelihoods of speech of any kind, on the scale of the states'."""
 
+    @property
+    def set_lengths(self) -> Floats:
+        """(words,) how many words a phrase or a grammar binds each to, counting itself."""
+
 
 class Measurements:
     """The measures of one recording. What several of them need is computed once.
@@ -261,6 +265,12 @@ def _word_graph(kind: chen.Kind, m: Measurements) -> Floats:
     return m.word_graph.confidence(kind, m.alignment.words, m.alignment.word_spans)
 
 
+def _neighbours(m: Measurements) -> Floats:
+    """The lower C_max of the words on either side. An error seldom stops at a word's edge."""
+    posteriors = [1.0, *m["c_max"].tolist(), 1.0]
+    return np.minimum(posteriors[:-2], posteriors[2:])
+
+
 def _entropy(kind: chen.Kind, m: Measurements) -> Floats:
     return m.word_graph.entropy_weighted(kind, m.alignment.words, m.alignment.word_spans)
 
@@ -284,6 +294,8 @@ MEASURES: dict[str, Callable[[Measurements], Floats]] = {
     "hybrid": _hybrid,
     **{f"c_{kind}": partial(_word_graph, kind) for kind in chen.KINDS},
     **{f"entropy_{kind}": partial(_entropy, kind) for kind in chen.KINDS},
+    "neighbours": _neighbours,
+    "set_length": lambda m: m.evidence.set_lengths,
     "kl": lambda m: -m.over_frames(m.divergence),
     "npcm_phone": lambda m: ketabdar.phone_npcm(*m.sensory, m.alignment),
     "npcm_frame": lambda m: ketabdar.frame_npcm(*m.sensory, m.alignment),

@@ -41,7 +41,15 @@ from scripts.keyword_trials import Said, fitted_for_spotting
 # A third of the sentences is enough for Gaussians, and leaves the slower corpora a voice.
 _SENTENCE_EVERY = 3
 _HELD_OUT_EVERY = {"sentences": 25, "an4": 9, "commands": 9}
-_OPTIONS = replace(PRESETS["default"], held_out_share=0, telephone_share=0.35, sat_rounds=0)
+_OPTIONS = replace(
+    PRESETS["default"],
+    held_out_share=0,
+    telephone_share=0.35,
+    sat_rounds=0,
+    max_gaussians=2600,
+    phone_variance_floor=0.7,
+    chosen=("max_gaussians",),
+)
 _PAUSE_SECONDS = 0.12
 _MOST_LISTED_WORDS, _MOST_GRAMMAR_WORDS = 3, 10
 _MOST_GRAMMARS = 150
@@ -98,7 +106,7 @@ def _tasks(
 ) -> list[Task]:
     def examples(clips: Sequence[Utterance]) -> list[Example]:
         extractor = Extractor(data.front_end, data.options, NOWHERE, seed=1)
-        batches, _ = extract(clips, (), extractor, executor, no_progress)
+        batches, _ = extract(clips, extractor, executor, no_progress)
         return examples_of([batch for batch in batches if batch.words])
 
     rng = np.random.default_rng(0)

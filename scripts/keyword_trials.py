@@ -31,7 +31,7 @@ _TEMPO = (0.65, 1.0)
 Row = dict[str, float]
 # A recording, its words (none if it is just the keyword), and the keywords to spot in it.
 _Job = tuple[Recording, Sequence[Word], list[Sequence[Word]]]
-_NOT_FOR_SPOTTING = ("c_max", "entropy_max", "completeness")
+_NOT_FOR_SPOTTING = ("c_max", "entropy_max", "neighbours", "set_length", "completeness")
 
 
 class Said(NamedTuple):

@@ -90,10 +90,11 @@ def outputs(folder):
         (folder / "set" / word).mkdir(parents=True)
         soundfile.write(folder / "set" / word / "a.wav", asr.synthesize("seven"), 16000)
     clip, grammar = folder / "set/seven/a.wav", folder / "tags.gram"
+    soundfile.write(folder / "talk.wav", asr.synthesize("one two left up seven"), 16000)
     grammar.write_text("public <a> = seven {7} | nine {9};")
     extras = "--nbest", 2, "--phones", "--measures", "all", "--grammar", grammar
     calls = [
-        ("decode", clip, folder / "missing.wav", *extras, "--lattice", folder),
+        ("decode", clip, folder / "talk.wav", folder / "missing.wav", *extras, "--lattice", folder),
         ("align", clip, "--text", "seven"),
         ("eval", folder / "set", "--oov", clip, "--words", "seven,nine", "--measures", "c_max"),
         ("lattice", folder / "a.slf"),

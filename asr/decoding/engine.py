@@ -1,7 +1,6 @@
 """A model joined to a language: decodes one segment and says how far to believe it."""
 
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -50,9 +49,9 @@ class Engine:
     transform: Floats | None = None
     _graphs: dict[bool, SearchGraph] = field(default_factory=dict)
 
-    @cached_property
+    @property
     def continuations(self) -> Continuations:
-        return Continuations(self.model.language)
+        return self.graph().continuations
 
     def for_speaker(self, transform: Floats | None) -> "Engine":
         return replace(self, transform=transform)
@@ -136,13 +135,14 @@ class Engine:
             talk=talk,
         )
 
-    def believe(self, decoding: Decoding) -> Belief:
+    def believe(self, decoding: Decoding, *, talk_nearby: float = 0.0) -> Belief:
+        """`talk_nearby` is the seconds of unexplained speech just outside what was decoded."""
         fusion, measurements = self.system.fusion, Measurements(decoding, self.system.norms)
         odds = fusion.odds(inputs_of(measurements, fusion.names))
-        weighed = odds.at(self._oov_rates(decoding, measurements))
+        weighed = odds.at(self._oov_rates(decoding, measurements, talk_nearby))
         return Belief(measurements, odds, weighed, weighed.confidence)
 
-    def _oov_rates(self, decoding: Decoding, measurements: Measurements) -> Floats:
+    def _oov_rates(self, decoding: Decoding, measurements: Measurements, nearby: float) -> Floats:
         """(words,) the chance that each is really an unknown word, before hearing it closely.
 
         Someone who says a set phrase or follows a grammar strays by the sentence, and not by the
@@ -153,8 +153,6 @@ class Engine:
         rates = np.full(len(spans), self.model.oov_rate)
         if decoding.talk is None or not self.model.oov_rate or len(spans) == 0:
             return rates
-        if len(rates) > 1 and self.continuations.has_phrases:
-            for sentence in decoding.sentences:
-                rates[sentence] /= sentence.stop - sentence.start
-        stray = np.count_nonzero(measurements.stray_speech > 0.5)
+        rates /= decoding.set_lengths
+        stray = np.count_nonzero(measurements.stray_speech > 0.5) + nearby / decoding.frame_seconds
         return np.asarray(np.maximum(rates, stray / (stray + (spans[:, 1] - spans[:, 0]).sum())))

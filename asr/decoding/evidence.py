@@ -63,6 +63,14 @@ class Decoding:
         bounds = sorted({0, *np.searchsorted(starts, restarts).tolist(), len(starts)})
         return [slice(*pair) for pair in pairwise(bounds)]
 
+    @property
+    def set_lengths(self) -> Floats:
+        lengths = np.ones(len(self.alignment.words))
+        if len(lengths) > 1 and self.graph.continuations.has_phrases:
+            for sentence in self.sentences:
+                lengths[sentence] = sentence.stop - sentence.start
+        return lengths
+
     @cached_property
     def lattice(self) -> Lattice:
         return build_lattice(self.graph, self.hypothesis.trellis, frame_seconds=self.frame_seconds)

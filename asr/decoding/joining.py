@@ -4,7 +4,7 @@ Each stretch between pauses is decoded alone, since each may have its own speake
 that looks unfinished is held back, and decoded again together with the next.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 
 from asr.decoding.engine import Engine
 from asr.decoding.one_segment import Decoded
@@ -27,6 +27,12 @@ class Joiner:
         if segment.steady or not self._held:
             return segment
         return merged(self._engine.model.front_end, [*self._held, segment])
+
+    def joined(self, segments: Iterable[Segment]) -> Iterator[Decoded]:
+        """The outcomes of all of a recording's segments."""
+        for segment in segments:
+            yield from self.add(segment)
+        yield from self.settle()
 
     def add(self, segment: Segment) -> list[Decoded]:
         if segment.steady:

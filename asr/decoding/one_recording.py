@@ -2,10 +2,12 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
+from itertools import chain
 from math import prod
 
 from asr.arrays import Floats
 from asr.decoding.adaptation import adapted_to
+from asr.decoding.conversation import Conversation
 from asr.decoding.engine import Engine
 from asr.decoding.joining import Joiner
 from asr.decoding.limits import check_trellis
@@ -68,7 +70,7 @@ def labelled(result: Result, recording: Recording) -> Result:
 def _decode(
     engine: Engine, recording: Recording, segments: Iterable[Segment], options: DecodeOptions
 ) -> Decoded:
-    parts = list(_parts(engine, recording, segments, options))
+    parts = _parts(engine, recording, segments, options)
     result = joined([part.result for part in parts], engine.model, nbest=options.nbest)
     if len(parts) > 1:
         complete = prod(part.complete for part in parts if not part.sentences)
@@ -79,7 +81,7 @@ def _decode(
 
 def _parts(
     engine: Engine, recording: Recording, segments: Iterable[Segment], options: DecodeOptions
-) -> Iterator[Decoded]:
+) -> list[Decoded]:
     def decode(segment: Segment, *, guess: bool = False) -> Decoded:
         try:
             return decode_segment(engine, segment, options, guess=guess)
@@ -87,25 +89,19 @@ def _parts(
             cause = error if isinstance(error, AsrError) else "out of memory"
             raise AsrError(f"{recording.name}: {cause}") from None
 
-    joiner = Joiner(engine, decode)
-    for segment in segments:
-        if segment.whole:
-            yield from _of_short_recording(engine, segment, decode(segment, guess=True), joiner)
-        else:
-            yield from joiner.add(segment)
-    yield from joiner.settle()
+    def in_parts(pieces: Iterable[Segment]) -> Iterator[Decoded]:
+        return Conversation(decode).in_hindsight(Joiner(engine, decode).joined(pieces))
 
-
-def _of_short_recording(
-    engine: Engine, segment: Segment, whole: Decoded, joiner: Joiner
-) -> list[Decoded]:
-    """One search will do for one sentence. More may be of other voices, so they are cut apart."""
+    first = next(segments := iter(segments))
+    if not first.whole:
+        return list(in_parts(chain([first], segments)))
+    next(segments, None)  # which gives the recording its warnings
+    # One search will do for one sentence. More may be of other voices, so they are cut apart.
+    whole = decode(first, guess=True)
     if len(whole.sentences) <= 1 and whole.complete == 1:
         return [whole]
-    pieces = at_pauses(engine.model.front_end, segment)
-    if sum(not each.steady for each in pieces) < 2:
-        return [whole]
-    parts = [part for each in pieces for part in joiner.add(each)] + joiner.settle()
+    pieces = at_pauses(engine.model.front_end, first)
+    parts = list(in_parts(pieces)) if sum(not each.steady for each in pieces) > 1 else []
     return parts if any(part.sentences for part in parts) else [whole]
 
 

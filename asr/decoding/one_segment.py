@@ -53,12 +53,14 @@ class Decoded(NamedTuple):
         lattice: Its word graph, if one was asked for and anything was searched.
         sentences: Its words, sentence by sentence.
         complete: The probability that no word was lost in speech that is left unexplained.
+        segment: What was decoded, if anything was searched.
     """
 
     result: Result
     lattice: Lattice | None = None
     sentences: tuple[tuple[Word, ...], ...] = ()
     complete: float = 1.0
+    segment: Segment | None = None
 
 
 def decode_segment(
@@ -75,7 +77,7 @@ def decode_segment(
         return Decoded(Result(status="no_speech"))
     if options.rescore:
         decoding = RESCORERS[options.rescore](engine, segment, decoding)
-    belief = engine.believe(decoding)
+    belief = engine.believe(decoding, talk_nearby=segment.talk_nearby)
     measurements, confidences = belief.measurements, belief.confidences
     assembler = Assembler(model, segment.start, measurements)
     measures = available(options.measures, measurements.norms, decoding.talk is not None)
@@ -113,7 +115,7 @@ def decode_segment(
         lattice = decoding.lattice._replace(
             node_seconds=decoding.lattice.node_seconds + segment.start
         )
-    return Decoded(judged(result, model), lattice, sentences, complete)
+    return Decoded(judged(result, model), lattice, sentences, complete, segment)
 
 
 def _accounted(decoding: Decoding, belief: Belief, guess: bool) -> tuple[list[slice], Bools, float]:

@@ -42,6 +42,7 @@ class Segment(NamedTuple):
         piece, rate, offset: Its samples, in a stream that began at `offset` seconds.
         whole: Whether it is all of a recording.
         scored: What `Engine.score` makes of the vectors, if that has been worked out ahead.
+        talk_nearby: Seconds of unexplained speech in the segments beside it.
     """
 
     start: float
@@ -53,6 +54,7 @@ class Segment(NamedTuple):
     offset: float
     whole: bool = False
     scored: tuple[Floats, Floats] | None = None
+    talk_nearby: float = 0.0
 
     @property
     def seconds(self) -> float:

@@ -2,9 +2,11 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from functools import partial
 
 from asr.arrays import Floats
 from asr.blas import one_blas_thread
+from asr.decoding.conversation import Conversation
 from asr.decoding.engine import Engine
 from asr.decoding.joining import Joiner
 from asr.decoding.one_segment import Decoded, DecodeOptions, decode_segment
@@ -64,7 +66,8 @@ def pieces_of(
 def _results(
     engine: Engine, pieces: Iterable[tuple[Piece, bool]], rate: int, options: DecodeOptions
 ) -> Iterator[Result]:
-    joiner = Joiner(engine, lambda segment: decode_segment(engine, segment, options, guess=False))
+    decode = partial(decode_segment, engine, options=options, guess=False)
+    joiner, conversation = Joiner(engine, decode), Conversation(decode)
     unsettled, end = False, 0.0
 
     def told(outcomes: list[Decoded], *, final: bool) -> Iterator[Result]:
@@ -79,9 +82,9 @@ def _results(
             segment = analyse(engine.model.front_end, piece, rate)
             end = segment.end
             if final:
-                outcomes = joiner.add(segment)
+                outcomes = list(map(conversation.hear, joiner.add(segment)))
             else:
                 so_far = joiner.with_held(segment)
                 outcomes = [decode_segment(engine, so_far, DecodeOptions(), guess=False)]
         yield from told(outcomes, final=final)
-    yield from told(joiner.settle(), final=True)
+    yield from told(list(map(conversation.hear, joiner.settle())), final=True)

@@ -24,6 +24,8 @@ GLOSSES = {
     "entropy_sec": "c_sec, lowered where rivals compete",
     "entropy_med": "c_med, lowered where rivals compete",
     "entropy_max": "c_max, lowered where rivals compete",
+    "neighbours": "the word-graph posterior of the weaker word beside it",
+    "set_length": "how many words its phrase, or its sentence of a grammar, has",
     "kl": "how well the phones heard agree with those the language allows",
     "npcm_phone": "the mean log posterior of its phones",
     "npcm_frame": "the mean log phone posterior of its frames",

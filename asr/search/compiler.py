@@ -23,6 +23,7 @@ from asr.errors import AsrError
 from asr.hmm.forward_backward import as_probabilities
 from asr.hmm.graph import StateGraph, build_graph, with_self_loops
 from asr.language.best_path import PathFinder
+from asr.language.continuation import Continuations
 from asr.language.network import NO_WORD, WordNetwork, path_finder
 from asr.language.text import word_key
 from asr.model.acoustic import AcousticModel, Pronunciations
@@ -66,6 +67,10 @@ class SearchGraph:
         """What the language adds to the score of a path that says these words."""
         score = self.weights.language * self._sentences.best_log_prob(words)
         return score if words else max(score, -self.weights.no_word_penalty)
+
+    @cached_property
+    def continuations(self) -> Continuations:
+        return Continuations(self.network)
 
     @cached_property
     def _sentences(self) -> PathFinder:

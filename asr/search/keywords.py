@@ -16,7 +16,7 @@ from asr.search.decoder import search
 
 # A keyword is worth judging if it stays this close to each frame's best explanation, on average.
 # Whole words are often trained on a few clips, and then fit a new voice loosely.
-_PHONE_GAP, _WHOLE_WORD_GAP = 7.0, 13.0
+_PHONE_GAP, _WHOLE_WORD_GAP = 10.0, 13.0
 _WEIGHTS = SearchWeights(language=1.0, filler_penalty=0.0, cut_off_penalty=np.inf, beam=np.inf)
 
 

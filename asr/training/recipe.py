@@ -35,7 +35,7 @@ from asr.training.data.training_set import TrainingSet
 from confidence.defaults import default_fusion
 from confidence.measures import Norms
 
-_REPEAT_PENALTY = 60.0
+_REPEAT_PENALTY = 100.0
 _log = logging.getLogger(__name__)
 
 

@@ -32,14 +32,14 @@ def _one_plain_measure(monkeypatch):
 def test_the_rate_of_unknown_words_acts_as_a_prior(rate):
     right, confused = (1 - rate) * 0.9 * RIGHT, (1 - rate) * 0.1 * CONFUSED
     expected = right / (right + confused + rate * UNKNOWN)
-    assert_allclose(FUSION.words({"x": X}, oov_rate=rate), expected, atol=1e-9)
+    assert_allclose(FUSION.odds({"x": X}).at(rate).confidence, expected, atol=1e-9)
 
 
 def test_noise_is_a_third_way_to_be_wrong():
     noisy = replace(FUSION, noise=Logistic({"x": 2.0}, -2.0 + np.log(0.9)))
     wrong = 0.1 * CONFUSED + fusion.noise_rate(0.0) * norm.pdf(X)
     expected = 0.9 * RIGHT / (0.9 * RIGHT + wrong)
-    assert_allclose(noisy.words({"x": X}, oov_rate=0.0), expected, atol=1e-9)
+    assert_allclose(noisy.odds({"x": X}).at(0.0).confidence, expected, atol=1e-9)
 
 
 def test_aligned_words_follow_bayes_rule():

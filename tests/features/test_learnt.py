@@ -12,7 +12,8 @@ from asr.features.transforms import rows_at
 from asr.language.shipped import shipped_file
 from asr.model.file import shipped_network
 from asr.simulation.synthesis import synthesize
-from asr.training.data.talk import FINE_BANDS, _rebinning, talk_mixture
+from asr.training.acoustic.talk_mixture import talk_mixture
+from asr.training.data.talk import FINE_BANDS, _rebinning
 
 SPEECH = synthesize("seven three nine")
 

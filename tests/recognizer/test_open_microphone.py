@@ -104,3 +104,19 @@ def test_what_can_follow_in_a_language():
     assert sorted(phrases.sentences(most=9)) == [("go",), ("go", "left"), ("stop",), ("stop", "go")]
     loop = Continuations(word_loop(["a", "b"], [-1, -1]))
     assert (loop.has_phrases, loop.may_go_on(["a"]), loop.sentences(most=99)) == (False, False, [])
+
+
+@pytest.mark.parametrize("order", [1, -1], ids=["after the talk", "before it"])
+def test_a_command_is_doubted_beside_other_talk_but_not_long_after(commands, order):
+    talk = "seven three five eight"
+    near, far = (
+        next(
+            word.confidence
+            for word in commands.decode(
+                spoken(*[talk, "yes"][::order], pause=pause), rate=RATE
+            ).words
+            if word.word == "yes"
+        )
+        for pause in (1.0, 4.0)
+    )
+    assert 1 - near > 3 * (1 - far)

@@ -29,11 +29,13 @@ def augment(
     surroundings: Surroundings = NOWHERE,
     harsh_share: float = 0.0,
     telephone_share: float = 0.0,
+    severe: bool = False,
 ) -> Floats:
     """An altered copy of a recording, in the user's `surroundings` or in synthetic ones.
 
     `voice` draws the speed and the microphone. Seed it alike for all of a speaker's clips, so
-    that the copies make one new speaker. A `harsh_share` of them get a room or loud noise.
+    that the copies make one new speaker. A `harsh_share` of them get a room or loud noise;
+    if that is not 0, a `severe` one is sure to get both.
     """
     samples = change_speed(samples, rate, float(voice.choice(_SPEEDS)))
     samples = colour(samples, voice)
@@ -49,8 +51,8 @@ def augment(
     if cut > 0.7 or rng.random() < 0.5:
         noise = _noise(len(samples), rate, surroundings.noises, rng)
         samples = samples + noise * (level * 10 ** (-float(rng.uniform(*_SNR_DB)) / 20))
-    if harsh_share and rng.random() < harsh_share:
-        samples = _harsh(samples, rate, surroundings, rng)
+    if harsh_share and (severe or rng.random() < harsh_share):
+        samples = _harsh(samples, rate, surroundings, rng, both=severe)
     if voice.random() < telephone_share:
         samples = resample(resample(samples, rate, _TELEPHONE_RATE), _TELEPHONE_RATE, rate)
     return record_at_gain(samples, peak_db=rng.uniform(-30.0, 3.0))
@@ -89,13 +91,15 @@ def synthetic_non_speech(rate: int, rng: np.random.Generator) -> Floats:
     return non_speech(rng.uniform(0.5, 1.2), rate, rng)
 
 
-def _harsh(samples: Floats, rate: int, around: Surroundings, rng: np.random.Generator) -> Floats:
+def _harsh(
+    samples: Floats, rate: int, around: Surroundings, rng: np.random.Generator, *, both: bool
+) -> Floats:
     kind = rng.random()
-    if kind < 0.7:
+    if both or kind < 0.7:
         room = _own(around.rooms, rng)
         room = _room(rate, int(rng.integers(_KINDS))) if room is None else room
         samples = reverberate(samples, room, rate)
-    if kind > 0.25:
+    if both or kind > 0.25:
         noise = _own(around.noises, rng)
         noise = _loud_noise(rate, int(rng.integers(_KINDS))) if noise is None else noise
         snr_db = rng.uniform(*_HARSH_SNR_DB)

@@ -40,12 +40,18 @@ class Skipped(NamedTuple):
 
 @dataclass(frozen=True)
 class Extractor:
-    """Turns recordings into batches."""
+    """Turns recordings into batches.
+
+    Attributes:
+        held_out: Their copies are all severe, or calibration would see too few errors to learn
+            how hard conditions show.
+    """
 
     front_end: FrontEnd
     options: TrainingOptions
     surroundings: Surroundings
     seed: int
+    held_out: Collection[int] = ()
 
     def recordings(self, group: _Group) -> tuple[list[Batch], list[Skipped]]:
         """The batch of a group, if any of it is usable, and the rest."""
@@ -104,6 +110,7 @@ class Extractor:
             surroundings=self.surroundings,
             harsh_share=self.options.harsh_share,
             telephone_share=self.options.telephone_share,
+            severe=place in self.held_out,
         )
 
     def _analyse(self, sounds: Sequence[Floats]) -> dict[int, Analysis]:
@@ -115,16 +122,15 @@ class Extractor:
 
 def extract(
     utterances: Sequence[Utterance],
-    held_out: Collection[int],
     extractor: Extractor,
     executor: Executor,
     progress: Progress,
 ) -> tuple[list[Batch], list[Skipped]]:
     """Batches of the recordings, their altered copies and generated non-speech.
 
-    No batch mixes `held_out` recordings with others.
+    No batch mixes held-out recordings with others.
     """
-    groups = _group(utterances, held_out, extractor.options.augmented_copies + 1)
+    groups = _group(utterances, extractor.held_out, extractor.options.augmented_copies + 1)
     skipped: list[Skipped] = []
 
     def batches() -> Iterable[Batch]:

@@ -104,10 +104,9 @@ def prepare(
     front_end, seconds = survey_of(utterances, options)
     options = options.sized_for(seconds)
     held_out = choose_held_out(utterances, options.held_out_share, seed)
-    extractor = Extractor(
-        front_end, options, read_surroundings(noises, rooms, front_end.options.rate), seed
-    )
-    batches, skipped = extract(utterances, held_out.places, extractor, executor, progress)
+    surroundings = read_surroundings(noises, rooms, front_end.options.rate)
+    extractor = Extractor(front_end, options, surroundings, seed, held_out.places)
+    batches, skipped = extract(utterances, extractor, executor, progress)
     spoken = sorted({key for batch in batches for key in batch.words})
     vocabulary = None
     if spoken:
