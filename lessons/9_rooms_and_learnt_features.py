@@ -65,7 +65,8 @@ print(f"in the room, it hears: {far.result.text}")
 # %% [markdown]
 # A Gaussian that was fitted close by still finds the learnt values near its mean. Nothing else in
 # the recognizer has changed: it is the HMM/GMM of lessons 2 to 4, on steadier features.
-#
+
+# %% [markdown]
 # ## Exercise
 #
 # Set `seconds_to_fade` to 0.002, which is a microphone's colour and not a room. Do the cepstra

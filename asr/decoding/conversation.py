@@ -11,7 +11,7 @@ from asr.decoding.results import Stretch
 from asr.decoding.segments import Segment
 
 _REACH_SECONDS = 2.5
-_LEAST_TALK_SECONDS = 0.4  # less may be a cough, or one word that was misheard
+_LEAST_TALK_SECONDS = 0.7  # less may be just one command that was misheard
 _KEPT_STRETCHES = 50
 
 Decode = Callable[[Segment], Decoded]

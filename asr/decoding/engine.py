@@ -20,6 +20,7 @@ from confidence.measures import Measurements
 from confidence.sounds import PAUSE
 
 _LEAST_SPEECH_FRAMES = 10
+_HARMLESS_SECONDS = 0.4  # of unexplained speech: a cough, or an "um"
 
 
 class Belief(NamedTuple):
@@ -139,20 +140,18 @@ class Engine:
         """`talk_nearby` is the seconds of unexplained speech just outside what was decoded."""
         fusion, measurements = self.system.fusion, Measurements(decoding, self.system.norms)
         odds = fusion.odds(inputs_of(measurements, fusion.names))
-        weighed = odds.at(self._oov_rates(decoding, measurements, talk_nearby))
+        weighed = odds.at(self.model.oov_rate)
+        if decoding.talk is not None and self.model.oov_rate and len(odds.unknown):
+            # Someone who follows a grammar strays by the sentence, so its words share the priors.
+            lengths = decoding.set_lengths
+            weighed = odds.at(self.model.oov_rate / lengths)
+            in_passing = _odds_of_passing_talk(decoding, measurements, talk_nearby) / lengths
+            weighed = weighed._replace(unknown=weighed.unknown + in_passing)
         return Belief(measurements, odds, weighed, weighed.confidence)
 
-    def _oov_rates(self, decoding: Decoding, measurements: Measurements, nearby: float) -> Floats:
-        """(words,) the chance that each is really an unknown word, before hearing it closely.
 
-        Someone who says a set phrase or follows a grammar strays by the sentence, and not by the
-        word; so there the rate is shared among a sentence's words. And where most of the speech
-        is unexplained, so probably is the rest.
-        """
-        spans = decoding.alignment.word_spans
-        rates = np.full(len(spans), self.model.oov_rate)
-        if decoding.talk is None or not self.model.oov_rate or len(spans) == 0:
-            return rates
-        rates /= decoding.set_lengths
-        stray = np.count_nonzero(measurements.stray_speech > 0.5) + nearby / decoding.frame_seconds
-        return np.asarray(np.maximum(rates, stray / (stray + (spans[:, 1] - spans[:, 0]).sum())))
+def _odds_of_passing_talk(decoding: Decoding, measurements: Measurements, nearby: float) -> float:
+    """That the words are only part of the talk around them, however clearly they were said."""
+    spans, step = decoding.alignment.word_spans, decoding.frame_seconds
+    stray = np.count_nonzero(measurements.stray_speech > 0.5) * step + nearby
+    return float(max(stray - _HARMLESS_SECONDS, 0) / ((spans[:, 1] - spans[:, 0]).sum() * step))

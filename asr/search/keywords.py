@@ -9,7 +9,6 @@ from asr.arrays import Floats, Ints
 from asr.hmm.viterbi import fill_trellis
 from asr.language.network import Arc, from_arcs, sequence_of
 from asr.model.acoustic import AcousticModel, Pronunciations
-from asr.model.tying import FILLER
 from asr.model.weights import SearchWeights
 from asr.search.compiler import compile_network
 from asr.search.decoder import search
@@ -46,12 +45,14 @@ class Keyword:
 
     def leads(self, scores: Floats) -> Floats:
         """(frames,) how much likelier the keyword is than the background, if it ends just there."""
-        graph = self.repeated
-        trellis = fill_trellis(graph.hmm, scores).relative[1:]
-        exits = graph.hmm.jump_source[graph.hmm.jump_target == graph.node_state[0]]
-        ends = np.intersect1d(exits, graph.word_ends)
-        pauses = np.flatnonzero(graph.hmm.output == FILLER)
-        return np.asarray(trellis[:, ends].max(axis=1) - trellis[:, pauses].max(axis=1))
+        graph, hmm = self.repeated, self.repeated.hmm
+        returns = (hmm.jump_target == graph.node_state[0]) & (hmm.jump_source >= hmm.nulls)
+        # With no way back to the start, the opening filler is background and nothing else.
+        once = hmm._replace(jump_weight=np.where(returns, -np.inf, hmm.jump_weight))
+        trellis = fill_trellis(once, scores).relative[1:]
+        ends = np.intersect1d(hmm.jump_source[returns], graph.word_ends)
+        opening = trellis[:, hmm.nulls : hmm.nulls + 2]
+        return np.asarray(trellis[:, ends].max(axis=1) - opening.max(axis=1))
 
     def candidates(self, scores: Floats) -> Ints:
         """(candidates, 2) spans of frames, given scores whose filler is the background."""

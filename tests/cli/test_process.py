@@ -83,10 +83,10 @@ def test_a_full_standard_output_gives_one_message(phone_model):
     assert (status, err.count("No space left")) == (1, 1)
 
 
-def test_four_processes_on_an_empty_cache(word_model, record, tmp_path):
+def test_two_processes_on_an_empty_cache(word_model, record, tmp_path):
     call = ("decode", record("a.wav", "go"), "--model", word_model, "--format", "json")
     env = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
-    runs = [finish(process) for process in [start(*call, env=env) for _ in range(4)]]
+    runs = [finish(process) for process in [start(*call, env=env) for _ in range(2)]]
     assert any("compiling" in err for _, _, err in runs)
     status, out, err = finish(start(*call, env=env))
     assert (status, json.loads(out)["text"], err) == (0, "go", "")

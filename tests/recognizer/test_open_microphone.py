@@ -107,7 +107,8 @@ def test_what_can_follow_in_a_language():
 
 
 @pytest.mark.parametrize("order", [1, -1], ids=["after the talk", "before it"])
-def test_a_command_is_doubted_beside_other_talk_but_not_long_after(commands, order):
+def test_a_command_is_doubted_beside_other_talk_but_not_long_after(word_model, order):
+    commands = Recognizer.load(word_model, oov_rate=0.1)
     talk = "seven three five eight"
     near, far = (
         next(

@@ -1,9 +1,7 @@
 import numpy as np
 import pytest
 
-from asr import AsrError, Result
-from asr.decoding import streaming
-from asr.decoding.one_recording import Decoded
+from asr import AsrError
 from tests.recognizer.speech import RATE, assert_heard, dictation, room
 
 
@@ -58,7 +56,5 @@ def test_wrong_settings_are_refused_at_the_call(digits, options):
 def test_partial_words_that_come_to_nothing_are_withdrawn(digits, monkeypatch):
     results = digits.stream([dictation(2)[0]], rate=RATE)
     assert not next(results).final
-    monkeypatch.setattr(
-        streaming, "decode_segment", lambda *_, guess: Decoded(Result(status="no_speech"))
-    )
+    monkeypatch.setattr("asr.decoding.engine.Engine.decode", lambda *_, **options: None)
     assert [(result.status, result.final) for result in results] == [("no_speech", True)]

@@ -39,7 +39,8 @@ def test_back_pointers_trace_the_path_to_the_start(seen):
 
 def test_forward_and_backward_agree_with_the_recognizers_kernel(digits, seen):
     engine, trellis = engine_of(digits), seen.trellis
-    whole = forward_backward(as_probabilities(engine.graph().hmm), seen.log_likelihoods)
+    searched = engine.decode(np.hstack([seen.cepstra, seen.learnt])).searched
+    whole = forward_backward(as_probabilities(engine.graph().hmm), searched)
     product = np.exp(trellis.log_alpha + trellis.log_beta - whole.log_likelihood[0])
     np.testing.assert_allclose(trellis.gamma, product, atol=1e-4)
     assert trellis.gamma.sum(axis=1).mean() > 0.9

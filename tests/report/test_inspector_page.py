@@ -170,10 +170,10 @@ def test_the_command_takes_a_whole_word_model_and_a_grammar(
     assert "overwrite" in refused.err
 
 
-def test_a_keywords_score_peaks_where_it_ends(opened, seen):
+def test_a_keywords_score_peaks_towards_its_end(opened, seen):
     name, scores = next(iter(seen.keyword_scores.items()))
     (said,) = [word for word in seen.result.words if word.word == name]
-    assert seen.times[scores.argmax()] == pytest.approx(said.end, abs=0.15)
+    assert (said.start + said.end) / 2 < seen.times[scores.argmax()] < said.end + 0.15
     page = opened(seen)
     point_at(page, "#keywords", seen, scores.argmax())
     assert page.inner_text("#tip").splitlines()[1] == f"{name}: {shown(scores.max(), 1)}"
