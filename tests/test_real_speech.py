@@ -7,6 +7,9 @@ import pytest
 
 import asr
 
+# One worker runs these, so that the model is trained once.
+on_the_commands = pytest.mark.xdist_group("commands")
+
 
 @pytest.fixture(scope="module")
 def an4_model(corpora, tmp_path_factory):
@@ -43,6 +46,7 @@ def test_an4(figures, corpora, an4_model):
         assert each["confidence"]["calibration_error"] < 0.04
 
 
+@on_the_commands
 def test_commands_and_unknown_words(figures, corpora, commands_model):
     test, other = corpora / "commands/test.csv", corpora / "commands/other.csv"
     found = figures(test, "--model", commands_model, "--oov", other, "--oov-rate", 0.25)
@@ -52,12 +56,14 @@ def test_commands_and_unknown_words(figures, corpora, commands_model):
     assert found["confidence"]["calibration_error"] < 0.06
 
 
+@on_the_commands
 def test_commands_in_a_room_with_noise(figures, corpora, commands_model):
     condition = "--noise", corpora / "background/test", "--rooms", corpora / "rooms/test"
     found = figures(corpora / "commands/test.csv", "--model", commands_model, *condition)
     assert found["wer"] <= 0.24
 
 
+@on_the_commands
 def test_noise_is_rarely_accepted(cli, corpora, commands_model):
     results = cli("decode", corpora / "noise", "--model", commands_model, "--format", "json").lines
     assert len(results) == 80

@@ -1,28 +1,33 @@
-"""Doubts a word that comes in the middle of other talk, though pauses set it apart.
+"""Judges a stretch between pauses by its neighbours.
 
-The "yes" of "are you ready? yes" is a well-formed command. Only its neighbours tell otherwise.
+The "yes" of "are you ready? yes" is a well-formed command, and a murmur across the room is as loud
+as any once its level is normalised. Only what was heard around them tells otherwise.
 """
 
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
+from statistics import median
 
 from asr.decoding.one_segment import Decoded
 from asr.decoding.results import Stretch
 from asr.decoding.segments import Segment
+from asr.simulation.rooms import loudest_power
 
 _REACH_SECONDS = 2.5
 _LEAST_TALK_SECONDS = 0.7  # less may be just one command that was misheard
-_KEPT_STRETCHES = 50
+_FAINT_POWER = 0.06  # of the commands before: 12 dB down
+_KEPT_STRETCHES, _KEPT_LEVELS = 50, 5
 
 Decode = Callable[[Segment], Decoded]
 
 
 class Conversation:
-    """Remembers the latest unexplained speech of one recording or stream."""
+    """Remembers the latest unexplained speech of a recording, and how loud its commands were."""
 
     def __init__(self, decode: Decode) -> None:
         self._decode = decode
         self._talk: deque[Stretch] = deque(maxlen=_KEPT_STRETCHES)
+        self._levels: deque[float] = deque(maxlen=_KEPT_LEVELS)
 
     def hear(self, part: Decoded) -> Decoded:
         """The part, judged by the talk before it: all that a stream can wait for."""
@@ -47,8 +52,12 @@ class Conversation:
             first, last = words[0].start - _REACH_SECONDS, words[-1].end + _REACH_SECONDS
             others = (each for each in self._talk if each not in part.result.unexpected)
             seconds = sum(max(min(each.end, last) - max(each.start, first), 0) for each in others)
-            if seconds >= _LEAST_TALK_SECONDS:
-                part = self._decode(segment._replace(talk_nearby=seconds))
+            seconds *= seconds >= _LEAST_TALK_SECONDS
+            level = loudest_power(segment.piece.samples, segment.rate)
+            faint = bool(self._levels) and level < _FAINT_POWER * median(self._levels)
+            if seconds or faint:
+                part = self._decode(segment._replace(talk_nearby=seconds, faint=faint))
+            self._levels += [level] * part.result.accepted
         return part._replace(segment=None)
 
 

@@ -24,6 +24,7 @@ from confidence.fusion import Fusion
 from confidence.measures import available
 
 _LEAST_CONFIDENCE = 0.1  # below this, a sentence is only the search's name for other talk
+_LEAST_FAINT_CONFIDENCE = 0.5
 _LEAST_UNEXPECTED_SECONDS = 0.15
 _SECONDS_A_WORD = 0.5
 
@@ -85,7 +86,8 @@ def decode_segment(
     kept, complete = decoding.sentences, 1.0
     unexpected = np.zeros(len(segment.vectors), bool)
     if decoding.talk is not None:
-        kept, unexpected, complete = _accounted(decoding, belief, guess)
+        least = _LEAST_FAINT_CONFIDENCE if segment.faint else _LEAST_CONFIDENCE
+        kept, unexpected, complete = _accounted(decoding, belief, least, guess)
     if "kl" in options.measures:
         threshold = measurements.norms.unexpected_bits
         unexpected |= measurements.divergence > threshold
@@ -118,7 +120,9 @@ def decode_segment(
     return Decoded(judged(result, model), lattice, sentences, complete, segment)
 
 
-def _accounted(decoding: Decoding, belief: Belief, guess: bool) -> tuple[list[slice], Bools, float]:
+def _accounted(
+    decoding: Decoding, belief: Belief, least: float, guess: bool
+) -> tuple[list[slice], Bools, float]:
     """The sentences to report, the frames of unexpected speech, and `Decoded.complete`."""
     sentences, spans = decoding.sentences, decoding.alignment.word_spans
     unexpected = np.zeros(len(decoding.features), bool)
@@ -134,7 +138,7 @@ def _accounted(decoding: Decoding, belief: Belief, guess: bool) -> tuple[list[sl
     kept, guessed_frames = [], 0
     for sentence, confidence in zip(sentences, best, strict=True):
         start, end = spans[sentence.start, 0], spans[sentence.stop - 1, 1]
-        if confidence >= _LEAST_CONFIDENCE:
+        if confidence >= least:
             kept.append(sentence)
             continue
         if guess and confidence == max(best):

@@ -43,6 +43,7 @@ class Segment(NamedTuple):
         whole: Whether it is all of a recording.
         scored: What `Engine.score` makes of the vectors, if that has been worked out ahead.
         talk_nearby: Seconds of unexplained speech in the segments beside it.
+        faint: Whether it is far quieter than the commands before it.
     """
 
     start: float
@@ -55,6 +56,7 @@ class Segment(NamedTuple):
     whole: bool = False
     scored: tuple[Floats, Floats] | None = None
     talk_nearby: float = 0.0
+    faint: bool = False
 
     @property
     def seconds(self) -> float:

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from asr import Recognizer
+from asr.decoding.engine import Engine
 from asr.language.continuation import Continuations
 from asr.language.network import one_of, word_loop
 from asr.model.file import shipped_network
@@ -121,3 +122,20 @@ def test_a_command_is_doubted_beside_other_talk_but_not_long_after(word_model, o
         for pause in (1.0, 4.0)
     )
     assert 1 - near > 3 * (1 - far)
+
+
+def test_a_doubtful_word_far_fainter_than_the_commands_is_only_unexpected(commands, monkeypatch):
+    def doubting(self, decoding, **options):
+        belief = believe(self, decoding, **options)
+        if decoding.words != ("stop",):
+            return belief
+        odds = belief.odds._replace(confused=belief.odds.confused + 2)  # a confidence of a third
+        return belief._replace(odds=odds, confidences=odds.at(0.1).confidence)
+
+    believe = Engine.believe
+    monkeypatch.setattr(Engine, "believe", doubting)
+    heard = [
+        commands.decode(np.r_[said("yes")[0], room(21), gain * said("stop")[0]], rate=RATE)
+        for gain in (1, 0.1)
+    ]
+    assert [(each.text, len(each.unexpected)) for each in heard] == [("yes stop", 0), ("yes", 1)]
