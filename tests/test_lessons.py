@@ -98,4 +98,5 @@ def test_a_room_disturbs_the_learnt_values_less(lesson):
 def test_a_keyword_leads_the_background_only_where_it_is_said(lesson):
     found = lesson(10)
     assert found.seen.times[found.lead.argmax()] == pytest.approx(found.truth.end, abs=0.15)
-    assert found.likeliest_elsewhere < 0.5 < found.best.confidence
+    assert found.best.start == pytest.approx(found.truth.start, abs=0.15)
+    assert found.likeliest_elsewhere < found.best.confidence / 10
