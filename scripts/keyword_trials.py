@@ -5,8 +5,8 @@ from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
-import librosa
 import numpy as np
+from librosa.effects import time_stretch
 
 from asr.arrays import Floats
 from asr.audio.files import Audio
@@ -73,7 +73,7 @@ def fitted(names: Iterable[str], trials: Sequence[Trials]) -> Logistic:
 
 def said_alone(tempo: float, audio: Audio) -> Audio:
     """A piece of a sentence as a command would be said: more slowly, and between pauses."""
-    slower = librosa.effects.time_stretch(audio.samples, rate=tempo, n_fft=512)
+    slower = time_stretch(audio.samples, rate=tempo, n_fft=512)
     return Audio(np.pad(slower, audio.rate // 2), audio.rate)
 
 

@@ -48,13 +48,16 @@ def test_a_clock_hides_no_pause(commands):
     assert finals(commands, samples) == ["yes", "stop", "left"]
 
 
-def test_other_talk_is_listed_and_lowers_the_confidence(commands):
+def test_other_talk_is_listed_and_lowers_the_confidence(commands, word_model):
     alone = commands.decode(spoken("stop"), rate=RATE)
-    mixed = commands.decode(spoken("stop", "seven three five two"), rate=RATE)
+    samples = spoken("stop", "seven three five two")
+    mixed = commands.decode(samples, rate=RATE)
     assert "stop" in mixed.text
     assert sum(each.end - each.start for each in mixed.unexpected) > 0.5
     assert all(each.start > mixed.words[0].end for each in mixed.unexpected)
-    assert (alone.accepted, mixed.accepted, mixed.status) == (True, False, "ok")
+    assert (alone.accepted, mixed.accepted, mixed.status) == (True, False, "rejected")
+    prompted = Recognizer.load(word_model, oov_rate=0).decode(samples, rate=RATE)
+    assert (prompted.accepted, prompted.status) == (False, "ok")
 
 
 def test_half_a_phrase_is_not_accepted(word_model):
