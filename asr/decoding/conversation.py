@@ -52,12 +52,14 @@ class Conversation:
             first, last = words[0].start - _REACH_SECONDS, words[-1].end + _REACH_SECONDS
             others = (each for each in self._talk if each not in part.result.unexpected)
             seconds = sum(max(min(each.end, last) - max(each.start, first), 0) for each in others)
-            seconds *= seconds >= _LEAST_TALK_SECONDS
+            if seconds < _LEAST_TALK_SECONDS:
+                seconds = 0.0
             level = loudest_power(segment.piece.samples, segment.rate)
             faint = bool(self._levels) and level < _FAINT_POWER * median(self._levels)
             if seconds or faint:
                 part = self._decode(segment._replace(talk_nearby=seconds, faint=faint))
-            self._levels += [level] * part.result.accepted
+            if part.result.accepted:
+                self._levels.append(level)
         return part._replace(segment=None)
 
 

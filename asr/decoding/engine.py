@@ -140,8 +140,9 @@ class Engine:
         """`talk_nearby` is the seconds of unexplained speech just outside what was decoded."""
         fusion, measurements = self.system.fusion, Measurements(decoding, self.system.norms)
         odds = fusion.odds(inputs_of(measurements, fusion.names))
-        weighed = odds.at(self.model.oov_rate)
-        if decoding.talk is not None and self.model.oov_rate and len(odds.unknown):
+        if decoding.talk is None or not self.model.oov_rate or len(odds.unknown) == 0:
+            weighed = odds.at(self.model.oov_rate)
+        else:
             # Someone who follows a grammar strays by the sentence, so its words share the priors.
             lengths = decoding.set_lengths
             weighed = odds.at(self.model.oov_rate / lengths)

@@ -146,7 +146,9 @@ class Recording:
         self, front_end: FrontEnd, cutter: Callable[[int], Cutter] | None = None
     ) -> Iterator[Segment]:
         """`cutter` is given the rate, and cuts in place of the pauses."""
-        sounds = self._sounds(front_end, cutter)
+        return self._one_by_one(front_end, self._sounds(front_end, cutter))
+
+    def _one_by_one(self, front_end: FrontEnd, sounds: Iterable[_Sound]) -> Iterator[Segment]:
         return self._noted(front_end, (_analyse_each(front_end, [each])[0] for each in sounds))
 
     def _sounds(
@@ -217,8 +219,7 @@ def segments_of_each(
             continue
         if not first.whole:
             yield from analysed()
-            rest = (_analyse_each(front_end, [each])[0] for each in chain([first], sounds))
-            yield recording._noted(front_end, rest)
+            yield recording._one_by_one(front_end, chain([first], sounds))
             continue
         block.append((recording, first))
         if sum(len(sound.piece.samples) / sound.rate for _, sound in block) >= _BLOCK_SECONDS:

@@ -38,12 +38,9 @@ def refit(
     return maximise(model, statistics, lowest_variances(model, statistics, share=variance_floor))
 
 
-def best_paths(
-    model: AcousticModel, batch: Batch, scores: Floats | None = None
-) -> tuple[Batch, Floats]:
+def best_paths(model: AcousticModel, batch: Batch) -> tuple[Batch, Floats]:
     """The aligned batch, and the scores of its own states."""
-    if scores is None:
-        _, scores = batch.scores(model, batch.states)
+    _, scores = batch.scores(model, batch.states)
     graph = with_self_loops(batch.graph, model.stay[batch.states])
     paths = np.full(len(scores), UNALIGNED, dtype=np.int32)
     for span in batch.spans():
