@@ -122,10 +122,13 @@ def span_means(values: Floats, spans: Ints) -> Floats:
     return means
 
 
-def worst_stretches(values: Floats, spans: Ints, *, frames: int) -> Floats:
-    """(spans,) the lowest that a centred moving average of (frames,) values falls in each span."""
-    worst = np.empty(len(spans))
-    _worst_stretches(values.astype(np.float64), np.array(spans, np.int64, order="C"), frames, worst)
+def worst_stretches(values: Floats, spans: Ints, limits: Ints, *, frames: int) -> Floats:
+    """(spans,) the lowest that a centred moving average of (frames,) values falls in each span.
+
+    Values outside a span's (spans, 2) `limits` are ignored.
+    """
+    worst, table = np.empty(len(spans)), np.concatenate([spans, limits], axis=1, dtype=np.int64)
+    _worst_stretches(values.astype(np.float64), np.ascontiguousarray(table), frames, worst)
     return worst
 
 
@@ -154,10 +157,10 @@ def _span_means(table: Floats, means: Floats, spans: Ints) -> None:
 @brief_kernel
 def _worst_stretches(values: Floats, spans: Ints, frames: int, worst: Floats) -> None:
     for index in range(len(spans)):
-        worst[index] = np.inf
-        for centre in range(max(spans[index, 0], 0), min(spans[index, 1], len(values))):
+        worst[index], low, high = np.inf, spans[index, 2], spans[index, 3]
+        for centre in range(max(spans[index, 0], low), min(spans[index, 1], high)):
             start = centre - frames // 2
-            start, end, total = max(start, 0), min(start + frames, len(values)), 0.0
+            start, end, total = max(start, low), min(start + frames, high), 0.0
             for frame in range(start, end):
                 total += values[frame]
             worst[index] = min(worst[index], total / (end - start))

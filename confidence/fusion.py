@@ -67,7 +67,9 @@ INPUTS: dict[str, Callable[[Floats], Floats]] = {
 }
 
 
-def inputs_of(measurements: Measurements, names: tuple[str, ...]) -> dict[str, Floats]:
+def inputs_of(
+    measurements: Measurements | Mapping[str, Floats], names: tuple[str, ...]
+) -> dict[str, Floats]:
     return {name: INPUTS[name](measurements[name]) for name in names}
 
 
@@ -110,24 +112,27 @@ class Fusion:
     @cached_property
     def names(self) -> tuple[str, ...]:
         """The measures that decoding needs: those that count for something."""
-        used = (name for way in self._ways for name, weight in way.weights.items() if weight)
+        used = (name for way in self.ways for name, weight in way.weights.items() if weight)
         return tuple(dict.fromkeys(used))
 
     def odds(self, inputs: Mapping[str, Floats]) -> Odds:
         """Before any priors: `Odds.at` adds them."""
         weights, biases = self._together
-        log_odds = weights @ np.array([inputs[name] for name in self.names]) + biases
+        terms = weights[:, :, None] * np.array([inputs[name] for name in self.names])
+        # A running sum, as a product would round a word differently in other company.
+        log_odds = terms.cumsum(axis=1)[:, -1] + biases
         return Odds(*np.exp(-np.minimum(np.maximum(log_odds, -LARGEST_LOG_ODDS), LARGEST_LOG_ODDS)))
 
     @property
-    def _ways(self) -> tuple[Logistic, ...]:
+    def ways(self) -> tuple[Logistic, ...]:
+        """The models of `Odds`, in its order."""
         return self.confused, self.unknown, self.noise
 
     @cached_property
     def _together(self) -> tuple[Floats, Floats]:
         """(ways, names) weights and (ways, 1) biases."""
-        weights = [[way.weights.get(name, 0.0) for name in self.names] for way in self._ways]
-        return np.array(weights), np.array([[way.bias] for way in self._ways])
+        weights = [[way.weights.get(name, 0.0) for name in self.names] for way in self.ways]
+        return np.array(weights), np.array([[way.bias] for way in self.ways])
 
     def aligned_words(self, measurements: Measurements, *, error_rate: float) -> Floats:
         """(words,) the probability that each was said, if `error_rate` of such words are not."""
@@ -148,8 +153,7 @@ class Fusion:
 
     def check(self) -> None:
         """Raise ValueError if the models could not have been fitted."""
-        models = self.confused, self.unknown, self.noise, self.mistranscribed, self.spotted
-        for model in filter(None, models):
+        for model in filter(None, (*self.ways, self.mistranscribed, self.spotted)):
             if not model.weights or model.weights.keys() - INPUTS.keys():
                 raise ValueError("its confidence needs measures that do not exist")
         if not self.names:

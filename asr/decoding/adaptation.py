@@ -33,9 +33,8 @@ def adapted_to(engine: Engine, speech: Sequence[Floats]) -> Engine:
             frames = np.flatnonzero(weights)
             occupancy = Occupancy(frames, decoding.alignment.states[frames], weights[frames])
             features = target.features(vectors)
-            total = total.plus(
-                fmllr.gather(target.mixtures, features, occupancy, decoding.features)
-            )
+            moved = engine.features(vectors)
+            total = total.plus(fmllr.gather(target.mixtures, features, occupancy, moved))
         if total.frames < fmllr.LEAST_FRAMES:
             break
         engine = engine.for_speaker(fmllr.estimate(total, target.typical_speaker))

@@ -40,7 +40,7 @@ def align_recording(
         raise too_short
     bounds: Sequence[int] | None = [0, len(words)]
     if len(sounding) > 1:
-        scores = (with_garbage(engine.score(vectors)[1]) for _, vectors in sounding)
+        scores = (with_garbage(engine.score(vectors).states) for _, vectors in sounding)
         bounds = share_out(words, scores, vocabulary.pronunciations, model.plain.acoustic)
     if bounds is None:
         raise too_short
@@ -67,10 +67,10 @@ def force(
     acoustic = engine.system.acoustic
     pronunciations = engine.model.vocabulary.pronunciations
     graph = compile_network(sequence_of(words), pronunciations, acoustic.tying, ALIGNMENT_WEIGHTS)
-    features, scores = engine.score(vectors)
-    scored = features, without_filler(scores) if complete else with_garbage(scores)
-    decoding = engine.decode(vectors, graph=graph.timed(acoustic), scored=scored)
-    return decoding and replace(decoding, log_likelihoods=scores)
+    scores = engine.score(vectors)
+    searched = without_filler(scores.states) if complete else with_garbage(scores.states)
+    decoding = engine.search(scores._replace(states=searched), graph.timed(acoustic))
+    return decoding and replace(decoding, log_likelihoods=scores.states)
 
 
 def _result(

@@ -25,14 +25,13 @@ class Decoding:
     """Implements `confidence.Evidence`. Each piece is computed on first use.
 
     Attributes:
-        features, log_likelihoods: (frames, dimensions) and (frames, states).
+        log_likelihoods: (frames, states).
         searched: The scores that the search ran on, which a second pass or an alignment alters.
     """
 
     acoustic: AcousticModel
     pronunciations: Pronunciations
     graph: SearchGraph
-    features: Floats
     log_likelihoods: Floats
     searched: Floats
     hypothesis: Hypothesis

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 from itertools import chain
 from math import prod
 
@@ -11,7 +12,7 @@ from asr.decoding.conversation import Conversation
 from asr.decoding.engine import Engine
 from asr.decoding.joining import Joiner
 from asr.decoding.limits import check_trellis
-from asr.decoding.one_segment import Decoded, DecodeOptions, decode_segment
+from asr.decoding.one_segment import Decoded, DecodeOptions, believed, decode_segment
 from asr.decoding.records import joined, judged
 from asr.decoding.results import Result
 from asr.decoding.segments import Recording, Segment, at_pauses, segments_of_each
@@ -111,7 +112,7 @@ def _prepared(
     """The engine for the recordings' speaker, and the segments of each."""
     front_end = engine.model.front_end
     if not options.adapt:
-        return engine, segments_of_each(front_end, recordings, engine.score)
+        return engine, segments_of_each(front_end, recordings, partial(believed, engine, options))
     analysed = segments_of_each(front_end, recordings)
     speech: list[Floats] = []
     ready: list[Iterable[Segment]] = []

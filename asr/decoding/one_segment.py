@@ -1,5 +1,6 @@
 """Decoding one segment: search, confidence, and what the language leaves unexplained."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from math import exp, prod
 from typing import NamedTuple
@@ -8,10 +9,11 @@ import numpy as np
 
 from asr.arrays import Bools
 from asr.decoding.engine import Belief, Engine
-from asr.decoding.evidence import Decoding
+from asr.decoding.limits import check_trellis
 from asr.decoding.records import Assembler, alternatives, judged
 from asr.decoding.rescoring import RESCORERS
 from asr.decoding.results import Result, Rule, Word
+from asr.decoding.scoring import score_each
 from asr.decoding.segments import Segment
 from asr.errors import AsrError
 from asr.language.network import tags_of
@@ -64,6 +66,22 @@ class Decoded(NamedTuple):
     segment: Segment | None = None
 
 
+def believed(engine: Engine, options: DecodeOptions, segments: Sequence[Segment]) -> list[Segment]:
+    """The segments, each with its `belief` if it has sound that some path fits."""
+    sounding = [place for place, segment in enumerate(segments) if not segment.steady]
+    if not sounding:
+        return list(segments)
+    vectors = [segments[place].vectors for place in sounding]
+    check_trellis(engine.graph(), max(map(len, vectors)))
+    scored = zip(sounding, score_each(engine.model, vectors, engine.transform), strict=True)
+    found = {place: each for place, scores in scored if (each := engine.search(scores))}
+    if options.rescore:
+        rescore = RESCORERS[options.rescore]
+        found = {place: rescore(engine, segments[place], each) for place, each in found.items()}
+    beliefs = dict(zip(found, engine.believe_each(list(found.values())), strict=True))
+    return [segment._replace(belief=beliefs.get(place)) for place, segment in enumerate(segments)]
+
+
 def decode_segment(
     engine: Engine,
     segment: Segment,
@@ -73,13 +91,14 @@ def decode_segment(
 ) -> Decoded:
     """With `guess`, the likeliest sentence is given however unlikely it is."""
     model, fusion = engine.model, engine.system.fusion
-    decoding = None if segment.steady else engine.decode(segment.vectors, scored=segment.scored)
-    if decoding is None:
+    if segment.belief is None:
+        (segment,) = believed(engine, options, [segment])
+    if (belief := segment.belief) is None:
         return Decoded(Result(status="no_speech"))
-    if options.rescore:
-        decoding = RESCORERS[options.rescore](engine, segment, decoding)
-    belief = engine.believe(decoding, talk_nearby=segment.talk_nearby)
-    measurements, confidences = belief.measurements, belief.confidences
+    decoding, measurements = belief.decoding, belief.measurements
+    if segment.talk_nearby:
+        belief = engine.weigh(decoding, measurements, belief.odds, segment.talk_nearby)
+    confidences = belief.confidences
     assembler = Assembler(model, segment.start, measurements)
     measures = available(options.measures, measurements.norms, decoding.talk is not None)
     words = assembler.words(decoding.words, confidences, measures=measures, phones=options.phones)
@@ -87,7 +106,7 @@ def decode_segment(
     unexpected = np.zeros(len(segment.vectors), bool)
     if decoding.talk is not None:
         least = _LEAST_FAINT_CONFIDENCE if segment.faint else _LEAST_CONFIDENCE
-        kept, unexpected, complete = _accounted(decoding, belief, least, guess)
+        kept, unexpected, complete = _accounted(belief, least, guess)
     if "kl" in options.measures:
         threshold = measurements.norms.unexpected_bits
         unexpected |= measurements.divergence > threshold
@@ -120,13 +139,11 @@ def decode_segment(
     return Decoded(judged(result, model), lattice, sentences, complete, segment)
 
 
-def _accounted(
-    decoding: Decoding, belief: Belief, least: float, guess: bool
-) -> tuple[list[slice], Bools, float]:
+def _accounted(belief: Belief, least: float, guess: bool) -> tuple[list[slice], Bools, float]:
     """The sentences to report, the frames of unexpected speech, and `Decoded.complete`."""
+    decoding, stray = belief.decoding, belief.measurements.stray_speech
     sentences, spans = decoding.sentences, decoding.alignment.word_spans
-    unexpected = np.zeros(len(decoding.features), bool)
-    stray = belief.measurements.stray_speech
+    unexpected = np.zeros(len(stray), bool)
     if stray.sum() * decoding.frame_seconds > _LEAST_UNEXPECTED_SECONDS / 2:
         stray = ketabdar.smooth(stray)
         for start, end in ketabdar.unexpected_stretches(stray, threshold=0.5):

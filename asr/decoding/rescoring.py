@@ -36,12 +36,13 @@ def with_repair(engine: Engine, segment: Segment, first: Decoding) -> Decoding:
     if not spoilt.any() or spoilt.all():
         return first
     vectors = front_end.vectors(front_end.analyse(bridge(segment.energies, spoilt)))
-    mended = engine.decode(vectors)
+    scores = engine.score(vectors)
+    mended = engine.search(scores)
     if mended is None:
         return first
     weights = np.where(spoilt, _MOST_BRIDGED_WEIGHT * cho.frame_weights(mended), 1.0)
     weighted = mended.log_likelihoods * weights[:, None].astype(np.float32)
-    second = engine.decode(vectors, scored=(mended.features, weighted))
+    second = engine.search(scores._replace(states=weighted))
     if second is None:
         return first
     second = replace(second, log_likelihoods=mended.log_likelihoods)

@@ -1,6 +1,7 @@
 """A recording, analysed: one segment if it is short, else one for each stretch between pauses."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from itertools import chain
 from typing import NamedTuple, Protocol
@@ -11,6 +12,7 @@ from asr.arrays import Floats
 from asr.audio.files import Audio, open_audio
 from asr.audio.resampling import resample
 from asr.corpus.utterance import Utterance
+from asr.decoding.engine import Belief
 from asr.errors import AsrError
 from asr.features.front_end import FrontEnd, sounding_span
 from asr.pauses.by_loudness import LONGEST_SECONDS, Piece
@@ -19,7 +21,7 @@ from asr.progress import Progress, no_progress
 
 _FILE_PAUSE_SECONDS = 0.4
 _LEAST_FRAMES = 5
-_BLOCK_SECONDS = 7.0
+_BLOCK_SECONDS = 20.0
 _NO_SAMPLES = np.zeros(0, np.float32)
 _LEAST_CONTRAST_DB = 2.0  # hiss and hum are steadier than this; speech never is
 
@@ -41,7 +43,7 @@ class Segment(NamedTuple):
         steady: Whether it is only silence, hiss or hum, or too short to be anything else.
         piece, rate, offset: Its samples, in a stream that began at `offset` seconds.
         whole: Whether it is all of a recording.
-        scored: What `Engine.score` makes of the vectors, if that has been worked out ahead.
+        belief: Its words and how far to believe them, once it has been searched.
         talk_nearby: Seconds of unexplained speech in the segments beside it.
         faint: Whether it is far quieter than the commands before it.
     """
@@ -54,7 +56,7 @@ class Segment(NamedTuple):
     rate: int
     offset: float
     whole: bool = False
-    scored: tuple[Floats, Floats] | None = None
+    belief: Belief | None = None
     talk_nearby: float = 0.0
     faint: bool = False
 
@@ -191,18 +193,19 @@ class Recording:
 def segments_of_each(
     front_end: FrontEnd,
     recordings: Sequence[Recording],
-    score: Callable[[Floats], tuple[Floats, Floats]] | None = None,
+    ahead: Callable[[list[Segment]], list[Segment]] | None = None,
 ) -> Iterator[Iterator[Segment]]:
-    """Each recording's `segments`. Short ones are read, analysed and scored a block at a time.
+    """Each recording's `segments`. Short ones are read and analysed a block at a time.
 
-    That changes no result, but each stage then finds its weights and code in the processor's cache.
+    `ahead` takes each block further. That changes no result, but saves most of each stage's calls.
     """
     block: list[tuple[Recording, _Sound]] = []
 
     def analysed() -> list[Iterator[Segment]]:
         segments = _analyse_each(front_end, [sound for _, sound in block])
-        if score is not None:
-            segments = [s if s.steady else s._replace(scored=score(s.vectors)) for s in segments]
+        if ahead is not None:
+            with suppress(AsrError, MemoryError):  # met again alone, by the recording at fault
+                segments = ahead(segments)
         pairs = zip(block, segments, strict=True)
         found = [recording._noted(front_end, [segment]) for (recording, _), segment in pairs]
         block.clear()

@@ -13,10 +13,10 @@ import numpy as np
 from asr.arrays import Floats
 from asr.blas import one_blas_thread
 from asr.decoding.engine import Engine
-from asr.decoding.evidence import Decoding
 from asr.decoding.one_recording import labelled
 from asr.decoding.records import judged
 from asr.decoding.results import Result, Word
+from asr.decoding.scoring import Scores
 from asr.decoding.segments import Recording, Segment, analyse
 from asr.errors import AsrError
 from asr.language.continuation import Continuations
@@ -104,26 +104,16 @@ class Spotter:
         if segment.steady:
             return
         model, step = self.model, self.model.front_end.options.frame_seconds
-        features, scores, talk, searched = self._scored(segment)
+        scores = self._engine.score(segment.vectors)
+        searched = self._against_background(scores)
         for keyword in self.keywords:
             for start, end in keyword.candidates(searched).tolist():
-                own = scores[start:end]
-                if (hypothesis := search(keyword.once, without_filler(own))) is None:
+                own = scores.of(slice(start, end))._replace(sensory=None)
+                if (hypothesis := search(keyword.once, without_filler(own.states))) is None:
                     continue
-                decoding = Decoding(
-                    acoustic=model.plain.acoustic,
-                    pronunciations=model.vocabulary.pronunciations,
-                    graph=keyword.once,
-                    features=features[start:end],
-                    log_likelihoods=own,
-                    searched=own,
-                    hypothesis=hypothesis,
-                    frame_seconds=step,
-                    heard=self._engine.hear(segment.vectors[start:end]),
-                    talk=talk[start:end],
-                )
+                decoding = self._engine.evidence(own, keyword.once, own.states, hypothesis)
                 decoding.alignment = decoding.alignment.as_one_word()
-                beside = self._beside(segment.vectors, start, end)
+                beside = self._beside(scores.heard, start, end)
                 measurements = Measurements(decoding, model.plain.norms, **beside)
                 log_odds = self._odds.log_odds(inputs_of(measurements, tuple(self._odds.weights)))
                 confidence = float(1 / (1 + np.exp(-log_odds[0])))
@@ -139,25 +129,24 @@ class Spotter:
 
     def leads(self, segment: Segment) -> dict[str, Floats]:
         """Each keyword's (frames,) lead over the background, from which candidates are picked."""
-        *_, searched = self._scored(segment)
+        searched = self._against_background(self._engine.score(segment.vectors))
         return {" ".join(keyword.words): keyword.leads(searched) for keyword in self.keywords}
 
-    def _beside(self, vectors: Floats, start: int, end: int) -> dict[str, Floats]:
+    def _beside(self, heard: Floats | None, start: int, end: int) -> dict[str, Floats]:
         """People often pause around a keyword, while a false alarm lies in the middle of talk."""
-        reach = round(_MARGIN_SECONDS / self.model.front_end.options.frame_seconds)
-        first = max(start - reach, 0)
-        if (heard := self._engine.hear(vectors[first : end + reach])) is None:
+        if heard is None:
             return {}
-        speech = np.delete(1 - heard[:, PAUSE], slice(start - first, end - first))
-        return {"isolation": np.array([-float(speech.sum()) / (2 * reach)])}
+        reach = round(_MARGIN_SECONDS / self.model.front_end.options.frame_seconds)
+        pause = np.append(heard[max(start - reach, 0) : start, PAUSE], heard[end:, PAUSE][:reach])
+        return {"isolation": np.array([-float((1 - pause).sum()) / (2 * reach)])}
 
-    def _scored(self, segment: Segment) -> tuple[Floats, Floats, Floats, Floats]:
-        """Features, scores, those of general speech, and scores whose filler is the background."""
-        features, scores = self._engine.score(segment.vectors)
-        talk = self._engine.general_speech(features)
-        assert talk is not None
-        rival = background(scores, talk, whole_words=self.model.vocabulary.whole_words)
-        return features, scores, talk, with_talk(scores, rival)
+    def _against_background(self, scores: Scores) -> Floats:
+        """(frames, states) log likelihoods whose filler is the background."""
+        assert scores.talk is not None
+        whole_words = self.model.vocabulary.whole_words
+        return with_talk(
+            scores.states, background(scores.states, scores.talk, whole_words=whole_words)
+        )
 
     def _detections(self, segments: Iterable[Segment]) -> Iterator[tuple[list[Word], float]]:
         """The new detections of each window, and where it ends.

@@ -83,7 +83,7 @@ class Network:
         logs -= self.typical_spectrum
         logs -= speech @ logs / (float(speech.sum()) + ANALYSIS.mean_prior_frames)
         logs *= _INPUT_SCALE
-        return splice(logs, CONTEXT, stride=STRIDE)
+        return splice(logs, CONTEXT, frames=STRIDE)
 
     def values(self, inputs: Floats, bounds: Ints | None = None) -> Floats:
         """(steps, values) the narrow layer. Recordings begin at `bounds`; by default it is one."""

@@ -8,23 +8,32 @@ from asr.jit import brief_kernel, kernel
 _BROAD_CEPSTRA = 6
 
 
-def splice(cepstra: Floats, context: int, bounds: Ints | None = None, *, stride: int = 1) -> Floats:
-    """(frames / stride, (2 * context + 1) * cepstra): frames between their neighbours.
+def splice(
+    cepstra: Floats, context: int, bounds: Ints | None = None, *, frames: Ints | int = 1
+) -> Floats:
+    """(frames, (2 * context + 1) * cepstra): frames between their neighbours.
 
-    Recording r is frames bounds[r] to bounds[r + 1]; its edge frames repeat outwards.
+    Recording r is frames bounds[r] to bounds[r + 1]; its edge frames repeat outwards. `frames`
+    lists those that are wanted, in order, or is a stride.
     """
     if bounds is None:
         bounds = np.array([0, len(cepstra)])
-    rows = len(range(0, len(cepstra), stride))
-    spliced = np.empty((rows, (2 * context + 1) * cepstra.shape[1]), dtype=np.float32)
-    _splice(np.ascontiguousarray(cepstra, np.float32), context, bounds, stride, spliced)
+    if isinstance(frames, int):
+        frames = np.arange(0, len(cepstra), frames)
+    spliced = np.empty((len(frames), (2 * context + 1) * cepstra.shape[1]), dtype=np.float32)
+    _splice(np.ascontiguousarray(cepstra, np.float32), context, bounds, frames, spliced)
     return spliced
 
 
 def rows_at(table: Floats, count: int, pace: float, *, first: float = 0.0) -> Floats:
-    """`count` rows, `pace` apart from place `first`, by linear interpolation. The ends repeat."""
-    rows = np.empty((count, table.shape[1]), np.float32)
-    _rows_at(np.ascontiguousarray(table, np.float32), float(first), float(pace), rows)
+    """`count` rows, `pace` apart from place `first`."""
+    return interpolated(table, first + pace * np.arange(count, dtype=np.float64))
+
+
+def interpolated(table: Floats, places: Floats) -> Floats:
+    """The rows at (rows,) fractional places, by linear interpolation. The ends repeat."""
+    rows = np.empty((len(places), table.shape[1]), np.float32)
+    _interpolate(np.ascontiguousarray(table, np.float32), places, rows)
     return rows
 
 
@@ -77,23 +86,24 @@ def affine(features: Floats, transform: Floats) -> Floats:
 
 
 @kernel
-def _splice(cepstra: Floats, context: int, bounds: Ints, stride: int, spliced: Floats) -> None:
-    width = cepstra.shape[1]
-    for recording in range(len(bounds) - 1):
+def _splice(cepstra: Floats, context: int, bounds: Ints, frames: Ints, spliced: Floats) -> None:
+    width, recording = cepstra.shape[1], 0
+    for row in range(len(frames)):
+        while frames[row] >= bounds[recording + 1]:
+            recording += 1
         first, last = bounds[recording], bounds[recording + 1] - 1
-        for frame in range(first + -first % stride, last + 1, stride):
-            for slot in range(2 * context + 1):
-                neighbour = np.uint64(min(max(frame + slot - context, first), last))
-                row, column = np.uint64(frame // stride), np.uint64(slot * width)
-                for index in range(np.uint64(width)):
-                    spliced[row, column + index] = cepstra[neighbour, index]
+        for slot in range(2 * context + 1):
+            neighbour = np.uint64(min(max(frames[row] + slot - context, first), last))
+            column = np.uint64(slot * width)
+            for index in range(np.uint64(width)):
+                spliced[row, column + index] = cepstra[neighbour, index]
 
 
 @brief_kernel
-def _rows_at(table: Floats, first: float, pace: float, rows: Floats) -> None:
+def _interpolate(table: Floats, places: Floats, rows: Floats) -> None:
     last = len(table) - 1
     for row in range(len(rows)):
-        place = min(max(first + row * pace, 0.0), float(last))
+        place = min(max(places[row], 0.0), float(last))
         lower, upper = table[int(place)], table[min(int(place) + 1, last)]
         share = np.float32(place - int(place))
         for column in range(len(lower)):

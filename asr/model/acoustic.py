@@ -1,6 +1,6 @@
 """The acoustic model: how each state sounds, and how long it lasts."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -36,18 +36,12 @@ class AcousticModel:
     frames: Floats
     stride: int = field(default=1, metadata={"since": 2})
 
-    def features(self, vectors: Floats, bounds: Ints | None = None, *, stride: int = 1) -> Floats:
+    def features(
+        self, vectors: Floats, bounds: Ints | None = None, *, frames: Ints | int = 1
+    ) -> Floats:
         """(frames, dimensions) features from a front end's vectors; the rest as for `splice`."""
         context = len(self.projection) // vectors.shape[1] // 2
-        return product(splice(vectors, context, bounds, stride=stride), self.projection)
-
-    def score(self, features: Floats) -> Floats:
-        """(frames, states) log likelihoods."""
-        return self.at_stride(self.mixtures.score, features)
-
-    def at_stride(self, score: Callable[[Floats], Floats], frames: Floats) -> Floats:
-        """(frames, columns) what `score` makes of each row, asking it only of one in `stride`."""
-        return self.filled_in(score(frames[:: self.stride]), len(frames))
+        return product(splice(vectors, context, bounds, frames=frames), self.projection)
 
     def filled_in(self, scores: Floats, frames: int) -> Floats:
         """Every frame's row, from those of the frames that were scored."""

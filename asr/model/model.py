@@ -11,7 +11,7 @@ from asr.model.sensory import SensoryNetwork
 from asr.model.vocabulary import Vocabulary
 from asr.model.weights import SearchWeights
 from confidence.fusion import Fusion
-from confidence.measures import Norms
+from confidence.norms import Norms
 
 DEFAULT_OOV_RATE = 0.1
 DEFAULT_THRESHOLD = 0.7

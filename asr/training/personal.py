@@ -85,7 +85,7 @@ def _aligned(engine: Engine, clips: list[tuple[Utterance, Floats]]) -> tuple[Flo
         decoding = force(engine, vectors, words, complete=True) if len(vectors) else None
         if decoding is not None:
             features = engine.model.adapted.acoustic.features(vectors)
-            parts.append((features, decoding.features, decoding.alignment.states))
+            parts.append((features, engine.features(vectors), decoding.alignment.states))
         elif engine.transform is None:
             _log.warning("skipped %s: cannot be aligned with its transcript", utterance.path)
     if not parts:

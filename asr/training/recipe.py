@@ -33,7 +33,7 @@ from asr.training.checkpoint import Checkpoint
 from asr.training.data.batches import Batch, recorded_only, with_graphs, without_copies
 from asr.training.data.training_set import TrainingSet
 from confidence.defaults import default_fusion
-from confidence.measures import Norms
+from confidence.norms import Norms
 
 _REPEAT_PENALTY = 100.0
 _log = logging.getLogger(__name__)
@@ -167,7 +167,7 @@ class Recipe:
         if key not in self._talk_mixtures:
             # Neighbouring frames are too much alike to be worth the time.
             spoken = [
-                acoustic.features(clip.vectors, stride=2)[clip.speech[::2] > 0.5]
+                acoustic.features(clip.vectors, frames=2)[clip.speech[::2] > 0.5]
                 for clip in self.data.talk
             ]
             features = np.concatenate(spoken)

@@ -21,4 +21,6 @@ def test_the_kernels_agree_with_the_plain_definitions():
 def test_the_worst_stretch_is_the_lowest_of_the_smoothed_curve():
     curve, spans = np.random.default_rng(0).random(50), np.array([[-4, 9], [20, 21], [30, 70]])
     lowest = [smooth(curve, frames=10)[max(start, 0) : end].min() for start, end in spans]
-    assert_allclose(worst_stretches(curve, spans, frames=10), lowest)
+    assert_allclose(
+        worst_stretches(curve, spans, [[0, len(curve)]] * len(spans), frames=10), lowest
+    )

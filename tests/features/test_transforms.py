@@ -42,4 +42,4 @@ def test_gathering_is_the_transpose_of_interpolating(frames, stride):
 
 def test_a_stride_splices_just_those_frames():
     cepstra, bounds = np.arange(22.0).reshape(11, 2), np.array([0, 3, 4, 11])
-    assert np.array_equal(splice(cepstra, 2, bounds, stride=2), splice(cepstra, 2, bounds)[::2])
+    assert np.array_equal(splice(cepstra, 2, bounds, frames=2), splice(cepstra, 2, bounds)[::2])

@@ -1,5 +1,6 @@
 """Short recordings are analysed in blocks, which must never show in a result."""
 
+import numpy as np
 import pytest
 
 from asr import Recognizer
@@ -11,6 +12,8 @@ from asr.pauses.by_loudness import Piece
 from asr.search.lattice import word_arcs
 from asr.simulation.synthesis import synthesize
 from confidence.chen import WordGraph
+from confidence.measures import MEASURES, Measurements
+from confidence.together import measured_together
 
 
 @pytest.mark.parametrize("model", ["word_model", "phone_model"])
@@ -51,3 +54,33 @@ def test_rescoring_with_even_weights_gives_the_first_pass_scores(words, phone_mo
     decoding.log_likelihoods = decoding.searched
     for candidate, score in candidates:
         assert decoding.rescore(candidate, even) == pytest.approx(score, abs=3)
+
+
+def segments(recognizer, *texts):
+    front_end, rng = engine_of(recognizer).model.front_end, np.random.default_rng(0)
+    sounds = [np.pad(synthesize(text), 8000 * n) for n, text in enumerate(texts)]
+    hissing = [(each + rng.normal(0, 1e-4, len(each))).astype(np.float32) for each in sounds]
+    return [analyse(front_end, Piece(0, each), 16000) for each in hissing]
+
+
+def test_measures_taken_together_are_each_recordings_own_to_the_bit(digits):
+    engine = engine_of(digits)
+    spoken = segments(digits, "one", "nine five", "", "two two six")
+    each = [Measurements(engine.decode(s.vectors), engine.system.norms) for s in spoken]
+    together = measured_together(each, list(MEASURES))
+    assert len(together["frames"]) == 6
+    for name in MEASURES:
+        assert together[name].tolist() == [value for m in each for value in m[name].tolist()], name
+
+
+def test_frames_near_speech_are_all_scored_and_few_in_a_long_pause(digits):
+    engine = engine_of(digits)
+    vectors = segments(digits, "one", "two", "seven")[2].vectors
+    exact = engine.system.acoustic.mixtures.score(engine.features(vectors))
+    decoding = engine.decode(vectors)
+    ((start, end),) = decoding.alignment.word_spans
+    scored = np.flatnonzero((decoding.log_likelihoods == exact).all(axis=1))
+    assert set(range(start + 5, end - 5)) <= set(scored)
+    assert scored[:5].tolist() == [0, 8, 16, 24, 32]
+    between = np.interp(range(len(exact)), scored, exact[scored, 0])
+    assert decoding.log_likelihoods[:, 0] == pytest.approx(between, abs=1e-3)

@@ -128,15 +128,13 @@ def test_a_command_is_doubted_beside_other_talk_but_not_long_after(word_model, o
 
 
 def test_a_doubtful_word_far_fainter_than_the_commands_is_only_unexpected(commands, monkeypatch):
-    def doubting(self, decoding, **options):
-        belief = believe(self, decoding, **options)
-        if decoding.words != ("stop",):
-            return belief
-        odds = belief.odds._replace(confused=belief.odds.confused + 2)  # a confidence of a third
-        return belief._replace(odds=odds, confidences=odds.at(0.1).confidence)
+    def doubting(self, decoding, measurements, odds, *nearby):
+        if decoding.words == ("stop",):
+            odds = odds._replace(confused=odds.confused + 2)  # a confidence of a third
+        return weigh(self, decoding, measurements, odds, *nearby)
 
-    believe = Engine.believe
-    monkeypatch.setattr(Engine, "believe", doubting)
+    weigh = Engine.weigh
+    monkeypatch.setattr(Engine, "weigh", doubting)
     heard = [
         commands.decode(np.r_[said("yes")[0], room(21), gain * said("stop")[0]], rate=RATE)
         for gain in (1, 0.1)

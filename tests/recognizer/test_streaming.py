@@ -56,5 +56,5 @@ def test_wrong_settings_are_refused_at_the_call(digits, options):
 def test_partial_words_that_come_to_nothing_are_withdrawn(digits, monkeypatch):
     results = digits.stream([dictation(2)[0]], rate=RATE)
     assert not next(results).final
-    monkeypatch.setattr("asr.decoding.engine.Engine.decode", lambda *_, **options: None)
+    monkeypatch.setattr("asr.decoding.engine.Engine.search", lambda *_: None)
     assert [(result.status, result.final) for result in results] == [("no_speech", True)]

@@ -46,7 +46,7 @@ def discriminant_directions(counts: Floats, sums: Floats, scatter: Floats) -> Fl
 
 def _gather(states: int, context: int, stride: int, batches: list[Batch]) -> list[Floats]:
     labels = np.concatenate([aligned_states(batch)[::stride] for batch in batches])
-    parts = [splice(batch.vectors, context, batch.bounds, stride=stride) for batch in batches]
+    parts = [splice(batch.vectors, context, batch.bounds, frames=stride) for batch in batches]
     spliced = np.concatenate(parts)
     spliced, labels = spliced[labels >= PAUSES], labels[labels >= PAUSES]
     counts = np.bincount(labels, minlength=states).astype(float)

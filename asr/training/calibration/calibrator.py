@@ -22,8 +22,9 @@ from asr.training.data.talk import Talk
 from confidence import pinto
 from confidence.fusion import INPUTS, Fusion
 from confidence.logistic import Logistic
-from confidence.measures import Measurements, Norms
+from confidence.measures import Measurements
 from confidence.metrics import roc_area
+from confidence.norms import Norms
 from confidence.van_leeuwen import PhoneCalibration
 
 LEAST_WORDS = 40
@@ -181,8 +182,7 @@ def _phone_trial(job: _Job) -> tuple[Floats, Ints]:
 
 
 def _names(fusion: Fusion) -> tuple[str, ...]:
-    ways = fusion.confused, fusion.unknown, fusion.noise
-    return tuple(sorted({"state", "duration"}.union(*(way.weights for way in ways))))
+    return tuple(sorted({"state", "duration"}.union(*(way.weights for way in fusion.ways))))
 
 
 def _has_enough(jobs: list[_Job]) -> bool:
@@ -267,11 +267,11 @@ def _against(
 
 def _fit_utterances(fusion: Fusion, trials: list[Trial], names: tuple[str, ...]) -> Fusion:
     """The two numbers of `Fusion.utterance`, by maximum likelihood near their defaults."""
-    from scipy.optimize import minimize  # slow to import, and a few clips do not need it
-
     sentences = [trial for trial in trials if len(trial.right) > 1]
     if not sentences:
         return fusion
+    from scipy.optimize import minimize  # slow to import
+
     rows = []
     for trial in sentences:
         odds = fusion.odds(_inputs(names, trial.tables["decoded"]))

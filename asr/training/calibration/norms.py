@@ -14,18 +14,17 @@ from asr.parallel import Executor
 from asr.training.acoustic.alignment import UNALIGNED, aligned_states, best_paths
 from asr.training.data.batches import Batch, each_batch, sum_over
 from confidence.evidence import along, runs
-from confidence.measures import Norms
+from confidence.norms import Norms
 from confidence.pinto import DurationDistributions, LikelihoodDistributions
 from confidence.sounds import StateSounds
 from confidence.van_leeuwen import PhoneCalibration
 
-_MOST_FRAMES = 1_000_000
+_FRAMES_A_STATE = 1000  # on average; more would not change the distributions
 
 
 def learn_norms(model: AcousticModel, batches: Sequence[Batch], executor: Executor) -> Norms:
     """Norms from forced alignments. Calibration fills in the rest."""
-    batches = batches[:: sum(len(batch.vectors) for batch in batches) // _MOST_FRAMES + 1]
-    found = each_batch(executor, partial(_observe, model), batches)
+    found = each_batch(executor, partial(_observe, model), _enough(model, batches))
     states, log_likelihoods, phones, durations = map(np.concatenate, zip(*found, strict=True))
     count = len(model.tying.roots)
     return Norms(
@@ -38,8 +37,20 @@ def learn_norms(model: AcousticModel, batches: Sequence[Batch], executor: Execut
 def learn_sounds(
     model: AcousticModel, network: Network, batches: Sequence[Batch], executor: Executor
 ) -> StateSounds:
-    batches = batches[:: sum(len(batch.vectors) for batch in batches) // _MOST_FRAMES + 1]
-    return StateSounds.fit(*sum_over(executor, partial(_hear, model, network), batches))
+    job = partial(_hear, model, network)
+    return StateSounds.fit(*sum_over(executor, job, _enough(model, batches)))
+
+
+def _enough(model: AcousticModel, batches: Sequence[Batch]) -> list[Batch]:
+    """A spread of the batches, and any other that brings a state not yet met."""
+    frames = sum(len(batch.vectors) for batch in batches)
+    every = max(frames // (_FRAMES_A_STATE * model.mixtures.states), 1)
+    kept, met = [], set[int]()
+    for number, batch in enumerate(batches):
+        if number % every == 0 or not met.issuperset(batch.states.tolist()):
+            kept.append(batch)
+            met.update(batch.states.tolist())
+    return kept
 
 
 def _hear(model: AcousticModel, network: Network, batches: list[Batch]) -> list[Floats]:

@@ -8,6 +8,7 @@ from asr.arrays import Bools, Floats, Ints
 from asr.decoding.aligner import force
 from asr.decoding.engine import Engine
 from asr.decoding.evidence import Decoding
+from asr.decoding.scoring import Scores
 from asr.evaluation.error_rate import ErrorCounts, align_words, count_errors, right_words
 from asr.language.text import word_key
 from asr.model.tying import FILLER
@@ -43,8 +44,8 @@ class Examiner:
 
     def speech(self, number: int, example: Example) -> Trial:
         """Decode a clip as it is, and then with one of its words out of the vocabulary."""
-        scored = self.engine.score(example.vectors)
-        decoding = self.engine.decode(example.vectors, scored=scored)
+        scores = self.engine.score(example.vectors)
+        decoding = self.engine.search(scores)
         heard = decoding.words if decoding else ()
         trial = Trial(errors=count_errors(example.words, heard))
         trial.right = np.array(right_words(example.words, heard), dtype=bool)
@@ -61,7 +62,7 @@ class Examiner:
         alignment = decoding.alignment
         word = int(rng.choice(alignment.words[trial.right]))
         spans = alignment.word_spans[(alignment.words == word) & trial.right]
-        deprived = self._without(word, example.vectors, scored)
+        deprived = self._without(word, scores)
         trial.removed = len(spans)
         if deprived is not None:
             start, end = deprived.alignment.word_spans.T[:, :, None]
@@ -72,12 +73,11 @@ class Examiner:
 
     def noise(self, number: int, example: Example) -> Trial:
         """Decode non-speech. Real noises are less like the filler's, so it sits out every other."""
-        vectors = example.vectors
-        features, scores = self.engine.score(vectors)
+        scores = self.engine.score(example.vectors)
         if number % 2:
-            scores[:, FILLER] = np.minimum(scores[:, FILLER], np.median(scores, axis=1))
-        decoding = self.engine.decode(vectors, scored=(features, scores))
-        return Trial({"noise": self._table(decoding)})
+            states = scores.states
+            states[:, FILLER] = np.minimum(states[:, FILLER], np.median(states, axis=1))
+        return Trial({"noise": self._table(self.engine.search(scores))})
 
     def talk(self, number: int, example: Example) -> Trial:
         """Decode speech that holds no word of the vocabulary."""
@@ -110,24 +110,21 @@ class Examiner:
         measurements = Measurements(decoding, self.engine.system.norms)
         return np.column_stack([measurements[name] for name in self.names])
 
-    def _without(
-        self, word: int, vectors: Floats, scored: tuple[Floats, Floats]
-    ) -> Decoding | None:
+    def _without(self, word: int, scores: Scores) -> Decoding | None:
         """Decode as if the word had never been trained: a real unknown word has no states."""
-        graph, (features, scores) = self.engine.graph(), scored
+        graph, states, sensory = self.engine.graph(), scores.states, scores.sensory
         hmm = graph.hmm
         jump_weight = np.where(graph.word[hmm.jump_target] == word, -np.inf, hmm.jump_weight)
-        own = np.zeros(scores.shape[1], bool)
         if self.engine.model.vocabulary.whole_words:
+            own = np.zeros(states.shape[1], bool)
             own[hmm.output[graph.word == word]] = True
-        scores = np.where(own, scores.min(axis=1, keepdims=True), scores)
+            states = np.where(own, states.min(axis=1, keepdims=True), states)
+            if sensory is not None:
+                sensory = sensory.copy()
+                sensory[:, self.engine.system.acoustic.inventory.phone[own]] = 0
+                sensory /= sensory.sum(axis=1, keepdims=True)
         graph = replace(graph, hmm=hmm._replace(jump_weight=jump_weight))
-        decoding = self.engine.decode(vectors, graph=graph, scored=(features, scores))
-        if decoding is not None and decoding.sensory_posteriors is not None:
-            posteriors = decoding.sensory_posteriors
-            posteriors[:, decoding.inventory.phone[own]] = 0
-            posteriors /= posteriors.sum(axis=1, keepdims=True)
-        return decoding
+        return self.engine.search(scores._replace(states=states, sensory=sensory), graph)
 
 
 def phone_trial(engine: Engine, example: Example) -> tuple[Floats, Ints]:

@@ -8,8 +8,8 @@ from itertools import product
 import numpy as np
 
 from asr.arrays import Ints
+from asr.decoding.scoring import score_each
 from asr.evaluation.error_rate import count_errors
-from asr.model.acoustic import AcousticModel
 from asr.model.model import Model
 from asr.model.weights import SearchWeights
 from asr.parallel import Executor, in_jobs
@@ -43,7 +43,7 @@ def tune_weights(model: Model, tasks: Sequence[Task], executor: Executor) -> Sea
             compile_network(language, pronunciations, acoustic.tying, trial, may_be_empty=True)
             for trial in trials
         ]
-        job = partial(_errors, acoustic, [graph.timed(acoustic) for graph in graphs])
+        job = partial(_errors, model, [graph.timed(acoustic) for graph in graphs])
         recorded = [example for example in examples if not example.altered]
         enough = sum(len(example.words) for example in recorded) >= _ENOUGH_WORDS / len(tasks)
         errors += np.sum(list(in_jobs(executor, job, recorded if enough else examples)), axis=0)
@@ -54,8 +54,8 @@ def tune_weights(model: Model, tasks: Sequence[Task], executor: Executor) -> Sea
     return trials[int(cost.argmin())]
 
 
-def _errors(acoustic: AcousticModel, graphs: list[SearchGraph], example: Example) -> Ints:
-    scores = acoustic.score(acoustic.features(example.vectors))
+def _errors(model: Model, graphs: list[SearchGraph], example: Example) -> Ints:
+    scores = score_each(model, [example.vectors])[0].states
     errors = []
     for graph in graphs:
         found = search(graph, scores)

@@ -79,7 +79,7 @@ class Batch:
 
     def features(self, model: AcousticModel, *, stride: int = 1) -> Floats:
         """Of one frame in `stride`."""
-        features = model.features(self.vectors, self.bounds, stride=stride)
+        features = model.features(self.vectors, self.bounds, frames=stride)
         spans = pairwise(-(-self.bounds // stride))
         for (first, end), transform in zip(spans, self.transforms, strict=False):
             features[first:end] = affine(features[first:end], transform)

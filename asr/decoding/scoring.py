@@ -1,0 +1,97 @@
+"""All that a model makes of each frame, for one recording or for several at once.
+
+Scoring is the dearest step, so only some frames are scored and those between are interpolated:
+all or every other one around speech, and few in the middle of a pause.
+"""
+
+from collections.abc import Callable, Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from asr.arrays import Bools, Floats, Ints
+from asr.features.network import STRIDE
+from asr.features.transforms import affine, interpolated
+from asr.model.model import Model
+from confidence.sounds import PAUSE
+
+_SURE_PAUSE = 0.95
+_MARGIN_FRAMES, _PAUSE_STRIDE = 10, 8
+
+
+class Scores(NamedTuple):
+    """The last three are None if the model lacks what gives them.
+
+    Attributes:
+        states: (frames, states) log likelihoods.
+        talk: (frames,) those of general speech.
+        heard: (frames, sounds) the network's posteriors.
+        sensory: (frames, phones) posteriors from the model's own classifier.
+    """
+
+    states: Floats
+    talk: Floats | None
+    heard: Floats | None
+    sensory: Floats | None
+
+    def of(self, frames: slice) -> "Scores":
+        return Scores._make(None if table is None else table[frames] for table in self)
+
+
+def score_each(
+    model: Model, recordings: Sequence[Floats], transform: Floats | None = None
+) -> list[Scores]:
+    """From each recording's vectors. A speaker's `transform` selects the adapted system."""
+    system, front_end = model.plain if transform is None else model.adapted, model.front_end
+    vectors, cepstra = np.concatenate(recordings), front_end.options.cepstra
+    timeline = _Timeline([len(each) for each in recordings])
+    heard, chosen = None, timeline.one_in(system.acoustic.stride)
+    if front_end.network is not None:
+        steps = timeline.one_in(STRIDE)
+        heard = _filling(steps)(front_end.network.part_posteriors(vectors[steps, cepstra:]))
+        if front_end.speech_like:
+            near_speech = timeline.near(heard[:, PAUSE] < _SURE_PAUSE, _MARGIN_FRAMES)
+            chosen = np.where(near_speech, chosen, timeline.one_in(_PAUSE_STRIDE))
+    features = system.acoustic.features(vectors, timeline.bounds, frames=np.flatnonzero(chosen))
+    if transform is not None:
+        features = affine(features, transform)
+    filled_in = _filling(chosen)
+    states = filled_in(system.acoustic.mixtures.score(features))
+    talk = None if system.talk is None else filled_in(system.talk.score(features))[:, 0]
+    sensory = None
+    if model.sensory is not None:
+        sensory = np.concatenate([model.sensory.posteriors(v[:, :cepstra]) for v in recordings])
+    scores = Scores(states, talk, heard, sensory)
+    return [scores.of(slice(*span)) for span in pairwise(timeline.bounds.tolist())]
+
+
+class _Timeline:
+    """Recordings laid end to end. What is chosen in one never depends on the others."""
+
+    def __init__(self, lengths: list[int]) -> None:
+        self.bounds: Ints = np.cumsum([0, *lengths])
+        self._frame = np.arange(self.bounds[-1])
+        self._first = np.repeat(self.bounds[:-1], lengths)
+        self._end = np.repeat(self.bounds[1:], lengths)
+
+    def one_in(self, stride: int) -> Bools:
+        """With each recording's first and last frame, so that interpolation stays inside it."""
+        frame = self._frame
+        return np.asarray(((frame - self._first) % stride == 0) | (frame == self._end - 1))
+
+    def near(self, marked: Bools, reach: int) -> Bools:
+        before = np.concatenate([[0], np.cumsum(marked)])
+        first = np.maximum(self._frame - reach, self._first)
+        return np.asarray(before[np.minimum(self._frame + reach + 1, self._end)] > before[first])
+
+
+def _filling(chosen: Bools) -> Callable[[Floats], Floats]:
+    """What turns the chosen frames' rows into every frame's."""
+    if chosen.all():
+        return lambda rows: rows
+    frames, below = np.flatnonzero(chosen), np.cumsum(chosen) - 1
+    gaps = np.diff(frames, append=len(chosen))
+    # Rounded to a binary fraction, which stays exact whatever whole number it is added to.
+    shares = ((np.arange(len(chosen)) - frames[below]) / gaps[below]).astype(np.float32)
+    return lambda rows: interpolated(rows, below + shares)

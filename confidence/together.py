@@ -1,0 +1,98 @@
+"""Measuring several recordings at once.
+
+A short recording's measures cost less in arithmetic than in calls. So the recordings are laid end
+to end, without their long opening and closing pauses, and measured as one.
+"""
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from confidence.arrays import Floats, Ints
+from confidence.evidence import Alignment, Inventory, runs
+from confidence.frame_measures import FRAME_MEASURES, REACH_FRAMES, FrameMeasurements
+from confidence.measures import Measurements
+
+
+def measured_together(
+    recordings: Sequence[Measurements], names: Sequence[str]
+) -> dict[str, Floats]:
+    """Each measure of all the recordings' words in turn, just as each would give it alone."""
+    spoken = [each for each in recordings if len(each.alignment.words)]
+    if not spoken:
+        return {name: np.zeros(0) for name in names}
+    joined = _EndToEnd(spoken)
+    return {
+        name: FRAME_MEASURES[name](joined)
+        if name in FRAME_MEASURES
+        else np.concatenate([each[name] for each in spoken])
+        for name in names
+    }
+
+
+class _Frames(NamedTuple):
+    inventory: Inventory
+    alignment: Alignment
+    log_likelihoods: Floats
+    sensory_posteriors: Floats | None
+    heard: Floats | None
+    talk: Floats | None
+
+
+class _EndToEnd(FrameMeasurements):
+    """Recordings that have words, and that share a model."""
+
+    def __init__(self, recordings: Sequence[Measurements]) -> None:
+        alignments = [each.alignment for each in recordings]
+        kept = list(map(_within_reach, alignments))
+        self._bounds = np.cumsum([0, *(frames.stop - frames.start for frames in kept)])
+        self._words = [len(each.words) for each in alignments]
+
+        def rows(tables: Sequence[Any]) -> Any:
+            return np.concatenate([each[span] for each, span in zip(tables, kept, strict=True)])
+
+        def optional(name: str) -> Floats | None:
+            tables = [getattr(each.evidence, name) for each in recordings]
+            return None if tables[0] is None else rows(tables)
+
+        def moved(spans: Sequence[Ints], shifts: Ints) -> Ints:
+            return np.concatenate(spans) + np.repeat(shifts, list(map(len, spans)))[:, None]
+
+        states, transitions, phones, phone_spans, words, word_spans, word_phones, _ = zip(
+            *alignments, strict=True
+        )
+        shifts = self._bounds[:-1] - [frames.start for frames in kept]
+        alignment = Alignment(
+            states=rows(states),
+            transitions=rows(transitions),
+            phones=np.concatenate(phones),
+            phone_spans=moved(phone_spans, shifts),
+            words=np.concatenate(words),
+            word_spans=moved(word_spans, shifts),
+            word_phones=moved(word_phones, np.cumsum([0, *map(len, phones[:-1])])),
+        )
+        frames = _Frames(
+            recordings[0].evidence.inventory,
+            alignment,
+            rows([each.evidence.log_likelihoods for each in recordings]),
+            *map(optional, ("sensory_posteriors", "heard", "talk")),
+        )
+        super().__init__(frames, recordings[0].norms)
+
+    @cached_property
+    def stays(self) -> Ints:
+        """A recording may begin in the state that the one before it ended in."""
+        recording = np.repeat(np.arange(len(self._words)), np.diff(self._bounds))
+        return runs(self.alignment.states * len(self._words) + recording)
+
+    @cached_property
+    def limits(self) -> Ints:
+        spans = np.column_stack([self._bounds[:-1], self._bounds[1:]])
+        return np.repeat(spans, self._words, axis=0)
+
+
+def _within_reach(alignment: Alignment) -> slice:
+    first, last = int(alignment.word_spans[0, 0]), int(alignment.word_spans[-1, 1])
+    return slice(max(first - REACH_FRAMES, 0), min(last + REACH_FRAMES, len(alignment.states)))
