@@ -24,13 +24,13 @@ from asr.training.acoustic.mllt import estimate_mllt
 from asr.training.acoustic.mmi import mmi_step
 from asr.training.acoustic.speaker_adaptive import with_transforms
 from asr.training.acoustic.tree import context_statistics, grow_trees
-from asr.training.data.batches import Batch, with_graphs, without_copies
+from asr.training.data.batches import Batch, about, with_graphs, without_copies
 from asr.training.options import TrainingOptions
 
 _PAUSE_SIZE_FACTOR = 4  # pauses hold every kind of background, so they get larger mixtures
 _FLAT_COMPONENTS = 4
 _MOST_FLAT_FRAMES = 600_000
-_LEAST_FRAMES_FOR_LDA = 4_000
+_LEAST_FRAMES_FOR_LDA, _ENOUGH_FRAMES_FOR_LDA = 4_000, 2_000_000
 
 # Called after each iteration with its objective a frame and the model's number of Gaussians.
 OnIteration = Callable[[float, int], None]
@@ -87,15 +87,16 @@ class Trainer:
             batches = self._batches_for(tying)
             batches = [replace(b, alignment=path) for b, path in zip(batches, paths, strict=True)]
         if options.lda_dimensions and speech_frames >= _LEAST_FRAMES_FOR_LDA:
+            enough = about(_ENOUGH_FRAMES_FOR_LDA, batches)
             projection = estimate_lda(
-                batches,
+                enough,
                 executor,
                 states=len(tying.state_phone),
                 context=options.features.context,
                 stride=stride,
                 dimensions=options.lda_dimensions,
             )
-            rotation = estimate_mllt(blank_model(tying, projection, stride), batches, executor)
+            rotation = estimate_mllt(blank_model(tying, projection, stride), enough, executor)
             projection = projection @ rotation.T
         model = self._refit(blank_model(tying, projection, stride), batches)
         while (larger := self._grow(model)) is not model:

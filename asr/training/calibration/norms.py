@@ -12,7 +12,7 @@ from asr.model.acoustic import AcousticModel
 from asr.model.tying import PAUSES
 from asr.parallel import Executor
 from asr.training.acoustic.alignment import UNALIGNED, aligned_states, best_paths
-from asr.training.data.batches import Batch, each_batch, sum_over
+from asr.training.data.batches import Batch, about, each_batch, sum_over
 from confidence.evidence import along, runs
 from confidence.norms import Norms
 from confidence.pinto import DurationDistributions, LikelihoodDistributions
@@ -24,7 +24,9 @@ _FRAMES_A_STATE = 1000  # on average; more would not change the distributions
 
 def learn_norms(model: AcousticModel, batches: Sequence[Batch], executor: Executor) -> Norms:
     """Norms from forced alignments. Calibration fills in the rest."""
-    found = each_batch(executor, partial(_observe, model), _enough(model, batches))
+    found = each_batch(
+        executor, partial(_observe, model), about(_FRAMES_A_STATE * model.mixtures.states, batches)
+    )
     states, log_likelihoods, phones, durations = map(np.concatenate, zip(*found, strict=True))
     count = len(model.tying.roots)
     return Norms(
@@ -38,19 +40,9 @@ def learn_sounds(
     model: AcousticModel, network: Network, batches: Sequence[Batch], executor: Executor
 ) -> StateSounds:
     job = partial(_hear, model, network)
-    return StateSounds.fit(*sum_over(executor, job, _enough(model, batches)))
-
-
-def _enough(model: AcousticModel, batches: Sequence[Batch]) -> list[Batch]:
-    """A spread of the batches, and any other that brings a state not yet met."""
-    frames = sum(len(batch.vectors) for batch in batches)
-    every = max(frames // (_FRAMES_A_STATE * model.mixtures.states), 1)
-    kept, met = [], set[int]()
-    for number, batch in enumerate(batches):
-        if number % every == 0 or not met.issuperset(batch.states.tolist()):
-            kept.append(batch)
-            met.update(batch.states.tolist())
-    return kept
+    return StateSounds.fit(
+        *sum_over(executor, job, about(_FRAMES_A_STATE * model.mixtures.states, batches))
+    )
 
 
 def _hear(model: AcousticModel, network: Network, batches: list[Batch]) -> list[Floats]:

@@ -18,6 +18,7 @@ from asr.model.tying import FILLER, SILENCE, Tying
 from asr.model.weights import SearchWeights
 from asr.parallel import Executor, apply_to_each
 from asr.search.compiler import compile_network
+from asr.training.data.store import release_pages
 
 Outcome = TypeVar("Outcome")
 
@@ -131,6 +132,17 @@ def recorded_only(batches: Iterable[Batch]) -> list[Batch]:
     return result
 
 
+def about(frames: int, batches: Sequence[Batch]) -> list[Batch]:
+    """An even spread of at least that many frames, and any batch that brings a new state."""
+    every = max(sum(len(batch.vectors) for batch in batches) // frames, 1)
+    kept, met = [], set[int]()
+    for number, batch in enumerate(batches):
+        if number % every == 0 or not met.issuperset(batch.states.tolist()):
+            kept.append(batch)
+            met.update(batch.states.tolist())
+    return kept
+
+
 def run_jobs(
     executor: Executor, job: Callable[[list[Batch]], Outcome], batches: Sequence[Batch]
 ) -> Iterator[Outcome]:
@@ -143,7 +155,9 @@ def run_jobs(
             frames = 0
         runs[-1].append(batch)
         frames += len(batch.vectors)
-    return executor.map(job, runs)
+    for outcome in executor.map(job, runs):
+        release_pages()
+        yield outcome
 
 
 def each_batch(

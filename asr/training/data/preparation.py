@@ -1,6 +1,5 @@
 """Reads the training recordings once, and keeps their vectors in a file that is mapped."""
 
-import tempfile
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, replace
@@ -19,6 +18,7 @@ from asr.progress import Progress
 from asr.simulation.surroundings import Surroundings
 from asr.training.data.augmentation import augment, synthetic_non_speech
 from asr.training.data.batches import Batch, Clip
+from asr.training.data.store import on_disk
 from asr.training.data.survey import load_samples
 from asr.training.options import TrainingOptions
 
@@ -145,7 +145,16 @@ def extract(
             extractor.non_speech, range(count // _CLIPS_A_BATCH), holds_gil=True
         )
 
-    return _move_to_disk(batches(), extractor.front_end.width), sorted(skipped)
+    described: list[Batch] = []
+
+    def tables() -> Iterable[Floats]:
+        for batch in batches():
+            described.append(replace(batch, vectors=np.empty((0, 0))))
+            yield batch.vectors
+
+    stored = on_disk(tables(), extractor.front_end.width)
+    kept = [replace(batch, vectors=table) for batch, table in zip(described, stored, strict=True)]
+    return kept, sorted(skipped)
 
 
 def _group(
@@ -170,20 +179,3 @@ def _group(
 def _pack(words: tuple[str, ...], clips: list[tuple[Clip, Floats]]) -> Batch:
     described, vectors = zip(*clips, strict=True)
     return Batch(words, described, np.concatenate(vectors), np.cumsum([0, *map(len, vectors)]))
-
-
-def _move_to_disk(batches: Iterable[Batch], width: int) -> list[Batch]:
-    """The file has no name, so the system frees it however the process ends."""
-    kept = []
-    try:
-        with tempfile.TemporaryFile() as file:
-            for batch in batches:
-                file.write(batch.vectors.tobytes())
-                kept.append(replace(batch, vectors=np.empty((len(batch.vectors), 0))))
-            file.flush()
-            store = np.asarray(np.memmap(file, np.float32, "r+")).reshape(-1, width)
-    except OSError as error:
-        folder = tempfile.gettempdir()
-        raise AsrError(f"{folder}: cannot keep features there ({error}); set TMPDIR") from None
-    parts = np.split(store, np.cumsum([len(batch.vectors) for batch in kept])[:-1])
-    return [replace(batch, vectors=part) for batch, part in zip(kept, parts, strict=True)]

@@ -29,6 +29,7 @@ from asr.simulation.surroundings import read_surroundings
 from asr.training.data.batches import Batch
 from asr.training.data.held_out import HeldOut, choose_held_out
 from asr.training.data.preparation import Extractor, Skipped, extract
+from asr.training.data.store import release_pages
 from asr.training.data.survey import survey_of
 from asr.training.data.talk import Talk, general_speech
 from asr.training.data.units import LEAST_PARTS, phone_vocabulary, whole_word_vocabulary
@@ -82,6 +83,7 @@ class TrainingSet:
             digest.update(repr(value).encode() if isinstance(value, tuple) else value.tobytes())
         for batch in self.batches:
             digest.update(repr((batch.words, batch.clips)).encode() + batch.vectors.tobytes())
+            release_pages()
         return digest.hexdigest()
 
 
