@@ -87,7 +87,7 @@ def _with_network(plain: TrainingOptions) -> TrainingOptions:
         plain,
         learnt_features=True,
         features=replace(plain.features, context=2),
-        least_altered_seconds=400.0 * plain.augmented_copies,
+        least_altered_seconds=200.0 * plain.augmented_copies,
         harsh_share=0.7,
         frames_per_state=3.2,
         phone_variance_floor=0.6,

@@ -15,7 +15,7 @@ def table(title: str, scores: dict[str, Floats], right: Bools) -> None:
 
 
 def main() -> None:
-    an4, commands = standard("an4", "plain"), standard("commands")
+    an4, commands = standard("an4", "plain"), standard("commands", "plain")
     row("data", "measure", "kept at 30%", "at 20%", "at 10%")
     table("AN4, digits removed", *digit_trials(an4, MEASURES))
     runs = {
