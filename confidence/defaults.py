@@ -79,19 +79,19 @@ _PLAIN = Fusion(
 _WITH_SOUNDS = Fusion(
     confused=Logistic(
         {
-            "c_max": 0.94,
+            "c_max": 1.1,
             "entropy_max": 0.0,
-            "neighbours": 1.65,
+            "neighbours": 0.0,
             "set_length": 0.0,
-            "isolation": 2.89,
+            "isolation": 3.27,
             "state_gap": 0.0,
-            "state_rank": 0.78,
+            "state_rank": 0.64,
             "phone": 0.22,
             "talk_ratio": 0.0,
             "sound_match": 0.0,
-            "voice": 0.55,
+            "voice": 0.61,
         },
-        bias=-2.75,
+        bias=0.34,
     ),
     unknown=Logistic(
         {

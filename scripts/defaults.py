@@ -46,6 +46,7 @@ _SHAPES = [
     ("fsdd", False, 4, 8),
 ]
 _ROUNDS = 2
+_OF_SENTENCES = ("neighbours", "set_length")  # single words can teach nothing true of these
 
 
 class Simulation(NamedTuple):
@@ -155,11 +156,11 @@ def fit(preset: str, found: list[tuple[dict[str, list[Row]], Trials]]) -> None:
     ways = {"confused": ("confused",), "unknown": ("unknown", "talk"), "noise": ("noise",)}
     ways["mistranscribed"] = ("unknown",)
     for way, kinds in ways.items():
-        old = getattr(fusion, way)
-        blank = replace(old, weights=dict.fromkeys(old.weights, 0.0), bias=0.0)
+        zeros = dict.fromkeys(getattr(fusion, way).weights, 0.0)
+        blank = Logistic({name: 0.0 for name in zeros if name not in _OF_SENTENCES}, 0.0)
         weight = 1.5 if way == "noise" else 1.0
         new = blank.refitted(pooled("right"), pooled(*kinds), wrong_weight=weight, pull=3.0)
-        _show(preset, way, new)
+        _show(preset, way, replace(new, weights={**zeros, **new.weights}))
     assert fusion.spotted is not None
     _show(preset, "spotted", fitted(fusion.spotted.weights, [trials for _, trials in found]))
 
