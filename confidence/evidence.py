@@ -35,12 +35,6 @@ class Inventory:
         return np.asarray(self.phone[:, None] == np.arange(self.phone.max() + 1), np.float32)
 
     @cached_property
-    def phone_runs(self) -> Ints:
-        """(runs, 3) the spans of neighbouring states that share a phone, and that phone."""
-        spans = runs(self.phone)
-        return np.column_stack([spans, self.phone[spans[:, 0]]]).astype(np.int64)
-
-    @cached_property
     def phone_prior(self) -> Floats:
         return np.asarray(self.prior @ self.membership)
 
@@ -65,13 +59,6 @@ class Alignment(NamedTuple):
     word_spans: Ints
     word_phones: Ints
     cut_off: float = 0.0
-
-    def as_one_word(self) -> "Alignment":
-        """With all its words taken together, so that the measures judge a phrase as a whole."""
-        spans, phones = (
-            each.ravel()[None, [0, -1]] for each in (self.word_spans, self.word_phones)
-        )
-        return self._replace(words=self.words[:1], word_spans=spans, word_phones=phones)
 
 
 class WordArcs(NamedTuple):

@@ -1,11 +1,12 @@
 """Frame posteriors: each state's likelihood, normalised over all the states."""
 
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
 from confidence.arrays import Floats, Ints
-from confidence.evidence import Inventory
+from confidence.evidence import Inventory, runs
 from confidence.jit import brief_kernel
 
 # A frame's features overlap and are correlated, so its likelihoods are far too sharp as they are.
@@ -47,8 +48,15 @@ def standings(log_likelihoods: Floats, states: Ints, inventory: Inventory) -> St
     figures, logs = np.empty((3, len(scores)), np.float32), np.empty_like(scores)
     _compare(scores, np.array(states, np.int64), figures, logs)
     posteriors = np.zeros((len(scores), len(inventory.phone_prior)), np.float32)
-    _sum_into_phones(np.exp(logs, out=logs), inventory.prior, inventory.phone_runs, posteriors)
+    _sum_into_phones(np.exp(logs, out=logs), inventory.prior, _phone_runs(inventory), posteriors)
     return Standings(figures[0], figures[1], figures[2], posteriors)
+
+
+@lru_cache(maxsize=4)
+def _phone_runs(inventory: Inventory) -> Ints:
+    """(runs, 3) the spans of neighbouring states that share a phone, and that phone."""
+    spans = runs(inventory.phone)
+    return np.column_stack([spans, inventory.phone[spans[:, 0]]]).astype(np.int64)
 
 
 @brief_kernel

@@ -90,8 +90,13 @@ def decoding(run: Run) -> None:
     )
     an4 = {"hmm": _SPHINX_MODEL, "dict": corpora.AN4_LEXICON, "lm": corpora.AN4_LM}
     compare(_paths("an4"), an4, an4_default=model("an4", "default"))
-    spoken = [clip.path for clip in read_inputs(CORPORA / "orders/test")][::2]
+    spoken = [clip.path for clip in read_inputs(CORPORA / "orders/test")][::3]
     compare(spoken, {"jsgf": orders}, orders=("decode", "--grammar", orders))
+    # Unpacking Opus takes both decoders a fixed time, which caps the ratio.
+    unpacked = [run.work / f"{path.stem}.wav" for path in spoken]
+    for path, copy in zip(spoken, unpacked, strict=True):
+        soundfile.write(copy, *soundfile.read(path))
+    compare(unpacked, {"jsgf": orders}, orders_as_wav=("decode", "--grammar", orders))
     spot = "spot", "--words", ",".join(_KEYWORDS)
     compare(_paths("sentences")[::10], {"kws": listed}, spotting=spot)
 

@@ -5,7 +5,6 @@ import sys
 import tempfile
 import time
 from collections.abc import Iterator
-from dataclasses import replace
 from itertools import islice
 from pathlib import Path
 
@@ -25,6 +24,7 @@ from scripts.corpora import rate, row, run, standard, utterances
 
 _RATE = 16_000
 _CHUNK = 320
+_FIXED_SIZE = "max_gaussians = 500\ntied_states = false\naugmented_copies = 0\nsat_rounds = 0\n"
 
 
 def _sounds() -> list[Floats]:
@@ -109,22 +109,20 @@ def large_lexicon(work: Path) -> None:
 
 
 def more_data(work: Path) -> None:
-    """A quarter of AN4's speakers, and ten copies of them, under one cap on the model's size."""
-    clips = utterances("an4", "train")
-    some = [clip for clip in clips if clip.speaker in corpora.speakers_of(clips)[::4]]
-    (work / "fixed.toml").write_text("max_gaussians = 600\ntied_states = false\n")
-    for copies in (1, 10):
-        repeated = [replace(c, speaker=f"{c.speaker}{n}") for n in range(copies) for c in some]
-        data, model = corpora.manifest(work / "data.csv", repeated), work / "model.npz"
-        options = ["--lexicon", corpora.AN4_LEXICON, "--config", work / "fixed.toml"]
+    """Every tenth of the sentences, and all of them, at one size of model."""
+    clips = utterances("sentences", "train")
+    pronunciations = cmudict_pronunciations({word for clip in clips for word in clip.words or ()})
+    lexicon, config = work / "words.dic", work / "fixed.toml"
+    lines = (f"{word} {' '.join(way)}\n" for word, ways in pronunciations.items() for way in ways)
+    lexicon.write_text("".join(lines))
+    config.write_text(_FIXED_SIZE)
+    for every in (10, 1):
+        data, model = corpora.manifest(work / "data.csv", clips[::every]), work / "model.npz"
+        options = "--lexicon", lexicon, "--config", config, "--words", ",".join(corpora.DIGITS)
         cost = timing.asr("train", data, *options, "-o", model)
-        size = json.loads(timing.asr("info", model, "--format", "json").output)["gaussians"]
-        row(
-            f"{len(repeated)} recordings",
-            f"{size} Gaussians",
-            f"{cost.seconds:.1f} s",
-            f"{cost.megabytes:.0f} MB",
-        )
+        info = json.loads(timing.asr("info", model, "--format", "json").output)
+        size = f"{info['seconds'] / 3600:.1f} hours", f"{info['gaussians']} Gaussians"
+        row(*size, f"{cost.seconds:.0f} s", f"{cost.megabytes:.0f} MB")
 
 
 def main(names: list[str]) -> None:

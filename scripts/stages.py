@@ -1,20 +1,15 @@
 """What each stage adds to plain MFCCs: python -m scripts.stages [CORPUS...]
 
-Every third training speaker is left out in turn, and the three models' errors are summed.
+Every third training speaker is left out of training, and tested on.
 """
 
 import json
-import os
 import sys
 import tempfile
 from pathlib import Path
 
-from asr.decoding.engine import Engine
-from asr.evaluation.error_rate import ErrorCounts
-from asr.training.run import train_model
 from scripts import corpora
 
-_FOLDS = 3
 _BARE = {
     "learnt_features": False,
     "held_out_share": 0,
@@ -36,26 +31,19 @@ _STEPS: dict[str, dict[str, object]] = {
 _PHONES_ONLY = ("tied context-dependent states", "speaker-adaptive training")
 
 
-def _cpu_seconds() -> float:
-    return sum(os.times()[:4])
-
-
-def cross_validate(corpus: str, settings: dict[str, object], work: Path) -> list[str]:
+def held_out_errors(corpus: str, settings: dict[str, object], work: Path) -> list[str]:
+    """Without and with adaptation, through the commands."""
     clips = corpora.utterances(corpus, "train")
-    speakers = corpora.speakers_of(clips)
-    config = work / "settings.toml"
+    left_out = set(corpora.speakers_of(clips)[::3])
+    config, model = work / "settings.toml", work / "model.npz"
     config.write_text("".join(f"{key} = {json.dumps(value)}\n" for key, value in settings.items()))
-    alone, adapted, seconds = ErrorCounts(), ErrorCounts(), 0.0
-    for fold in range(_FOLDS):
-        left_out = set(speakers[fold::_FOLDS])
-        data = corpora.manifest(work / "train.csv", (c for c in clips if c.speaker not in left_out))
-        started = _cpu_seconds()
-        model = train_model([data], None, config=config, **corpora.training_arguments(corpus)).model
-        seconds += (_cpu_seconds() - started) / _FOLDS
-        unseen = [clip for clip in clips if clip.speaker in left_out]
-        alone += corpora.run(Engine(model), unseen).errors
-        adapted += corpora.run(Engine(model), unseen, adapt=True).errors
-    return [corpora.rate(alone), corpora.rate(adapted), f"{seconds:.0f} CPU s"]
+    data = corpora.manifest(work / "train.csv", (c for c in clips if c.speaker not in left_out))
+    corpora.command("train", data, "-o", model, config=config, **corpora.training_arguments(corpus))
+    unseen = [clip for clip in clips if clip.speaker in left_out]
+    return [
+        corpora.errors(corpora.figures(unseen, model=model, oov_rate=0, **options))
+        for options in ({}, {"adapt": True})
+    ]
 
 
 def main(names: list[str]) -> None:
@@ -65,7 +53,7 @@ def main(names: list[str]) -> None:
             if corpus == "an4" or step not in _PHONES_ONLY:
                 settings |= changes
                 with tempfile.TemporaryDirectory() as work:
-                    corpora.row(corpus, step, *cross_validate(corpus, settings, Path(work)))
+                    corpora.row(corpus, step, *held_out_errors(corpus, settings, Path(work)))
 
 
 if __name__ == "__main__":

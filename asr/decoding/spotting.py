@@ -25,6 +25,7 @@ from asr.pauses.by_loudness import Piece
 from asr.search.alignment import with_talk, without_filler
 from asr.search.decoder import search
 from asr.search.keywords import Keyword, background
+from confidence.evidence import Alignment
 from confidence.fusion import inputs_of
 from confidence.measures import Measurements
 from confidence.sounds import PAUSE
@@ -112,7 +113,7 @@ class Spotter:
                 if (hypothesis := search(keyword.once, without_filler(own.states))) is None:
                     continue
                 decoding = self._engine.evidence(own, keyword.once, own.states, hypothesis)
-                decoding.alignment = decoding.alignment.as_one_word()
+                decoding.alignment = _as_one_word(decoding.alignment)
                 beside = self._beside(scores.heard, start, end)
                 measurements = Measurements(decoding, model.plain.norms, **beside)
                 log_odds = self._odds.log_odds(inputs_of(measurements, tuple(self._odds.weights)))
@@ -173,6 +174,14 @@ class Spotter:
         confidence = float(np.prod([word.confidence for word in words]))
         result = Result(status="no_speech", confidence=confidence, words=tuple(words))
         return replace(judged(result, self.model), accepted=bool(words))
+
+
+def _as_one_word(alignment: Alignment) -> Alignment:
+    """With all its words taken together, so that the measures judge a phrase as a whole."""
+    spans, phones = (
+        each.ravel()[None, [0, -1]] for each in (alignment.word_spans, alignment.word_phones)
+    )
+    return alignment._replace(words=alignment.words[:1], word_spans=spans, word_phones=phones)
 
 
 def _is_new(word: Word, settled: dict[str, tuple[float, float]]) -> bool:
