@@ -26,7 +26,7 @@ from confidence.fusion import Fusion
 from confidence.measures import available
 
 _LEAST_CONFIDENCE = 0.1  # below this, a sentence is only the search's name for other talk
-_LEAST_FAINT_CONFIDENCE = 0.5
+_LEAST_AMID_TALK = 0.5  # or when faint: voices in the background give many a passable word
 _LEAST_UNEXPECTED_SECONDS = 0.15
 _SECONDS_A_WORD = 0.5
 
@@ -105,8 +105,7 @@ def decode_segment(
     kept, complete = decoding.sentences, 1.0
     unexpected = np.zeros(len(segment.vectors), bool)
     if decoding.talk is not None:
-        least = _LEAST_FAINT_CONFIDENCE if segment.faint else _LEAST_CONFIDENCE
-        kept, unexpected, complete = _accounted(belief, least, guess)
+        kept, unexpected, complete = _accounted(belief, segment, guess)
     if "kl" in options.measures:
         threshold = measurements.norms.unexpected_bits
         unexpected |= measurements.divergence > threshold
@@ -139,7 +138,7 @@ def decode_segment(
     return Decoded(judged(result, model), lattice, sentences, complete, segment)
 
 
-def _accounted(belief: Belief, least: float, guess: bool) -> tuple[list[slice], Bools, float]:
+def _accounted(belief: Belief, segment: Segment, guess: bool) -> tuple[list[slice], Bools, float]:
     """The sentences to report, the frames of unexpected speech, and `Decoded.complete`."""
     decoding, stray = belief.decoding, belief.measurements.stray_speech
     sentences, spans = decoding.sentences, decoding.alignment.word_spans
@@ -149,6 +148,8 @@ def _accounted(belief: Belief, least: float, guess: bool) -> tuple[list[slice], 
         for start, end in ketabdar.unexpected_stretches(stray, threshold=0.5):
             seconds = (end - start) * decoding.frame_seconds
             unexpected[start:end] = seconds >= _LEAST_UNEXPECTED_SECONDS
+    amid_talk = segment.faint or segment.talk_nearby or unexpected.any()
+    least = _LEAST_AMID_TALK if amid_talk else _LEAST_CONFIDENCE
     # At a fixed rate of unknown words, so that the words do not depend on the user's.
     confidences = belief.odds.at(DEFAULT_OOV_RATE).confidence.tolist()
     best = [max(confidences[each]) for each in sentences]

@@ -127,7 +127,8 @@ def test_a_command_is_doubted_beside_other_talk_but_not_long_after(word_model, o
     assert 1 - near > 3 * (1 - far)
 
 
-def test_a_doubtful_word_far_fainter_than_the_commands_is_only_unexpected(commands, monkeypatch):
+@pytest.fixture
+def doubting_stop(monkeypatch):
     def doubting(self, decoding, measurements, odds, *nearby):
         if decoding.words == ("stop",):
             odds = odds._replace(confused=odds.confused + 2)  # a confidence of a third
@@ -135,6 +136,17 @@ def test_a_doubtful_word_far_fainter_than_the_commands_is_only_unexpected(comman
 
     weigh = Engine.weigh
     monkeypatch.setattr(Engine, "weigh", doubting)
+
+
+def test_a_doubtful_word_amid_other_talk_is_only_unexpected(commands, doubting_stop):
+    alone, amid = (
+        commands.decode(np.r_[said("yes")[0], room(21), spoken(*parts, pause=1.0)], rate=RATE)
+        for parts in (["stop"], ["seven three five eight", "stop"])
+    )
+    assert (alone.text, amid.text) == ("yes stop", "yes")
+
+
+def test_a_doubtful_word_far_fainter_than_the_commands_is_only_unexpected(commands, doubting_stop):
     heard = [
         commands.decode(np.r_[said("yes")[0], room(21), gain * said("stop")[0]], rate=RATE)
         for gain in (1, 0.1)
