@@ -13,7 +13,9 @@ from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
+import soundfile
 
+from asr.corpus.layouts import read_inputs
 from asr.corpus.utterance import Utterance
 from asr.decoding.engine import Engine
 from asr.decoding.languages import Language
@@ -38,18 +40,22 @@ from asr.training.recipe import Recipe
 from scripts import corpora
 from scripts.keyword_trials import Said, fitted_for_spotting
 
-# A third of the sentences is enough for Gaussians, and leaves the slower corpora a voice.
-_SENTENCE_EVERY = 3
+_NOISE_SECONDS = 5
 _HELD_OUT_EVERY = {"sentences": 25, "an4": 9, "commands": 9}
 _OPTIONS = replace(
     PRESETS["default"],
     held_out_share=0,
     telephone_share=0.35,
     sat_rounds=0,
-    max_gaussians=2600,
+    iterations=2,
+    max_gaussians=4300,
     phone_variance_floor=0.7,
     chosen=("max_gaussians",),
 )
+# On held-out speakers, scoring every other frame costs under 2% more errors, and none in noise.
+_STRIDE = 2
+# At the usual penalty, general speech swallows a grammar's optional words in noise.
+_TALK_PENALTY = 5.0
 _PAUSE_SECONDS = 0.12
 _MOST_LISTED_WORDS, _MOST_GRAMMAR_WORDS = 3, 10
 _MOST_GRAMMARS = 150
@@ -60,6 +66,16 @@ def _split(corpus: str) -> tuple[list[Utterance], list[Utterance]]:
     held_out = set(corpora.speakers_of(clips)[:: _HELD_OUT_EVERY[corpus]])
     named = [(c.speaker in held_out, replace(c, speaker=f"{corpus} {c.speaker}")) for c in clips]
     return [c for unseen, c in named if not unseen], [c for unseen, c in named if unseen]
+
+
+def _noises() -> list[Utterance]:
+    """Long backgrounds are cut up, so that steady noise is about as common as the short sounds."""
+    pieces = [
+        replace(noise, start=float(start))
+        for noise in read_inputs(corpora.CORPORA / "background/train")
+        for start in range(0, max(int(soundfile.info(noise.path).duration) - 2, 1), _NOISE_SECONDS)
+    ]
+    return [piece for n, piece in enumerate(pieces) if piece.start or n % 2]
 
 
 def _keys(clips: Sequence[Utterance]) -> Counter[str]:
@@ -133,20 +149,37 @@ def trained(executor: Executor) -> tuple[Recipe, Model, dict[str, list[Utterance
     an4 = read_lexicon(corpora.AN4_LEXICON)
     lexicon = an4 | cmudict_pronunciations(_keys([c for s in splits.values() for c in s[0] + s[1]]))
     small = [clip for corpus in ("an4", "commands") for part in splits[corpus] for clip in part]
+    # The slow, single words count twice, in another voice, or the sentences would drown them.
+    slow = splits["an4"][0] + splits["commands"][0]
     data = prepare(
-        splits["sentences"][0][::_SENTENCE_EVERY] + splits["an4"][0] + splits["commands"][0],
+        splits["sentences"][0] + slow + [replace(c, speaker=f"{c.speaker} again") for c in slow],
         lexicon=lexicon,
         language=_own_language(an4, small),
-        noises=[],
+        noises=_noises(),
+        rooms=read_inputs(corpora.CORPORA / "rooms/train"),
         options=_OPTIONS,
         preset="default",
         seed=0,
         executor=executor,
         progress=no_progress,
     )
-    recipe = Recipe(data, Checkpoint(None, ""), executor, _show)
+    counted = splits["sentences"][0] + slow
+    summary = replace(
+        data.summary,
+        recordings=len(counted),
+        speakers=len(corpora.speakers_of(counted)),
+        seconds=round(sum(soundfile.info(clip.path).duration for clip in counted), 1),
+    )
+    recipe = Recipe(replace(data, summary=summary), Checkpoint(None, ""), executor, _show)
     model = recipe.uncalibrated()
-    model = replace(model, vocabulary=model.vocabulary.extended(lexicon, lexicon))
+    plain = replace(model.plain, acoustic=replace(model.plain.acoustic, stride=_STRIDE))
+    model = replace(
+        model,
+        vocabulary=model.vocabulary.extended(lexicon, lexicon),
+        weights=replace(model.weights, talk_penalty=_TALK_PENALTY),
+        plain=plain,
+        adapted=plain,
+    )
     return recipe, model, {corpus: split[1] for corpus, split in splits.items()}
 
 
