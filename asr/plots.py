@@ -41,8 +41,9 @@ def spectrogram(inspection: Workings, *, ax: Axes | None = None) -> Axes:
         from librosa.display import specshow
 
         power = inspection.mel_energies.T
+        decibels = power_to_db(power, ref=np.max, amin=1e-12, top_db=_SPECTROGRAM_DECIBELS)
         specshow(
-            power_to_db(power, ref=np.max, amin=1e-12, top_db=_SPECTROGRAM_DECIBELS),
+            np.asarray(decibels),
             x_coords=np.append(times, times[-1] + inspection.frame_seconds),
             y_coords=np.arange(len(power) + 1) - 0.5,
             x_axis="s",

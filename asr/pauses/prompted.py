@@ -79,4 +79,4 @@ def _loud_frames(levels: Floats) -> Ints:
 def _is_steady(levels: Floats) -> bool:
     """Whether nobody is in the middle of an answer, which giving up now would cut in two."""
     latest = levels[-3 * _PAUSE_FRAMES :]
-    return bool(latest.max() < max(latest.min() + _CONTRAST_DB, _FAINTEST_DB))
+    return float(latest.max()) < max(float(latest.min()) + _CONTRAST_DB, _FAINTEST_DB)

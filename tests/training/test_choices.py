@@ -125,7 +125,7 @@ def test_plain_mfccs_bring_back_their_own_settings(tmp_path):
 
 def test_sizes_follow_the_data_unless_they_were_chosen(tmp_path):
     few, hour, many = (PRESETS["default"].sized_for(seconds) for seconds in (50, 3600, 16 * 3600))
-    assert (few.augmented_copies, hour.augmented_copies) == (8, 1)
+    assert (few.augmented_copies, hour.augmented_copies) == (4, 1)
     assert (hour.max_gaussians, many.max_gaussians) == (1500, 6000)
     (tmp_path / "a.toml").write_text("augmented_copies = 2\nmax_gaussians = 500")
     chosen = load_options("default", tmp_path / "a.toml")
