@@ -10,14 +10,18 @@ from typing import Any
 import numpy as np
 from llvmlite import ir
 from numba import types
-from numba.core import cgutils
+from numba.core import cgutils, config
+from numba.core.codegen import get_host_cpu_features
 from numba.extending import intrinsic, overload
 
 from asr.arrays import Floats
 from asr.jit import kernel
 
 # A tile's sums fill twelve vector registers, and stay there until they are complete.
-_ROWS, _VECTORS, _LANES = 6, 2, 8
+_ROWS, _VECTORS = 6, 2
+# The same features label numba's cache, so kernels of one width never meet arrays of another.
+_FEATURES = get_host_cpu_features() if config.CPU_FEATURES is None else config.CPU_FEATURES
+_LANES = 16 if "+avx512f" in _FEATURES else 8
 TILE_WIDTH = _VECTORS * _LANES
 
 

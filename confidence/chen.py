@@ -24,13 +24,16 @@ class WordGraph:
         # Arcs that differ only in their neighbours are one hypothesis [w, s, e].
         table = np.array([arcs.word, arcs.start, arcs.end], dtype=np.int64)
         order = np.lexsort(table[::-1])
-        self._hypotheses, self._posterior = _merge(table, arcs.posterior.astype(np.float64), order)
+        rows, sums = np.zeros((len(order), 3), np.int64), np.zeros(len(order))
+        count = _merge(table, arcs.posterior.astype(np.float64), order, rows, sums)
+        self._hypotheses, self._posterior = rows[:count], sums[:count]
+        self._frames = int(self._hypotheses[:, 2].max(initial=0))
 
     def confidence(self, kind: Kind, words: Ints, spans: Ints) -> Floats:
         """Equations 7 to 10. C_sec adds arcs that may share a path, so it can exceed 1."""
         asked = np.empty((len(words), 3), dtype=np.int64)
         asked[:, 0], asked[:, 1:] = words, spans
-        return _confidence(KINDS.index(kind), self._hypotheses, self._posterior, asked)
+        return self._measure(kind, asked)
 
     def entropy_weighted(self, kind: Kind, words: Ints, spans: Ints) -> Floats:
         """Equations 11 and 12."""
@@ -40,15 +43,18 @@ class WordGraph:
     def frame_entropy(self, kind: Kind = "normal") -> Floats:
         """(frames,) equations 13 to 15. Where one word stands alone, log N is 0: so is this."""
         hypotheses = self._hypotheses
-        measures = _confidence(KINDS.index(kind), hypotheses, self._posterior, hypotheses)
-        return _entropy(hypotheses, measures, int(hypotheses[:, 2].max(initial=0)))
+        return _entropy(hypotheses, self._measure(kind, hypotheses), self._frames)
+
+    def _measure(self, kind: Kind, asked: Ints) -> Floats:
+        result, at_frame = np.zeros(len(asked)), np.empty(self._frames)
+        _confidence(KINDS.index(kind), self._hypotheses, self._posterior, asked, at_frame, result)
+        return result
 
 
 @brief_kernel
-def _merge(arcs: Ints, posterior: Floats, order: Ints) -> tuple[Ints, Floats]:
-    """Distinct rows of (word, start, end) in order, and their summed posteriors."""
-    rows, sums, count = np.zeros((len(order), 3), np.int64), np.zeros(len(order)), 0
-    previous = (0, 0, 0)
+def _merge(arcs: Ints, posterior: Floats, order: Ints, rows: Ints, sums: Floats) -> int:
+    """Fill in the distinct rows of (word, start, end) and their posteriors; return how many."""
+    count, previous = 0, (0, 0, 0)
     for arc in order:
         word, start, end = arcs[0, arc], arcs[1, arc], arcs[2, arc]
         if 0 <= start < end:
@@ -56,21 +62,21 @@ def _merge(arcs: Ints, posterior: Floats, order: Ints) -> tuple[Ints, Floats]:
                 rows[count, 0], rows[count, 1], rows[count, 2] = previous = word, start, end
                 count += 1
             sums[count - 1] += posterior[arc]
-    return rows[:count], sums[:count]
+    return count
 
 
 @brief_kernel
-def _confidence(kind: int, hypotheses: Ints, posterior: Floats, asked: Ints) -> Floats:
-    frames = 0
-    for other in range(len(hypotheses)):
-        frames = max(frames, hypotheses[other, 2])
-    result, at_frame = np.zeros(len(asked)), np.zeros(frames)
+def _confidence(
+    kind: int, hypotheses: Ints, posterior: Floats, asked: Ints, at_frame: Floats, result: Floats
+) -> None:
+    frames = len(at_frame)
     low = high = 0
     for index in range(len(asked)):
         word, start, end = asked[index, 0], asked[index, 1], asked[index, 2]
         if index == 0 or word != asked[index - 1, 0]:
             # This word's hypotheses are low to high; add up their posteriors in each frame.
-            at_frame.fill(0.0)
+            for frame in range(frames):
+                at_frame[frame] = 0
             low = 0
             while low < len(hypotheses) and hypotheses[low, 0] < word:
                 low += 1
@@ -92,7 +98,6 @@ def _confidence(kind: int, hypotheses: Ints, posterior: Floats, asked: Ints) -> 
             else:
                 counts = first <= (start + end - 1) / 2 <= last
             result[index] += posterior[other] * counts
-    return result
 
 
 @brief_kernel

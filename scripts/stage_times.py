@@ -28,7 +28,7 @@ _STAGES = {
     "network": (Network, "values"),
     "scoring": (Mixtures, "score"),
     "search": (engine_module, "search"),
-    "confidence": (Engine, "believe"),
+    "confidence": (Engine, "believe_each"),
 }
 
 

@@ -71,7 +71,8 @@ def fill_trellis(graph: StateGraph, scores: Floats, *, beam: float = np.inf) -> 
         np.empty((len(scores) + 1, len(graph.output)), dtype=graph.stay.dtype),
         np.zeros(len(scores) + 1),
     )
-    _fill(graph, scores, graph.stay.dtype.type(beam), trellis.relative, trellis.offset)
+    scratch = np.full((2, len(graph.output)), -np.inf, graph.stay.dtype)
+    _fill(graph, scores, graph.stay.dtype.type(beam), trellis.relative, trellis.offset, scratch)
     return trellis
 
 
@@ -117,13 +118,14 @@ def _trace_back(
 
 
 @kernel
-def _fill(graph: StateGraph, scores: Floats, beam: Any, trellis: Floats, offset: Floats) -> None:
+def _fill(
+    graph: StateGraph, scores: Floats, beam: Any, trellis: Floats, offset: Floats, scratch: Floats
+) -> None:
     """`beam` is a scalar in the precision of the graph, or the loops would run in float64."""
     nulls, output, stay, advance, source, target, weight, first_jump, _ = graph
     states = len(output)
     never = stay[0]  # minus infinity, in the precision of the graph
-    entering = np.full(states, never)
-    block_best = np.full(states // _BLOCK + 1, never)
+    entering, block_best = scratch[0], scratch[1]
     for state in range(states):
         trellis[0, state] = never
     trellis[0, 0] = 0
@@ -139,7 +141,7 @@ def _fill(graph: StateGraph, scores: Floats, beam: Any, trellis: Floats, offset:
                 if score > floor:
                     entering[state] = max(entering[state], score)
                     block_best[state // _BLOCK] = score
-            for block in range(len(block_best)):
+            for block in range(states // _BLOCK + 1):
                 low = np.uint32(max(block * _BLOCK, nulls))
                 high = np.uint32(min((block + 1) * _BLOCK, states))
                 # Whole numbers are close enough for pruning, and their maximum vectorises.

@@ -132,7 +132,7 @@ def _walk_back(
             for jump in jumps:
                 best = max(best, relative[entry_row, hmm.jump_source[jump]] + hmm.jump_weight[jump])
             for jump in jumps:
-                source, source_row = int(hmm.jump_source[jump]), entry_row
+                source, source_row = np.int64(hmm.jump_source[jump]), entry_row
                 behind = relative[source_row, source] + hmm.jump_weight[jump] - best
                 if np.float32(slack[row, index] + behind) <= -beam:
                     continue
