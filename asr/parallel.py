@@ -21,7 +21,6 @@ from asr.errors import AsrError
 Item = TypeVar("Item")
 Outcome = TypeVar("Outcome")
 
-_ITEMS_A_JOB = 12
 _LEAST_JOBS_TO_FORK = 4
 _inherited: Callable[[int], Any]  # set in forked workers only
 _caller_folder: ContextVar[Path | None] = ContextVar("caller_folder", default=None)
@@ -94,10 +93,10 @@ class Executor:
 
 
 def in_jobs(
-    executor: Executor, function: Callable[[Item], Outcome], items: Sequence[Item]
+    executor: Executor, function: Callable[[Item], Outcome], items: Sequence[Item], size: int = 12
 ) -> Iterator[Outcome]:
     """`executor.map` for Python-heavy work on items that are too small to be a job each."""
-    jobs = (items[start : start + _ITEMS_A_JOB] for start in range(0, len(items), _ITEMS_A_JOB))
+    jobs = (items[start : start + size] for start in range(0, len(items), size))
     for outcomes in executor.map(partial(apply_to_each, function), jobs, holds_gil=True):
         yield from outcomes
 

@@ -61,4 +61,4 @@ def held_out_line(summary: "TrainingSummary") -> str:
     errors, words = summary.held_out_errors, summary.held_out_words
     if words == 0:
         return "not measured, as nothing could be held out"
-    return f"{errors / words:.1%} ({errors} errors in {words} words; {summary.held_out})"
+    return f"{errors / words:.1%} ({errors} of {words} words; {summary.held_out})"

@@ -29,7 +29,7 @@ def mark_copies(
     """Fill in `copy_of`. Only recordings of the same words and length are read and compared."""
     groups = _lookalikes(utterances, seconds)
     suspects = [utterances[place] for group in groups for place in group]
-    ripples = in_jobs(executor, _ripple, suspects)
+    ripples = in_jobs(executor, _ripple, suspects, size=40)
     marked, done = list(utterances), 0
     for group in groups:
         rows = np.array([next(ripples) for _ in group])

@@ -9,8 +9,10 @@ from asr.corpus.corpus import Corpus
 from asr.corpus.layouts import read_corpus
 from asr.corpus.length import seconds_of
 from asr.corpus.summary import say_contents, say_layout
-from asr.parallel import Executor
-from asr.progress import Progress
+from asr.parallel import Executor, in_jobs
+from asr.progress import Progress, counted
+
+_HEADERS_A_JOB = 100
 
 
 def read_together(paths: Sequence[Path], progress: Progress) -> Corpus:
@@ -28,10 +30,8 @@ def read_together(paths: Sequence[Path], progress: Progress) -> Corpus:
 
 def take_stock(corpus: Corpus, executor: Executor, progress: Progress) -> Corpus:
     """Mark the copies, and report the recordings, speakers and words."""
-    seconds = []
-    for utterance in corpus.utterances:
-        seconds.append(seconds_of(utterance))
-        progress("measuring recordings", len(seconds), len(corpus.utterances))
+    lengths = in_jobs(executor, seconds_of, corpus.utterances, size=_HEADERS_A_JOB)
+    seconds = list(counted(lengths, len(corpus.utterances), "measuring recordings", progress))
     utterances = mark_copies(corpus.utterances, seconds, executor, progress)
     say_contents(utterances, sum(seconds))
     return replace(corpus, utterances=utterances)

@@ -14,6 +14,7 @@ from asr.language.text import word_key
 from asr.model.tying import FILLER
 from asr.training.data.held_out import Example
 from confidence.measures import Measurements
+from confidence.together import measured_together
 
 
 @dataclass
@@ -54,8 +55,8 @@ class Examiner:
             for said, taken in align_words(example.words, heard)
             if said is not None
         ]
-        trial.tables["decoded"] = self._table(decoding)
         if decoding is None or not trial.right.any():
+            trial.tables["decoded"] = self._table(decoding)
             return trial
         # Only a word that was heard rightly is removed, as that tells where it was said.
         rng = np.random.default_rng([self.seed, number])
@@ -64,11 +65,12 @@ class Examiner:
         spans = alignment.word_spans[(alignment.words == word) & trial.right]
         deprived = self._without(word, scores)
         trial.removed = len(spans)
+        trial.tables["decoded"], instead = np.split(self._table(decoding, deprived), [len(heard)])
         if deprived is not None:
             start, end = deprived.alignment.word_spans.T[:, :, None]
             overlap = np.minimum(end, spans[:, 1]) - np.maximum(start, spans[:, 0])
             covering = (2 * overlap >= np.minimum(end - start, np.diff(spans)[:, 0])).any(axis=1)
-            trial.tables["unknown"] = self._table(deprived)[covering]
+            trial.tables["unknown"] = instead[covering]
         return trial
 
     def noise(self, number: int, example: Example) -> Trial:
@@ -104,11 +106,11 @@ class Examiner:
     def _vocabulary_size(self) -> int:
         return len(self.engine.model.language.words)
 
-    def _table(self, decoding: Decoding | None) -> Floats:
-        if decoding is None:
-            return np.zeros((0, len(self.names)))
-        measurements = Measurements(decoding, self.engine.system.norms)
-        return np.column_stack([measurements[name] for name in self.names])
+    def _table(self, *decodings: Decoding | None) -> Floats:
+        """(words, measures) of all their words in turn."""
+        norms = self.engine.system.norms
+        measurements = [Measurements(each, norms) for each in decodings if each is not None]
+        return np.column_stack(list(measured_together(measurements, self.names).values()))
 
     def _without(self, word: int, scores: Scores) -> Decoding | None:
         """Decode as if the word had never been trained: a real unknown word has no states."""
