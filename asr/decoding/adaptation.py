@@ -6,11 +6,14 @@ import numpy as np
 
 from asr.arrays import Floats
 from asr.decoding.engine import Engine
+from asr.decoding.limits import check_trellis
+from asr.decoding.scoring import score_each
 from asr.hmm import fmllr
 from asr.hmm.estimation import Occupancy
 
 _ROUNDS = 3
 _MOST_FRAMES = 30_000  # five minutes; more would not change the transform
+_BLOCK_FRAMES = 2000
 _LEAST_WEIGHT = 0.2  # a doubted word is usually right in most of its phones
 
 
@@ -18,24 +21,35 @@ def adapted_to(engine: Engine, speech: Sequence[Floats]) -> Engine:
     """The engine for one speaker's vectors; unchanged if there is too little to go on."""
     speech = speech[:: sum(map(len, speech)) // _MOST_FRAMES + 1]
     target = engine.model.adapted.acoustic
+    filled = np.cumsum([len(vectors) for vectors in speech]) // _BLOCK_FRAMES
+    blocks = [[speech[n] for n in np.flatnonzero(filled == block)] for block in np.unique(filled)]
     for _ in range(_ROUNDS):
         total = fmllr.FmllrStatistics(0.0, *(0 * part for part in target.typical_speaker[1:]))
-        for vectors in speech:
-            decoding = engine.decode(vectors)
-            if decoding is None:
-                continue
-            confidences = engine.believe(decoding).confidences
-            weights = np.zeros(len(vectors), np.float32)
-            for (start, end), confidence in zip(
-                decoding.alignment.word_spans, confidences, strict=True
-            ):
-                weights[start:end] = max(confidence, _LEAST_WEIGHT)
-            frames = np.flatnonzero(weights)
-            occupancy = Occupancy(frames, decoding.alignment.states[frames], weights[frames])
-            features = target.features(vectors)
-            moved = engine.features(vectors)
-            total = total.plus(fmllr.gather(target.mixtures, features, occupancy, moved))
+        for block in blocks:
+            vectors, bounds = np.concatenate(block), np.cumsum([0, *map(len, block)])
+            features = target.features(vectors, bounds)
+            moved = engine.features(vectors, bounds)
+            total = total.plus(fmllr.gather(target.mixtures, features, _said(engine, block), moved))
         if total.frames < fmllr.LEAST_FRAMES:
             break
         engine = engine.for_speaker(fmllr.estimate(total, target.typical_speaker))
     return engine
+
+
+def _said(engine: Engine, recordings: Sequence[Floats]) -> Occupancy:
+    """The state at each frame of a word, weighted by its confidence; the recordings are joined."""
+    starts = np.cumsum([0, *map(len, recordings)])
+    states, weights = np.zeros(starts[-1], np.int64), np.zeros(starts[-1], np.float32)
+    check_trellis(engine.graph(), max(map(len, recordings)))
+    scored = zip(
+        starts.tolist(), score_each(engine.model, recordings, engine.transform), strict=False
+    )
+    found = {start: each for start, scores in scored if (each := engine.search(scores))}
+    for start, belief in zip(found, engine.believe_each(list(found.values())), strict=True):
+        alignment = belief.decoding.alignment
+        states[start : start + len(alignment.states)] = alignment.states
+        spans = start + alignment.word_spans
+        for (first, end), confidence in zip(spans, belief.confidences, strict=True):
+            weights[first:end] = max(confidence, _LEAST_WEIGHT)
+    frames = np.flatnonzero(weights)
+    return Occupancy(frames, states[frames], weights[frames])

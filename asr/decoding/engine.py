@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from asr.arrays import Floats
+from asr.arrays import Floats, Ints
 from asr.decoding.evidence import Decoding
 from asr.decoding.limits import check_trellis
 from asr.decoding.scoring import Scores, score_each
@@ -77,9 +77,9 @@ class Engine:
             self._graphs[adapted] = graph.timed(acoustic)
         return self._graphs[adapted]
 
-    def features(self, vectors: Floats) -> Floats:
+    def features(self, vectors: Floats, bounds: Ints | None = None) -> Floats:
         """(frames, dimensions) as this engine's Gaussians see them."""
-        features = self.system.acoustic.features(vectors)
+        features = self.system.acoustic.features(vectors, bounds)
         return features if self.transform is None else affine(features, self.transform)
 
     def score(self, vectors: Floats) -> Scores:
