@@ -2,16 +2,19 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from math import prod
 
 import numpy as np
 
 from asr.arrays import Floats, Ints
+from asr.decoding.edges import drawn_in
 from asr.decoding.results import Alternative, Phone, Result, State, Status, Stretch, Word
 from asr.model.model import Model
 from asr.search.nbest import Candidate
 from confidence.evidence import runs
 from confidence.measures import Measurements
+from confidence.sounds import PAUSE
 
 # Of the words that people ask to have aligned, and of their phones, this share is taken as wrong.
 TRANSCRIPT_ERROR_RATE = 0.1
@@ -36,7 +39,7 @@ class Assembler:
         alignment = self.measurements.alignment
         values = {name: self.measurements[name].tolist() for name in measures}
         parts = self._phones() if phones and len(spellings) else []
-        spans, stated = self._seconds(alignment.word_spans), confidences.tolist()
+        spans, stated = self._sounding(alignment.word_spans), confidences.tolist()
         return tuple(
             Word(
                 word=spelling,
@@ -53,6 +56,16 @@ class Assembler:
     def stretches(self, spans: Ints) -> tuple[Stretch, ...]:
         return tuple(Stretch(start=start, end=end) for start, end in self._seconds(spans))
 
+    def _sounding(self, spans: Ints) -> list[list[float]]:
+        return self._seconds(self._boundaries[spans])
+
+    @cached_property
+    def _boundaries(self) -> Ints:
+        alignment, heard = self.measurements.alignment, self.measurements.evidence.heard
+        if heard is None or not self.model.front_end.speech_like:
+            return np.arange(len(alignment.states) + 1)
+        return drawn_in(alignment, heard[:, PAUSE])
+
     def _seconds(self, spans: Ints) -> list[list[float]]:
         seconds = self.start + spans * self.model.front_end.options.frame_seconds
         return list(seconds.round(4).tolist())
@@ -63,13 +76,13 @@ class Assembler:
         owners = alignment.states[stays[:, 0]].tolist()
         states = [
             State(state=state, start=start, end=end)
-            for state, (start, end) in zip(owners, self._seconds(stays), strict=True)
+            for state, (start, end) in zip(owners, self._sounding(stays), strict=True)
         ]
         prior_odds = TRANSCRIPT_ERROR_RATE / (1 - TRANSCRIPT_ERROR_RATE)
         confidences = 1 / (1 + prior_odds * np.exp(-self.measurements.phone_ratios.clip(-50)))
         rows = zip(
             alignment.phones,
-            self._seconds(alignment.phone_spans),
+            self._sounding(alignment.phone_spans),
             confidences.tolist(),
             np.searchsorted(stays[:, 0], alignment.phone_spans),
             strict=True,

@@ -35,7 +35,7 @@ def times_of(words):
     return [(word.word, word.start, word.end) for word in words]
 
 
-def assert_heard(words, times, *, within=0.2):
+def assert_heard(words, times, *, within=0.15):
     """An edge beside a pause may reach into it, as the network hears a word coming."""
     assert [word.word for word in words] == [word for word, _, _ in times]
     for word, (_, start, end) in zip(words, times, strict=True):

@@ -6,7 +6,7 @@ function drawKeywords({ keywords }, timeline) {
   const top = Math.max(Math.ceil(largest(keywords.map(({ scores }) => largest(scores)))), LEAST_LEAD);
   const down = (score) => 0.5 - (0.47 * clamp(score, -top, top)) / top;
   for (const { name, scores, spotted } of keywords) {
-    const plot = timeline.track(byId("keywords"), 64, [[`${top}`, 0.12], ["0", 0.5], [`−${top}`, 0.88]]);
+    const plot = timeline.track(byId("keywords"), 64, [[`${top}`, 0.12], ["0", 0.5]]);
     const points = scores.map((score, frame) => [timeline.atFrame(frame + 0.5), down(score)]);
     for (const word of spotted) {
       const style = timeline.between(word.start, word.end);

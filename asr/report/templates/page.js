@@ -7,7 +7,7 @@ const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
 const largest = (values) => values.reduce((a, b) => Math.max(a, b ?? -Infinity), -Infinity);
 
 // Null stands for the logarithm of zero.
-const fixed = (value, decimals) => (value === null ? "−∞" : value.toFixed(decimals).replace("-", "−"));
+const fixed = (value, decimals) => (value === null ? "−∞" : value.toFixed(decimals).replace(/^-(?=[0.]+$)/, "").replace("-", "−"));
 
 function unpack() {
   const stream = new Blob([bytesOf(byId("data").textContent)]).stream();

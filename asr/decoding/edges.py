@@ -1,0 +1,36 @@
+"""Where words start and end.
+
+Learnt features foresee a word and remember it, so its outer phones spread into the pauses beside
+it. That does recognition no harm, so only the times that are reported are drawn back.
+"""
+
+import numpy as np
+
+from asr.arrays import Floats, Ints
+from confidence.evidence import Alignment, runs
+
+_SURE_PAUSE = 0.9  # any lower, and the faint ends of words are lost
+
+
+def drawn_in(alignment: Alignment, pause: Floats) -> Ints:
+    """(frames + 1,) where to report each boundary between frames, given (frames,) P(pause)."""
+    places, states = np.arange(len(pause) + 1), alignment.states
+    starts, ends = alignment.word_spans.T.tolist()
+    for first, end in alignment.word_phones.tolist():
+        (start, inner), (outer, stop) = alignment.phone_spans[[first, end - 1]].tolist()
+        if start not in ends:
+            _push(places[start : inner + 1], pause[start:inner], states[start:inner], 1)
+        if stop not in starts:
+            last = slice(outer, stop)
+            _push(places[outer : stop + 1][::-1], pause[last][::-1], states[last][::-1], -1)
+    return places
+
+
+def _push(places: Ints, pause: Floats, states: Ints, direction: int) -> None:
+    """Move a phone's boundaries over the pause that it begins with. Each state keeps a frame."""
+    if pause[0] > _SURE_PAUSE:
+        bounds = np.append(runs(states)[:, 0], len(states))
+        inwards = direction * places[bounds]
+        silent = np.append(pause > _SURE_PAUSE, False).argmin()
+        edge = min(inwards[0] + silent, inwards[-1] - (len(bounds) - 1))
+        places[bounds] = direction * np.maximum(inwards, edge + np.arange(len(bounds)))
