@@ -36,7 +36,6 @@ def times_of(words):
 
 
 def assert_heard(words, times, *, within=0.15):
-    """An edge beside a pause may reach into it, as the network hears a word coming."""
     assert [word.word for word in words] == [word for word, _, _ in times]
     for word, (_, start, end) in zip(words, times, strict=True):
         assert (word.start, word.end) == pytest.approx((start, end), abs=within)

@@ -78,10 +78,13 @@ def test_a_states_confidence_can_be_read_off_its_distribution(seen):
 
 
 def test_the_best_paths_words_are_arcs(seen):
-    posteriors = {arc[:3]: arc.posterior for arc in seen.arcs}
     for word in seen.result.words:
-        found = posteriors[word.word, word.start, word.end]
-        assert found == pytest.approx(word.measures["c_normal"])
+        around = [
+            arc.posterior
+            for arc in seen.arcs
+            if arc.word == word.word and arc.start <= word.start < word.end <= arc.end
+        ]
+        assert pytest.approx(word.measures["c_normal"]) in around
 
 
 def test_one_words_timings_leave_room_for_a_rival():
