@@ -73,7 +73,7 @@ def _unicode_encoding(data: bytes) -> str | None:
             return encoding
     # Without a mark, wide encodings show in where the zero bytes of spaces and ASCII fall.
     head = data[:_SAMPLE_BYTES]
-    if 0 not in head:
+    if 0 not in head or (head.isascii() and re.search(rb"[a-z]{4}", head)):  # a stray zero
         return None
     if len(data) % 4 == 0:
         if not any(head[2::4]) and not any(head[3::4]):
