@@ -27,6 +27,7 @@ from scripts.timing import median_ratio
 _SPHINX_MODEL = corpora.MODELS / "sphinx"
 _BARE_KERNEL = "import numba\n@numba.njit(cache=True)\ndef f(x):\n    return x + 1\nf(1)\n"
 _KEYWORDS = ("alexa", "computer", "smart mirror")
+_AN4 = corpora.listing("an4", "train"), "--lexicon", corpora.AN4_LEXICON, "--lm", corpora.AN4_LM
 _ONE_CLIP = ("decode", shipped_file("sample.wav"), "--words", "lights on,seven three nine")
 
 
@@ -118,6 +119,8 @@ def training(run: Run) -> None:
     calls: dict[str, tuple[object, ...]] = {
         "commands": ("train", commands, "--jobs", 2, "-o", run.work / "two.npz"),
         "commands, one job": ("train", commands, "--jobs", 1, "-o", run.work / "one.npz"),
+        "AN4": ("train", *_AN4, "--jobs", 2, "-o", run.work / "an4.npz"),
+        "AN4, one job": ("train", *_AN4, "--jobs", 1, "-o", run.work / "an4.npz"),
         "five clips a word": ("train", five, "-o", run.work / "five.npz"),
         "one clip": ("decode", _paths("commands")[0], "--model", run.work / "five.npz"),
     }
@@ -135,6 +138,7 @@ def training(run: Run) -> None:
         row(name, f"{median(seconds):.1f} s", f"{costs[name][-1].megabytes:.0f} MB")
     for slow, fast in [
         ("commands, one job", "commands"),
+        ("AN4, one job", "AN4"),
         ("five clips a word", "one clip"),
         ("commands", "release 1"),
     ]:
@@ -147,14 +151,13 @@ def training(run: Run) -> None:
 def peer_training(run: Run) -> None:
     clips, output = utterances("commands", "train"), ("-o", run.work / "model.npz")
     labels = [" ".join(clip.words or ()) for clip in clips]
-    an4 = corpora.listing("an4", "train"), "--lexicon", corpora.AN4_LEXICON, "--lm", corpora.AN4_LM
     rounds = []
     for _ in range(run.repeats):
         with one_blas_thread:
             hmmlearn = peers.train_hmmlearn([clip.path for clip in clips], labels).wall_seconds
         commands = timing.asr("train", corpora.listing("commands", "train"), *output).seconds
         rounds.append(
-            (timing.asr("train", *an4, *output).seconds, _train_sphinx(), commands, hmmlearn)
+            (timing.asr("train", *_AN4, *output).seconds, _train_sphinx(), commands, hmmlearn)
         )
     columns = list(zip(*rounds, strict=True))
     row("AN4 / SphinxTrain", f"{median(columns[0]):.0f} s", median_ratio(*columns[:2]))
