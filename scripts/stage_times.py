@@ -9,6 +9,7 @@ from typing import Any
 from unittest import mock
 
 import numpy as np
+from soundfile import SoundFile
 
 from asr.blas import one_blas_thread
 from asr.corpus.utterance import Utterance
@@ -24,6 +25,7 @@ from scripts.corpora import row
 from scripts.timing import seconds_of
 
 _STAGES = {
+    "unpacking audio": (SoundFile, "buffer_read_into"),
     "spectra": (FrontEnd, "energies"),
     "network": (Network, "values"),
     "scoring": (Mixtures, "score"),
@@ -61,7 +63,7 @@ def stage_times(name: str, engine: Engine, paths: Sequence[Path], repeats: int) 
         square = np.ones((1024, 1024), np.float32)
         peak = 2 * 1024**3 / 1e9 / min(seconds_of(lambda: square @ square) for _ in range(10))
     shares = [f"{stage} {seconds[stage] / total:.0%}" for stage in _STAGES]
-    row(name, *shares, f"reading and the rest {1 - seconds.total() / total:.0%}")
+    row(name, *shares, f"the rest {1 - seconds.total() / total:.0%}")
     rates = [f"{stage} {count / seconds[stage]:.0f}" for stage, count in operations.items()]
     row("GFLOPS", *rates, f"numpy's largest products {peak:.0f}")
 
