@@ -1,6 +1,7 @@
 """Adapting to a speaker without transcripts: decode, trust what is confident, and repeat."""
 
 from collections.abc import Sequence
+from itertools import compress
 
 import numpy as np
 
@@ -21,8 +22,8 @@ def adapted_to(engine: Engine, speech: Sequence[Floats]) -> Engine:
     """The engine for one speaker's vectors; unchanged if there is too little to go on."""
     speech = speech[:: sum(map(len, speech)) // _MOST_FRAMES + 1]
     target = engine.model.adapted.acoustic
-    filled = np.cumsum([len(vectors) for vectors in speech]) // _BLOCK_FRAMES
-    blocks = [[speech[n] for n in np.flatnonzero(filled == block)] for block in np.unique(filled)]
+    numbers = np.cumsum([len(vectors) for vectors in speech]) // _BLOCK_FRAMES
+    blocks = [list(compress(speech, numbers == number)) for number in np.unique(numbers)]
     for _ in range(_ROUNDS):
         total = fmllr.FmllrStatistics(0.0, *(0 * part for part in target.typical_speaker[1:]))
         for block in blocks:

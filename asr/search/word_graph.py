@@ -132,7 +132,8 @@ def _walk_back(
             for jump in jumps:
                 best = max(best, relative[entry_row, hmm.jump_source[jump]] + hmm.jump_weight[jump])
             for jump in jumps:
-                source, source_row = np.int64(hmm.jump_source[jump]), entry_row
+                # Widened, or `best_predecessor` would be compiled for a second type.
+                source, source_row = int(np.int64(hmm.jump_source[jump])), entry_row
                 behind = relative[source_row, source] + hmm.jump_weight[jump] - best
                 if np.float32(slack[row, index] + behind) <= -beam:
                     continue
