@@ -63,7 +63,7 @@ def test_code_pages_are_guessed_aloud(write, caplog, page, words):
         (b"RIFF\x24\x00\x00\x00WAVEfmt \x10\x00\x00\x00\x01\x00\xff", "not a text file"),
         (bytes(64), "not a text file"),
         (b"PK\x03\x04\x14\x00\x06\x00\xff", "save it as CSV"),
-        (gzip.compress(b"some words")[:-6], "gzip data is damaged"),
+        (gzip.compress(b"some words", mtime=0)[:-6], "gzip data is damaged"),
         ("é é é é\n".encode() + b"caf\xe9\n", "line 2: not valid UTF-8"),
     ],
 )
