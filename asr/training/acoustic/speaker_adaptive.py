@@ -18,7 +18,7 @@ from asr.training.acoustic.alignment import UNALIGNED, aligned_states
 from asr.training.data.batches import Batch
 
 _MOST_CLIPS = 100  # of one speaker; more would not change the transform
-_SPEAKERS_A_JOB = 8
+_SPEAKERS_A_JOB = 2
 
 # A clip, as its batch and its place there.
 _Member = tuple[Batch, int]
