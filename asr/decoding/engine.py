@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from asr.arrays import Floats, Ints
+from asr.arrays import Bools, Floats, Ints
 from asr.decoding.evidence import Decoding
 from asr.decoding.limits import check_trellis
 from asr.decoding.scoring import Scores, score_each
@@ -142,24 +142,29 @@ class Engine:
         ]
 
     def weigh(
-        self, decoding: Decoding, measurements: Measurements, odds: Odds, talk_nearby: float = 0.0
+        self, decoding: Decoding, measurements: Measurements, odds: Odds, more_talk: float = 0.0
     ) -> Belief:
-        """`talk_nearby` is the seconds of unexplained speech just outside what was decoded."""
+        """`more_talk` corrects the seconds of stray speech, for talk beside it or far away."""
         if decoding.talk is None or not self.model.oov_rate or len(odds.unknown) == 0:
             weighed = odds.at(self.model.oov_rate)
         else:
             # Someone who follows a grammar strays by the sentence, so its words share the priors.
             lengths = measurements["set_length"]
             weighed = odds.at(self.model.oov_rate / lengths)
-            if in_passing := _odds_of_passing_talk(decoding, measurements, talk_nearby):
+            if in_passing := _odds_of_passing_talk(decoding, measurements, more_talk):
                 weighed = weighed._replace(unknown=weighed.unknown + in_passing / lengths)
         return Belief(decoding, measurements, odds, weighed, weighed.confidence)
 
 
-def _odds_of_passing_talk(decoding: Decoding, measurements: Measurements, nearby: float) -> float:
+def stray_frames(measurements: Measurements) -> Bools:
+    """(frames,) where there is speech outside the words."""
+    return measurements.stray_speech > 0.5
+
+
+def _odds_of_passing_talk(decoding: Decoding, measurements: Measurements, more: float) -> float:
     """That the words are only part of the talk around them, however clearly they were said."""
     spans, step = decoding.alignment.word_spans, decoding.frame_seconds
-    stray = np.count_nonzero(measurements.stray_speech > 0.5) * step + nearby
+    stray = np.count_nonzero(stray_frames(measurements)) * step + more
     if stray <= _HARMLESS_SECONDS:
         return 0.0
     return float((stray - _HARMLESS_SECONDS) / ((spans[:, 1] - spans[:, 0]).sum() * step))

@@ -2,14 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from math import exp, prod
+from math import prod
 from typing import NamedTuple
 
 import numpy as np
 
-from asr.arrays import Bools
-from asr.decoding.engine import Belief, Engine
+from asr.decoding.engine import Engine
 from asr.decoding.limits import check_trellis
+from asr.decoding.other_talk import account_for
 from asr.decoding.records import Assembler, alternatives, judged
 from asr.decoding.rescoring import RESCORERS
 from asr.decoding.results import Result, Rule, Word
@@ -18,17 +18,11 @@ from asr.decoding.segments import Segment
 from asr.errors import AsrError
 from asr.language.network import tags_of
 from asr.language.rules import rules_of
-from asr.model.model import DEFAULT_OOV_RATE
 from asr.search.lattice import Lattice
 from asr.search.nbest import MAX_NBEST
 from confidence import ketabdar
 from confidence.fusion import Fusion
 from confidence.measures import available
-
-_LEAST_CONFIDENCE = 0.1  # below this, a sentence is only the search's name for other talk
-_LEAST_AMID_TALK = 0.5  # or when faint: voices in the background give many a passable word
-_LEAST_UNEXPECTED_SECONDS = 0.15
-_SECONDS_A_WORD = 0.5
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -96,16 +90,13 @@ def decode_segment(
     if (belief := segment.belief) is None:
         return Decoded(Result(status="no_speech"))
     decoding, measurements = belief.decoding, belief.measurements
-    if segment.talk_nearby:
-        belief = engine.weigh(decoding, measurements, belief.odds, segment.talk_nearby)
+    kept, unexpected, complete, distant = account_for(belief, segment, guess=guess)
+    if segment.talk_nearby or distant:
+        belief = engine.weigh(decoding, measurements, belief.odds, segment.talk_nearby - distant)
     confidences = belief.confidences
     assembler = Assembler(model, segment.start, measurements)
     measures = available(options.measures, measurements.norms, decoding.talk is not None)
     words = assembler.words(decoding.words, confidences, measures=measures, phones=options.phones)
-    kept, complete = decoding.sentences, 1.0
-    unexpected = np.zeros(len(segment.vectors), bool)
-    if decoding.talk is not None:
-        kept, unexpected, complete = _accounted(belief, segment, guess)
     if "kl" in options.measures:
         threshold = measurements.norms.unexpected_bits
         unexpected |= measurements.divergence > threshold
@@ -136,35 +127,6 @@ def decode_segment(
             node_seconds=decoding.lattice.node_seconds + segment.start
         )
     return Decoded(judged(result, model), lattice, sentences, complete, segment)
-
-
-def _accounted(belief: Belief, segment: Segment, guess: bool) -> tuple[list[slice], Bools, float]:
-    """The sentences to report, the frames of unexpected speech, and `Decoded.complete`."""
-    decoding, stray = belief.decoding, belief.measurements.stray_speech
-    sentences, spans = decoding.sentences, decoding.alignment.word_spans
-    unexpected = np.zeros(len(stray), bool)
-    if stray.sum() * decoding.frame_seconds > _LEAST_UNEXPECTED_SECONDS / 2:
-        stray = ketabdar.smooth(stray)
-        for start, end in ketabdar.unexpected_stretches(stray, threshold=0.5):
-            seconds = (end - start) * decoding.frame_seconds
-            unexpected[start:end] = seconds >= _LEAST_UNEXPECTED_SECONDS
-    amid_talk = segment.faint or segment.talk_nearby or unexpected.any()
-    least = _LEAST_AMID_TALK if amid_talk else _LEAST_CONFIDENCE
-    # At a fixed rate of unknown words, so that the words do not depend on the user's.
-    confidences = belief.odds.at(DEFAULT_OOV_RATE).confidence.tolist()
-    best = [max(confidences[each]) for each in sentences]
-    kept, guessed_frames = [], 0
-    for sentence, confidence in zip(sentences, best, strict=True):
-        start, end = spans[sentence.start, 0], spans[sentence.stop - 1, 1]
-        if confidence >= least:
-            kept.append(sentence)
-            continue
-        if guess and confidence == max(best):
-            kept.append(sentence)
-            guessed_frames += int((~unexpected[start:end]).sum())
-        unexpected[start:end] = True
-    seconds = (np.count_nonzero(unexpected) - guessed_frames) * decoding.frame_seconds
-    return kept, unexpected, exp(-seconds / _SECONDS_A_WORD)
 
 
 def _rule(name: str, words: tuple[Word, ...], fusion: Fusion) -> Rule:

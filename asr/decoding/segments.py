@@ -18,6 +18,7 @@ from asr.features.front_end import FrontEnd, sounding_span
 from asr.pauses.by_loudness import LONGEST_SECONDS, Piece
 from asr.pauses.by_speech import endpointer_for
 from asr.progress import Progress, no_progress
+from asr.simulation.rooms import loudest_power
 
 _FILE_PAUSE_SECONDS = 0.4
 _LEAST_FRAMES = 5
@@ -44,7 +45,7 @@ class Segment(NamedTuple):
         piece, rate, offset: Its samples, in a stream that began at `offset` seconds.
         whole: Whether it is all of a recording.
         belief: Its words and how far to believe them, once it has been searched.
-        talk_nearby: Seconds of unexplained speech in the segments beside it.
+        talk_nearby: Seconds of unexplained speech, about as loud, in the segments beside it.
         faint: Whether it is far quieter than the commands before it.
     """
 
@@ -67,6 +68,14 @@ class Segment(NamedTuple):
     @property
     def end(self) -> float:
         return self.offset + (self.piece.first + len(self.piece.samples)) / self.rate
+
+    def power(self, start: float, end: float) -> float:
+        """Of the loudest moment between two times of the recording."""
+        first, last = (
+            max(round((time - self.offset) * self.rate) - self.piece.first, 0)
+            for time in (start, end)
+        )
+        return loudest_power(self.piece.samples[first:last], self.rate)
 
 
 class _Sound(NamedTuple):

@@ -127,6 +127,18 @@ def test_a_command_is_doubted_beside_other_talk_but_not_long_after(word_model, o
     assert 1 - near > 3 * (1 - far)
 
 
+@pytest.mark.parametrize("pause", [0.0, 1.0], ids=["in its segment", "beyond a pause"])
+def test_talk_across_the_room_is_listed_but_not_held_against_a_command(word_model, pause):
+    commands = Recognizer.load(word_model, oov_rate=0.1)
+    talk, yes = said("seven three five eight")[0], said("yes")[0]
+    doubts = []
+    for gain in (1, 0.15):
+        result = commands.decode(np.r_[room(21), gain * talk, room(pause), yes], rate=RATE)
+        assert result.unexpected
+        doubts.append(1 - max((w.confidence for w in result.words if w.word == "yes"), default=0))
+    assert doubts[0] > 0.5 > doubts[1]
+
+
 @pytest.fixture
 def doubting_stop(monkeypatch):
     def doubting(self, decoding, measurements, odds, *nearby):
@@ -144,6 +156,12 @@ def test_a_doubtful_word_amid_other_talk_is_only_unexpected(commands, doubting_s
         for parts in (["stop"], ["seven three five eight", "stop"])
     )
     assert (alone.text, amid.text) == ("yes stop", "yes")
+
+
+def test_a_doubtful_word_is_kept_over_talk_across_the_room(commands, doubting_stop):
+    talk = 0.15 * said("seven three five eight")[0]
+    samples = np.r_[said("yes")[0], room(21), talk, room(1.0), said("stop")[0]]
+    assert commands.decode(samples, rate=RATE).text == "yes stop"
 
 
 def test_a_doubtful_word_far_fainter_than_the_commands_is_only_unexpected(commands, doubting_stop):
