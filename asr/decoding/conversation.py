@@ -7,26 +7,38 @@ as any once its level is normalised. Only what was heard around them tells other
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from statistics import median
+from typing import NamedTuple
 
 from asr.decoding.one_segment import Decoded
-from asr.decoding.other_talk import is_distant
-from asr.decoding.results import Stretch
+from asr.decoding.other_talk import is_far_fainter
 from asr.decoding.segments import Segment
 
 _REACH_SECONDS = 2.5
 _LEAST_TALK_SECONDS = 0.7  # less may be just one command that was misheard
-_FAINT_POWER = 0.06  # of the commands before: 12 dB down
+_OUTSPOKEN_POWER = 0.25  # among voices, a sentence 6 dB under its neighbour may be one of them
 _KEPT_STRETCHES, _KEPT_LEVELS = 50, 5
 
 Decode = Callable[[Segment], Decoded]
 
 
+class _Speech(NamedTuple):
+    """A stretch of talk or a sentence, and the power of its loudest moment."""
+
+    start: float
+    end: float
+    power: float
+
+    def seconds_within(self, first: float, last: float) -> float:
+        return max(min(self.end, last) - max(self.start, first), 0.0)
+
+
 class Conversation:
-    """Remembers the latest unexplained speech of a recording, and how loud its commands were."""
+    """Remembers the latest speech of a recording, and how loud its commands were."""
 
     def __init__(self, decode: Decode) -> None:
         self._decode = decode
-        self._talk: deque[tuple[Stretch, float]] = deque(maxlen=_KEPT_STRETCHES)
+        self._talk: deque[_Speech] = deque(maxlen=_KEPT_STRETCHES)
+        self._sentences: deque[_Speech] = deque(maxlen=_KEPT_STRETCHES)
         self._levels: deque[float] = deque(maxlen=_KEPT_LEVELS)
 
     def hear(self, part: Decoded) -> Decoded:
@@ -47,29 +59,44 @@ class Conversation:
 
     def _remember(self, part: Decoded) -> None:
         if (segment := part.segment) is not None:
-            self._talk += ((s, segment.power(s.start, s.end)) for s in part.result.unexpected)
+            self._talk += _speech(segment, ((s.start, s.end) for s in part.result.unexpected))
+            self._sentences += _sentences_of(part, segment)
 
     def _reconsidered(self, part: Decoded) -> Decoded:
         """The segment is dropped here, or a long recording would stay in memory."""
         words, segment = part.result.words, part.segment
         if words and segment is not None:
-            first, last = words[0].start - _REACH_SECONDS, words[-1].end + _REACH_SECONDS
-            own = min(segment.power(each[0].start, each[-1].end) for each in part.sentences)
-            others = (
-                each
-                for each, power in self._talk
-                if each not in part.result.unexpected and not is_distant(power, own)
+            reach = words[0].start - _REACH_SECONDS, words[-1].end + _REACH_SECONDS
+            own = min(each.power for each in _sentences_of(part, segment))
+            level, talk = segment.power(0.0, segment.end), _within(self._talk, *reach)
+            inside = {each.start for each in part.result.unexpected}
+            seconds = sum(
+                each.seconds_within(*reach)
+                for each in talk
+                if each.start not in inside and not is_far_fainter(each.power, own)
             )
-            seconds = sum(max(min(each.end, last) - max(each.start, first), 0) for each in others)
             if seconds < _LEAST_TALK_SECONDS:
                 seconds = 0.0
-            level = segment.power(0.0, segment.end)
-            faint = bool(self._levels) and level < _FAINT_POWER * median(self._levels)
+            loudest = max((each.power for each in _within(self._sentences, *reach)), default=own)
+            faint = bool(talk) and own < _OUTSPOKEN_POWER * loudest
+            faint |= bool(self._levels) and is_far_fainter(level, median(self._levels))
             if seconds or faint:
                 part = self._decode(segment._replace(talk_nearby=seconds, faint=faint))
             if part.result.accepted:
                 self._levels.append(level)
         return part._replace(segment=None)
+
+
+def _speech(segment: Segment, times: Iterable[tuple[float, float]]) -> list[_Speech]:
+    return [_Speech(start, end, segment.power(start, end)) for start, end in times]
+
+
+def _sentences_of(part: Decoded, segment: Segment) -> list[_Speech]:
+    return _speech(segment, ((words[0].start, words[-1].end) for words in part.sentences))
+
+
+def _within(speech: Iterable[_Speech], first: float, last: float) -> list[_Speech]:
+    return [each for each in speech if each.seconds_within(first, last)]
 
 
 def _end_of(part: Decoded) -> float:

@@ -19,7 +19,7 @@ _LEAST_CONFIDENCE = 0.05  # below this, a sentence is only the search's name for
 _LEAST_AMID_TALK = 0.5  # or when faint: voices in the background give many a passable word
 _LEAST_UNEXPECTED_SECONDS = 0.15
 _SECONDS_A_WORD = 0.5
-_DISTANT_POWER = 0.125  # 9 dB down, which one speaker's own words seldom all are
+_FAINT_POWER = 0.06  # 12 dB down
 
 
 class Account(NamedTuple):
@@ -38,8 +38,8 @@ class Account(NamedTuple):
     distant_seconds: float = 0.0
 
 
-def is_distant(talk_power: float, word_power: float) -> bool:
-    return talk_power < _DISTANT_POWER * word_power
+def is_far_fainter(power: float, than: float) -> bool:
+    return power < _FAINT_POWER * than
 
 
 def account_for(belief: Belief, segment: Segment, *, guess: bool) -> Account:
@@ -63,7 +63,7 @@ def account_for(belief: Belief, segment: Segment, *, guess: bool) -> Account:
     for sentence, confidence in zip(sentences, best, strict=True):
         start, end = spans[sentence.start, 0], spans[sentence.stop - 1, 1]
         own = power(start, end) if talk else np.inf
-        amid_talk = not is_distant(max(talk.values(), default=0.0), own)
+        amid_talk = not is_far_fainter(max(talk.values(), default=0.0), own)
         wary = amid_talk or segment.faint or segment.talk_nearby
         if confidence < (_LEAST_AMID_TALK if wary else _LEAST_CONFIDENCE):
             is_guess = guess and confidence == max(best)
@@ -77,7 +77,7 @@ def account_for(belief: Belief, segment: Segment, *, guess: bool) -> Account:
     distant = sum(
         np.count_nonzero(stray_frames(belief.measurements)[start:end])
         for (start, end), level in talk.items()
-        if kept and is_distant(level, faintest)
+        if kept and is_far_fainter(level, faintest)
     )
     return Account(kept, unexpected, exp(-seconds / _SECONDS_A_WORD), float(distant * step))
 

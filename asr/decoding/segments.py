@@ -46,7 +46,7 @@ class Segment(NamedTuple):
         whole: Whether it is all of a recording.
         belief: Its words and how far to believe them, once it has been searched.
         talk_nearby: Seconds of unexplained speech, about as loud, in the segments beside it.
-        faint: Whether it is far quieter than the commands before it.
+        faint: Whether it is so much quieter than other commands that it may be another's voice.
     """
 
     start: float

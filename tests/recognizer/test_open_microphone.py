@@ -164,6 +164,15 @@ def test_a_doubtful_word_is_kept_over_talk_across_the_room(commands, doubting_st
     assert commands.decode(samples, rate=RATE).text == "yes stop"
 
 
+def test_among_voices_a_doubtful_word_is_set_aside_beside_a_louder_one(commands, doubting_stop):
+    talk, stop, yes = (said(text)[0] for text in ("seven three five eight", "stop", "yes"))
+    heard = [
+        commands.decode(np.r_[room(21), 0.1 * talk, room(1), stop, room(1), gain * yes], rate=RATE)
+        for gain in (1, 3)
+    ]
+    assert [each.text for each in heard] == ["stop yes", "yes"]
+
+
 def test_a_doubtful_word_far_fainter_than_the_commands_is_only_unexpected(commands, doubting_stop):
     heard = [
         commands.decode(np.r_[said("yes")[0], room(21), gain * said("stop")[0]], rate=RATE)
