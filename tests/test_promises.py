@@ -6,6 +6,8 @@ from pathlib import Path
 import pytest
 
 import asr
+from asr.model.file import FORMAT_VERSION
+from tests.model.make_fixture import words_heard
 from tests.offered import offered
 
 FOLDER = Path(__file__).parent
@@ -18,11 +20,13 @@ def test_every_name_argument_flag_and_key_is_still_offered(release):
     assert sorted(set(promised) - set(offered())) == []
 
 
-def test_a_model_of_release_1_decodes_as_release_1_did():
+@pytest.mark.parametrize("version", range(1, FORMAT_VERSION + 1))
+def test_a_model_decodes_as_it_did_in_its_release(version):
     """The expected results were written by that release."""
-    recognizer = asr.Recognizer.load(FOLDER / "model/format-1.npz")
-    for text, expected in json.loads((FOLDER / "model/format-1.json").read_text()).items():
-        words = recognizer.decode(asr.synthesize(text, speaker=20), rate=16000).words
-        assert [[word.word, word.start, word.end] for word in words] == [w[:3] for w in expected]
-        confidences = [word.confidence for word in words]
+    path = FOLDER / f"model/format-{version}.npz"
+    recognizer = asr.Recognizer.load(path)
+    for text, expected in json.loads(path.with_suffix(".json").read_text()).items():
+        words = words_heard(recognizer, text)
+        assert [word[:3] for word in words] == [word[:3] for word in expected]
+        confidences = [word[3] for word in words]
         assert confidences == pytest.approx([word[3] for word in expected], rel=0.005)

@@ -3,6 +3,7 @@
 Run it once for each new version. The older files stay, to prove that they still load.
 """
 
+import json
 import tempfile
 from dataclasses import replace
 from pathlib import Path
@@ -18,6 +19,11 @@ WORDS = ["go", "yes"]
 SETTINGS = "max_components = 1\nlda_dimensions = 12\n[features]\nrate = 8000\n"
 
 
+def words_heard(recognizer, text):
+    words = recognizer.decode(asr.synthesize(text, speaker=20), rate=16000).words
+    return [[word.word, word.start, word.end, word.confidence] for word in words]
+
+
 def make_fixture(path):
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
@@ -30,6 +36,9 @@ def make_fixture(path):
         with np.load(folder / "model.npz") as arrays:
             np.savez_compressed(path, **arrays)
     path.with_suffix(".txt").write_text("\n".join(WORDS) + "\n")
+    recognizer = asr.Recognizer.load(path)
+    results = {text: words_heard(recognizer, text) for text in [*WORDS, "no", "left"]}
+    path.with_suffix(".json").write_text(json.dumps(results) + "\n")
 
 
 if __name__ == "__main__":
