@@ -74,12 +74,12 @@ def account_for(belief: Belief, segment: Segment, *, guess: bool) -> Account:
         kept.append(sentence)
         faintest = min(faintest, own)
     seconds = (np.count_nonzero(unexpected) - guessed_frames) * step
-    distant = sum(
-        np.count_nonzero(stray_frames(belief.measurements)[start:end])
-        for (start, end), level in talk.items()
-        if kept and is_far_fainter(level, faintest)
-    )
-    return Account(kept, unexpected, exp(-seconds / _SECONDS_A_WORD), float(distant * step))
+    distant = 0
+    if talk and kept:
+        stray = stray_frames(belief.measurements)
+        faint = (span for span, level in talk.items() if is_far_fainter(level, faintest))
+        distant = sum(int(stray[start:end].sum()) for start, end in faint)
+    return Account(kept, unexpected, exp(-seconds / _SECONDS_A_WORD), distant * step)
 
 
 def _stray_stretches(belief: Belief) -> list[list[int]]:
