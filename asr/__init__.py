@@ -17,6 +17,8 @@ if TYPE_CHECKING:
     from asr.decoding.results import Alternative, Phone, Result, Rule, State, Stretch, Word
     from asr.simulation.synthesis import synthesize
 
+__version__ = "0.3.0"
+
 __all__ = [
     "Alternative",
     "AsrError",

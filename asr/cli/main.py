@@ -10,9 +10,11 @@ import io
 import os
 import sys
 from collections.abc import Callable
+from typing import Annotated
 
 import typer
 
+from asr import __version__
 from asr.cli import (
     adapt,
     align,
@@ -40,6 +42,21 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        print(f"asr {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options_before_a_command(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Show the version and exit.")
+    ] = False,
+) -> None:
+    pass
 
 
 def _add(name: str, command: Callable[..., None], summary: str, example: str) -> None:

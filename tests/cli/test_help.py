@@ -1,5 +1,6 @@
 import re
 import shlex
+from importlib import metadata
 
 import pytest
 import typer
@@ -22,3 +23,7 @@ def test_help_shows_no_python_types_and_an_example_that_parses(cli, name):
     program, command, *arguments = shlex.split(text.partition("Example:")[2])
     assert (program, command) == ("asr", name)
     COMMANDS[name].make_context(name, arguments)
+
+
+def test_the_version_is_the_one_that_pip_installed(cli):
+    assert cli("--version") == (0, f"asr {metadata.version('asr-confidence')}\n", "")
