@@ -18,23 +18,30 @@ class Container(NamedTuple):
         signature: A pattern for the first bytes.
         demuxer: FFmpeg's name for the format.
         by_libsndfile: Whether libsndfile reads it, at least in its usual encodings.
+        has_timestamps: Whether FFmpeg knows when each packet sounds, so that gaps show.
+        states_length: Whether FFmpeg's length is more than a guess from the bit rate.
     """
 
     name: str
     signature: bytes
     demuxer: str
     by_libsndfile: bool = True
+    has_timestamps: bool = False
+    states_length: bool = False
 
 
 WAV = Container("WAV", rb"(RIFF|RIFX|RF64|BW64)....WAVE", "wav")
 FLAC = Container("FLAC", rb"fLaC", "flac")
-OGG = Container("Ogg", rb"OggS", "ogg")
+OGG = Container("Ogg", rb"OggS", "ogg", has_timestamps=True)
 AIFF = Container("AIFF", rb"FORM....AIF[FC]", "aiff")
 SPHERE = Container("NIST SPHERE", rb"NIST_1A", "nistsphere")
 # Layers II and III only: layer I's sync word is also a UTF-16 byte-order mark.
 MP3 = Container("MP3", rb"ID3[\2-\4]|\xff[\xe2\xe3\xf2-\xf5\xfa-\xfd][\x10-\xef]", "mp3")
-AAC = Container("AAC", rb"\xff[\xf0\xf1\xf8\xf9][\0-\xb3]", "aac", by_libsndfile=False)
+AAC = Container(
+    "AAC", rb"\xff[\xf0\xf1\xf8\xf9][\0-\xb3]", "aac", by_libsndfile=False, has_timestamps=True
+)
 
+_FILM = {"by_libsndfile": False, "has_timestamps": True, "states_length": True}
 _CONTAINERS = (
     WAV,
     FLAC,
@@ -47,10 +54,12 @@ _CONTAINERS = (
     Container("CAF", rb"caff\0", "caf"),
     Container("Wave64", rb"riff\x2e\x91\xcf\x11", "w64"),
     # Photographs from phones use the same box structure, under these brands.
-    Container("M4A/MP4", rb"....ftyp(?!hei|mif1|avif)", "mov", by_libsndfile=False),
-    Container("WebM/Matroska", rb"\x1a\x45\xdf\xa3", "matroska", by_libsndfile=False),
+    Container("M4A/MP4", rb"....ftyp(?!hei|mif1|avif)", "mov", **_FILM),
+    Container("WebM/Matroska", rb"\x1a\x45\xdf\xa3", "matroska", **_FILM),
     Container("AMR", rb"#!AMR", "amr", by_libsndfile=False),
-    Container("WMA", rb"\x30\x26\xb2\x75\x8e\x66\xcf\x11", "asf", by_libsndfile=False),
+    Container(
+        "WMA", rb"\x30\x26\xb2\x75\x8e\x66\xcf\x11", "asf", by_libsndfile=False, has_timestamps=True
+    ),
 )
 
 

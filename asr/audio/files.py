@@ -1,13 +1,17 @@
 """Reading audio files. The content decides the format, never the extension."""
 
+import io
 import stat
 from contextlib import ExitStack
+from functools import partial
 from pathlib import Path
 from typing import IO
 
-from asr.audio import mp3, wav
+from asr.audio import mpeg, ogg, wav
+from asr.audio.parts import find_parts, joined_source
 from asr.audio.reader import Audio, AudioReader, Source, naming
-from asr.containers import AUDIO_SUFFIXES, SIGNATURE_BYTES, WAV, identify
+from asr.audio.tracks import Track, choose_track, split_track
+from asr.containers import AAC, AUDIO_SUFFIXES, MP3, OGG, SIGNATURE_BYTES, WAV, Container, identify
 from asr.errors import AsrError
 from asr.parallel import as_the_caller_sees
 
@@ -21,7 +25,8 @@ def read_audio(
 ) -> Audio:
     """Read a whole recording, or the part from `start` to `end` seconds, as one channel.
 
-    `channel` counts from 1; without it the channels are mixed.
+    `channel` counts from 1; without it the channels are mixed. A name that ends in "#track=2"
+    asks for that sound track.
     """
     with open_audio(path, channel=channel, start=start, end=end) as reader:
         return reader.read()
@@ -36,8 +41,8 @@ def open_audio(
         if not 0 <= start <= (start if end is None else end) < _MAX_SECONDS:
             until = "the end" if end is None else f"{end:g} s"
             raise AsrError(f"from {start:g} s to {until} is not a span of a recording")
-        file = _regular_file(as_the_caller_sees(Path(path)), resources)
-        source = _file_source(file, resources, start, end)
+        file, track = split_track(as_the_caller_sees(Path(path)))
+        source = _file_source(_regular_file(file, resources), resources, start, end, track)
         return AudioReader(
             str(path), source, channel=channel, start=start, end=end, resources=resources
         )
@@ -46,6 +51,7 @@ def open_audio(
 def looks_like_audio(path: Path) -> bool:
     """Whether this is a regular file that begins as one of the known formats does."""
     try:
+        path, _ = split_track(path)
         if not path.is_file():
             return False
         with path.open("rb", buffering=0) as file:
@@ -56,7 +62,7 @@ def looks_like_audio(path: Path) -> bool:
 
 def spooled_source(head: bytes, rest: IO[bytes], resources: ExitStack) -> Source:
     """Decode a stream in a format that needs seeking, once all of it has arrived."""
-    return _file_source(_spool(head, rest, resources), resources, 0.0, None)
+    return _file_source(_spool(head, rest, resources), resources)
 
 
 def _spool(head: bytes, rest: IO[bytes], resources: ExitStack) -> Path:
@@ -83,37 +89,84 @@ def _regular_file(path: Path, resources: ExitStack) -> Path:
     return path
 
 
-def _file_source(path: Path, resources: ExitStack, start: float, end: float | None) -> Source:
+def _file_source(
+    path: Path,
+    resources: ExitStack,
+    start: float = 0.0,
+    end: float | None = None,
+    track: int | None = None,
+) -> Source:
     file = resources.enter_context(path.open("rb", buffering=0))
+    container = _container_of(file)
+    # Frames are short, and stepping through them needs a buffer.
+    scanned = resources.enter_context(path.open("rb")) if container in (MP3, AAC) else file
+    if parts := find_parts(scanned, container):
+        return joined_source(scanned, parts, partial(_part_source, path, track), resources)
+    return _decoded(path, file, container, resources, start, end, track)
+
+
+def _part_source(whole: Path, track: int | None, path: Path, resources: ExitStack) -> Source:
+    file = resources.enter_context(path.open("rb", buffering=0))
+    return _decoded(whole, file, _container_of(file), resources, 0.0, None, track)
+
+
+def _container_of(file: IO[bytes]) -> Container:
     head = file.read(SIGNATURE_BYTES)
     container = identify(head)
+    if container is None and mpeg.is_cut_from_a_stream(head + file.read(mpeg.HEAD_BYTES)):
+        return MP3  # or AAC, which shows once the rest of the first frame is cut away
     if container is None:
         raise AsrError(
             "not audio in a known format (WAV, FLAC, Ogg, MP3, AIFF, SPHERE, M4A, WebM and others)"
             if head
             else "the file is empty (0 bytes), not audio"
         )
-    if tag := mp3.tag_bytes(head):  # AAC and FLAC files carry ID3 tags too
+    if tag := mpeg.tag_bytes(head):  # AAC and FLAC files carry ID3 tags too
         file.seek(tag)
-        container = identify(file.read(SIGNATURE_BYTES)) or container
-    elif container is WAV:
+        return identify(file.read(SIGNATURE_BYTES)) or container
+    return container
+
+
+def _decoded(
+    name: Path,
+    file: io.FileIO,
+    container: Container,
+    resources: ExitStack,
+    start: float,
+    end: float | None,
+    track: int | None,
+) -> Source:
+    """`file` may be a temporary copy of a part of the file called `name`."""
+    file.seek(0)
+    if container is WAV and not mpeg.tag_bytes(head := file.read(SIGNATURE_BYTES)):
         header = wav.read_header(file, head)
         if header.layout:
+            choose_track([Track()], track, [])
             return wav.file_source(file, header, header.layout, start=start, end=end)
 
+    def by_ffmpeg() -> Source | None:
+        from asr.audio.ffmpeg import ffmpeg_source
+
+        return ffmpeg_source(Path(str(file.name)), container, resources, track)
+
+    # libsndfile would close the gaps, and warn that the end is missing.
+    if container is OGG and ogg.has_gaps(file, end) and (found := by_ffmpeg()):
+        return found
     # Each decoder is imported only when a file needs it, to keep start-up short.
     problem = f"this is {container.name} audio, which needs FFmpeg"
     if container.by_libsndfile:
         from asr.audio.sndfile import UnsupportedError, sndfile_source
 
         try:
-            return sndfile_source(file, container, resources, start=start, end=end)
+            source = sndfile_source(file, container, resources, start=start, end=end)
         except UnsupportedError:
             problem = f"looks like {container.name}, but is damaged or in a rare encoding"
+        else:
+            choose_track([Track()], track, [])
+            return source
 
-    from asr.audio.ffmpeg import conversion_advice, ffmpeg_source
+    if found := by_ffmpeg():
+        return found
+    from asr.audio.ffmpeg import conversion_advice
 
-    source = ffmpeg_source(path, container, resources)
-    if source is None:
-        raise AsrError(f"{problem}: {conversion_advice(path)}")
-    return source
+    raise AsrError(f"{problem}: {conversion_advice(name)}")

@@ -6,7 +6,7 @@ from typing import IO, Any, cast
 
 import numpy as np
 
-from asr.audio import mp3
+from asr.audio import mpeg
 from asr.audio.files import spooled_source
 from asr.audio.reader import Audio, AudioReader, naming
 from asr.audio.samples import Samples, from_array, untyped_bytes
@@ -56,8 +56,8 @@ def _is_whole_file(content: bytes, rate: int | None) -> bool:
     container = identify(content[:SIGNATURE_BYTES])
     # MP3 and AAC begin with a mere sync word, which a raw sample can equal by chance.
     if container in (MP3, AAC) and content[0] == 0xFF and rate is not None:
-        return mp3.begins_with_frames(content)
-    return container is not None
+        return mpeg.begins_with_frames(content)
+    return container is not None or (rate is None and mpeg.is_cut_from_a_stream(content))
 
 
 def _raw_samples(content: bytes, rate: int | None) -> Any:

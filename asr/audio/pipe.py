@@ -5,7 +5,7 @@ from contextlib import ExitStack
 from typing import BinaryIO
 
 from asr.arrays import Floats
-from asr.audio import wav
+from asr.audio import mpeg, wav
 from asr.audio.files import spooled_source
 from asr.audio.pcm import Layout, PcmDecoder
 from asr.audio.reader import AudioReader, Source, naming
@@ -29,6 +29,10 @@ def open_pipe(stream: BinaryIO, *, raw_rate: int | None, channel: int | None = N
 def _source(stream: BinaryIO, raw_rate: int | None, resources: ExitStack) -> Source:
     head = wav.read_fully(stream, SIGNATURE_BYTES)
     container = identify(head)
+    if container is None and raw_rate is None:
+        head += wav.read_fully(stream, mpeg.HEAD_BYTES)
+        if mpeg.is_cut_from_a_stream(head):
+            return spooled_source(head, stream, resources)
     # MP3 and AAC begin with a mere sync word, which a raw sample can equal by chance.
     if container is None or (container in (MP3, AAC) and head[0] == 0xFF and raw_rate is not None):
         return _raw_source(head, stream, raw_rate)

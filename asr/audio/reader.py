@@ -57,6 +57,26 @@ def block_frames(rate: int, channels: int) -> int:
     return min(_BLOCK_SECONDS * checked_rate(rate), _MAX_BLOCK_VALUES // channels)
 
 
+def in_blocks(source: Source) -> Source:
+    """Join or cut a decoder's pieces into blocks of the usual size, and a last shorter one."""
+    block = block_frames(source.rate, source.channels)
+
+    def blocks() -> Iterator[Floats]:
+        waiting: list[Floats] = []
+        count = 0
+        for piece in source.frames:
+            waiting.append(piece)
+            count += len(piece)
+            while count >= block:
+                joined = np.concatenate(waiting)
+                waiting, count = [joined[block:]], count - block
+                yield joined[:block]
+        if count:
+            yield np.concatenate(waiting)
+
+    return source._replace(frames=blocks())
+
+
 def truncation_warning(seconds: float) -> str:
     """The warning for audio that breaks off."""
     return f"the audio is truncated or damaged: only the first {seconds:.2f} s could be read"

@@ -12,14 +12,16 @@ import numpy as np
 import soundfile
 
 from asr.arrays import Floats
-from asr.audio import mp3
+from asr.audio import mp3, mpeg, ogg
 from asr.audio.quiet import without_mpg123_messages
 from asr.audio.reader import Source, block_frames, truncation_warning
-from asr.containers import AIFF, MP3, OGG, SPHERE, WAV, Container
+from asr.audio.scanning import places_of
+from asr.containers import AIFF, FLAC, MP3, OGG, SPHERE, WAV, Container
 from asr.errors import AsrError
 
 _UNKNOWN_LENGTH = 2**62  # libsndfile reports the largest 64-bit integer, or nearly
-_MAX_OGG_PAGE_BYTES = 65_307
+_FLAC_START = re.compile(rb"fLaC[\0\x80]\0\0\x22")
+_READ_AHEAD_BYTES = 1 << 17
 
 
 class UnsupportedError(AsrError):
@@ -44,8 +46,8 @@ def sndfile_source(
     file.seek(0)
     head = file.read(1024)
     cut_short = _is_cut_short(file, head, container)
-    if container is OGG and _has_several_streams(file, head):
-        raise UnsupportedError  # libsndfile would stop after the first, without a word
+    if container is OGG and ogg.has_several_streams(head):
+        raise UnsupportedError  # libsndfile would read the first, without a word
 
     def quiet() -> AbstractContextManager[None]:
         # A compressed WAV file may hold MP3 frames too.
@@ -109,19 +111,20 @@ def sndfile_source(
         reached_the_end = stopped_early or last == claimed
         if failed or (stopped_early and length_is_known) or (reached_the_end and cut_short):
             warnings.append(truncation_warning(position / rate))
+        if container is FLAC and reached_the_end and (left := _bytes_of_next_flac(file, head)):
+            warnings.append(
+                f"another FLAC file is joined on at {position / rate:.2f} s, and its {left:,} "
+                "bytes are left out; join them with an audio editor"
+            )
 
     return Source(rate, channels, frames(), warnings, first)
 
 
-def _last_ogg_page(file: IO[bytes]) -> bytes:
-    file.seek(max(file.seek(0, io.SEEK_END) - _MAX_OGG_PAGE_BYTES, 0))
-    return b"OggS" + file.read().rpartition(b"OggS")[2]
-
-
-def _has_several_streams(file: IO[bytes], head: bytes) -> bool:
-    """Whether an Ogg file's first and last pages bear different serial numbers."""
-    page = _last_ogg_page(file)
-    return page.startswith(b"OggS\0") and len(page) >= 18 and page[14:18] != head[14:18]
+def _bytes_of_next_flac(file: IO[bytes], head: bytes) -> int:
+    """Searched for near where the decoder stopped: finding it sooner would slow every seek."""
+    start = max(file.tell() - _READ_AHEAD_BYTES, mpeg.tag_bytes(head) + 1)
+    place = next(places_of(_FLAC_START, file, start), None)
+    return 0 if place is None else file.seek(0, io.SEEK_END) - place
 
 
 def _is_cut_short(file: IO[bytes], head: bytes, container: Container) -> bool:
@@ -138,7 +141,5 @@ def _is_cut_short(file: IO[bytes], head: bytes, container: Container) -> bool:
     if container is MP3:
         return mp3.ends_inside_a_frame(file)
     if container is OGG:
-        page = _last_ogg_page(file)
-        # Byte 26 counts the page's segments, and their sizes follow it.
-        return len(page) < 27 or len(page) < 27 + page[26] + sum(page[27 : 27 + page[26]])
+        return ogg.ends_inside_a_page(file)
     return False

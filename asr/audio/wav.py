@@ -13,6 +13,7 @@ from typing import IO, NamedTuple
 from asr.arrays import Floats
 from asr.audio.pcm import Encoding, Layout, PcmDecoder
 from asr.audio.reader import Source, block_frames, truncation_warning
+from asr.containers import WAV
 from asr.errors import AsrError
 
 _ENCODINGS: dict[int, tuple[Encoding, tuple[int, ...]]] = {
@@ -141,7 +142,12 @@ def pipe_source(stream: IO[bytes], header: Header, layout: Layout) -> Source:
             size += len(data)
             yield decoder.decode(data)
         data = read_fully(stream, _TRAILER_BYTES if claim else 8)
-        if _is_more_audio(data, header):
+        if re.search(WAV.signature, data, re.DOTALL):
+            warnings.append(
+                f"another WAV file follows at {size / layout.frame_bytes / header.rate:.2f} s, and "
+                "all from there on is left out; give the files by their names"
+            )
+        elif _is_more_audio(data, header):
             while data:
                 size += len(data)
                 yield decoder.decode(data)

@@ -9,6 +9,7 @@ from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
+from asr.audio.tracks import split_track
 from asr.corpus.corpus import Corpus, Source
 from asr.corpus.folder import list_folder, read_folder
 from asr.corpus.kaldi import read_kaldi
@@ -85,7 +86,7 @@ def _read_layout(path: Path) -> Corpus:
         return read_kaldi(path)
     if os.path.isdir(path):
         return read_folder(path)
-    if os.path.isfile(path) and is_audio(path):
+    if os.path.isfile(split_track(path)[0]) and is_audio(path):
         return _read_one_recording(path)
     if path.suffix.lower() == ".fileids":
         return read_sphinx(path)

@@ -11,6 +11,7 @@ from functools import cached_property
 from pathlib import Path
 
 from asr.audio.files import AUDIO_SUFFIXES, looks_like_audio
+from asr.audio.tracks import split_track
 
 # Never opened to see whether they are audio: a UTF-16 mark can pass for an MP3 frame.
 _TEXT_SUFFIXES = frozenset(
@@ -31,6 +32,7 @@ _TEXT_SUFFIXES = frozenset(
 
 def is_audio(path: Path) -> bool:
     """Whether a file is a recording, by its suffix or else by its content."""
+    path, _ = split_track(path)
     suffix = path.suffix.lower()
     if suffix in AUDIO_SUFFIXES:
         return True
@@ -38,7 +40,7 @@ def is_audio(path: Path) -> bool:
 
 
 def names_audio(name: str) -> bool:
-    return posixpath.splitext(name)[1].lower() in AUDIO_SUFFIXES
+    return posixpath.splitext(name)[1].partition("#track=")[0].lower() in AUDIO_SUFFIXES
 
 
 class Locator:
@@ -59,6 +61,9 @@ class Locator:
             folder = self._folder(root, folder_name + slash)
             if found := self._listing(folder).match(file_name):
                 return folder / found
+            bare, mark, track = file_name.rpartition("#track=")
+            if mark and (found := self._listing(folder).match(bare)):
+                return folder / (found + mark + track)
         return self._folder(self.roots[0], folder_name + slash) / file_name
 
     def has_audio(self, name: str) -> bool:

@@ -1,10 +1,14 @@
 """Test audio, written without any of our own code."""
 
+import shutil
 import struct
+import subprocess
 from fractions import Fraction
 
 import av
 import numpy as np
+
+from tests.conftest import unavailable
 
 RATE = 16000
 
@@ -41,6 +45,12 @@ def encode(path, samples, *, rate, container, codec, options=None):
         media.mux(track.encode(frame))
         media.mux(track.encode(None))
     return path
+
+
+def run_ffmpeg(*arguments):
+    if not shutil.which("ffmpeg"):
+        unavailable("the ffmpeg program is not installed")
+    subprocess.run(["ffmpeg", "-nostdin", "-v", "error", *arguments], check=True)
 
 
 def likeness(decoded, original):

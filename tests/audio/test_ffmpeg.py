@@ -1,5 +1,4 @@
 import io
-import shutil
 import sys
 
 import numpy as np
@@ -9,18 +8,9 @@ from asr.audio.files import looks_like_audio, open_audio, read_audio
 from asr.audio.pipe import open_pipe
 from asr.errors import AsrError
 from tests.audio.recordings import encode, likeness, sound
-from tests.conftest import unavailable
 
 PHONE = {"container": "ipod", "codec": "aac", "rate": 48000}
 BROWSER = {"container": "webm", "codec": "libopus", "rate": 48000}
-
-
-@pytest.fixture(params=["library", "program"])
-def decoder(request, monkeypatch):
-    if request.param == "program":
-        if not shutil.which("ffmpeg"):
-            unavailable("the ffmpeg program is not installed")
-        monkeypatch.setitem(sys.modules, "av", None)
 
 
 @pytest.mark.usefixtures("decoder")

@@ -1,0 +1,15 @@
+import shutil
+import sys
+
+import pytest
+
+from tests.conftest import unavailable
+
+
+@pytest.fixture(params=["library", "program"])
+def decoder(request, monkeypatch):
+    """Reading goes through PyAV, and then through the ffmpeg program. Tests may write with PyAV."""
+    if request.param == "program":
+        if not shutil.which("ffmpeg"):
+            unavailable("the ffmpeg program is not installed")
+        monkeypatch.setitem(sys.modules, "av", None)
