@@ -1,7 +1,7 @@
 """The word measures that need only the frames in and around each word."""
 
 from collections.abc import Callable
-from functools import cached_property, partial
+from functools import cached_property, partial, reduce
 from typing import Literal, Protocol
 
 import numpy as np
@@ -109,8 +109,9 @@ class FrameMeasurements:
             speech = 1 - evidence.heard[:, PAUSE]
         else:
             assert evidence.talk is not None
-            lead = evidence.talk - evidence.log_likelihoods[:, :pauses].max(axis=1)
-            speech = (lead / _SURE_LEAD).clip(0, 1)
+            # Column by column, as NumPy is slow to reduce short rows.
+            lead = evidence.talk - reduce(np.maximum, evidence.log_likelihoods.T[:pauses])
+            speech = np.minimum(np.maximum(lead / _SURE_LEAD, 0), 1)
         return np.asarray(speech * (self.frame_phones < pauses))
 
     @cached_property

@@ -85,6 +85,9 @@ class Odds(NamedTuple):
         unknown = self.unknown * (oov_rate / (1 - oov_rate))
         return Odds(self.confused, unknown, self.noise * noise_rate(oov_rate))
 
+    def of(self, words: slice) -> "Odds":
+        return Odds(self.confused[words], self.unknown[words], self.noise[words])
+
     @property
     def confidence(self) -> Floats:
         """(words,) the probability that each is right."""

@@ -1,6 +1,6 @@
 """Every word measure by name. Higher is always more confident."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from functools import cached_property, partial
 from typing import Protocol
 
@@ -45,6 +45,10 @@ class Measurements(FrameMeasurements):
         if name not in self._values:
             self._values[name] = MEASURES[name](self) if len(self.alignment.words) else np.zeros(0)
         return self._values[name]
+
+    def keep(self, values: Mapping[str, Floats]) -> None:
+        """Take measures that were computed elsewhere, but for those already known."""
+        self._values = {**values, **self._values}
 
     @cached_property
     def word_graph(self) -> chen.WordGraph:

@@ -6,6 +6,7 @@ to end, without their long opening and closing pauses, and measured as one.
 
 from collections.abc import Sequence
 from functools import cached_property
+from itertools import accumulate, pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,6 +15,18 @@ from confidence.arrays import Floats, Ints
 from confidence.evidence import Alignment, Inventory, runs
 from confidence.frame_measures import FRAME_MEASURES, REACH_FRAMES, FrameMeasurements
 from confidence.measures import Measurements
+
+
+def measure_each(recordings: Sequence[Measurements], names: Sequence[str]) -> None:
+    """Compute these measures now, so that each recording has them when asked."""
+    spoken = [each for each in recordings if len(each.alignment.words)]
+    shared = [name for name in names if name in FRAME_MEASURES] if len(spoken) > 1 else []
+    values = measured_together(spoken, shared) if shared else {}
+    own = [name for name in names if name not in shared]
+    bounds = accumulate((len(each.alignment.words) for each in spoken), initial=0)
+    for each, (first, end) in zip(spoken, pairwise(bounds), strict=True):
+        each.keep({name: column[first:end] for name, column in values.items()})
+        each.keep({name: each[name] for name in own})
 
 
 def measured_together(

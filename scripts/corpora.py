@@ -17,8 +17,8 @@ from typing import Any
 
 from asr.corpus.layouts import read_data
 from asr.corpus.utterance import Utterance
+from asr.decoding.decoder import DecodeOptions
 from asr.decoding.engine import Engine
-from asr.decoding.one_recording import DecodeOptions
 from asr.evaluation.error_rate import ErrorCounts
 from asr.evaluation.run import Evaluation, evaluate
 from asr.language.network import without_words

@@ -14,8 +14,10 @@ from soundfile import SoundFile
 from asr.blas import one_blas_thread
 from asr.corpus.utterance import Utterance
 from asr.decoding import engine as engine_module
+from asr.decoding import pipeline
+from asr.decoding.decoder import DecodeOptions, Decoder
 from asr.decoding.engine import Engine
-from asr.decoding.one_recording import DecodeOptions, decode_together
+from asr.decoding.many_recordings import decode_together
 from asr.decoding.segments import Recording
 from asr.export.jsonl import to_json
 from asr.features.front_end import FrontEnd
@@ -30,7 +32,8 @@ _STAGES = {
     "network": (Network, "values"),
     "scoring": (Mixtures, "score"),
     "search": (engine_module, "search"),
-    "confidence": (Engine, "believe_each"),
+    "measures": (pipeline, "measure_each"),
+    "judging": (Decoder, "judge"),
 }
 
 

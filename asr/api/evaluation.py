@@ -4,8 +4,8 @@ import logging
 from pathlib import Path
 from typing import Any
 
+from asr.decoding.decoder import DecodeOptions
 from asr.decoding.engine import Engine
-from asr.decoding.one_recording import DecodeOptions
 from asr.evaluation import run
 from asr.evaluation.conditions import Condition
 from asr.evaluation.false_alarms import measure_spotting

@@ -66,7 +66,8 @@ def inspect(
         reader = _array_reader(from_memory(audio, rate, channel=channel), start, end)
     with reader, one_blas_thread:
         sound = _read_short(reader, path or "the array")
-        workings = workings_of(engine, Recording(sound, Path(path).stem, path), sound, start)
+        recording = Recording(sound, Path(path).stem, path, offset=start)
+        workings = workings_of(engine, recording, sound)
     return Inspection(**vars(workings))
 
 

@@ -14,14 +14,15 @@ from asr.audio.samples import ChunkConverter, Samples
 from asr.blas import one_blas_thread
 from asr.corpus.utterance import Utterance
 from asr.decoding.aligner import align_recording
+from asr.decoding.decoder import DEFAULT_PAUSE_SECONDS, DecodeOptions, measure_names
 from asr.decoding.engine import Engine
 from asr.decoding.languages import Language, StrPath, fit_language, read_language, widened
 from asr.decoding.live import LiveStream
-from asr.decoding.one_recording import DecodeOptions, decode_recording, measure_names
+from asr.decoding.one_recording import decode_recording
 from asr.decoding.results import Result
 from asr.decoding.segments import Recording
 from asr.decoding.spotting import Spotter
-from asr.decoding.streaming import DEFAULT_PAUSE_SECONDS, decode_stream
+from asr.decoding.streaming import decode_stream
 from asr.errors import AsrError
 from asr.language.lexicon import read_lexicon
 from asr.language.text import tokenize

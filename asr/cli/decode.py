@@ -48,8 +48,8 @@ def decode(
     from asr.cli.live import from_standard_input
     from asr.cli.output import protect, write_live, write_results
     from asr.cli.status import StatusLine
+    from asr.decoding.decoder import DecodeOptions
     from asr.decoding.many_recordings import decode_all
-    from asr.decoding.one_recording import DecodeOptions
     from asr.decoding.results import Result
     from asr.decoding.streaming import decode_stream
     from asr.files import output_path, write_text
@@ -81,7 +81,9 @@ def decode(
         return
     recordings = gather(paths, channel=channel, raw_rate=rate)
     ids = [recording.id for recording in recordings]
-    read = [*paths, model, grammar, lm, lexicon, *(Path(each.path) for each in recordings)]
+    read = [*paths, model, grammar, lm, lexicon]
+    if output is not None or lattice is not None:
+        read += [Path(each.path) for each in recordings]
     if lattice is not None:
         protect([output_path(lattice, name, ".slf") for name in ids], read)
     alone = len(recordings) == 1
@@ -91,7 +93,7 @@ def decode(
 
         def decoded() -> Iterator[Result]:
             outcomes = decode_all(engine, recordings, options, executor)
-            for result, graph, *_ in counted(outcomes, len(recordings), "decoding", progress):
+            for result, graph in counted(outcomes, len(recordings), "decoding", progress):
                 if lattice is not None and graph is not None:
                     from asr.lattices.slf import to_slf
 

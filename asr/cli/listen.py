@@ -42,7 +42,7 @@ def listen(
     from asr.audio.microphone import Microphone, input_devices
     from asr.cli.output import write_live
     from asr.cli.status import StatusLine
-    from asr.decoding.one_recording import DecodeOptions
+    from asr.decoding.decoder import DecodeOptions
     from asr.decoding.results import Result
     from asr.decoding.spotting import Spotter
     from asr.decoding.streaming import decode_stream

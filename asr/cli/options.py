@@ -131,7 +131,7 @@ def check_one_language(words: str | None, grammar: Path | None, lm: Path | None)
 
 
 def chosen_measures(measures: str | None) -> tuple[str, ...]:
-    from asr.decoding.one_recording import measure_names
+    from asr.decoding.decoder import measure_names
 
     try:
         return measure_names(measures or ())

@@ -1,1 +1,1 @@
-"""Joins search to confidence, for clips, long recordings and streams."""
+"""From sound to a result. `pipeline.py` shows the whole way."""

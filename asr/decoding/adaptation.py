@@ -1,21 +1,47 @@
 """Adapting to a speaker without transcripts: decode, trust what is confident, and repeat."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import compress
 
 import numpy as np
 
 from asr.arrays import Floats
 from asr.decoding.engine import Engine
+from asr.decoding.judging import confidences_of
 from asr.decoding.limits import check_trellis
 from asr.decoding.scoring import score_each
+from asr.decoding.segments import Recording
+from asr.errors import AsrError
 from asr.hmm import fmllr
 from asr.hmm.estimation import Occupancy
 
 _ROUNDS = 3
 _MOST_FRAMES = 30_000  # five minutes; more would not change the transform
+_MOST_KEPT_SECONDS = 900  # beyond this, audio is read again in place of being held
 _BLOCK_FRAMES = 2000
 _LEAST_WEIGHT = 0.2  # a doubted word is usually right in most of its phones
+
+
+def adapted_to_recordings(
+    engine: Engine, recordings: Sequence[Recording]
+) -> tuple[Engine, list[Recording]]:
+    """The engine for the recordings' speaker, and the recordings with their segments kept."""
+    speech: list[Floats] = []
+    ready, seconds = [], 0.0
+    for recording in recordings:
+        found, kept = [], []
+        try:
+            for segment in recording.segments(engine.model.front_end):
+                found += [] if segment.steady else [segment.vectors]
+                seconds += segment.seconds
+                kept += [segment] if seconds <= _MOST_KEPT_SECONDS else []
+            check_trellis(engine.graph(), max(map(len, found), default=0))
+        except AsrError:  # reported when it is decoded
+            found, kept = [], []
+        speech += found
+        ready.append(replace(recording, kept=kept if seconds <= _MOST_KEPT_SECONDS else ()))
+    return adapted_to(engine, speech), ready
 
 
 def adapted_to(engine: Engine, speech: Sequence[Floats]) -> Engine:
@@ -46,11 +72,11 @@ def _said(engine: Engine, recordings: Sequence[Floats]) -> Occupancy:
         starts.tolist(), score_each(engine.model, recordings, engine.transform), strict=False
     )
     found = {start: each for start, scores in scored if (each := engine.search(scores))}
-    for start, belief in zip(found, engine.believe_each(list(found.values())), strict=True):
-        alignment = belief.decoding.alignment
+    for start, confidences in zip(found, confidences_of(engine, list(found.values())), strict=True):
+        alignment = found[start].alignment
         states[start : start + len(alignment.states)] = alignment.states
         spans = start + alignment.word_spans
-        for (first, end), confidence in zip(spans, belief.confidences, strict=True):
+        for (first, end), confidence in zip(spans, confidences, strict=True):
             weights[first:end] = max(confidence, _LEAST_WEIGHT)
     frames = np.flatnonzero(weights)
     return Occupancy(frames, states[frames], weights[frames])

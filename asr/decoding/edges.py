@@ -4,10 +4,12 @@ Learnt features foresee a word and remember it, so its outer phones spread into 
 it. That does recognition no harm, so only the times that are reported are drawn back.
 """
 
+from itertools import accumulate, groupby, takewhile
+
 import numpy as np
 
 from asr.arrays import Floats, Ints
-from confidence.evidence import Alignment, runs
+from confidence.evidence import Alignment
 
 _SURE_PAUSE = 0.9  # any lower, and the faint ends of words are lost
 
@@ -16,8 +18,9 @@ def drawn_in(alignment: Alignment, pause: Floats) -> Ints:
     """(frames + 1,) where to report each boundary between frames, given (frames,) P(pause)."""
     places, states = np.arange(len(pause) + 1), alignment.states
     starts, ends = alignment.word_spans.T.tolist()
+    phones = alignment.phone_spans.tolist()
     for first, end in alignment.word_phones.tolist():
-        (start, inner), (outer, stop) = alignment.phone_spans[[first, end - 1]].tolist()
+        (start, inner), (outer, stop) = phones[first], phones[end - 1]
         if start not in ends:
             _push(places[start : inner + 1], pause[start:inner], states[start:inner], 1)
         if stop not in starts:
@@ -28,9 +31,11 @@ def drawn_in(alignment: Alignment, pause: Floats) -> Ints:
 
 def _push(places: Ints, pause: Floats, states: Ints, direction: int) -> None:
     """Move a phone's boundaries over the pause that it begins with. Each state keeps a frame."""
-    if pause[0] > _SURE_PAUSE:
-        bounds = np.append(runs(states)[:, 0], len(states))
-        inwards = direction * places[bounds]
-        silent = np.append(pause > _SURE_PAUSE, False).argmin()
+    silent = len(list(takewhile(bool, (pause > _SURE_PAUSE).tolist())))
+    if silent:
+        stays = (len(list(stay)) for _, stay in groupby(states.tolist()))
+        bounds = list(accumulate(stays, initial=0))
+        inwards = [direction * places.item(bound) for bound in bounds]
         edge = min(inwards[0] + silent, inwards[-1] - (len(bounds) - 1))
-        places[bounds] = direction * np.maximum(inwards, edge + np.arange(len(bounds)))
+        for number, bound in enumerate(bounds):
+            places[bound] = direction * max(inwards[number], edge + number)

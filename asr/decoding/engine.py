@@ -1,13 +1,8 @@
-"""A model joined to a language: decodes one segment and says how far to believe it."""
+"""A model joined to a language: the graph, and the search step that runs on it."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from itertools import accumulate, pairwise
-from typing import NamedTuple
 
-import numpy as np
-
-from asr.arrays import Bools, Floats, Ints
+from asr.arrays import Floats, Ints
 from asr.decoding.evidence import Decoding
 from asr.decoding.limits import check_trellis
 from asr.decoding.scoring import Scores, score_each
@@ -18,28 +13,9 @@ from asr.model.model import Model, System
 from asr.search.alignment import with_talk
 from asr.search.compiler import SearchGraph, compile_network
 from asr.search.decoder import Hypothesis, search
-from confidence.fusion import Odds, inputs_of
-from confidence.measures import Measurements
 from confidence.sounds import PAUSE
-from confidence.together import measured_together
 
 _LEAST_SPEECH_FRAMES = 10
-_HARMLESS_SECONDS = 0.4  # of unexplained speech: a cough, or an "um"
-
-
-class Belief(NamedTuple):
-    """How far to believe a decoding's words, and why.
-
-    Attributes:
-        odds, weighed: Of each way of being wrong, before and after the priors.
-        confidences: (words,) the probability that each is right.
-    """
-
-    decoding: Decoding
-    measurements: Measurements
-    odds: Odds
-    weighed: Odds
-    confidences: Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -124,47 +100,3 @@ class Engine:
             heard=scores.heard,
             talk=scores.talk,
         )
-
-    def believe(self, decoding: Decoding) -> Belief:
-        return self.believe_each([decoding])[0]
-
-    def believe_each(self, decodings: Sequence[Decoding]) -> list[Belief]:
-        """Quicker than one by one, and the same."""
-        fusion = self.system.fusion
-        recordings = [Measurements(each, self.system.norms) for each in decodings]
-        odds = fusion.odds(inputs_of(measured_together(recordings, fusion.names), fusion.names))
-        bounds = accumulate((len(each.alignment.words) for each in decodings), initial=0)
-        return [
-            self.weigh(decoding, measurements, Odds(*(way[first:end] for way in odds)))
-            for decoding, measurements, (first, end) in zip(
-                decodings, recordings, pairwise(bounds), strict=True
-            )
-        ]
-
-    def weigh(
-        self, decoding: Decoding, measurements: Measurements, odds: Odds, more_talk: float = 0.0
-    ) -> Belief:
-        """`more_talk` corrects the seconds of stray speech, for talk beside it or far away."""
-        if decoding.talk is None or not self.model.oov_rate or len(odds.unknown) == 0:
-            weighed = odds.at(self.model.oov_rate)
-        else:
-            # Someone who follows a grammar strays by the sentence, so its words share the priors.
-            lengths = measurements["set_length"]
-            weighed = odds.at(self.model.oov_rate / lengths)
-            if in_passing := _odds_of_passing_talk(decoding, measurements, more_talk):
-                weighed = weighed._replace(unknown=weighed.unknown + in_passing / lengths)
-        return Belief(decoding, measurements, odds, weighed, weighed.confidence)
-
-
-def stray_frames(measurements: Measurements) -> Bools:
-    """(frames,) where there is speech outside the words."""
-    return measurements.stray_speech > 0.5
-
-
-def _odds_of_passing_talk(decoding: Decoding, measurements: Measurements, more: float) -> float:
-    """That the words are only part of the talk around them, however clearly they were said."""
-    spans, step = decoding.alignment.word_spans, decoding.frame_seconds
-    stray = np.count_nonzero(stray_frames(measurements)) * step + more
-    if stray <= _HARMLESS_SECONDS:
-        return 0.0
-    return float((stray - _HARMLESS_SECONDS) / ((spans[:, 1] - spans[:, 0]).sum() * step))

@@ -6,6 +6,10 @@ from asr.search.compiler import SearchGraph
 MAX_TABLE_BYTES = 1 << 30
 
 
+class TooLargeError(AsrError):
+    """Its message does not name the recording."""
+
+
 def check_trellis(graph: SearchGraph, frames: int, *, cell_bytes: int = 4) -> None:
     states = len(graph.word)
     if frames * states * cell_bytes > MAX_TABLE_BYTES:
@@ -20,8 +24,8 @@ def check_n_best(graph: SearchGraph, frames: int, count: int) -> None:
         raise _too_large(task, "fewer alternatives")
 
 
-def _too_large(task: str, remedy: str) -> AsrError:
-    return AsrError(
+def _too_large(task: str, remedy: str) -> TooLargeError:
+    return TooLargeError(
         f"{task} would pass the limit of {MAX_TABLE_BYTES >> 20} MB; "
         f"use {remedy} or shorter recordings"
     )

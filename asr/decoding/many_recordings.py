@@ -4,9 +4,12 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 
 from asr.corpus.utterance import Utterance
+from asr.decoding.adaptation import adapted_to_recordings
 from asr.decoding.aligner import align_recording
+from asr.decoding.blocks import follow_each
+from asr.decoding.decoder import DecodeOptions, Decoder
 from asr.decoding.engine import Engine
-from asr.decoding.one_recording import Decoded, DecodeOptions, decode_together, labelled
+from asr.decoding.one_recording import Decoded, outcome_of, parts_of
 from asr.decoding.results import Result
 from asr.decoding.segments import Recording
 from asr.decoding.spotting import Spotter
@@ -36,6 +39,21 @@ def decode_all(
             due += 1
 
 
+def decode_together(
+    engine: Engine, options: DecodeOptions, recordings: Sequence[Recording]
+) -> list[Decoded]:
+    """Decode recordings that share any adaptation. One that fails becomes an error result."""
+    if options.adapt:
+        engine, recordings = adapted_to_recordings(engine, recordings)
+    decoder, outcomes = Decoder(engine, options), []
+    for recording, traces in zip(recordings, follow_each(decoder, recordings), strict=True):
+        try:
+            outcomes.append(outcome_of(decoder, recording, parts_of(decoder, recording, traces)))
+        except AsrError as error:
+            outcomes.append(Decoded(_failure(recording, error)))
+    return outcomes
+
+
 def spot_all(
     spotter: Spotter, recordings: Sequence[Recording], executor: Executor
 ) -> Iterator[Result]:
@@ -62,4 +80,8 @@ def _or_error(work: Callable[[Recording], Result], recording: Recording) -> Resu
     try:
         return work(recording)
     except AsrError as error:
-        return labelled(Result(status="error", error=str(error)), recording)
+        return _failure(recording, error)
+
+
+def _failure(recording: Recording, error: AsrError) -> Result:
+    return recording.label(Result(status="error", error=str(error)))

@@ -1,133 +1,88 @@
-"""Decoding a recording: its segments one by one, and their results joined."""
+"""Decoding a recording: its pieces one by one, and their results joined."""
 
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import replace
-from functools import partial
+from collections.abc import Iterable, Iterator
 from itertools import chain
-from math import prod
+from typing import NamedTuple
 
-from asr.arrays import Floats
-from asr.decoding.adaptation import adapted_to
-from asr.decoding.conversation import Conversation
+from asr.decoding.adaptation import adapted_to_recordings
+from asr.decoding.cutting import Sound, at_pauses
+from asr.decoding.decoder import DecodeOptions, Decoder
 from asr.decoding.engine import Engine
-from asr.decoding.joining import Joiner
-from asr.decoding.limits import check_trellis
-from asr.decoding.one_segment import Decoded, DecodeOptions, believed, decode_segment
-from asr.decoding.records import joined, judged
+from asr.decoding.joining import in_whole_sentences
+from asr.decoding.judging import in_context
+from asr.decoding.limits import TooLargeError
+from asr.decoding.pipeline import Task, follow, run
+from asr.decoding.records import joined
 from asr.decoding.results import Result
-from asr.decoding.segments import Recording, Segment, at_pauses, segments_of_each
+from asr.decoding.segments import Recording, analyse_each
+from asr.decoding.trace import Trace
 from asr.errors import AsrError
-from asr.search.lattice import concatenate
-from confidence.measures import MEASURES
-
-__all__ = [
-    "DecodeOptions",
-    "Decoded",
-    "decode_recording",
-    "decode_together",
-    "labelled",
-    "measure_names",
-]
-
-_MOST_KEPT_SECONDS = 900  # beyond this, adaptation reads audio again in place of holding it
+from asr.search.lattice import Lattice, concatenate
 
 
-def measure_names(wanted: str | Sequence[str]) -> tuple[str, ...]:
-    """Checked names from "all", a comma-separated string or a list."""
-    names = [name.strip() for name in (wanted.split(",") if isinstance(wanted, str) else wanted)]
-    if unknown := [name for name in names if name not in MEASURES and name != "all"]:
-        raise AsrError(f"no measure is called {unknown[0]!r}; there are all, {', '.join(MEASURES)}")
-    return tuple(MEASURES if "all" in names else dict.fromkeys(names))
+class Decoded(NamedTuple):
+    """A result, and its word graph if one was asked for and anything was searched."""
+
+    result: Result
+    lattice: Lattice | None = None
 
 
 def decode_recording(engine: Engine, recording: Recording, options: DecodeOptions) -> Decoded:
     """Decode one recording, adapting to it alone if asked."""
-    engine, (segments,) = _prepared(engine, [recording], options)
-    return _decode(engine, recording, segments, options)
+    if options.adapt:
+        engine, (recording,) = adapted_to_recordings(engine, [recording])
+    decoder = Decoder(engine, options)
+    parts = parts_of(decoder, recording, follow(decoder, recording.read()))
+    return outcome_of(decoder, recording, parts)
 
 
-def decode_together(
-    engine: Engine, options: DecodeOptions, recordings: Sequence[Recording]
-) -> list[Decoded]:
-    """Decode recordings that share any adaptation. One that fails becomes an error result."""
-    engine, analysed = _prepared(engine, recordings, options)
-    outcomes = []
-    for recording, segments in zip(recordings, analysed, strict=True):
-        try:
-            outcomes.append(_decode(engine, recording, segments, options))
-        except AsrError as error:
-            outcomes.append(Decoded(labelled(Result(status="error", error=str(error)), recording)))
-    return outcomes
+def parts_of(decoder: Decoder, recording: Recording, traces: Iterable[Trace]) -> Iterator[Trace]:
+    """The pieces that a recording's result is made of, given those that it was first cut into."""
+    first = next(pieces := noted(decoder, recording, traces))
+    if not first.segment.whole:
+        yield from _settled(decoder, chain([first], pieces))
+    elif len(first.sentences) <= 1 and first.complete == 1:
+        yield first
+    else:
+        yield from _cut_apart(decoder, first)
 
 
-def labelled(result: Result, recording: Recording) -> Result:
-    """The result with its recording's name, length and warnings."""
-    warnings = (*recording.warnings, *result.warnings)
-    return replace(
-        result, id=recording.id, path=recording.path, duration=recording.end, warnings=warnings
-    )
+def outcome_of(decoder: Decoder, recording: Recording, parts: Iterable[Trace]) -> Decoded:
+    """Only the parts' results are kept, or a long recording would stay in memory."""
+    results, lattices, complete = [], [], 1.0
+    try:
+        for part in parts:
+            results.append(part.result)
+            complete *= 1.0 if part.result.words else part.complete
+            if decoder.options.lattice and part.verdicts:
+                lattice = part.verdicts[0].found.decoding.lattice
+                seconds = lattice.node_seconds + part.segment.start
+                lattices.append(lattice._replace(node_seconds=seconds))
+    except TooLargeError as error:
+        raise AsrError(f"{recording.name}: {error}") from None
+    except MemoryError:
+        raise AsrError(f"{recording.name}: out of memory") from None
+    result = joined(results, decoder.engine.model, nbest=decoder.options.nbest, complete=complete)
+    return Decoded(recording.label(result), concatenate(lattices) if lattices else None)
 
 
-def _decode(
-    engine: Engine, recording: Recording, segments: Iterable[Segment], options: DecodeOptions
-) -> Decoded:
-    parts = _parts(engine, recording, segments, options)
-    result = joined([part.result for part in parts], engine.model, nbest=options.nbest)
-    if len(parts) > 1:
-        complete = prod(part.complete for part in parts if not part.sentences)
-        result = judged(replace(result, confidence=result.confidence * complete), engine.model)
-    lattices = [part.lattice for part in parts if part.lattice is not None]
-    return Decoded(labelled(result, recording), concatenate(lattices) if lattices else None)
+def noted(task: Task, recording: Recording, traces: Iterable[Trace]) -> Iterator[Trace]:
+    """Passes the traces on, and lets the recording keep what they tell of it."""
+    for trace in traces:
+        recording.note(task.engine.model.front_end, trace.segment)
+        yield trace
 
 
-def _parts(
-    engine: Engine, recording: Recording, segments: Iterable[Segment], options: DecodeOptions
-) -> list[Decoded]:
-    def decode(segment: Segment, *, guess: bool = False) -> Decoded:
-        try:
-            return decode_segment(engine, segment, options, guess=guess)
-        except (AsrError, MemoryError) as error:
-            cause = error if isinstance(error, AsrError) else "out of memory"
-            raise AsrError(f"{recording.name}: {cause}") from None
+def _settled(decoder: Decoder, pieces: Iterable[Trace]) -> Iterator[Trace]:
+    return in_context(decoder, in_whole_sentences(decoder, pieces), live=False)
 
-    def in_parts(pieces: Iterable[Segment]) -> Iterator[Decoded]:
-        return Conversation(decode).in_hindsight(Joiner(engine, decode).joined(pieces))
 
-    first = next(segments := iter(segments))
-    if not first.whole:
-        return list(in_parts(chain([first], segments)))
-    next(segments, None)  # which gives the recording its warnings
-    # One search will do for one sentence. More may be of other voices, so they are cut apart.
-    whole = decode(first, guess=True)
-    if len(whole.sentences) <= 1 and whole.complete == 1:
+def _cut_apart(decoder: Decoder, whole: Trace) -> list[Trace]:
+    """A short recording with more than one sentence in it, which may be of several voices."""
+    front_end, segment = decoder.engine.model.front_end, whole.segment
+    sound = Sound([segment.piece.samples], segment.rate, segment.offset)
+    segments = analyse_each(front_end, list(at_pauses(front_end, sound)))
+    if sum(not each.steady for each in segments) < 2:
         return [whole]
-    pieces = at_pauses(engine.model.front_end, first)
-    parts = list(in_parts(pieces)) if sum(not each.steady for each in pieces) > 1 else []
-    return parts if any(part.sentences for part in parts) else [whole]
-
-
-def _prepared(
-    engine: Engine, recordings: Sequence[Recording], options: DecodeOptions
-) -> tuple[Engine, Iterable[Iterable[Segment]]]:
-    """The engine for the recordings' speaker, and the segments of each."""
-    front_end = engine.model.front_end
-    if not options.adapt:
-        return engine, segments_of_each(front_end, recordings, partial(believed, engine, options))
-    analysed = segments_of_each(front_end, recordings)
-    speech: list[Floats] = []
-    ready: list[Iterable[Segment]] = []
-    seconds = 0.0
-    for recording, segments in zip(recordings, analysed, strict=True):
-        found, kept = [], []
-        try:
-            for segment in segments:
-                found += [] if segment.steady else [segment.vectors]
-                seconds += segment.seconds
-                kept += [segment] if seconds <= _MOST_KEPT_SECONDS else []
-            check_trellis(engine.graph(), max(map(len, found), default=0))
-        except AsrError:
-            ready.append(recording.segments(front_end))  # reported when it is decoded
-            continue
-        speech += found
-        ready.append(kept if seconds <= _MOST_KEPT_SECONDS else recording.segments(front_end))
-    return adapted_to(engine, speech), ready
+    parts = list(_settled(decoder, run(decoder, segments)))
+    return parts if any(part.result.words for part in parts) else [whole]

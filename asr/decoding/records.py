@@ -1,45 +1,42 @@
-"""From frames and arrays to the records that users see."""
+"""The result step: from frames and arrays to the records that users see."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from functools import cached_property
 from math import prod
+from typing import Any
 
 import numpy as np
 
-from asr.arrays import Floats, Ints
+from asr.arrays import Bools, Ints
 from asr.decoding.edges import drawn_in
-from asr.decoding.results import Alternative, Phone, Result, State, Status, Stretch, Word
+from asr.decoding.results import Alternative, Phone, Result, State, Stretch, Word
+from asr.decoding.trace import Verdict
 from asr.model.model import Model
 from asr.search.nbest import Candidate
 from confidence.evidence import runs
-from confidence.measures import Measurements
 from confidence.sounds import PAUSE
 
 # Of the words that people ask to have aligned, and of their phones, this share is taken as wrong.
 TRANSCRIPT_ERROR_RATE = 0.1
 
 
-@dataclass(frozen=True)
 class Assembler:
-    """Builds the records of one segment, whose frame 0 is at `start` seconds."""
+    """Builds the records of one path's words."""
 
-    model: Model
-    start: float
-    measurements: Measurements
+    def __init__(self, model: Model, verdict: Verdict) -> None:
+        self.model, self.start = model, verdict.found.segment.start
+        self.measurements, self._confidences = verdict.measurements, verdict.confidences
+        alignment, heard = self.measurements.alignment, self.measurements.evidence.heard
+        self._boundaries: Ints | None = None
+        if heard is not None and model.front_end.speech_like:
+            self._boundaries = drawn_in(alignment, heard[:, PAUSE])
 
     def words(
-        self,
-        spellings: Sequence[str],
-        confidences: Floats,
-        *,
-        measures: Sequence[str],
-        phones: bool,
+        self, spellings: Sequence[str], *, measures: Sequence[str], phones: bool
     ) -> tuple[Word, ...]:
         alignment = self.measurements.alignment
         values = {name: self.measurements[name].tolist() for name in measures}
         parts = self._phones() if phones and len(spellings) else []
-        spans, stated = self._sounding(alignment.word_spans), confidences.tolist()
+        spans, stated = self._sounding(alignment.word_spans), self._confidences.tolist()
         return tuple(
             Word(
                 word=spelling,
@@ -53,22 +50,19 @@ class Assembler:
             for index, spelling in enumerate(spellings)
         )
 
-    def stretches(self, spans: Ints) -> tuple[Stretch, ...]:
+    def stretches(self, marked: Bools, *, least_frames: int = 1) -> tuple[Stretch, ...]:
+        """The runs of the (frames,) that are marked."""
+        spans = runs(marked.astype(int))
+        spans = spans[marked[spans[:, 0]] & (spans[:, 1] - spans[:, 0] >= least_frames)]
         return tuple(Stretch(start=start, end=end) for start, end in self._seconds(spans))
 
     def _sounding(self, spans: Ints) -> list[list[float]]:
-        return self._seconds(self._boundaries[spans])
-
-    @cached_property
-    def _boundaries(self) -> Ints:
-        alignment, heard = self.measurements.alignment, self.measurements.evidence.heard
-        if heard is None or not self.model.front_end.speech_like:
-            return np.arange(len(alignment.states) + 1)
-        return drawn_in(alignment, heard[:, PAUSE])
+        return self._seconds(spans if self._boundaries is None else self._boundaries[spans])
 
     def _seconds(self, spans: Ints) -> list[list[float]]:
-        seconds = self.start + spans * self.model.front_end.options.frame_seconds
-        return list(seconds.round(4).tolist())
+        """To a tenth of a millisecond."""
+        start, step = self.start, self.model.front_end.options.frame_seconds
+        return [[round((start + at * step) * 1e4) / 1e4 for at in span] for span in spans.tolist()]
 
     def _phones(self) -> list[Phone]:
         alignment = self.measurements.alignment
@@ -99,19 +93,17 @@ class Assembler:
         ]
 
 
-def judged(result: Result, model: Model) -> Result:
-    """The result with the verdicts that follow from its words and its confidence."""
-    confidence = result.confidence if result.words else 0.0
-    accepted = bool(result.words) and confidence >= model.threshold
-    return replace(
-        result, status=_status_of(result.words), confidence=confidence, accepted=accepted
-    )
-
-
-def _status_of(words: Sequence[Word]) -> Status:
+def concluded(words: Sequence[Word], confidence: float, threshold: float, **more: Any) -> Result:
+    """A result with the status that follows from its words. `more` gives its other fields."""
     if not words:
-        return "no_speech"
-    return "ok" if any(word.accepted for word in words) else "rejected"
+        return Result(status="no_speech", **more)
+    return Result(
+        status="ok" if any(word.accepted for word in words) else "rejected",
+        words=tuple(words),
+        confidence=confidence,
+        accepted=confidence >= threshold,
+        **more,
+    )
 
 
 def alternatives(candidates: Sequence[Candidate], model: Model) -> tuple[Alternative, ...]:
@@ -125,11 +117,15 @@ def alternatives(candidates: Sequence[Candidate], model: Model) -> tuple[Alterna
     )
 
 
-def joined(parts: Sequence[Result], model: Model, *, nbest: int = 0) -> Result:
-    """One result from those of a recording's segments."""
+def joined(
+    parts: Sequence[Result], model: Model, *, nbest: int = 0, complete: float = 1.0
+) -> Result:
+    """One result from those of a recording's segments.
+
+    `complete` is the probability that no word was lost in the segments that have none.
+    """
     if len(parts) == 1:
         return parts[0]
-    words = tuple(word for part in parts for word in part.words)
     # Segments are independent, so the best few of the whole come from the best few of each.
     best = [Candidate((), 0.0)] if nbest else []
     for part in parts:
@@ -142,13 +138,12 @@ def joined(parts: Sequence[Result], model: Model, *, nbest: int = 0) -> Result:
             ranked = sorted(pairs, key=lambda candidate: candidate.score)
             best = list({" ".join(each.words): each for each in ranked}.values())
             best = sorted(best, key=lambda candidate: -candidate.score)[:nbest]
-    whole = replace(
-        parts[0],
-        confidence=prod(part.confidence for part in parts if part.words),
+    return concluded(
+        [word for part in parts for word in part.words],
+        prod(part.confidence for part in parts if part.words) * complete,
+        model.threshold,
         rules=tuple(rule for part in parts for rule in part.rules),
-        words=words,
         tags=tuple(tag for part in parts for tag in part.tags),
         alternatives=alternatives(best, model),
         unexpected=tuple(stretch for part in parts for stretch in part.unexpected),
     )
-    return judged(whole, model)

@@ -1,4 +1,4 @@
-"""All that a model makes of each frame, for one recording or for several at once.
+"""The score step: all that a model makes of each frame, for one recording or for several at once.
 
 Scoring is the dearest step, so only some frames are scored and those between are interpolated:
 all or every other one around speech, and few in the middle of a pause.
@@ -43,6 +43,8 @@ def score_each(
     model: Model, recordings: Sequence[Floats], transform: Floats | None = None
 ) -> list[Scores]:
     """From each recording's vectors. A speaker's `transform` selects the adapted system."""
+    if not recordings:
+        return []
     system, front_end = model.plain if transform is None else model.adapted, model.front_end
     vectors, cepstra = np.concatenate(recordings), front_end.options.cepstra
     timeline = _Timeline([len(each) for each in recordings])

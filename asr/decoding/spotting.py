@@ -6,18 +6,20 @@ search proposes candidates, and the confidence measures judge them one by one.
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
-from functools import partial
+from math import prod
 
 import numpy as np
 
 from asr.arrays import Floats
-from asr.blas import one_blas_thread
+from asr.decoding.cutting import Cut, Sound, cut_by
 from asr.decoding.engine import Engine
-from asr.decoding.one_recording import labelled
-from asr.decoding.records import judged
+from asr.decoding.one_recording import noted
+from asr.decoding.pipeline import Task, follow, run
+from asr.decoding.records import concluded
 from asr.decoding.results import Result, Word
 from asr.decoding.scoring import Scores
-from asr.decoding.segments import Recording, Segment, analyse
+from asr.decoding.segments import Recording, Segment
+from asr.decoding.trace import Found, Trace, Verdict
 from asr.errors import AsrError
 from asr.language.continuation import Continuations
 from asr.model.model import Model
@@ -58,7 +60,7 @@ class Windows:
         return [Piece(self._first, self._samples)] if len(self._samples) > self._heard else []
 
 
-class Spotter:
+class Spotter(Task):
     """Listens for each entry of a model's language, or if they are endless for each word."""
 
     def __init__(self, model: Model, phrases: Sequence[Sequence[str]] | None = None) -> None:
@@ -68,7 +70,7 @@ class Spotter:
                 "train it again"
             )
         self.model, self._odds = model, model.plain.fusion.spotted
-        self._engine = Engine(model)
+        self.engine = Engine(model)
         phrases = phrases or Continuations(model.language).sentences(most=_MOST_PHRASES)
         pronunciations, acoustic = model.vocabulary.pronunciations, model.plain.acoustic
         self.keywords = [
@@ -80,58 +82,71 @@ class Spotter:
         self.threshold = model.spotting_threshold
 
     def spot(self, recording: Recording) -> Result:
-        windows = partial(Windows, _FILE_HOP_SECONDS, self._overlap)
-        with one_blas_thread:
-            found = list(self._detections(recording.segments(self.model.front_end, windows)))
-        return labelled(self._result([word for words, _ in found for word in words]), recording)
+        traces = noted(self, recording, follow(self, recording.read()))
+        found = [word for words, _ in _detections(traces) for word in words]
+        return recording.label(self._listing(found))
 
     def stream(self, chunks: Iterable[Floats], rate: int) -> Iterator[Result]:
         """A result for each detection, as soon as it is known."""
-        windows = Windows(_LIVE_HOP_SECONDS, self._overlap, rate)
+        for words, end in _detections(follow(self, Sound(chunks, rate, live=True))):
+            yield from (replace(self._listing([word]), duration=end) for word in words)
 
-        def segments() -> Iterator[Segment]:
-            for chunk in chunks:
-                for piece in windows.feed(chunk):
-                    with one_blas_thread:
-                        segment = analyse(self.model.front_end, piece, rate)
-                    yield segment
-            yield from (analyse(self.model.front_end, piece, rate) for piece in windows.finish())
-
-        for words, end in self._detections(segments()):
-            yield from (replace(self._result([word]), duration=end) for word in words)
-
-    def candidates(self, segment: Segment) -> Iterator[tuple[Word, Measurements]]:
+    def candidates(self, segment: Segment) -> list[tuple[Word, Measurements]]:
         """Each place where a keyword might be, with the probability that it is."""
-        if segment.steady:
-            return
-        model, step = self.model, self.model.front_end.options.frame_seconds
-        scores = self._engine.score(segment.vectors)
+        (trace,) = run(self, [segment])
+        return [(self._word(each), each.measurements) for each in trace.verdicts]
+
+    def leads(self, scores: Scores) -> dict[str, Floats]:
+        """Each keyword's (frames,) lead over the background, from which candidates are picked."""
         searched = self._against_background(scores)
+        return {" ".join(keyword.words): keyword.leads(searched) for keyword in self.keywords}
+
+    def cut(self, sound: Sound) -> Iterator[Cut]:
+        hop = _LIVE_HOP_SECONDS if sound.live else _FILE_HOP_SECONDS
+        return cut_by(Windows(hop, self._overlap, sound.rate), sound)
+
+    def search(self, segment: Segment, scores: Scores) -> list[Found]:
+        searched, found = self._against_background(scores), []
         for keyword in self.keywords:
             for start, end in keyword.candidates(searched).tolist():
                 own = scores.of(slice(start, end))._replace(sensory=None)
-                if (hypothesis := search(keyword.once, without_filler(own.states))) is None:
-                    continue
-                decoding = self._engine.evidence(own, keyword.once, own.states, hypothesis)
-                decoding.alignment = _as_one_word(decoding.alignment)
-                beside = self._beside(scores.heard, start, end)
-                measurements = Measurements(decoding, model.plain.norms, **beside)
-                log_odds = self._odds.log_odds(inputs_of(measurements, tuple(self._odds.weights)))
-                confidence = float(1 / (1 + np.exp(-log_odds[0])))
-                first, last = segment.start + step * (start + decoding.alignment.word_spans[0])
-                word = Word(
-                    word=" ".join(keyword.words),
-                    start=round(float(first), 4),
-                    end=round(float(last), 4),
-                    confidence=confidence,
-                    accepted=confidence >= self.threshold,
-                )
-                yield word, measurements
+                if hypothesis := search(keyword.once, without_filler(own.states)):
+                    decoding = self.engine.evidence(own, keyword.once, own.states, hypothesis)
+                    decoding.alignment = _as_one_word(decoding.alignment)
+                    beside = self._beside(scores.heard, start, end)
+                    found.append(Found(segment, decoding, start, beside))
+        return found
 
-    def leads(self, segment: Segment) -> dict[str, Floats]:
-        """Each keyword's (frames,) lead over the background, from which candidates are picked."""
-        searched = self._against_background(self._engine.score(segment.vectors))
-        return {" ".join(keyword.words): keyword.leads(searched) for keyword in self.keywords}
+    @property
+    def measures(self) -> tuple[str, ...]:
+        return tuple(self._odds.weights)
+
+    def judge(self, found: Sequence[Found], measurements: Sequence[Measurements]) -> list[Verdict]:
+        return [
+            Verdict(each, m, 1 / (1 + np.exp(-self._odds.log_odds(inputs_of(m, self.measures)))))
+            for each, m in zip(found, measurements, strict=True)
+        ]
+
+    def result(self, segment: Segment, verdicts: Sequence[Verdict]) -> Result:
+        """All of a window's candidates, of which `_detections` makes its choice."""
+        return concluded([self._word(each) for each in verdicts], 0.0, self.threshold)
+
+    def _word(self, verdict: Verdict) -> Word:
+        (segment, decoding, first_frame, _), confidence = verdict.found, verdict.confidences.item()
+        frames = first_frame + decoding.alignment.word_spans[0]
+        start, end = (segment.start + decoding.frame_seconds * frames).tolist()
+        return Word(
+            word=" ".join(decoding.graph.words[word] for word in decoding.hypothesis.word),
+            start=round(start, 4),
+            end=round(end, 4),
+            confidence=confidence,
+            accepted=confidence >= self.threshold,
+        )
+
+    def _listing(self, words: list[Word]) -> Result:
+        """Detections have passed the threshold each, so their result needs none."""
+        words = sorted(words, key=lambda word: word.start)
+        return concluded(words, prod(word.confidence for word in words), threshold=0.0)
 
     def _beside(self, heard: Floats | None, start: int, end: int) -> dict[str, Floats]:
         """People often pause around a keyword, while a false alarm lies in the middle of talk."""
@@ -149,31 +164,24 @@ class Spotter:
             scores.states, background(scores.states, scores.talk, whole_words=whole_words)
         )
 
-    def _detections(self, segments: Iterable[Segment]) -> Iterator[tuple[list[Word], float]]:
-        """The new detections of each window, and where it ends.
 
-        Each is settled before the threshold is applied, so that the threshold changes no other.
-        """
-        settled_until: dict[str, tuple[float, float]] = {}
-        due, end = 0.0, 0.0
-        late: list[Word] = []
-        for segment in segments:
-            end, limit = segment.end, segment.end - _MARGIN_SECONDS
-            with one_blas_thread:
-                found = [word for word, _ in self.candidates(segment) if word.end > due]
-            fresh = [word for word in found if _is_new(word, settled_until)]
-            late = [word for word in fresh if word.end > limit]
-            fresh = [word for word in fresh if word.end <= limit]
-            settled_until |= {word.word: (word.end, word.confidence) for word in fresh}
-            due = limit - _MARGIN_SECONDS  # two windows may disagree a little about an end
-            yield [word for word in fresh if word.accepted], end
-        yield [word for word in late if word.accepted], end
+def _detections(windows: Iterable[Trace]) -> Iterator[tuple[list[Word], float]]:
+    """The new detections of each window, and where it ends.
 
-    def _result(self, words: list[Word]) -> Result:
-        words = sorted(words, key=lambda word: word.start)
-        confidence = float(np.prod([word.confidence for word in words]))
-        result = Result(status="no_speech", confidence=confidence, words=tuple(words))
-        return replace(judged(result, self.model), accepted=bool(words))
+    Each is settled before the threshold is applied, so that the threshold changes no other.
+    """
+    settled_until: dict[str, tuple[float, float]] = {}
+    due, end = 0.0, 0.0
+    late: list[Word] = []
+    for segment, *_, result in windows:
+        end, limit = segment.end, segment.end - _MARGIN_SECONDS
+        fresh = [word for word in result.words if word.end > due and _is_new(word, settled_until)]
+        late = [word for word in fresh if word.end > limit]
+        fresh = [word for word in fresh if word.end <= limit]
+        settled_until |= {word.word: (word.end, word.confidence) for word in fresh}
+        due = limit - _MARGIN_SECONDS  # two windows may disagree a little about an end
+        yield [word for word in fresh if word.accepted], end
+    yield [word for word in late if word.accepted], end
 
 
 def _as_one_word(alignment: Alignment) -> Alignment:

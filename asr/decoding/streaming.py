@@ -2,22 +2,17 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from functools import partial
 
 from asr.arrays import Floats
-from asr.blas import one_blas_thread
-from asr.decoding.conversation import Conversation
+from asr.decoding.cutting import Sound
+from asr.decoding.decoder import DecodeOptions, Decoder
 from asr.decoding.engine import Engine
-from asr.decoding.joining import Joiner
-from asr.decoding.one_segment import Decoded, DecodeOptions, decode_segment
+from asr.decoding.joining import in_whole_sentences
+from asr.decoding.judging import in_context
+from asr.decoding.pipeline import follow
 from asr.decoding.results import Result
-from asr.decoding.segments import analyse
+from asr.decoding.trace import Trace
 from asr.errors import AsrError
-from asr.pauses.by_loudness import Endpointer, Piece
-from asr.pauses.by_speech import SpeechEndpointer, endpointer_for
-
-DEFAULT_PAUSE_SECONDS = 0.5
-_PARTIAL_SECONDS = 0.3
 
 
 def decode_stream(
@@ -32,59 +27,25 @@ def decode_stream(
     """Results that have words, as soon as they are known.
 
     A partial result decodes the utterance so far from its start, since each new frame changes the
-    cepstral mean. Partials fall due by the stream's own clock, however it is cut into chunks.
-    If their words come to nothing, a final `no_speech` withdraws them.
+    cepstral mean. If its words come to nothing, a final `no_speech` withdraws them.
     """
     if not 0.1 <= pause_seconds <= 10:
         raise AsrError(f"the pause must be from 0.1 to 10 seconds, not {pause_seconds}")
-    front_end = engine.model.front_end
-    endpointer = endpointer_for(front_end, rate, pause_seconds=pause_seconds, live=True)
-    return _results(engine, pieces_of(chunks, rate, endpointer, partials), rate, options)
+    decoder = Decoder(engine, options, pause_seconds, partials)
+    return _results(decoder, Sound(chunks, rate, live=True))
 
 
-def pieces_of(
-    chunks: Iterable[Floats], rate: int, endpointer: Endpointer | SpeechEndpointer, partials: bool
-) -> Iterator[tuple[Piece, bool]]:
-    """Each piece, and whether it is final. With `partials`, unfinished ones come too."""
-    interval = until_partial = round(_PARTIAL_SECONDS * rate)
-    for chunk in chunks:
-        while len(chunk):
-            part, chunk = chunk[:until_partial], chunk[until_partial:]
-            with one_blas_thread:
-                pieces = endpointer.feed(part)
-            yield from ((piece, True) for piece in pieces)
-            until_partial -= len(part)
-            if until_partial == 0:
-                until_partial = interval
-                if partials:
-                    yield endpointer.pending(), False
-    with one_blas_thread:
-        pieces = endpointer.finish()
-    yield from ((piece, True) for piece in pieces)
+def _results(decoder: Decoder, sound: Sound) -> Iterator[Result]:
+    now, has_partial = 0.0, False
 
+    def pieces() -> Iterator[Trace]:
+        nonlocal now
+        for trace in follow(decoder, sound):
+            now = trace.segment.end
+            yield trace
 
-def _results(
-    engine: Engine, pieces: Iterable[tuple[Piece, bool]], rate: int, options: DecodeOptions
-) -> Iterator[Result]:
-    decode = partial(decode_segment, engine, options=options, guess=False)
-    joiner, conversation = Joiner(engine, decode), Conversation(decode)
-    unsettled, end = False, 0.0
-
-    def told(outcomes: list[Decoded], *, final: bool) -> Iterator[Result]:
-        nonlocal unsettled
-        for result, *_ in outcomes:
-            if result.words or (final and unsettled):
-                unsettled = not final
-                yield replace(result, duration=end, final=final)
-
-    for piece, final in pieces:
-        with one_blas_thread:
-            segment = analyse(engine.model.front_end, piece, rate)
-            end = segment.end
-            if final:
-                outcomes = list(map(conversation.hear, joiner.add(segment)))
-            else:
-                so_far = joiner.with_held(segment)
-                outcomes = [decode_segment(engine, so_far, DecodeOptions(), guess=False)]
-        yield from told(outcomes, final=final)
-    yield from told(list(map(conversation.hear, joiner.settle())), final=True)
+    for trace in in_context(decoder, in_whole_sentences(decoder, pieces()), live=True):
+        final = trace.segment.final
+        if trace.result.words or (final and has_partial):
+            has_partial = not final
+            yield replace(trace.result, duration=now, final=final)

@@ -4,8 +4,8 @@ import logging
 from dataclasses import replace
 from typing import NamedTuple
 
+from asr.decoding.decoder import DecodeOptions
 from asr.decoding.engine import Engine
-from asr.decoding.one_recording import DecodeOptions
 from asr.errors import AsrError
 from asr.evaluation.false_alarms import AlarmThreshold, OpenMicrophone, thresholds_for_talk
 from asr.evaluation.material import Material

@@ -10,9 +10,9 @@ import numpy as np
 
 from asr.arrays import Floats
 from asr.corpus.utterance import Utterance
+from asr.decoding.decoder import DecodeOptions
 from asr.decoding.engine import Engine
 from asr.decoding.many_recordings import spot_all
-from asr.decoding.one_recording import DecodeOptions
 from asr.decoding.results import Result
 from asr.decoding.spotting import Spotter
 from asr.errors import AsrError

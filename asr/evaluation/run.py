@@ -10,9 +10,9 @@ import numpy as np
 
 from asr.arrays import Bools, Floats
 from asr.corpus.utterance import Utterance
+from asr.decoding.decoder import DecodeOptions
 from asr.decoding.engine import Engine
 from asr.decoding.many_recordings import decode_all
-from asr.decoding.one_recording import DecodeOptions
 from asr.decoding.results import Result, Word
 from asr.evaluation.conditions import Condition, recordings_under
 from asr.evaluation.error_rate import ErrorCounts, align_words, count_errors, right_words
@@ -118,7 +118,7 @@ def evaluate(
     utterances = [*known, *unknown]
     decoded = decode_all(engine, recordings_under(condition, utterances), options, executor)
     outcomes = []
-    for index, (utterance, (result, *_)) in enumerate(zip(utterances, decoded, strict=True)):
+    for index, (utterance, (result, _)) in enumerate(zip(utterances, decoded, strict=True)):
         outcomes.append(Outcome(utterance, result, unknown=index >= len(known)))
         progress("decoding", index + 1, len(utterances))
     model = engine.model

@@ -9,11 +9,12 @@ from asr.decoding.results import Phone, Result, Rule, State, Stretch, Word
 
 # JSON allows these unescaped, but they split lines for some readers or cannot be encoded.
 _AWKWARD = re.compile(r"[\x7f-\x9f\u2028\u2029\ud800-\udfff]")
+_ENCODER = json.JSONEncoder(ensure_ascii=False, allow_nan=False, check_circular=False)
 
 
 def to_json(result: Result) -> str:
     """One line of strict JSON, with its newline."""
-    line = json.dumps(to_dict(result), ensure_ascii=False, allow_nan=False)
+    line = _ENCODER.encode(to_dict(result))
     return _AWKWARD.sub(lambda match: f"\\u{ord(match[0]):04x}", line) + "\n"
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from asr.arrays import Floats
-from asr.decoding.engine import Belief
+from asr.decoding.trace import Verdict
 from asr.model.model import Model
 from asr.workings.trellis import state_name
 from confidence import pinto
@@ -66,8 +66,11 @@ class Explanation:
     durations: tuple[DurationFit, ...]
 
 
-def explain(belief: Belief, model: Model) -> tuple[Explanation, ...]:
-    measurements, odds = belief.measurements, belief.weighed._asdict()
+def explain(verdict: Verdict, model: Model) -> tuple[Explanation, ...]:
+    """One for each word that is reported."""
+    if verdict.odds is None or not verdict.sentences:
+        return ()
+    measurements, odds = verdict.measurements, verdict.odds._asdict()
     fusion, alignment = model.plain.fusion, measurements.alignment
     inputs = inputs_of(measurements, fusion.names)
     from_ordinary = {
@@ -77,7 +80,7 @@ def explain(belief: Belief, model: Model) -> tuple[Explanation, ...]:
     states = _state_fits(measurements, model.vocabulary.phones)
     durations = _duration_fits(measurements, model.vocabulary.phones)
     explanations = []
-    for word in range(len(alignment.words)):
+    for word in (word for span in verdict.sentences for word in range(span.start, span.stop)):
         against = {way: float(values[word]) for way, values in odds.items()}
         terms = {
             way: {

@@ -1,6 +1,6 @@
 """One short recording, decoded with everything kept."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -8,14 +8,16 @@ import numpy as np
 from asr.arrays import Floats
 from asr.audio.files import Audio
 from asr.audio.resampling import resample
+from asr.decoding.decoder import DecodeOptions, Decoder, measure_names
 from asr.decoding.engine import Engine
-from asr.decoding.evidence import Decoding
-from asr.decoding.one_recording import labelled, measure_names
-from asr.decoding.one_segment import DecodeOptions, decode_segment
+from asr.decoding.one_recording import outcome_of, parts_of
+from asr.decoding.pipeline import follow, run
 from asr.decoding.results import Result, Word
-from asr.decoding.segments import Recording, Segment
+from asr.decoding.segments import Recording
 from asr.decoding.spotting import Spotter
+from asr.decoding.trace import Trace, Verdict
 from asr.errors import AsrError
+from asr.model.model import Model
 from asr.workings.arcs import Arc, arcs_of
 from asr.workings.explanation import Explanation, explain
 from asr.workings.trellis import Trellis, trellis_of
@@ -33,6 +35,9 @@ class Workings:
 
     Silence and steady noise are never searched, and then the fields from `log_likelihoods` on
     are None or empty. Times are seconds in the original recording.
+
+    Where decoding cuts a recording at its pauses, the frames are those of the pieces that it
+    searched, end to end, and `times` leaps from one piece to the next.
 
     Attributes:
         result: With phones, every measure, and the N-best list.
@@ -75,48 +80,82 @@ class Workings:
     spotted: tuple[Word, ...] = ()
 
 
-def workings_of(engine: Engine, recording: Recording, audio: Audio, start: float) -> Workings:
+def workings_of(engine: Engine, recording: Recording, audio: Audio) -> Workings:
+    """`audio` is the recording's, which is short."""
     front_end = engine.model.front_end
-    features = front_end.options
-    (segment,) = recording.segments(front_end)
-    segment = segment._replace(start=segment.start + start)
-    recording.end += start
-    frames = len(segment.vectors)
-    if frames * len(engine.graph().word) > _MOST_CELLS:
+    features, network = front_end.options, front_end.network
+    if audio.seconds / features.frame_seconds * len(engine.graph().word) > _MOST_CELLS:
         raise AsrError(f"the language is too large to inspect this much audio; {ASK_FOR_A_RANGE}")
+    decoder = Decoder(engine)
+    parts = list(parts_of(decoder, recording, follow(decoder, recording.read())))
+    # Only the last step is taken again, to report more of what the others found.
     options = DecodeOptions(nbest=_ALTERNATIVES, measures=measure_names("all"), phones=True)
+    in_full = Decoder(engine, options)
+    reported = (in_full.trace(part.segment, part.scores, part.verdicts) for part in parts)
+    searched = [part for part in parts if part.verdicts]
+    segments = [part.segment for part in searched or parts]
+    vectors = np.concatenate([segment.vectors for segment in segments])
     bins, filters = np.fft.rfftfreq(features.fft_size, 1 / features.rate), front_end.mfcc.filterbank
-    network, learnt = front_end.network, segment.vectors[:, features.cepstra :]
+    learnt, step = vectors[:, features.cepstra :], features.frame_seconds
     heard = Workings(
-        result=labelled(decode_segment(engine, segment, options).result, recording),
+        result=outcome_of(in_full, recording, reported).result,
         threshold=engine.model.threshold,
         samples=resample(audio.samples, audio.rate, features.rate),
         rate=features.rate,
-        start=start,
-        times=segment.start + features.frame_seconds * np.arange(frames),
-        frame_seconds=features.frame_seconds,
-        mel_energies=segment.energies[:, : features.filters],
+        start=recording.offset,
+        times=np.concatenate([s.start + step * np.arange(len(s.vectors)) for s in segments]),
+        frame_seconds=step,
+        mel_energies=np.concatenate([each.energies[:, : features.filters] for each in segments]),
         mel_hz=bins[filters.argmax(axis=0)],
-        cepstra=segment.vectors[:, : features.cepstra],
+        cepstra=vectors[:, : features.cepstra],
         learnt=learnt,
         phones=network.phones if network else (),
         phone_posteriors=network.phone_posteriors(learnt) if network else learnt,
     )
-    decoding = None if segment.steady else engine.decode(segment.vectors)
-    if decoding is None:
+    if not searched:
         return heard
-    return _with_keywords(_with_search(heard, engine, decoding, segment.start), engine, segment)
+    verdicts = [verdict for part in searched for verdict in part.verdicts]
+    return _with_keywords(_with_search(heard, engine.model, verdicts), engine, searched)
 
 
-def _with_keywords(seen: Workings, engine: Engine, segment: Segment) -> Workings:
+def _with_search(heard: Workings, model: Model, verdicts: Sequence[Verdict]) -> Workings:
+    decodings = [verdict.found.decoding for verdict in verdicts]
+    arcs = (
+        arc
+        for segment, decoding, *_ in (verdict.found for verdict in verdicts)
+        for arc in arcs_of(decoding.lattice, start=segment.start)
+    )
+    return replace(
+        heard,
+        log_likelihoods=np.concatenate([each.log_likelihoods for each in decodings]),
+        trellis=trellis_of(decodings, model.vocabulary.phones),
+        curves=_end_to_end(list(map(_curves_of, verdicts))),
+        arcs=tuple(sorted(arcs, key=lambda arc: -arc.posterior)),
+        explanations=tuple(each for verdict in verdicts for each in explain(verdict, model)),
+    )
+
+
+def _curves_of(verdict: Verdict) -> dict[str, Floats]:
+    measurements, decoding = verdict.measurements, verdict.found.decoding
+    entropy = measurements.word_graph.frame_entropy()
+    return {
+        "state_confidence": measurements.frame_confidence,
+        "entropy": np.pad(entropy, (0, len(decoding.log_likelihoods) - len(entropy))),
+        "kl": measurements.divergence,
+        "scw": cho.frame_weights(decoding),
+    }
+
+
+def _with_keywords(seen: Workings, engine: Engine, searched: Sequence[Trace]) -> Workings:
     """A short list's own entries are the keywords; with any other language, the decoded words."""
     decoded = [(word,) for word in dict.fromkeys(word.word for word in seen.result.words)]
     phrases = engine.continuations.sentences(most=_MOST_KEYWORDS) or decoded
     if engine.model.plain.talk is None or not phrases:
         return seen
     spotter = Spotter(engine.model, phrases)
-    found = sorted((word for word, _ in spotter.candidates(segment)), key=lambda w: -w.confidence)
-    leads = spotter.leads(segment)
+    windows = run(spotter, [part.segment for part in searched])
+    found = sorted((w for each in windows for w in each.result.words), key=lambda w: -w.confidence)
+    leads = _end_to_end([spotter.leads(each.scores) for each in windows if each.scores])
     by_peak = sorted(leads, key=lambda name: -leads[name].max())
     shown = list(dict.fromkeys([*(word.word for word in found), *by_peak]))[:_SHOWN_KEYWORDS]
     return replace(
@@ -126,20 +165,5 @@ def _with_keywords(seen: Workings, engine: Engine, segment: Segment) -> Workings
     )
 
 
-def _with_search(heard: Workings, engine: Engine, decoding: Decoding, start: float) -> Workings:
-    model, belief = engine.model, engine.believe(decoding)
-    measurements = belief.measurements
-    entropy = measurements.word_graph.frame_entropy()
-    return replace(
-        heard,
-        log_likelihoods=decoding.log_likelihoods,
-        trellis=trellis_of(decoding, model.vocabulary.phones),
-        curves={
-            "state_confidence": measurements.frame_confidence,
-            "entropy": np.pad(entropy, (0, len(heard.times) - len(entropy))),
-            "kl": measurements.divergence,
-            "scw": cho.frame_weights(decoding),
-        },
-        arcs=arcs_of(decoding.lattice, start=start),
-        explanations=explain(belief, model) if decoding.words else (),
-    )
+def _end_to_end(curves: Sequence[Mapping[str, Floats]]) -> dict[str, Floats]:
+    return {name: np.concatenate([each[name] for each in curves]) for name in curves[0]}

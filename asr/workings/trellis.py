@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -72,43 +72,53 @@ class Trellis:
     entries: Mapping[int, tuple[Entry | None, ...]]
 
 
-def trellis_of(decoding: Decoding, phones: Sequence[str]) -> Trellis:
-    graph, (relative, offset) = decoding.graph, decoding.hypothesis.trellis
-    hmm, path = graph.hmm, decoding.hypothesis.path.states
+def trellis_of(decodings: Sequence[Decoding], phones: Sequence[str]) -> Trellis:
+    """The searches of a recording's pieces, end to end. Each begins anew at the graph's start."""
+    first, hmm = decodings[0], decodings[0].graph.hmm
+    path = np.concatenate([each.hypothesis.path.states for each in decodings])
     for scale in _SCALES:
-        log_alpha, log_beta = _forward_backward(decoding, scale)
+        passes = (_forward_backward(each, scale) for each in decodings)
+        log_alpha, log_beta, gamma = map(_end_to_end, zip(*passes, strict=True))
         if np.isfinite(along(log_alpha, path) + along(log_beta, path)).all():
             break
-    gamma = log_alpha + log_beta
-    gamma[:, : hmm.nulls] = -np.inf
-    gamma -= np.logaddexp.reduce(gamma[-1])
-    np.exp(gamma, out=gamma)
-    chains = _chosen_chains(decoding, gamma)
+    chains = _chosen_chains(first, path, gamma)
     states = np.concatenate(chains)
     row_of = np.zeros(len(hmm.output), dtype=np.int64)
     row_of[states] = np.arange(len(states))
-    log_delta = relative[1:, states] + offset[1:, None]
+    log_delta, sources = map(
+        _end_to_end, zip(*(_viterbi(d, states) for d in decodings), strict=True)
+    )
     return Trellis(
         states=states,
-        labels=tuple(_label(decoding, phones, state) for state in states.tolist()),
-        words=tuple(_word(decoding, chain[0]) for chain in chains for _ in chain),
+        labels=tuple(_label(first, phones, state) for state in states.tolist()),
+        words=tuple(_word(first, chain[0]) for chain in chains for _ in chain),
         graph_states=len(hmm.output) - hmm.nulls,
-        log_likelihoods=decoding.searched[:, hmm.output[states]],
+        log_likelihoods=_end_to_end([each.searched[:, hmm.output[states]] for each in decodings]),
         log_delta=log_delta,
         log_alpha=log_alpha[:, states],
         log_beta=log_beta[:, states],
         gamma=gamma[:, states],
         scale=scale,
         path=row_of[path],
-        back_pointers=np.where(log_delta > -np.inf, _sources(hmm, relative, states), -1),
+        back_pointers=np.where(log_delta > -np.inf, sources, -1),
         log_stay=hmm.stay[states],
         log_advance=hmm.advance[states],
         entries={
-            row: _entries(decoding, phones, state)
+            row: tuple(entry for each in decodings for entry in _entries(each, phones, state))
             for row, state in enumerate(states.tolist())
             if hmm.first_jump[state] < hmm.first_jump[state + 1]
         },
     )
+
+
+def _end_to_end(tables: Sequence[Any]) -> Any:
+    return tables[0] if len(tables) == 1 else np.concatenate(tables)
+
+
+def _viterbi(decoding: Decoding, states: Ints) -> tuple[Floats, Ints]:
+    """(frames, rows) the scores of some states, and their back-pointers."""
+    relative, offset = decoding.hypothesis.trellis
+    return relative[1:, states] + offset[1:, None], _sources(decoding.graph.hmm, relative, states)
 
 
 def state_name(inventory: Inventory, phones: Sequence[str], state: int) -> str:
@@ -133,8 +143,8 @@ def _label(decoding: Decoding, phones: Sequence[str], state: int) -> str:
     return f"{name} after {before}" if before else name
 
 
-def _forward_backward(decoding: Decoding, scale: float) -> tuple[Floats, Floats]:
-    """(frames, graph states) log alpha and log beta."""
+def _forward_backward(decoding: Decoding, scale: float) -> tuple[Floats, Floats, Floats]:
+    """(frames, graph states) log alpha, log beta and gamma."""
     hmm = as_probabilities(decoding.graph.hmm, scale=scale)
     likelihoods, log_peaks = relative_likelihoods(decoding.searched, scale=scale)
     frames = len(likelihoods)
@@ -153,12 +163,16 @@ def _forward_backward(decoding: Decoding, scale: float) -> tuple[Floats, Floats]
         log_alpha, log_beta = np.log(alpha, out=alpha)[1:], np.log(beta, out=beta)
     log_alpha += (alpha_scale[1:] + np.cumsum(log_peaks))[:, None]
     log_beta += beta_scale[1:, None]
-    return log_alpha, log_beta
+    gamma = log_alpha + log_beta
+    gamma[:, : hmm.nulls] = -np.inf
+    with np.errstate(invalid="ignore", over="ignore"):  # the scale may prove too high
+        gamma -= np.logaddexp.reduce(gamma[-1])
+        return log_alpha, log_beta, np.exp(gamma, out=gamma)
 
 
-def _chosen_chains(decoding: Decoding, gamma: Floats) -> list[Ints]:
+def _chosen_chains(decoding: Decoding, path: Ints, gamma: Floats) -> list[Ints]:
     """Each is a word's states and its silence, or a noise and its silence; in order of time."""
-    hmm, path = decoding.graph.hmm, decoding.hypothesis.path.states
+    hmm = decoding.graph.hmm
     firsts = hmm.nulls + np.flatnonzero(hmm.advance[hmm.nulls :] == -np.inf)
     bounds = np.append(firsts, len(hmm.output))
     occupancy = np.add.reduceat(gamma, firsts, axis=1)

@@ -7,9 +7,11 @@ import numpy as np
 
 from asr.audio.files import read_audio
 from asr.corpus.utterance import Utterance
+from asr.decoding.cutting import Cut
+from asr.decoding.decoder import DecodeOptions, Decoder
 from asr.decoding.engine import Engine
-from asr.decoding.one_segment import DecodeOptions, decode_segment
-from asr.decoding.segments import analyse
+from asr.decoding.pipeline import run
+from asr.decoding.segments import analyse_each
 from asr.parallel import in_jobs, open_executor
 from asr.pauses.by_loudness import Piece
 from asr.simulation.noises import add_bursts
@@ -24,9 +26,10 @@ def mistakes(engine: Engine, contamination: float, job: tuple[int, Utterance]) -
     seed, clip = job
     audio, rng = read_audio(clip.path), np.random.default_rng(seed)
     samples = add_bursts(audio.samples, rng, sinr_db=-5, contamination=contamination)
-    segment = analyse(engine.model.front_end, Piece(0, samples), audio.rate)
+    clip_cut = Cut(Piece(0, samples), audio.rate, whole=True)
+    (segment,) = analyse_each(engine.model.front_end, [clip_cut])
     heard = [
-        decode_segment(engine, segment, DecodeOptions(rescore=rescore)).result.text
+        run(Decoder(engine, DecodeOptions(rescore=rescore)), [segment])[0].result.text
         for rescore in (None, "scw-paper", "scw")
     ]
     hard_limited: tuple[str, ...] = ()

@@ -4,11 +4,12 @@ import numpy as np
 import pytest
 
 from asr import Recognizer
-from asr.decoding.engine import Engine
+from asr.decoding import judging
 from asr.language.continuation import Continuations
 from asr.language.network import one_of, word_loop
 from asr.model.file import shipped_network
 from asr.pauses.by_speech import SpeechEndpointer
+from confidence.judgement import judge_each
 from tests.recognizer.speech import RATE, room, said
 
 
@@ -72,6 +73,17 @@ def test_a_pause_inside_a_sentence_does_not_split_it(grammar, parts):
     assert finals(grammar, np.r_[sentence, room(3), sentence]) == [whole, whole]
     result = grammar.decode(np.r_[sentence, room(20), sentence], rate=RATE)
     assert [rule.text for rule in result.rules if rule.rule == "code"] == [whole, whole]
+
+
+def test_the_threshold_neither_holds_a_sentence_back_nor_ends_it(phone_model):
+    def heard(threshold):
+        words = ["one four five", "two three"]
+        recognizer = Recognizer.load(phone_model, words=words, threshold=threshold)
+        results = recognizer.stream([np.r_[spoken("two three"), room(3)]], rate=RATE)
+        return [(each.text, each.confidence, each.duration) for each in results if each.final]
+
+    assert [text for text, *_ in heard(None)] == ["two three"]
+    assert heard(0) == heard(None) == heard(1)
 
 
 def test_each_sentence_has_its_own_tags_and_rules(grammar):
@@ -141,13 +153,19 @@ def test_talk_across_the_room_is_listed_but_not_held_against_a_command(word_mode
 
 @pytest.fixture
 def doubting_stop(monkeypatch):
-    def doubting(self, decoding, measurements, odds, *nearby):
-        if decoding.words == ("stop",):
-            odds = odds._replace(confused=odds.confused + 2)  # a confidence of a third
-        return weigh(self, decoding, measurements, odds, *nearby)
+    def doubting(fusion, recordings, oov_rate):
+        return list(map(doubted, judge_each(fusion, recordings, oov_rate)))
 
-    weigh = Engine.weigh
-    monkeypatch.setattr(Engine, "weigh", doubting)
+    def doubted(judgement):
+        if judgement.measurements.evidence.words != ("stop",):
+            return judgement
+        evidence, odds = (
+            each._replace(confused=each.confused + 2)  # a confidence of a third
+            for each in (judgement.evidence, judgement.odds)
+        )
+        return judgement._replace(evidence=evidence, odds=odds, confidences=odds.confidence)
+
+    monkeypatch.setattr(judging, "judge_each", doubting)
 
 
 def test_a_doubtful_word_amid_other_talk_is_only_unexpected(commands, doubting_stop):
@@ -173,7 +191,11 @@ def test_among_voices_a_doubtful_word_is_set_aside_beside_a_louder_one(commands,
     assert [each.text for each in heard] == ["stop yes", "yes"]
 
 
-def test_a_doubtful_word_far_fainter_than_the_commands_is_only_unexpected(commands, doubting_stop):
+@pytest.mark.parametrize("threshold", [None, 1])
+def test_a_doubtful_word_far_fainter_than_the_commands_is_only_unexpected(
+    word_model, doubting_stop, threshold
+):
+    commands = Recognizer.load(word_model, threshold=threshold)
     heard = [
         commands.decode(np.r_[said("yes")[0], room(21), gain * said("stop")[0]], rate=RATE)
         for gain in (1, 0.1)

@@ -1,5 +1,6 @@
 import shutil
 
+import numpy as np
 import pytest
 
 import asr
@@ -58,3 +59,10 @@ def speech():
 @pytest.fixture(scope="session")
 def seen(digits, speech):
     return asr.inspect(digits, speech, rate=16000)
+
+
+@pytest.fixture(scope="session")
+def seen_in_pieces(commands):
+    """Two commands, which decoding cuts apart."""
+    yes, stop = (asr.synthesize(word, speaker=20) for word in ("yes", "stop"))
+    return asr.inspect(commands, np.r_[yes, np.zeros(32000, np.float32), stop], rate=16000)

@@ -15,6 +15,36 @@ def test_the_result_is_the_one_that_decoding_gives(digits, speech, seen):
     assert seen.result.text == "seven three nine"
 
 
+@pytest.mark.parametrize("start", [0, 3])
+@pytest.mark.parametrize(
+    "texts",
+    [("seven three five eight", "yes"), ("stop", "seven three five two"), ("yes", "nine", "left")],
+)
+@pytest.mark.parametrize("pause", [0, 16000])
+def test_beside_other_talk_it_agrees_with_decoding_and_explains_that(commands, texts, pause, start):
+    parts = [np.pad(asr.synthesize(text, speaker=20), (0, pause)) for text in texts]
+    samples = np.concatenate(parts)
+    decoded = commands.decode(samples, rate=16000)
+    seen = asr.inspect(commands, np.pad(samples, (16000 * start, 0)), rate=16000, start=start)
+    assert seen.result.text == decoded.text != ""
+    assert seen.result.confidence == pytest.approx(decoded.confidence)
+    for word, own, why in zip(decoded.words, seen.result.words, seen.explanations, strict=True):
+        assert (own.start - start, own.confidence) == pytest.approx((word.start, word.confidence))
+        log_odds = [why.baselines[w] + sum(why.contributions[w].values()) for w in why.baselines]
+        assert 1 / (1 + np.exp(-np.array(log_odds)).sum()) == pytest.approx(word.confidence)
+
+
+def test_the_pieces_of_a_recording_are_shown_end_to_end(seen_in_pieces):
+    seen, trellis = seen_in_pieces, seen_in_pieces.trellis
+    tables = seen.cepstra, seen.log_likelihoods, trellis.gamma, *seen.curves.values()
+    assert {len(table) for table in (*tables, *seen.keyword_scores.values())} == {len(seen.times)}
+    (leap,) = np.flatnonzero(np.diff(seen.times) > 1.5 * seen.frame_seconds)
+    assert np.flatnonzero((trellis.back_pointers == 0).any(axis=1)).tolist() == [0, leap + 1]
+    assert trellis.gamma.sum(axis=1) == pytest.approx(1, abs=0.01)
+    middles = [seen.times.searchsorted((w.start + w.end) / 2) for w in seen.result.words]
+    assert [trellis.words[row] for row in trellis.path[middles]] == ["yes", "stop"]
+
+
 def test_every_cell_follows_from_its_back_pointer(seen):
     trellis = seen.trellis
     for frame, row in np.argwhere(trellis.log_delta > -np.inf).tolist():

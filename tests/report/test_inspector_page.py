@@ -61,6 +61,19 @@ def test_hovering_shows_a_cells_numbers(opened, seen):
         assert page.inner_text("#tip").splitlines()[1] == shown(curve[60], 3)
 
 
+def test_a_later_piece_is_drawn_at_its_own_time_and_starts_anew(opened, seen_in_pieces):
+    page, seen = opened(seen_in_pieces), seen_in_pieces
+    first = int(np.diff(seen.times).argmax()) + 1
+    point_at(page, "#curve-kl", seen, first + 20)
+    assert page.inner_text("#tip").startswith(f"frame {first + 20},")
+    columns = page.locator("#trellis canvas").evaluate("canvas => canvas.width")
+    assert columns == pytest.approx(np.ptp(seen.times) / seen.frame_seconds + 1, abs=1)
+    page.locator("#step-frame").fill(str(first))
+    scores = page.locator("#step tr:not(.won) td:nth-child(2)").all_inner_texts()
+    assert page.inner_text("#step .won td").endswith("the start")
+    assert set(scores) == {shown(-np.inf, 1)}
+
+
 def test_each_view_of_the_trellis_is_another_picture(opened, seen):
     page, pictures = opened(seen), set()
     for button in page.locator("#views button").all():

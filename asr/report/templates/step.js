@@ -1,12 +1,14 @@
 // One cell of the Viterbi recursion: its ways in, and the one that won.
 
 function waysInto(trellis, frame, row) {
+  // Each piece of a recording is searched from the start, state 0, whatever came before it.
+  const before = trellis.back_pointers[frame].includes(0) ? undefined : trellis.log_delta[frame - 1];
   const from = (kind, source, transition) => ({
     kind,
     transition,
     state: trellis.states[source],
     label: trellis.labels[source],
-    score: trellis.log_delta[frame - 1]?.[source] ?? null,
+    score: before?.[source] ?? null,
   });
   const ways = [from("stay in", row, trellis.log_stay[row])];
   if (trellis.log_advance[row] !== null) ways.push(from("advance from", row - 1, trellis.log_advance[row]));

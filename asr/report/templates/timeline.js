@@ -11,14 +11,18 @@ class Timeline {
     return (seconds - this.data.start) / this.data.seconds;
   }
 
+  // A fraction leads into the frame. Times leap where the recording was cut at a pause.
   atFrame(frame) {
-    return this.at(this.data.times[0] + frame * this.data.frame_seconds);
+    const { times, frame_seconds } = this.data;
+    const whole = clamp(Math.floor(frame), 0, times.length - 1);
+    return this.at(times[whole] + (frame - whole) * frame_seconds);
   }
 
-  // The frame under a time, or null in the margins that no frame covers.
+  // The frame under a time, or null in the margins and gaps that no frame covers.
   frameOf(seconds) {
-    const frame = Math.floor((seconds - this.data.times[0]) / this.data.frame_seconds);
-    return frame >= 0 && frame < this.data.times.length ? frame : null;
+    const { times, frame_seconds } = this.data;
+    const frame = times.findLastIndex((time) => time <= seconds);
+    return frame >= 0 && seconds - times[frame] <= 1.001 * frame_seconds ? frame : null;
   }
 
   nameOf(frame) {
@@ -86,11 +90,13 @@ class Timeline {
   heatMap(rows, colourOf) {
     const { times, frame_seconds } = this.data;
     const style = this.between(times[0], times.at(-1) + frame_seconds);
-    const canvas = html("canvas", { width: times.length, height: rows, style });
-    const image = new ImageData(times.length, rows);
+    const columns = times.map((time) => Math.round((time - times[0]) / frame_seconds));
+    const width = columns.at(-1) + 1;
+    const canvas = html("canvas", { width, height: rows, style });
+    const image = new ImageData(width, rows);
     for (let frame = 0; frame < times.length; frame++) {
       for (let row = 0; row < rows; row++) {
-        image.data.set([...colourOf(frame, row), 255], 4 * ((rows - 1 - row) * times.length + frame));
+        image.data.set([...colourOf(frame, row), 255], 4 * ((rows - 1 - row) * width + columns[frame]));
       }
     }
     canvas.getContext("2d").putImageData(image, 0, 0);

@@ -39,7 +39,7 @@ function contributions({ measures }, why, glosses) {
     ...names.map((name) => html("tr", { "data-measure": name },
       html("td", {}, `${name} = ${fixed(measures[name], 2)}`, html("small", {}, glosses[name] ?? "")),
       ...terms.map((each) => bar(each[name])))),
-    sums("Baseline", "the same for every word", (way) => why.baselines[way]),
+    sums("Baseline", "a constant, the prior, and any other talk", (way) => why.baselines[way]),
     sums("Log odds of right", "the lowest is the main doubt", (way) => (why.odds_against[way] ? -Math.log(why.odds_against[way]) : null)),
   ];
 }

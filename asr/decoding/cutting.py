@@ -1,0 +1,108 @@
+"""The first step: sound, from a file or a stream, is cut into pieces."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import chain
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from asr.arrays import Floats
+from asr.blas import one_blas_thread
+from asr.features.front_end import FrontEnd
+from asr.pauses.by_loudness import LONGEST_SECONDS, Piece
+from asr.pauses.by_speech import endpointer_for
+
+_FILE_PAUSE_SECONDS = 0.4
+_PARTIAL_SECONDS = 0.3
+_NO_SAMPLES = np.zeros(0, np.float32)
+
+
+class Sound(NamedTuple):
+    """Blocks of samples, of which the first is at `offset` seconds. A file is a stream that ends.
+
+    Attributes:
+        live: Whether someone is waiting for each result.
+        cuts: Stand in for the blocks, if an earlier pass has cut them already.
+    """
+
+    blocks: Iterable[Floats]
+    rate: int
+    offset: float = 0.0
+    live: bool = False
+    cuts: Sequence["Cut"] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Cut:
+    """A piece of a sound that began at `offset` seconds.
+
+    Attributes:
+        whole: Whether it is all of a recording.
+        final: False for a stream's speech so far, which will come again when it is longer.
+    """
+
+    piece: Piece
+    rate: int
+    offset: float = 0.0
+    whole: bool = False
+    final: bool = True
+
+    @property
+    def seconds(self) -> float:
+        return len(self.piece.samples) / self.rate
+
+    @property
+    def end(self) -> float:
+        return self.offset + (self.piece.first + len(self.piece.samples)) / self.rate
+
+
+class Cutter(Protocol):
+    """Turns a stream of samples into pieces."""
+
+    def feed(self, samples: Floats) -> list[Piece]: ...
+
+    def finish(self) -> list[Piece]: ...
+
+
+def cut_by(cutter: Cutter, sound: Sound) -> Iterator[Cut]:
+    for samples in chain(sound.blocks, [None]):
+        with one_blas_thread:
+            pieces = cutter.finish() if samples is None else cutter.feed(samples)
+        yield from (Cut(piece, sound.rate, sound.offset) for piece in pieces)
+
+
+def at_pauses(front_end: FrontEnd, sound: Sound) -> Iterator[Cut]:
+    cutter = endpointer_for(front_end, sound.rate, pause_seconds=_FILE_PAUSE_SECONDS, live=False)
+    return cut_by(cutter, sound)
+
+
+def whole_or_at_pauses(front_end: FrontEnd, sound: Sound) -> Iterator[Cut]:
+    """A short recording stays in one piece."""
+    if sound.cuts:
+        return iter(sound.cuts)
+    head, blocks = [], iter(sound.blocks)
+    for block in blocks:
+        head.append(block)
+        if sum(map(len, head)) > LONGEST_SECONDS * sound.rate:
+            return at_pauses(front_end, sound._replace(blocks=chain(head, blocks)))
+    samples = head[0] if len(head) == 1 else np.concatenate([_NO_SAMPLES, *head])
+    return iter([Cut(Piece(0, samples), sound.rate, sound.offset, whole=True)])
+
+
+def live_at_pauses(
+    front_end: FrontEnd, sound: Sound, *, pause_seconds: float, partials: bool
+) -> Iterator[Cut]:
+    """With `partials`, unfinished pieces come too, at fixed times by the stream's own clock."""
+    endpointer = endpointer_for(front_end, sound.rate, pause_seconds=pause_seconds, live=True)
+    interval = until_partial = round(_PARTIAL_SECONDS * sound.rate)
+    for chunk in sound.blocks:
+        while len(chunk):
+            part, chunk = chunk[:until_partial], chunk[until_partial:]
+            with one_blas_thread:
+                pieces = endpointer.feed(part)
+            yield from (Cut(piece, sound.rate) for piece in pieces)
+            until_partial = until_partial - len(part) or interval
+            if partials and until_partial == interval:
+                yield Cut(endpointer.pending(), sound.rate, final=False)
+    yield from cut_by(endpointer, sound._replace(blocks=[]))

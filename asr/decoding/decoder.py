@@ -1,0 +1,126 @@
+"""Decoding as a task of the pipeline: the language's graph, and the confidence of its words."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from math import prod
+
+import numpy as np
+
+from asr.decoding.cutting import Cut, Sound, live_at_pauses
+from asr.decoding.engine import Engine
+from asr.decoding.judging import judge
+from asr.decoding.pipeline import Task
+from asr.decoding.records import Assembler, alternatives, concluded
+from asr.decoding.rescoring import RESCORERS
+from asr.decoding.results import Result, Rule, Word
+from asr.decoding.scoring import Scores
+from asr.decoding.segments import Segment
+from asr.decoding.trace import Found, Verdict
+from asr.errors import AsrError
+from asr.language.network import tags_of
+from asr.language.rules import rules_of
+from asr.search.nbest import MAX_NBEST
+from confidence.fusion import Fusion
+from confidence.measures import MEASURES, Measurements, available
+
+DEFAULT_PAUSE_SECONDS = 0.5
+
+
+@dataclass(frozen=True, kw_only=True)
+class DecodeOptions:
+    """What to compute beyond the words and their confidence."""
+
+    nbest: int = 0
+    measures: tuple[str, ...] = ()
+    rescore: str | None = None
+    adapt: bool = False
+    phones: bool = False
+    lattice: bool = False
+
+    def __post_init__(self) -> None:
+        if self.nbest not in range(MAX_NBEST + 1):
+            raise AsrError(f"nbest must be a count from 0 to {MAX_NBEST}, not {self.nbest}")
+        if self.rescore is not None and self.rescore not in RESCORERS:
+            raise AsrError(f"rescore must be one of {', '.join(RESCORERS)}, not {self.rescore!r}")
+
+
+_WORDS_ONLY = DecodeOptions()
+
+
+def measure_names(wanted: str | Sequence[str]) -> tuple[str, ...]:
+    """Checked names from "all", a comma-separated string or a list."""
+    names = [name.strip() for name in (wanted.split(",") if isinstance(wanted, str) else wanted)]
+    if unknown := [name for name in names if name not in MEASURES and name != "all"]:
+        raise AsrError(f"no measure is called {unknown[0]!r}; there are all, {', '.join(MEASURES)}")
+    return tuple(MEASURES if "all" in names else dict.fromkeys(names))
+
+
+@dataclass(frozen=True)
+class Decoder(Task):
+    """`pause_seconds` and `partials` are for live sound. Partial results ignore the `options`."""
+
+    engine: Engine
+    options: DecodeOptions = _WORDS_ONLY
+    pause_seconds: float = DEFAULT_PAUSE_SECONDS
+    partials: bool = False
+
+    def cut(self, sound: Sound) -> Iterator[Cut]:
+        if not sound.live:
+            return super().cut(sound)
+        front_end, pause = self.engine.model.front_end, self.pause_seconds
+        return live_at_pauses(front_end, sound, pause_seconds=pause, partials=self.partials)
+
+    def search(self, segment: Segment, scores: Scores) -> list[Found]:
+        if (decoding := self.engine.search(scores)) is None:
+            return []
+        if self.options.rescore and segment.final:
+            decoding = RESCORERS[self.options.rescore](self.engine, segment, decoding)
+        return [Found(segment, decoding)]
+
+    @property
+    def measures(self) -> tuple[str, ...]:
+        return self.engine.system.fusion.names
+
+    def judge(self, found: Sequence[Found], measurements: Sequence[Measurements]) -> list[Verdict]:
+        return judge(self.engine, found, measurements)
+
+    def result(self, segment: Segment, verdicts: Sequence[Verdict]) -> Result:
+        if not verdicts:
+            return Result(status="no_speech")
+        (verdict,), model, fusion = verdicts, self.engine.model, self.engine.system.fusion
+        options = self.options if segment.final else _WORDS_ONLY
+        decoding, measurements = verdict.found.decoding, verdict.measurements
+        assembler = Assembler(model, verdict)
+        measures = available(options.measures, measurements.norms, decoding.talk is not None)
+        words = assembler.words(decoding.words, measures=measures, phones=options.phones)
+        sentences = [words[span] for span in verdict.sentences]
+        spellings = [[word.word for word in sentence] for sentence in sentences]
+        unexpected = verdict.unexpected
+        if "kl" in options.measures:
+            diverging = measurements.divergence > measurements.norms.unexpected_bits
+            unexpected = diverging if unexpected is None else unexpected | diverging
+        candidates = decoding.candidates(options.nbest) if options.nbest else []
+        all_right = prod(fusion.utterance(verdict.confidences[span]) for span in verdict.sentences)
+        return concluded(
+            [word for sentence in sentences for word in sentence],
+            verdict.complete * all_right,
+            model.threshold,
+            tags=tuple(tag for each in spellings for tag in tags_of(model.language, each)),
+            rules=tuple(
+                _rule(name, sentence[first:end], fusion)
+                for sentence, each in zip(sentences, spellings, strict=True)
+                for name, first, end in rules_of(model.language, each)
+            ),
+            alternatives=alternatives(candidates, model),
+            unexpected=() if unexpected is None else assembler.stretches(unexpected),
+        )
+
+
+def _rule(name: str, words: tuple[Word, ...], fusion: Fusion) -> Rule:
+    return Rule(
+        rule=name,
+        text=" ".join(word.word for word in words),
+        start=words[0].start,
+        end=words[-1].end,
+        confidence=fusion.utterance(np.array([word.confidence for word in words])),
+    )

@@ -1,0 +1,1 @@
+"""Hand-set rules that hold other talk against a command. Only `judging.py` uses them."""
