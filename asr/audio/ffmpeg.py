@@ -7,12 +7,12 @@ The demuxer is always named and only the file protocol is allowed, so that a pla
 audio cannot make FFmpeg open other files or the network.
 """
 
-import importlib.util
 import shlex
 import shutil
 import sys
 from collections.abc import Iterator
 from contextlib import ExitStack
+from importlib.util import find_spec
 from itertools import chain
 from pathlib import Path
 from typing import Protocol
@@ -50,7 +50,7 @@ def ffmpeg_source(
     """Decode a sound track, counted from 1; None if FFmpeg is not installed in either form."""
     url = f"file:{path.absolute()}"
     media: Media
-    if importlib.util.find_spec("av"):
+    if find_spec("av"):
         media = LibraryMedia(url, container, resources)
     elif program := shutil.which("ffmpeg"):
         media = ProgramMedia(program, url, container, resources)

@@ -1,8 +1,8 @@
 import shutil
-import sys
 
 import pytest
 
+from tests.audio.recordings import hide_pyav
 from tests.conftest import unavailable
 
 
@@ -12,4 +12,4 @@ def decoder(request, monkeypatch):
     if request.param == "program":
         if not shutil.which("ffmpeg"):
             unavailable("the ffmpeg program is not installed")
-        monkeypatch.setitem(sys.modules, "av", None)
+        hide_pyav(monkeypatch)

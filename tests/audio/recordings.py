@@ -47,6 +47,11 @@ def encode(path, samples, *, rate, container, codec, options=None):
     return path
 
 
+def hide_pyav(monkeypatch):
+    """From the reader only: the test still writes its files with it."""
+    monkeypatch.setattr("asr.audio.ffmpeg.find_spec", lambda name: None)
+
+
 def run_ffmpeg(*arguments):
     if not shutil.which("ffmpeg"):
         unavailable("the ffmpeg program is not installed")

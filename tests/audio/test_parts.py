@@ -1,7 +1,6 @@
 """Files that were joined end to end, or cut out of a stream."""
 
 import io
-import sys
 
 import numpy as np
 import pytest
@@ -11,7 +10,7 @@ from asr.audio.files import read_audio
 from asr.audio.memory import from_memory
 from asr.audio.pipe import open_pipe
 from asr.errors import AsrError
-from tests.audio.recordings import encode
+from tests.audio.recordings import encode, hide_pyav
 
 CODECS = {"mp3": "mp3", "adts": "aac"}
 BARE = {"write_xing": "0", "id3v2_version": "0"}
@@ -45,7 +44,7 @@ def read(tmp_path):
 
 @pytest.fixture
 def without_ffmpeg(monkeypatch):
-    monkeypatch.setitem(sys.modules, "av", None)
+    hide_pyav(monkeypatch)
     monkeypatch.setenv("PATH", "")
 
 
