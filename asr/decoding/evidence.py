@@ -115,8 +115,7 @@ def _alignment(acoustic: AcousticModel, graph: SearchGraph, hypothesis: Hypothes
     states = graph.hmm.output[path.states].astype(np.int64)
     leaves = np.concatenate([path.entered[1:], path.entered[:1]])  # the last frame leaves too
     phone_spans = spans_along(graph, path, every=STATES_PER_PHONE)
-    last, word_ends = path.states[-1], graph.word_ends
-    missing = word_ends[word_ends.searchsorted(last)] - last if graph.word[last] >= 0 else 0
+    missing, said = graph.remaining[path.states[-1]], graph.place[path.states[-1]] + 1
     return Alignment(
         states=states,
         transitions=acoustic.log_transitions[leaves, states],
@@ -125,5 +124,5 @@ def _alignment(acoustic: AcousticModel, graph: SearchGraph, hypothesis: Hypothes
         words=hypothesis.word,
         word_spans=spans,
         word_phones=phone_spans[:, 0].searchsorted(spans),
-        cut_off=float(missing / (missing + graph.place[last] + 1)),
+        cut_off=float(missing / (missing + said)),
     )

@@ -1,13 +1,13 @@
 """Which HMM states a phone uses between two neighbours: a forest of decision trees."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 
 from asr.arrays import Bools, Ints
 
-# The two pauses are phones 0 and 1, of one state each. Silence also stands for a word's edge.
+# The two pauses are phones 0 and 1, of one state each.
 SILENCE, FILLER = 0, 1
 PAUSES = 2
 STATES_PER_PHONE = 3
@@ -20,17 +20,23 @@ class Tying:
 
     A branch n >= 0 is an inner node, and a branch n < 0 is the leaf of state -1 - n.
 
+    A context is a phone of the same word, or SILENCE, or the kind of sound with which the
+    neighbouring word ends or begins. The kinds are numbered on from the phones.
+
     Attributes:
         roots: (phones, STATES_PER_PHONE) branches.
         side: (nodes,) the neighbour that a node asks about, LEFT or RIGHT.
-        members: (nodes, phones) the phones for which its answer is yes.
+        members: (nodes, contexts) the contexts for which its answer is yes.
         branches: (nodes, 2) where no and yes lead; always to a later node or a leaf.
+        across: (2, phones) each phone's kind, as a LEFT and a RIGHT neighbour in another word.
+            None if contexts stop at word boundaries, where every neighbour counts as SILENCE.
     """
 
     roots: Ints
     side: Ints
     members: Bools
     branches: Ints
+    across: Ints | None = field(default=None, metadata={"since": 3})
 
     @classmethod
     def monophones(cls, phones: int) -> "Tying":
@@ -47,19 +53,27 @@ class Tying:
             branch = int(self.branches[branch, int(self.members[branch, neighbour])])
         return -1 - branch
 
+    def triphone(self, left: int, phone: int, right: int) -> tuple[int, ...]:
+        """The states of a phone between two contexts."""
+        key = left, phone, right
+        if key not in self._triphones:
+            self._triphones[key] = tuple(self.state_of(*key, n) for n in range(STATES_PER_PHONE))
+        return self._triphones[key]
+
     def states_of(self, phones: tuple[int, ...]) -> list[int]:
-        """The chain of states of one pronunciation."""
-        if phones not in self._chains:
-            padded = [SILENCE, *phones, SILENCE]
-            self._chains[phones] = [
-                self.state_of(left, phone, right, position)
-                for left, phone, right in zip(padded, padded[1:], padded[2:], strict=False)
-                for position in range(STATES_PER_PHONE)
-            ]
-        return self._chains[phones]
+        """The chain of states of one pronunciation, between pauses."""
+        padded = [SILENCE, *phones, SILENCE]
+        triples = zip(padded, padded[1:], padded[2:], strict=False)
+        return [state for triple in triples for state in self.triphone(*triple)]
+
+    def edges_of(self, phones: tuple[int, ...]) -> tuple[list[int], list[int]]:
+        """The kind of sound with which a word begins, and ends; none if that is no context."""
+        if self.across is None:
+            return [], []
+        return [int(self.across[RIGHT, phones[0]])], [int(self.across[LEFT, phones[-1]])]
 
     @cached_property
-    def _chains(self) -> dict[tuple[int, ...], list[int]]:
+    def _triphones(self) -> dict[tuple[int, int, int], tuple[int, ...]]:
         return {}
 
     @cached_property

@@ -114,7 +114,12 @@ def _check_tying(tying: Tying, phones: int, states: int) -> None:
     nodes = len(tying.side)
     _array(tying.roots, (phones, STATES_PER_PHONE), "trees", -states, nodes - 1)
     _array(tying.branches, (nodes, 2), "trees", -states, nodes - 1)
-    _array(tying.members, (nodes, phones), "trees")
+    contexts = phones
+    if tying.across is not None:
+        _array(tying.across, (2, phones), "trees", 0, 2 * phones)
+        _require((tying.across[:, PAUSES:] >= phones).all(), "trees")
+        contexts = int(tying.across.max()) + 1
+    _array(tying.members, (nodes, contexts), "trees")
     _require((tying.roots[:PAUSES] == -1 - np.arange(PAUSES)[:, None]).all(), "pause states")
     # Each node and each leaf hangs from exactly one place, so the walk down always ends.
     reached = np.sort(np.append(tying.roots[PAUSES:], tying.branches))
@@ -162,7 +167,7 @@ def _check_system(system: System, phones: int, front_end: FrontEnd) -> None:
         _check_mixtures(system.talk, 1, system.acoustic.projection.shape[1])
     if norms.sounds is not None:
         _require(front_end.network, "state sounds")
-        parts = len(front_end.network.part_phone) if front_end.network else 0
+        parts = front_end.network.parts if front_end.network else 0
         _array(norms.sounds.usual, (states, parts), "state sounds", 0, 1)
     system.fusion.check()
     for part in vars(system.fusion).values():

@@ -8,13 +8,18 @@ Each word becomes a chain of states that ends in its own optional silence:
 Rival words can then end at different times and still meet in the word graph. Each node also has
 a loop through the filler, which takes coughs, knocks and other talk. When decoding, a pause may
 lead from the end of one sentence back to the start of another.
+
+Where contexts cross word boundaries, a word's first and last phones have several forms
+(`contexts.py`). A node then has one more null state for each pair of sounds that can meet there
+with no pause, so that each word's form fits the other word.
 """
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from graphlib import TopologicalSorter
+from itertools import product
 
 import numpy as np
 
@@ -29,6 +34,7 @@ from asr.language.text import word_key
 from asr.model.acoustic import AcousticModel, Pronunciations
 from asr.model.tying import FILLER, SILENCE, Tying
 from asr.model.weights import SearchWeights
+from asr.search.contexts import Form, forms_of, neighbours
 
 MAX_GRAPH_STATES = 1_000_000
 _LOG_HALF = float(np.log(0.5))
@@ -41,8 +47,9 @@ class SearchGraph:
     Attributes:
         word: (states,) index into `words`; NO_WORD for null states and pauses.
         place: (states,) how far each state is into its word.
-        word_ends: The last state of each chain.
-        node_state: (nodes,) the null state of each node of the word network.
+        remaining: (states,) how many states of its word follow each state.
+        word_ends: The last state of each form of each word.
+        node_state: (nodes,) the null state of each node of the word network, beside a pause.
         jump_language, final_language: The unweighted language share of `hmm.jump_weight`
             and `hmm.final`.
         restart: The pause between two sentences; None if the graph holds only one.
@@ -52,6 +59,7 @@ class SearchGraph:
     network: WordNetwork
     word: Ints
     place: Ints
+    remaining: Ints
     word_ends: Ints
     node_state: Ints
     jump_language: Floats
@@ -103,6 +111,7 @@ class _Builder:
     outputs: list[int] = field(default_factory=list)
     word: list[int] = field(default_factory=list)
     place: list[int] = field(default_factory=list)
+    remaining: list[int] = field(default_factory=list)
     word_ends: list[int] = field(default_factory=list)
     transitions: list[tuple[int, int, float]] = field(default_factory=list)
     language: list[float] = field(default_factory=list)
@@ -111,27 +120,45 @@ class _Builder:
         self.transitions.append((source, target, weight))
         self.language.append(language)
 
-    def add_state(self, output: int, word: int = NO_WORD, place: int = 0) -> int:
-        self.outputs.append(output)
-        self.word.append(word)
-        self.place.append(place)
-        return self.nulls + len(self.outputs) - 1
+    def add_pause(self, output: int) -> int:
+        return self.add_chain([output], NO_WORD, 0, 1)[0]
 
-    def add_word(self, word: int, outputs: list[int], target: int) -> int:
-        """Add a chain that leads to `target`, and return its first state."""
-        chain = [self.add_state(output, word, place) for place, output in enumerate(outputs)]
-        for state in chain[1:]:
-            self.join(state - 1, state)
-        silence = self.add_state(SILENCE)
-        self.join(chain[-1], silence, _LOG_HALF)
-        self.join(chain[-1], target, _LOG_HALF)
-        self.join(silence, target)
-        self.word_ends.append(chain[-1])
-        return chain[0]
+    def add_chain(self, outputs: Sequence[int], word: int, place: int, length: int) -> range:
+        """Add the states that begin at `place` in a word of `length` states."""
+        first, count = self.nulls + len(self.outputs), len(outputs)
+        self.outputs += outputs
+        self.word += [word] * count
+        self.place += range(place, place + count)
+        self.remaining += range(length - 1 - place, length - 1 - place - count, -1)
+        self.transitions += [(state, state + 1, 0.0) for state in range(first, first + count - 1)]
+        self.language += [0.0] * (count - 1)
+        return range(first, first + count)
+
+    def add_word(self, word: int, parts: list[list[Form]]) -> list[list[range]]:
+        """Add every form of every part, each leading to all forms of the next part."""
+        length, place = sum(len(forms[0].states) for forms in parts), 0
+        chains: list[list[range]] = []
+        for forms in parts:
+            added = [self.add_chain(form.states, word, place, length) for form in forms]
+            for before, after in product(chains[-1] if chains else [], added):
+                self.join(before[-1], after[0])
+            chains.append(added)
+            place += len(added[0])
+        self.word_ends += [chain[-1] for chain in chains[-1]]
+        return chains
+
+    def may_be_cut_off(self, first: int, end: int) -> list[int]:
+        """Those of some states that are past the first third of their word, and not its last."""
+        return [
+            self.nulls + index
+            for index in range(first - self.nulls, end - self.nulls)
+            if self.remaining[index]
+            and self.place[index] >= (self.place[index] + self.remaining[index] + 1) // 3
+        ]
 
     def add_filler(self, source: int, target: int, penalty: float) -> int:
         """Add noises and silences in turn, starting with a noise; return the silent state."""
-        filler, silence = self.add_state(FILLER), self.add_state(SILENCE)
+        filler, silence = self.add_pause(FILLER), self.add_pause(SILENCE)
         self.join(source, filler, -penalty)
         self.join(filler, silence, _LOG_HALF)
         self.join(silence, filler, -penalty)
@@ -141,13 +168,57 @@ class _Builder:
 
     def add_restart(self, ends: dict[int, float], scale: float, start: int, penalty: float) -> int:
         """Lead every end through the last null state and a pause to `start`; return the pause."""
-        between, pause = self.nulls - 1, self.add_state(SILENCE)
+        between, pause = self.nulls - 1, self.add_pause(SILENCE)
         for state, log_prob in ends.items():
             if log_prob > -np.inf:
                 self.join(state, between, scale * log_prob, log_prob)
         self.join(between, pause, -penalty)
         self.join(pause, start)
         return pause
+
+
+class _Junctions:
+    """The null states of a network's nodes, numbered from `first` so that empty arcs lead up.
+
+    Attributes:
+        lefts, rights: (nodes,) the kinds of sound with which words end and begin at each node.
+        paused: Each node's null state for words that do not run into each other.
+    """
+
+    def __init__(
+        self,
+        network: WordNetwork,
+        variants: Sequence[Sequence[tuple[int, ...]]],
+        tying: Tying,
+        open_nodes: Collection[int],
+        *,
+        first: int,
+    ) -> None:
+        order = _in_order_of_empty_arcs(network)
+        self.lefts, self.rights = neighbours(network, variants, tying, order, open_nodes)
+        self.paused: dict[int, int] = {}
+        self._joined: dict[tuple[int, int, int], int] = {}
+        self.end = first
+        for node in order:
+            self.paused[node] = self.end
+            for left, right in product(self.lefts[node], self.rights[node]):
+                self.end += node not in open_nodes
+                self._joined[node, left, right] = self.end
+            self.end += 1
+
+    def states(self, node: int, lefts: Sequence[int], rights: Sequence[int]) -> list[int]:
+        """Where a word that ends in one of `lefts` meets one that begins with one of `rights`."""
+        found = [self._joined.get((node, *pair)) for pair in product(lefts, rights)]
+        if SILENCE in lefts or SILENCE in rights:
+            found.append(self.paused[node])
+        return [state for state in dict.fromkeys(found) if state is not None]
+
+    def across_empty_arc(self, source: int, target: int) -> list[tuple[int, int]]:
+        pairs = [
+            (self._joined[source, left, right], self._joined[target, left, right])
+            for left, right in product(self.lefts[source], self.rights[target])
+        ]
+        return list(dict.fromkeys([(self.paused[source], self.paused[target]), *pairs]))
 
 
 def compile_network(
@@ -157,20 +228,20 @@ def compile_network(
     weights: SearchWeights,
     *,
     may_be_empty: bool = False,
+    open_nodes: Collection[int] = (),
 ) -> SearchGraph:
     """The graph of a network, without self-loops: `SearchGraph.timed` adds them.
 
     With `may_be_empty`, a path of pauses alone is allowed even if the network needs a word,
-    and so are several sentences if the weights say what another costs.
+    and so are several sentences if the weights say what another costs. At `open_nodes`, a word
+    may adjoin any speech, as a keyword does.
     """
-    chains = [
-        [tying.states_of(phones) for phones in pronunciations[word_key(word)]]
-        for word in network.words
-    ]
+    variants = [pronunciations[word_key(word)] for word in network.words]
     # State 0 is the start, and state 1 follows the opening pause.
-    null_of = {node: index + 2 for index, node in enumerate(_in_order_of_empty_arcs(network))}
+    junctions = _Junctions(network, variants, tying, open_nodes, first=2)
+    null_of = junctions.paused
     repeat_penalty = weights.repeat_penalty if may_be_empty else None
-    builder = _Builder(nulls=len(null_of) + 2 + (repeat_penalty is not None))
+    builder = _Builder(nulls=junctions.end + (repeat_penalty is not None))
     builder.join(0, builder.add_filler(0, 1, weights.filler_penalty), _LOG_HALF)
     builder.join(0, 1, _LOG_HALF)
     builder.join(1, null_of[0])
@@ -180,26 +251,44 @@ def compile_network(
     arcs = (network.source, network.target, network.word, network.log_prob)
     for source, target, word, log_prob in zip(*(column.tolist() for column in arcs), strict=True):
         if word == NO_WORD:
-            builder.join(null_of[source], null_of[target], weights.language * log_prob, log_prob)
+            for pair in junctions.across_empty_arc(source, target):
+                builder.join(*pair, weights.language * log_prob, log_prob)
         else:
-            entries[word, null_of[target]].append((null_of[source], log_prob))
-    _check_size(sum(len(chain) + 1 for word, _ in entries for chain in chains[word]))
+            entries[word, target].append((source, log_prob))
+    planned = []
+    for (word, target), sources in entries.items():
+        lefts = tuple(sorted({left for source, _ in sources for left in junctions.lefts[source]}))
+        planned += [
+            (word, target, phones, forms_of(tying, phones, lefts, junctions.rights[target]))
+            for phones in variants[word]
+        ]
+    _check_size([parts for *_, parts in planned])
     ends = {null_of[node]: value for node, value in enumerate(network.final_log_prob.tolist())}
     finals = {state: weights.language * log_prob for state, log_prob in ends.items()}
     restart = None
     if repeat_penalty is not None:
         restart = builder.add_restart(ends, weights.language, null_of[0], repeat_penalty)
-    for (word, target), sources in entries.items():
-        for chain in chains[word]:
-            first = builder.add_word(word, chain, target)
-            # People let go of the button early, so a last word may lack its end.
-            for state in range(first + len(chain) // 3, first + len(chain) - 1):
-                ends[state], finals[state] = ends[target], finals[target] - weights.cut_off_penalty
-            for source, log_prob in sources:
-                weight = weights.language * log_prob - weights.word_penalty
-                builder.join(source, first, weight, log_prob)
-    for target in sorted({target for _, target in entries}):
-        builder.add_filler(target, target, weights.filler_penalty)
+    for word, target, phones, parts in planned:
+        chains, after = builder.add_word(word, parts), null_of[target]
+        silence = builder.add_pause(SILENCE)
+        beginning, ending = tying.edges_of(phones)
+        for form, chain in zip(parts[-1], chains[-1], strict=True):
+            if SILENCE in form.rights:
+                builder.join(chain[-1], silence, _LOG_HALF)
+            for state in junctions.states(target, ending, form.rights):
+                builder.join(chain[-1], state, _LOG_HALF)
+        builder.join(silence, after)
+        # People let go of the button early, so a last word may lack its end.
+        if ends[after] > -np.inf:
+            for state in builder.may_be_cut_off(chains[0][0][0], silence):
+                ends[state], finals[state] = ends[after], finals[after] - weights.cut_off_penalty
+        for source, log_prob in entries[word, target]:
+            weight = weights.language * log_prob - weights.word_penalty
+            for form, chain in zip(parts[0], chains[0], strict=True):
+                for state in junctions.states(source, form.lefts, beginning):
+                    builder.join(state, chain[0], weight, log_prob)
+    for state in sorted({null_of[target] for _, target in entries}):
+        builder.add_filler(state, state, weights.filler_penalty)
 
     final_language = np.zeros(builder.nulls + len(builder.outputs))
     final_language[list(ends)] = list(ends.values())
@@ -211,6 +300,7 @@ def compile_network(
         network=network,
         word=np.array([NO_WORD] * builder.nulls + builder.word, dtype=np.int32),
         place=np.array([0] * builder.nulls + builder.place, dtype=np.int32),
+        remaining=np.array([0] * builder.nulls + builder.remaining, dtype=np.int32),
         word_ends=np.array(builder.word_ends, dtype=np.int64),
         node_state=np.array([null_of[node] for node in range(len(null_of))]),
         jump_language=np.array(builder.language)[jumps],
@@ -227,7 +317,8 @@ def _in_order_of_empty_arcs(network: WordNetwork) -> list[int]:
     return list(order.static_order())
 
 
-def _check_size(states: int) -> None:
+def _check_size(words: list[list[list[Form]]]) -> None:
+    states = len(words) + sum(len(f.states) for parts in words for forms in parts for f in forms)
     if states > MAX_GRAPH_STATES:
         raise AsrError(
             f"the language needs {states:,} HMM states, and the limit is {MAX_GRAPH_STATES:,}; "

@@ -34,8 +34,13 @@ class Keyword:
         self.words = tuple(words)
         arcs = [Arc(node, (node + 1) % len(words), word) for node, word in enumerate(words)]
         self.repeated, self.once = (
-            compile_network(network, pronunciations, acoustic.tying, _WEIGHTS).timed(acoustic)
-            for network in (from_arcs(arcs, {0: 0.0}), sequence_of(words))
+            compile_network(
+                network, pronunciations, acoustic.tying, _WEIGHTS, open_nodes=edges
+            ).timed(acoustic)
+            for network, edges in (
+                (from_arcs(arcs, {0: 0.0}), [0]),
+                (sequence_of(words), [0, len(words)]),
+            )
         )
         # Only a pause may come between the words of a phrase, and not any sound.
         hmm, inside = self.repeated.hmm, self.repeated.node_state[1:]

@@ -39,6 +39,7 @@ class TrainingOptions:
     word_variance_floor: float = _setting(0.7, 1e-4, 2)
     tied_states: bool = True
     frames_per_tied_state: float = _setting(400.0, 20, 1e6)
+    boundary_kinds: int = _setting(0, 0, 10)
     lda_dimensions: int = _setting(40, 0, 100)
     rebuild: bool = False
     sat_rounds: int = _setting(2, 0, 20)

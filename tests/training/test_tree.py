@@ -2,10 +2,11 @@ from itertools import product
 
 import numpy as np
 
-from asr.model.tying import PAUSES, SILENCE, STATES_PER_PHONE
+from asr.model.tying import LEFT, PAUSES, RIGHT, SILENCE, STATES_PER_PHONE
 from asr.parallel import Executor
-from asr.training.acoustic.alignment import align
-from asr.training.acoustic.tree import context_statistics, find_questions, grow_trees
+from asr.training.acoustic.alignment import align, aligned_states
+from asr.training.acoustic.contexts import as_seen_by, context_statistics, retied
+from asr.training.acoustic.tree import find_questions, grow_trees
 from asr.training.data.batches import with_graphs
 
 PHONES = 8
@@ -60,4 +61,29 @@ def test_the_contexts_seen_are_those_of_the_lexicon(training_set, monophones):
     for (phones,) in pronunciations.values():
         padded = [SILENCE, *phones, SILENCE]
         expected |= set(zip(padded, padded[2:], phones, strict=False))
-    assert {tuple(row) for row in contexts[:, :3].tolist()} == expected
+    within_words = as_seen_by(None, contexts, len(monophones.tying.roots))
+    assert {tuple(row) for row in within_words[:, :3].tolist()} == expected
+
+
+def test_the_first_split_may_be_by_the_kind_of_sound_in_the_word_before():
+    contexts, sums = planted(SOUND)
+    contexts[:, LEFT] += PHONES
+    states = PAUSES + len(SOUND) * STATES_PER_PHONE + 1
+    tying = grow_trees(contexts, sums, phones=PHONES, states=states, least_frames=50, kinds=4)
+    assert len(set(tying.across[RIGHT, PAUSES:])) == 4
+    found = [tying.state_of(tying.across[LEFT, left], 7, SILENCE, 0) for left in SOUND]
+    assert found[0] == found[1] != found[2] == found[3] == found[4] == found[5]
+
+
+def test_relabelling_gives_the_states_that_a_graph_across_words_has(
+    training_set, make_trainer, monophones
+):
+    model = make_trainer(boundary_kinds=3).tied_and_transformed(monophones)
+    tying, pronunciations = model.tying, training_set.vocabulary.pronunciations
+    assert tying.members[:, len(tying.roots) :].any()
+    spoken = [batch for batch in training_set.batches if batch.words]
+    batches = align(model, with_graphs(spoken, pronunciations, tying), Executor())
+    pairs = zip(batches, retied(batches, tying, tying), strict=True)
+    same = np.concatenate([aligned_states(old) == aligned_states(new) for old, new in pairs])
+    # Two words may also meet in their forms beside a pause, with no frame of it.
+    assert same.mean() > 0.95

@@ -18,12 +18,13 @@ from asr.search.compiler import compile_network
 from asr.training.acoustic.alignment import align, aligned_states, refit
 from asr.training.acoustic.balance import evened_frames
 from asr.training.acoustic.baum_welch import baum_welch_step
+from asr.training.acoustic.contexts import context_statistics, retied
 from asr.training.acoustic.flat_start import blank_model, flat_start
 from asr.training.acoustic.lda import estimate_lda
 from asr.training.acoustic.mllt import estimate_mllt
 from asr.training.acoustic.mmi import mmi_step
 from asr.training.acoustic.speaker_adaptive import with_transforms
-from asr.training.acoustic.tree import context_statistics, grow_trees
+from asr.training.acoustic.tree import grow_trees
 from asr.training.data.batches import Batch, about, with_graphs, without_copies
 from asr.training.options import TrainingOptions
 
@@ -81,11 +82,9 @@ class Trainer:
                 phones=len(self.vocabulary.phones),
                 states=int(speech_frames / options.frames_per_tied_state),
                 least_frames=options.frames_per_gaussian * (options.augmented_copies + 1),
+                kinds=options.boundary_kinds,
             )
-            # The graphs keep their shape, so the alignment holds for the new states.
-            paths = [batch.alignment for batch in batches]
-            batches = self._batches_for(tying)
-            batches = [replace(b, alignment=path) for b, path in zip(batches, paths, strict=True)]
+            batches = retied(batches, model.tying, tying)
         if options.lda_dimensions and speech_frames >= _LEAST_FRAMES_FOR_LDA:
             enough = about(_ENOUGH_FRAMES_FOR_LDA, batches)
             projection = estimate_lda(

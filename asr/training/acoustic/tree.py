@@ -5,23 +5,16 @@ context reaches some leaf, which gives a model to words that were never spoken i
 """
 
 import heapq
-from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass, field
-from functools import partial
-from itertools import combinations
+from itertools import combinations, product
 
 import numpy as np
 
 from asr.arrays import Bools, Floats, Ints
 from asr.hmm.estimation import Moments, sums_by
-from asr.model.acoustic import AcousticModel
 from asr.model.tying import LEFT, PAUSES, RIGHT, SILENCE, STATES_PER_PHONE, Tying
-from asr.parallel import Executor
-from asr.training.data.batches import Batch, run_jobs
-
-# The left and right neighbours, the phone, and the position in it.
-Context = tuple[int, int, int, int]
+from asr.training.acoustic.contexts import PHONE, POSITION, as_seen_by, distinct
 
 
 @dataclass
@@ -35,23 +28,28 @@ class _Node:
     children: list["_Node"] = field(default_factory=list)
 
 
-def context_statistics(
-    model: AcousticModel, batches: Sequence[Batch], executor: Executor
-) -> tuple[Ints, Floats]:
-    """The (contexts, 4) contexts seen in aligned batches, and their sums of [x, x*x, 1]."""
-    totals: dict[Context, Floats | float] = defaultdict(float)
-    for part in run_jobs(executor, partial(_gather, model), batches):
-        for context, statistics in part.items():
-            totals[context] += statistics
-    return np.array(list(totals)), np.array(list(totals.values()))
-
-
 def grow_trees(
-    contexts: Ints, statistics: Floats, *, phones: int, states: int, least_frames: float
+    contexts: Ints,
+    statistics: Floats,
+    *,
+    phones: int,
+    states: int,
+    least_frames: float,
+    kinds: int = 0,
 ) -> Tying:
-    """Split the leaf that gains most likelihood, until there are `states` or none gains."""
+    """Split the leaf that gains most likelihood, until there are `states` or none gains.
+
+    `contexts` and `statistics` are from `context_statistics`. A neighbouring word is known by
+    one of so many `kinds` of sound; with none, it counts as a pause.
+    """
     floor = 0.01 * _variances(statistics.sum(axis=0, keepdims=True))[0]
     questions = find_questions(contexts, statistics, phones, floor)
+    across = None
+    if kinds:
+        across = find_kinds(contexts, statistics, phones, floor, kinds)
+        questions = _with_kinds(questions, across)
+    contexts, rows = distinct(as_seen_by(across, contexts, phones))
+    statistics = sums_by(rows, statistics, len(contexts))
     queue: list[tuple[float, int, _Node]] = []
 
     def make_leaf(rows: Ints) -> _Node:
@@ -69,7 +67,9 @@ def grow_trees(
         return leaf
 
     roots = [
-        make_leaf(np.flatnonzero((contexts[:, 2] == phone) & (contexts[:, 3] == position)))
+        make_leaf(
+            np.flatnonzero((contexts[:, PHONE] == phone) & (contexts[:, POSITION] == position))
+        )
         for phone in range(PAUSES, phones)
         for position in range(STATES_PER_PHONE)
     ]
@@ -79,7 +79,7 @@ def grow_trees(
         *_, node = heapq.heappop(queue)
         answers = questions[node.question, contexts[node.rows, node.side]]
         node.children = [make_leaf(node.rows[~answers]), make_leaf(node.rows[answers])]
-    return _flatten(roots, questions)
+    return _flatten(roots, questions, across)
 
 
 def find_questions(contexts: Ints, statistics: Floats, phones: int, floor: Floats) -> Bools:
@@ -89,21 +89,57 @@ def find_questions(contexts: Ints, statistics: Floats, phones: int, floor: Float
     """
     questions = {frozenset([phone]) for phone in range(phones)}
     for position in range(STATES_PER_PHONE):
-        here = contexts[:, 3] == position
-        sums = np.zeros((phones, statistics.shape[1]))
-        np.add.at(sums, contexts[here, 2], statistics[here])
-        clusters = {frozenset([int(phone)]): sums[phone] for phone in np.flatnonzero(sums[:, -1])}
-        while len(clusters) > 2:
-            sets, table = list(clusters), np.array(list(clusters.values()))
-            first, second = np.array(list(combinations(range(len(sets)), 2))).T
-            alone = _log_likelihood(table, floor)
-            loss = (
-                alone[first] + alone[second] - _log_likelihood(table[first] + table[second], floor)
-            )
-            one, other = sets[first[loss.argmin()]], sets[second[loss.argmin()]]
-            clusters[one | other] = clusters.pop(one) + clusters.pop(other)
-            questions |= {one | other, one | other | {SILENCE}}
+        for sets in _mergings(contexts, statistics, phones, floor, position):
+            questions |= {sets[-1], sets[-1] | {SILENCE}} if sets and len(sets[-1]) > 1 else set()
     return np.array([np.isin(range(phones), members) for members in sorted(map(sorted, questions))])
+
+
+def find_kinds(contexts: Ints, statistics: Floats, phones: int, floor: Floats, kinds: int) -> Ints:
+    """`Tying.across`: left neighbours grouped by how they end, right ones by how they begin."""
+    across = np.full((2, phones), phones)
+    across[:, :PAUSES] = SILENCE
+    for side, position in ((LEFT, STATES_PER_PHONE - 1), (RIGHT, 0)):
+        mergings = _mergings(contexts, statistics, phones, floor, position)
+        for kind, members in enumerate(
+            next(sets for sets in mergings if len(sets) <= max(kinds, 2))
+        ):
+            across[side, list(members)] = phones + kind
+    return across
+
+
+def _mergings(
+    contexts: Ints, statistics: Floats, phones: int, floor: Floats, position: int
+) -> Iterator[list[frozenset[int]]]:
+    """Sets of phones: each alone, then with the most alike two merged, and so on down to two.
+
+    The newest set comes last.
+    """
+    here = contexts[:, POSITION] == position
+    sums = np.zeros((phones, statistics.shape[1]))
+    np.add.at(sums, contexts[here, PHONE], statistics[here])
+    clusters = {frozenset([int(phone)]): sums[phone] for phone in np.flatnonzero(sums[:, -1])}
+    yield list(clusters)
+    while len(clusters) > 2:
+        sets, table = list(clusters), np.array(list(clusters.values()))
+        first, second = np.array(list(combinations(range(len(sets)), 2))).T
+        alone = _log_likelihood(table, floor)
+        loss = alone[first] + alone[second] - _log_likelihood(table[first] + table[second], floor)
+        one, other = sets[first[loss.argmin()]], sets[second[loss.argmin()]]
+        clusters[one | other] = clusters.pop(one) + clusters.pop(other)
+        yield list(clusters)
+
+
+def _with_kinds(questions: Bools, across: Ints) -> Bools:
+    """Each question as it is, and with the kinds that mostly answer yes; and each set of kinds."""
+    phones = across.shape[1]
+    kinds = np.arange(phones, across.max() + 1)
+    tables = [np.pad(questions, [(0, 0), (0, len(kinds))])]
+    for side in (LEFT, RIGHT):
+        members = (across[side, :, None] == kinds).astype(float)
+        tables.append(np.hstack([questions, 2 * questions @ members > members.sum(axis=0)]))
+    edges = np.zeros((2 ** (len(kinds) + 1), phones + len(kinds)), bool)
+    edges[:, [SILENCE, *kinds]] = list(product([False, True], repeat=len(kinds) + 1))
+    return np.unique(np.vstack([*tables, edges]), axis=0)
 
 
 def _variances(statistics: Floats) -> Floats:
@@ -118,7 +154,7 @@ def _log_likelihood(statistics: Floats, floor: Floats) -> Floats:
     return -0.5 * statistics[:, -1] * spread
 
 
-def _flatten(roots: list[_Node], questions: Bools) -> Tying:
+def _flatten(roots: list[_Node], questions: Bools, across: Ints | None) -> Tying:
     inner: list[_Node] = []
     branches: list[list[int]] = []
     leaves = PAUSES
@@ -141,23 +177,5 @@ def _flatten(roots: list[_Node], questions: Bools) -> Tying:
         side=np.array([node.side for node in inner], dtype=int),
         members=questions[[node.question for node in inner]],
         branches=np.array(branches, dtype=int).reshape(-1, 2),
+        across=across,
     )
-
-
-def _gather(model: AcousticModel, batches: list[Batch]) -> dict[Context, Floats | float]:
-    totals: dict[Context, Floats | float] = defaultdict(float)
-    for batch in batches:
-        features = batch.features(model)
-        expanded = np.column_stack([features, features**2, np.ones(len(features), np.float32)])
-        visited = np.unique(batch.alignment[batch.alignment >= 0])
-        sums = sums_by(batch.alignment, expanded, len(batch.graph.output))[visited]
-        # Every chain lies between pause states, which is how a word's edge shows.
-        states = batch.states[batch.graph.output]
-        phone = np.append(model.tying.state_phone[states], SILENCE).tolist()
-        position = model.tying.state_position[states].tolist()
-        for state, statistics in zip(visited.tolist(), sums, strict=True):
-            if phone[state] >= PAUSES:
-                start = state - position[state]
-                left, right = phone[start - 1], phone[start + STATES_PER_PHONE]
-                totals[left, right, phone[state], position[state]] += statistics
-    return totals

@@ -29,7 +29,7 @@ _NON_SPEECH_WEIGHTS = SearchWeights(filler_penalty=0.0)
 
 
 # Several stages use one tying, and so the same graphs.
-_graphs: WeakKeyDictionary[Tying, dict[tuple[str, ...], tuple[StateGraph, Ints]]] = (
+_graphs: WeakKeyDictionary[Tying, dict[tuple[str, ...], tuple[StateGraph, Ints, Ints]]] = (
     WeakKeyDictionary()
 )
 _NO_GRAPH, _ = build_graph(1, [], [], {})
@@ -62,6 +62,7 @@ class Batch:
     Attributes:
         words: The keys of the transcript.
         graph: From `with_graphs`, without self-loops. Its output column c is `states[c]`.
+        place: (graph states,) how far each is into its word.
         transforms: Each clip's fMLLR transform, in speaker-adaptive training.
         alignment: (frames,) graph states from `align`; negative where there is no path.
     """
@@ -72,6 +73,7 @@ class Batch:
     bounds: Ints
     graph: StateGraph = _NO_GRAPH
     states: Ints = field(default_factory=_nothing)
+    place: Ints = field(default_factory=_nothing)
     transforms: tuple[Floats, ...] = ()
     alignment: Ints = field(default_factory=_nothing)
 
@@ -101,7 +103,8 @@ def with_graphs(
     for batch in batches:
         if batch.words not in graphs:
             weights = _WORD_WEIGHTS if batch.words else _NON_SPEECH_WEIGHTS
-            graph = compile_network(sequence_of(batch.words), pronunciations, tying, weights).hmm
+            compiled = compile_network(sequence_of(batch.words), pronunciations, tying, weights)
+            graph = compiled.hmm
             # Speech leaves the filler out: it would learn the words before their own models do.
             output = np.where(graph.output == FILLER, SILENCE, graph.output)
             states, columns = np.unique(
@@ -110,10 +113,19 @@ def with_graphs(
             graphs[batch.words] = (
                 graph._replace(output=columns.astype(np.uint32)),
                 states.astype(int),
+                compiled.place,
             )
-        graph, states = graphs[batch.words]
-        result.append(replace(batch, graph=graph, states=states))
+        graph, states, place = graphs[batch.words]
+        result.append(replace(batch, graph=graph, states=states, place=place))
     return result
+
+
+def labelled(batch: Batch, states: Ints) -> Batch:
+    """The batch as if aligned to (frames,) model states, negative where there is none."""
+    used, columns = np.unique(states.clip(0), return_inverse=True)
+    graph = _NO_GRAPH._replace(output=np.arange(len(used), dtype=np.uint32))
+    alignment = np.where(states < 0, states, columns).astype(np.int32)
+    return replace(batch, graph=graph, states=used, place=_nothing(), alignment=alignment)
 
 
 def without_copies(batches: Sequence[Batch]) -> list[Batch]:

@@ -1,0 +1,88 @@
+"""Contexts across word boundaries: the forms that a word takes beside its possible neighbours.
+
+The last vowel of "sixty" is nasal before "minutes". So a word's first phone has a form for each
+kind of sound that may come before it, and its last phone one for each kind that may follow:
+
+    after a pause   S --\\              /-- IY   before a pause
+                         IH K S T -----
+    after a vowel   S --/              \\-- IY   before a nasal
+
+Forms whose tied states are the same are one. A model whose contexts stop at word boundaries takes
+every neighbouring word for a pause, and so has one form of everything.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from functools import lru_cache
+from typing import NamedTuple
+
+from asr.language.network import NO_WORD, WordNetwork
+from asr.model.tying import LEFT, RIGHT, SILENCE, Tying
+
+Contexts = tuple[int, ...]
+
+
+class Form(NamedTuple):
+    """A chain of states, and the contexts on its left and right in which it is used."""
+
+    states: tuple[int, ...]
+    lefts: Contexts
+    rights: Contexts
+
+
+@lru_cache(maxsize=50_000)
+def forms_of(
+    tying: Tying, phones: tuple[int, ...], lefts: Contexts, rights: Contexts
+) -> list[list[Form]]:
+    """The parts of a pronunciation in order, each in all its forms. A pause may always adjoin."""
+    lefts, rights = (SILENCE, *lefts), (SILENCE, *rights)
+    if len(lefts) == len(rights) == 1:
+        return [[Form(tuple(tying.states_of(phones)), lefts, rights)]]
+    before = [lefts, *((phone,) for phone in phones[:-1])]
+    after = [*((phone,) for phone in phones[1:]), rights]
+    return [_forms(tying, *each) for each in zip(before, phones, after, strict=True)]
+
+
+def _forms(tying: Tying, lefts: Contexts, phone: int, rights: Contexts) -> list[Form]:
+    alike: dict[tuple[tuple[int, ...], ...], list[int]] = defaultdict(list)
+    for left in lefts:
+        alike[tuple(tying.triphone(left, phone, right) for right in rights)].append(left)
+    return [
+        Form(states, tuple(some), tuple(r for r, s in zip(rights, row, strict=True) if s == states))
+        for row, some in alike.items()
+        for states in dict.fromkeys(row)
+    ]
+
+
+def neighbours(
+    network: WordNetwork,
+    variants: Sequence[Sequence[tuple[int, ...]]],
+    tying: Tying,
+    order: Sequence[int],
+    open_nodes: Iterable[int],
+) -> tuple[list[Contexts], list[Contexts]]:
+    """For each node, the kinds of sound with which words end there, and with which they begin.
+
+    `variants` holds each word's pronunciations. In `order`, empty arcs lead to later nodes.
+    """
+    if tying.across is None:
+        return [()] * len(order), [()] * len(order)
+    across = tying.across.tolist()
+    lefts, rights = ([set[int]() for _ in order] for _ in range(2))
+    for node in open_nodes:
+        lefts[node], rights[node] = (set(across[side]) - {SILENCE} for side in (LEFT, RIGHT))
+    empty: dict[int, list[int]] = defaultdict(list)
+    arcs = (network.source.tolist(), network.target.tolist(), network.word.tolist())
+    for source, target, word in zip(*arcs, strict=True):
+        if word == NO_WORD:
+            empty[source].append(target)
+        else:
+            rights[source].update(across[RIGHT][phones[0]] for phones in variants[word])
+            lefts[target].update(across[LEFT][phones[-1]] for phones in variants[word])
+    for source in order:
+        for target in empty[source]:
+            lefts[target] |= lefts[source]
+    for source in reversed(order):
+        for target in empty[source]:
+            rights[source] |= rights[target]
+    return [tuple(sorted(each)) for each in lefts], [tuple(sorted(each)) for each in rights]
