@@ -18,11 +18,12 @@ from asr.arrays import Floats
 from asr.jit import kernel
 
 # A tile's sums fill twelve vector registers, and stay there until they are complete.
-_ROWS, _VECTORS = 6, 2
+TILE_ROWS, _VECTORS = 6, 2
 # The same features label numba's cache, so kernels of one width never meet arrays of another.
 _FEATURES = get_host_cpu_features() if config.CPU_FEATURES is None else config.CPU_FEATURES
 _LANES = 16 if "+avx512f" in _FEATURES else 8
 TILE_WIDTH = _VECTORS * _LANES
+MULTIPLIES_PAIRS = "+avx2" in _FEATURES  # two products of 16-bit numbers in each lane
 
 
 def product(left: Floats, right: Floats) -> Floats:
@@ -40,31 +41,44 @@ def product(left: Floats, right: Floats) -> Floats:
 def multiply(left: Floats, right: Floats, result: Floats) -> None:
     """For other kernels. `right` is at least a tile wide; its last tile overlaps the one before."""
     last = right.shape[1] - TILE_WIDTH
-    for row in range(0, len(left), _ROWS):
+    for row in range(0, len(left), TILE_ROWS):
         for column in range(0, right.shape[1], TILE_WIDTH):
-            _tile(left, right, result, row, column if column < last else last)
+            first = column if column < last else last
+            tile(left, right, result, row, first, first)
 
 
-def _tile(left: Floats, right: Floats, result: Floats, row: int, column: int) -> None:
-    """What a tile is. Compiled code uses `_tile_in_registers` in its place."""
-    rows, columns = slice(row, min(row + _ROWS, len(left))), slice(column, column + TILE_WIDTH)
-    result[rows, columns] = left[rows] @ right[:, columns]
+def tile(left: Any, right: Any, result: Any, row: int, column: int, into: int) -> None:
+    """What a tile is. Compiled code uses `_tile_in_registers` in its place.
+
+    The products with `right`'s columns from `column` go to `result`'s from `into`. Each element
+    of an int32 `left` or `right` is a pair of 16-bit numbers, to be summed over.
+    """
+    rows, columns = slice(row, min(row + TILE_ROWS, len(left))), slice(column, column + TILE_WIDTH)
+    sums = result[rows, into : into + TILE_WIDTH]
+    if left.dtype == np.float32:
+        sums[:] = left[rows] @ right[:, columns]
+    else:
+        first, second = (each.view(np.int16).reshape(*each.shape, 2) for each in (left, right))
+        sums[:] = np.einsum("ikp,kjp->ij", first[rows], second[:, columns], dtype=int)
 
 
-@overload(_tile, inline="always")  # type: ignore[untyped-decorator]
-def _compiled_tile(left: Any, right: Any, result: Any, row: Any, column: Any) -> Any:
-    def tile(left: Any, right: Any, result: Any, row: Any, column: Any) -> Any:
-        _tile_in_registers(left, right, result, row, column)
+@overload(tile, inline="always")  # type: ignore[untyped-decorator]
+def _compiled_tile(left: Any, right: Any, result: Any, row: Any, column: Any, into: Any) -> Any:
+    def compiled(left: Any, right: Any, result: Any, row: Any, column: Any, into: Any) -> Any:
+        _tile_in_registers(left, right, result, row, column, into)
 
-    return tile
+    return compiled
 
 
 @intrinsic  # type: ignore[untyped-decorator]
-def _tile_in_registers(_: Any, left: Any, right: Any, result: Any, row: Any, column: Any) -> Any:
+def _tile_in_registers(
+    _: Any, left: Any, right: Any, result: Any, row: Any, column: Any, into: Any
+) -> Any:
     """Spelt out for LLVM, as no plain loop persuades it to keep the sums in registers."""
-    if any((each.dtype, each.layout) != (types.float32, "C") for each in (left, right, result)):
+    kinds = {(each.dtype, each.layout) for each in (left, right, result)}
+    if kinds not in ({(types.float32, "C")}, {(types.int32, "C")}):
         return None
-    return types.void(left, right, result, row, column), _emit_tile
+    return types.void(left, right, result, row, column, into), _emit_tile
 
 
 def _emit_tile(context: Any, code: Any, signature: Any, arguments: Any) -> None:
@@ -72,8 +86,9 @@ def _emit_tile(context: Any, code: Any, signature: Any, arguments: Any) -> None:
         context.make_array(kind)(context, code, value)
         for kind, value in zip(signature.args[:3], arguments, strict=False)
     )
-    row, column = arguments[3:]
-    index, vector = row.type, ir.VectorType(ir.FloatType(), _LANES)
+    row, column, into = arguments[3:]
+    index, vector = row.type, ir.VectorType(context.get_data_type(signature.args[0].dtype), _LANES)
+    add_product = _add_floats if signature.args[0].dtype == types.float32 else _add_pairs
 
     def address(matrix: Any, row: Any, column: Any, kind: Any) -> Any:
         place = code.add(code.mul(row, code.extract_value(matrix.shape, 1)), column)
@@ -85,7 +100,7 @@ def _emit_tile(context: Any, code: Any, signature: Any, arguments: Any) -> None:
 
     # Past the end, the last row is simply computed again.
     last = code.sub(code.extract_value(left.shape, 0), index(1))
-    rows = [code.add(row, index(n)) for n in range(_ROWS)]
+    rows = [code.add(row, index(n)) for n in range(TILE_ROWS)]
     rows = [code.select(code.icmp_signed("<", each, last), each, last) for each in rows]
     columns = [code.add(column, index(n * _LANES)) for n in range(_VECTORS)]
     sums = [[cgutils.alloca_once_value(code, vector(None)) for _ in columns] for _ in rows]
@@ -94,8 +109,23 @@ def _emit_tile(context: Any, code: Any, signature: Any, arguments: Any) -> None:
         for at, totals in zip(rows, sums, strict=True):
             factor = in_every_lane(code.load(address(left, at, inner.index, vector.element)))
             for weight, total in zip(weights, totals, strict=True):
-                term = code.fmul(factor, weight, flags=["contract"])
-                code.store(code.fadd(code.load(total), term, flags=["contract"]), total)
+                code.store(add_product(code, code.load(total), factor, weight), total)
     for at, totals in zip(rows, sums, strict=True):
-        for across, total in zip(columns, totals, strict=True):
+        for number, total in enumerate(totals):
+            across = code.add(into, index(number * _LANES))
             code.store(code.load(total), address(result, at, across, vector), align=4)
+
+
+def _add_floats(code: Any, total: Any, factor: Any, weight: Any) -> Any:
+    return code.fadd(total, code.fmul(factor, weight, flags=["contract"]), flags=["contract"])
+
+
+def _add_pairs(code: Any, total: Any, factor: Any, weight: Any) -> Any:
+    """LLVM knows this pattern as one instruction, pmaddwd."""
+    narrow, wide = (ir.VectorType(ir.IntType(bits), 2 * _LANES) for bits in (16, 32))
+    terms = code.mul(*(code.sext(code.bitcast(each, narrow), wide) for each in (factor, weight)))
+    even, odd = (
+        code.shuffle_vector(terms, terms, total.type(list(range(first, 2 * _LANES, 2))))
+        for first in range(2)
+    )
+    return code.add(total, code.add(even, odd))

@@ -12,6 +12,7 @@ import subprocess
 import sys
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -33,6 +34,7 @@ MODELS = Path(os.environ.get("ASR_MODELS", "build/models"))
 TEST_LIST = MODELS / f"test-{os.getpid()}.csv"  # scripts may run side by side
 AN4_LEXICON, AN4_LM = CORPORA / "an4/etc/an4.dic", CORPORA / "an4/etc/an4.lm"
 DIGITS = ("zero", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine")
+_ADULT_AGE = 16
 _NOISE, _ROOMS = {"noise": CORPORA / "background/test"}, {"rooms": CORPORA / "rooms/test"}
 CONDITIONS: dict[str, dict[str, Path]] = {
     "clean": {},
@@ -138,6 +140,17 @@ def manifest(path: Path, rows: Iterable[Utterance]) -> Path:
 
 def speakers_of(rows: Iterable[Utterance]) -> list[str]:
     return sorted({row.speaker or "" for row in rows})
+
+
+def is_child(clip: Utterance) -> bool:
+    """Only the learners' ages are known. Each speaker has a folder."""
+    ages = _learners_ages() if "learners" in clip.path.parts[-4:-3] else {}
+    return ages.get(clip.path.parent.name, _ADULT_AGE) < _ADULT_AGE
+
+
+@cache
+def _learners_ages() -> dict[str, int]:
+    return dict(json.loads((CORPORA / "learners/ages.json").read_text()))
 
 
 def rate(counts: ErrorCounts) -> str:

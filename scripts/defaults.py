@@ -36,7 +36,7 @@ from confidence.fusion import INPUTS
 from confidence.logistic import Logistic
 from confidence.measures import Measurements, available
 from scripts import corpora
-from scripts.keyword_trials import Row, Trials, candidates_in, fitted, inputs_of
+from scripts.recipe.keyword_trials import Row, Trials, candidates_in, fitted, inputs_of
 
 _TESTS = 50  # clips of each kind, for each vocabulary
 # Corpus, whether one voice is both trained on and tested, words, and clips a word.

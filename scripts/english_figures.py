@@ -1,12 +1,15 @@
 """The shipped model on the test splits: python -m scripts.english_figures [PART...]
 
-The parts are words, orders, sentences and alignment; by default all are run.
+The parts are words, learners, teens, orders, sentences and alignment; by default all are run.
+`teens` needs Flite.
 """
 
 import json
+import subprocess
 import sys
 import tempfile
 from dataclasses import replace
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -14,12 +17,20 @@ import soundfile
 
 from asr.audio.files import read_audio
 from asr.corpus.layouts import read_inputs
+from asr.corpus.utterance import Utterance
 from asr.evaluation.conditions import read_condition
 from confidence import metrics
 from scripts import corpora
 from scripts.corpora import CONDITIONS, CORPORA, DIGITS, errors, figures, results, row, utterances
 
 _GRAMMAR = CORPORA / "orders/orders.gram"
+_VOICES = ("slt", "rms", "awb", "kal16")
+_STEMS = ("thir", "four", "fif", "six", "seven", "eigh", "nine")
+_NUMBERS = [(stem + end).replace("fourty", "forty") for stem in _STEMS for end in ("teen", "ty")]
+_NOUNS = {
+    "a nasal": ("minutes", "miles", "names", "nights"),
+    "others": ("seconds", "hours", "dollars", "people"),
+}
 _SLOT_RULES = {
     "size": "size",
     "roast": "roast",
@@ -44,6 +55,44 @@ def words() -> None:
     }
     for name, found in tests.items():
         row(name, errors(found), *(found["confidence"][k] for k in ("auc", "calibration_error")))
+
+
+def learners() -> None:
+    """Digits under a loop of them, and short phrases under the list of all their texts."""
+    clips = utterances("learners", "test")
+    digits = [clip for clip in clips if set(DIGITS).issuperset(clip.words or ())]
+    phrases = [clip for clip in clips if clip not in digits and len(clip.words or ()) <= 6]
+    texts = sorted({" ".join(clip.words or ()) for clip in phrases})
+    with tempfile.TemporaryDirectory() as folder:
+        loop = _grammar(Path(folder), f"({' | '.join(DIGITS)})+")
+        tests: list[tuple[str, list[Utterance], dict[str, object]]] = [
+            ("digits", digits, {"grammar": loop}),
+            ("phrases", phrases, {"words": ",".join(texts)}),
+        ]
+        for name, own, language in tests:
+            groups = ([c for c in own if corpora.is_child(c) == child] for child in (True, False))
+            found = [figures(group, oov_rate=0, **language) for group in groups]
+            row(f"learners' {name}: all, children, adults", errors(*found), *map(errors, found))
+
+
+def teens() -> None:
+    """Thirteen against thirty, and so on, in synthetic speech."""
+    nouns = " | ".join(noun for some in _NOUNS.values() for noun in some)
+    with tempfile.TemporaryDirectory() as name:
+        grammar = _grammar(Path(name), f"about ({' | '.join(_NUMBERS)}) ({nouns})")
+        for kind, some in _NOUNS.items():
+            (folder := Path(name, kind)).mkdir()
+            for voice, number, noun in product(_VOICES, _NUMBERS, some):
+                text, path = f"about {number} {noun}", folder / f"{number}-{noun}-{voice}.wav"
+                subprocess.run(["flite", "-voice", voice, "-t", text, "-o", path], check=True)
+            found = results(folder, grammar=grammar, oov_rate=0)
+            wrong = sum(each["id"].split("-")[0] not in each["text"].split() for each in found)
+            row(f"tens and teens before {kind}", f"{wrong / len(found):.1%} ({wrong}/{len(found)})")
+
+
+def _grammar(folder: Path, expansion: str) -> Path:
+    (path := folder / "test.gram").write_text(f"public <sentence> = {expansion};")
+    return path
 
 
 def orders() -> None:
@@ -109,6 +158,6 @@ def alignment() -> None:
 
 
 if __name__ == "__main__":
-    for part in (words, orders, sentences, alignment):
+    for part in (words, learners, teens, orders, sentences, alignment):
         if part.__name__ in (sys.argv[1:] or [part.__name__]):
             part()

@@ -10,7 +10,7 @@ Each block filters every unit over time, passes the result through a layer of re
 and adds that to its input. So each block sees a little further than the one before.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
@@ -18,6 +18,7 @@ import numpy as np
 
 from asr.arrays import Floats, Ints
 from asr.features.mfcc import FeatureOptions, Mfcc
+from asr.features.rounded import Matrix
 from asr.features.transforms import splice
 from asr.jit import kernel
 from asr.products import product
@@ -57,8 +58,10 @@ class Network:
         entry, entry_bias: (spliced bands, width) and (width,).
         narrow, narrow_bias: (width, values) and (values,); the most telling values come first.
         output, output_bias: (values, parts) and (parts,).
-        part_phone: (parts,) the phone that each output is the start, middle or end of.
-        phones: Their names; the first is anything but speech.
+        part_phone: (parts,) the phone that each output is the start, middle or end of. The first
+            output is a pause. If the last is phone 0 too, it is a fainter voice in the background.
+        phones: Their names; the first is anything but the nearest voice's speech.
+        rounded: Whether its products may be taken in 16 bits.
     """
 
     typical_spectrum: Floats
@@ -71,6 +74,12 @@ class Network:
     output_bias: Floats
     part_phone: Ints
     phones: tuple[str, ...]
+    rounded: bool = field(default=False, metadata={"since": 3})
+
+    @property
+    def parts(self) -> int:
+        """The columns of `part_posteriors`."""
+        return len(self.part_phone) - self._knows_background
 
     def inputs(self, relative: Floats, speech: Floats) -> Floats:
         """(steps, spliced bands) from (frames, bands) energies relative to the speech's level.
@@ -89,33 +98,61 @@ class Network:
         """(steps, values) the narrow layer. Recordings begin at `bounds`; by default it is one."""
         if bounds is None:
             bounds = np.array([0, len(inputs)])
-        units = product(inputs, self.entry) + self.entry_bias
-        for block in self.blocks:
-            run_block(block, units, bounds)
+        units, _ = self.run(inputs, bounds, keep=False)
         return product(normalise(units)[0], self.narrow) + self.narrow_bias
 
+    def run(self, inputs: Floats, bounds: Ints, *, keep: bool) -> tuple[Floats, list[Activity]]:
+        """The (steps, width) units after the last block, and with `keep` what each computed."""
+        entry, matrices = self._matrices
+        units, activities = entry.applied_to(inputs), []
+        units += self.entry_bias
+        for block, (expand, contract) in zip(self.blocks, matrices, strict=True):
+            normalised, gain = normalise(units)
+            filtered = np.zeros((len(units), len(block.expand)), units.dtype)
+            _filter_over_time(normalised, block.taps, bounds, filtered)
+            hidden = expand.applied_to(filtered)
+            _rectify(hidden, block.bias)
+            units += contract.applied_to(hidden)
+            if keep:
+                activities.append(Activity(normalised, gain, filtered, hidden))
+        return units, activities
+
     def part_posteriors(self, values: Floats) -> Floats:
-        """(rows, parts) from (rows, values)."""
-        return softmax(product(values, self.output) + self.output_bias)
+        """(rows, parts) from (rows, values). A voice in the background counts as a pause."""
+        outputs = self._outputs(values)
+        if self._knows_background:
+            outputs[:, 0] += outputs[:, -1]
+        return np.ascontiguousarray(outputs[:, : self.parts])
+
+    def voices(self, values: Floats) -> tuple[Floats, Floats]:
+        """(rows,) how likely the nearest voice is speaking; and only one in the background."""
+        outputs = self._outputs(values)
+        background = outputs[:, -1] * self._knows_background
+        return 1 - outputs[:, 0] - background, background
 
     def phone_posteriors(self, values: Floats) -> Floats:
         """(rows, phones) from (rows, values)."""
-        return self.part_posteriors(values) @ self._membership
+        return self._outputs(values) @ self._membership
+
+    def _outputs(self, values: Floats) -> Floats:
+        return softmax(product(values, self.output) + self.output_bias)
+
+    @property
+    def _knows_background(self) -> bool:
+        return len(self.part_phone) > 1 and bool(self.part_phone[-1] == 0)
+
+    @cached_property
+    def _matrices(self) -> tuple[Matrix, list[tuple[Matrix, Matrix]]]:
+        """Made once, so whoever changes the weights must make a new `Network` of them."""
+        exact = not self.rounded
+        return Matrix(self.entry, exact=exact), [
+            (Matrix(block.expand, exact=exact), Matrix(block.contract, exact=exact))
+            for block in self.blocks
+        ]
 
     @cached_property
     def _membership(self) -> Floats:
         return np.asarray(self.part_phone[:, None] == np.arange(len(self.phones)), np.float32)
-
-
-def run_block(block: Block, units: Floats, bounds: Ints) -> Activity:
-    """Add the block's output to (steps, width) `units`. Recordings begin at `bounds`."""
-    normalised, gain = normalise(units)
-    filtered = np.zeros((len(units), len(block.expand)), units.dtype)
-    _filter_over_time(normalised, block.taps, bounds, filtered)
-    hidden = product(filtered, block.expand)
-    _rectify(hidden, block.bias)
-    units += product(hidden, block.contract)
-    return Activity(normalised, gain, filtered, hidden)
 
 
 def softmax(scores: Floats) -> Floats:

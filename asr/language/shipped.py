@@ -2,9 +2,16 @@
 
 from pathlib import Path
 
+_PACKAGE = Path(__file__).parents[1]
+# Inside the package once installed, and beside it in a clone.
+_folder = _PACKAGE / "models" if (_PACKAGE / "models").is_dir() else _PACKAGE.parent / "models"
+
 
 def shipped_file(name: str) -> Path:
-    """A file of the `models` folder: inside the package once installed, beside it in a clone."""
-    package = Path(__file__).parents[1]
-    installed = package / "models"
-    return (installed if installed.is_dir() else package.parent / "models") / name
+    return _folder / name
+
+
+def ship_from(folder: Path) -> None:
+    """For the recipe that makes these files, whose later stages build on its earlier ones."""
+    global _folder
+    _folder = folder

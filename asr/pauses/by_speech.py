@@ -12,7 +12,6 @@ from asr.features.front_end import FrontEnd, find_speech
 from asr.features.network import ANALYSIS, BANDS, STRIDE, Network
 from asr.model.file import shipped_network
 from asr.pauses.by_loudness import LONGEST_SECONDS, Endpointer, Piece
-from confidence.sounds import PAUSE
 
 # All in the network's steps, of 20 ms.
 _STEPS_A_SECOND = 50
@@ -35,7 +34,8 @@ def speech_probability(network: Network, samples: Floats, rate: int) -> Floats:
     power = bands.sum(axis=1)
     level = max(level, _LEAST_CONTRAST * float(np.sort(power)[len(power) // 5]))
     values = network.values(network.inputs(bands / np.float32(level), speech * (power > level / 4)))
-    return np.asarray(1 - network.part_posteriors(values)[:, PAUSE])
+    nearest, background = network.voices(values)
+    return nearest + background
 
 
 def holds_speech(probability: Floats) -> bool:

@@ -8,6 +8,7 @@ from asr.arrays import Floats
 _TAIL_SECONDS = 0.2
 _LOUDEST_SECONDS = 0.128
 _REFLECTIONS = 12
+_DIRECT_SECONDS = 0.0035
 
 
 def synthetic_room(rate: int, rng: Generator) -> Floats:
@@ -32,6 +33,12 @@ def from_direct_sound(response: Floats, rate: int) -> Floats:
     """A measured response without the wait before it, so that words keep their times."""
     arrival = int(np.argmax(np.abs(response) >= 0.3 * np.abs(response).max()))
     return response[max(arrival - rate // 1000, 0) :]
+
+
+def from_further_off(response: Floats, rate: int, decibels: float) -> Floats:
+    """The same room with a fainter direct sound, which is all that distance changes much."""
+    direct = round(_DIRECT_SECONDS * rate)
+    return np.concatenate([response[:direct] * 10 ** (-decibels / 20), response[direct:]])
 
 
 def reverberate(samples: Floats, response: Floats, rate: int) -> Floats:

@@ -21,10 +21,11 @@ _ROOM_SECONDS = 3.0
 
 
 class Surroundings(NamedTuple):
-    """Noises and impulse responses, all at one rate."""
+    """Noises, impulse responses and voices for the background, all at one rate."""
 
     noises: tuple[Floats, ...] = ()
     rooms: tuple[Floats, ...] = ()
+    talkers: tuple[Floats, ...] = ()
 
     def heard(self, samples: Floats, rate: int, rng: Generator, *, snr_db: float) -> Floats:
         """The samples in a random one of the rooms, and then over a random stretch of noise."""
@@ -40,15 +41,23 @@ NOWHERE = Surroundings()
 
 
 def read_surroundings(
-    noises: Sequence[Utterance], rooms: Sequence[Utterance], rate: int
+    noises: Sequence[Utterance],
+    rooms: Sequence[Utterance],
+    rate: int,
+    talkers: Sequence[Utterance] = (),
 ) -> Surroundings:
     """A spread of the files, and the start of each only. Silent noises are left out."""
-    noises, rooms = (each[:: len(each) // _MOST_FILES + 1] for each in (noises, rooms))
-    sounds = (_sound(each, _NOISE_SECONDS / len(noises), rate) for each in noises)
-    return Surroundings(
-        tuple(sound for sound in sounds if len(sound) > rate // 10),
-        tuple(_response(each.path, rate) for each in rooms),
-    )
+    responses = tuple(_response(each.path, rate) for each in _spread(rooms))
+    return Surroundings(_sounds(_spread(noises), rate), responses, _sounds(_spread(talkers), rate))
+
+
+def _spread(files: Sequence[Utterance]) -> Sequence[Utterance]:
+    return files[:: len(files) // _MOST_FILES + 1]
+
+
+def _sounds(files: Sequence[Utterance], rate: int) -> tuple[Floats, ...]:
+    sounds = (_sound(each, _NOISE_SECONDS / len(files), rate) for each in files)
+    return tuple(sound for sound in sounds if len(sound) > rate // 10)
 
 
 def _sound(noise: Utterance, seconds: float, rate: int) -> Floats:

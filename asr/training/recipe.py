@@ -27,7 +27,7 @@ from asr.training.acoustic.stages import Trainer
 from asr.training.acoustic.talk_mixture import talk_mixture
 from asr.training.calibration.calibrator import LEAST_WORDS, Calibrator
 from asr.training.calibration.norms import learn_norms, learn_sounds
-from asr.training.calibration.tasks import Task, tasks_of
+from asr.training.calibration.tasks import tasks_of
 from asr.training.calibration.tuning import tune_weights
 from asr.training.checkpoint import Checkpoint
 from asr.training.data.batches import Batch, recorded_only, with_graphs, without_copies
@@ -115,7 +115,16 @@ class Recipe:
         model = self._completed(likeliest, seen, "")
         self._begin("calibration")
         held_out = [batch for batch in data.batches if data.is_held_out(batch)]
-        model, errors = self.calibrate(model, tasks_of(held_out, model))
+        model, errors = calibrated(
+            model,
+            Calibrator(
+                tasks_of(held_out, model),
+                data.unseen_non_speech,
+                data.talk,
+                self.executor,
+                data.summary.seed,
+            ),
+        )
         notes = data.summary.notes
         if errors.words < LEAST_WORDS:
             notes += (
@@ -127,23 +136,6 @@ class Recipe:
             model.summary, held_out_words=errors.words, held_out_errors=errors.errors, notes=notes
         )
         return replace(model, summary=summary)
-
-    def calibrate(self, model: Model, tasks: list[Task]) -> tuple[Model, ErrorCounts]:
-        """The model with its weights and confidence fitted on unseen speech, and its errors."""
-        data, executor = self.data, self.executor
-        model = replace(model, weights=tune_weights(model, tasks, executor))
-        calibrator = Calibrator(
-            tasks, data.unseen_non_speech, data.talk, executor, data.summary.seed
-        )
-        plain, errors, oov_rate, confusions = calibrator.plain(model)
-        model = replace(
-            model,
-            plain=plain,
-            adapted=_inherit(model.adapted, plain),
-            oov_rate=oov_rate,
-            summary=replace(model.summary, confusions=confusions),
-        )
-        return replace(model, adapted=calibrator.adapted(model)), errors
 
     def _system(self, acoustic: AcousticModel, batches: list[Batch]) -> System:
         acoustic, network = acoustic.compact(), self.data.front_end.network
@@ -220,13 +212,27 @@ class Recipe:
         self._begin(self._stage)
 
 
-def _inherit(system: System, calibrated: System) -> System:
+def calibrated(model: Model, calibrator: Calibrator) -> tuple[Model, ErrorCounts]:
+    """The model with its weights and confidence fitted on unseen speech, and its errors."""
+    model = replace(model, weights=tune_weights(model, calibrator.tasks, calibrator.executor))
+    plain, errors, oov_rate, confusions = calibrator.plain(model)
+    model = replace(
+        model,
+        plain=plain,
+        adapted=_inherit(model.adapted, plain),
+        oov_rate=oov_rate,
+        summary=replace(model.summary, confusions=confusions),
+    )
+    return replace(model, adapted=calibrator.adapted(model)), errors
+
+
+def _inherit(system: System, fitted: System) -> System:
     """A system's own distributions, with what was fitted on held-out speech for another."""
     own = system.norms
     norms = replace(
-        calibrated.norms, likelihoods=own.likelihoods, durations=own.durations, sounds=own.sounds
+        fitted.norms, likelihoods=own.likelihoods, durations=own.durations, sounds=own.sounds
     )
-    return replace(system, norms=norms, fusion=calibrated.fusion)
+    return replace(system, norms=norms, fusion=fitted.fusion)
 
 
 def _rivals(batches: list[Batch]) -> WordNetwork:

@@ -31,7 +31,7 @@ def make_fixture(path):
         corpus = write_corpus(folder, dict.fromkeys(range(8), WORDS * 4))
         network = shipped_network()
         shallow = replace(network, blocks=network.blocks[:1])  # keeps the file small
-        with mock.patch("asr.training.data.survey.shipped_network", return_value=shallow):
+        with mock.patch("asr.training.data.training_set.shipped_network", return_value=shallow):
             asr.train(corpus, folder / "model.npz", config=folder / "tiny.toml")
         with np.load(folder / "model.npz") as arrays:
             np.savez_compressed(path, **arrays)

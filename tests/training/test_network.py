@@ -4,13 +4,16 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from scipy.special import softmax
 
 from asr.features.network import ANALYSIS, CONTEXT, Block, Network
 from asr.parallel import Executor
 from asr.training.network import fitting
 from asr.training.network.descent import orthogonalised
-from asr.training.network.examples import Examples, Sentence, Surroundings
-from asr.training.network.gradients import Learner, Lesson, gradients
+from asr.training.network.examples import Examples
+from asr.training.network.gradients import Learner, Lesson, Slopes
+from asr.training.network.homes import Homes
+from asr.training.network.sentences import BACKGROUND, UNLABELLED, Sentence
 
 INPUTS, WIDTH, HIDDEN, VALUES, PARTS, STATES = 6, 4, 5, 3, 4, 7
 
@@ -37,15 +40,16 @@ def learner():
 def test_every_slope_matches_finite_differences(learner):
     rng = np.random.default_rng(1)
     targets = rng.integers(STATES, size=9), rng.integers(PARTS, size=9)
+    targets[0][3] = targets[1][3] = UNLABELLED
     lesson = Lesson(rng.normal(size=(9, INPUTS)), np.array([0, 1, 5, 9]), *targets)
-    _, slopes = gradients(learner, lesson)
+    _, slopes = Slopes(learner).of(lesson)
     for weights, slope in zip(learner.weights(), slopes, strict=True):
         expected = np.empty_like(weights)
         for index in np.ndindex(weights.shape):
             losses = []
             for change in (1e-6, -2e-6):
                 weights[index] += change
-                losses.append(gradients(learner, lesson)[0])
+                losses.append(Slopes(learner).of(lesson)[0])
             weights[index] += 1e-6
             expected[index] = (losses[0] - losses[1]) / 2e-6
         np.testing.assert_allclose(slope, expected, atol=1e-6)
@@ -88,7 +92,36 @@ def tones():
         samples = (9000 * np.sin(np.cumsum(hertz) * 2 * np.pi / ANALYSIS.rate)).astype(np.int16)
         sentences.append(Sentence(samples, states, 20 * (np.arange(6)[:, None] + [0, 1])))
     hiss = rng.standard_normal(9000, np.float32)
-    return Examples(sentences, Surroundings([np.ones(1, np.float32)], [[hiss]]), np.r_[0, 0, 1, 2])
+    homes = Homes([np.ones(1, np.float32)], [[hiss]], sentences)
+    return Examples(sentences, np.ones(4), homes, np.r_[0, 3, 1, 2])
+
+
+def test_a_talker_is_background_only_where_the_nearest_voice_is_silent(tones):
+    rng, marked = np.random.default_rng(6), 0
+    for _ in range(20):
+        samples, states = tones.sentences[0].cut(1, 2, rng, most_padding=50)
+        _, alone = tones.homes.heard(samples, states, rng, talker=False)
+        _, beside = tones.homes.heard(samples, states, rng, talker=True)
+        assert BACKGROUND not in alone
+        np.testing.assert_array_equal(beside[: len(states)][states > 0], states[states > 0])
+        marked += np.count_nonzero(beside == BACKGROUND)
+    assert marked > 100
+
+
+def test_an_unlabelled_step_teaches_nothing(learner):
+    nothing = np.full(5, UNLABELLED)
+    loss, slopes = Slopes(learner).of(Lesson(np.ones((5, INPUTS)), np.r_[0, 5], nothing, nothing))
+    assert loss == 0
+    assert not any(slope.any() for slope in slopes)
+
+
+def test_a_voice_in_the_background_is_a_pause_of_the_nearest(learner):
+    network = replace(learner.network, part_phone=np.array([0, 1, 1, 0]))
+    values = np.random.default_rng(7).normal(size=(6, VALUES))
+    outputs = softmax(values @ network.output + network.output_bias, axis=1)
+    parts = np.column_stack([outputs[:, 0] + outputs[:, 3], outputs[:, 1:3]])
+    np.testing.assert_allclose(network.part_posteriors(values), parts)
+    np.testing.assert_allclose(network.voices(values), [outputs[:, 1:3].sum(1), outputs[:, 3]])
 
 
 def test_training_learns_resumes_and_finishes(tones, monkeypatch):
@@ -97,7 +130,9 @@ def test_training_learns_resumes_and_finishes(tones, monkeypatch):
     monkeypatch.setattr(fitting, "_PEAK_RATE", 0.03)
     monkeypatch.setattr(fitting, "_WHITENED_STEPS", 1500)
     design = fitting.Design(blocks=1, width=8, hidden=8, values=3)
-    whole, broken = (fitting.begin(design, tones, np.arange(3), ("-", "a", "b")) for _ in range(2))
+    whole, broken = (
+        fitting.begin(design, tones, np.r_[0, 1, 2, 0], ("-", "a", "b")) for _ in range(2)
+    )
     list(fitting.learn(whole, tones, 50, Executor(1)))
     next(fitting.learn(broken, tones, 50, Executor(2)))
     list(fitting.learn(replace(broken), tones, 50, Executor(2)))

@@ -7,6 +7,7 @@ import numpy as np
 
 from asr.arrays import Floats
 from asr.audio.resampling import resample
+from asr.simulation.household import clatter, music
 from asr.simulation.noises import background_noise, non_speech
 from asr.simulation.rooms import reverberate, stretch_of, synthetic_room, with_noise
 from asr.simulation.surroundings import NOWHERE, Surroundings
@@ -16,6 +17,7 @@ _SNR_DB = (12.0, 45.0)
 _LONGEST_PADDING_SECONDS = 0.3
 _TRIM_RANGE_DB = (22.0, 38.0)
 _HARSH_SNR_DB = (4.0, 20.0)
+_TALKER_SHARE, _TALKER_DB = 0.25, (8.0, 28.0)
 _KINDS = 48  # of each synthetic sound, which are made once
 _TELEPHONE_RATE = 8000
 
@@ -53,6 +55,10 @@ def augment(
         samples = samples + noise * (level * 10 ** (-float(rng.uniform(*_SNR_DB)) / 20))
     if harsh_share and (severe or rng.random() < harsh_share):
         samples = _harsh(samples, rate, surroundings, rng, both=severe)
+    if surroundings.talkers and rng.random() < _TALKER_SHARE:
+        talker = surroundings.talkers[rng.integers(len(surroundings.talkers))]
+        talk = stretch_of(talker, len(samples), rng)
+        samples = with_noise(samples, talk, rate, snr_db=rng.uniform(*_TALKER_DB))
     if voice.random() < telephone_share:
         samples = resample(resample(samples, rate, _TELEPHONE_RATE), _TELEPHONE_RATE, rate)
     return record_at_gain(samples, peak_db=rng.uniform(-30.0, 3.0))
@@ -130,7 +136,8 @@ def _loud_noise(rate: int, number: int) -> Floats:
     steady = _room_noise(rate, number)
     if number % 2:
         return steady
-    events = non_speech(2.0, rate, np.random.default_rng([1, number]))
+    kind = (non_speech, clatter, non_speech, music)[number // 2 % 4]
+    events = kind(2.0, rate, np.random.default_rng([1, number]))
     return with_noise(steady, events, rate, snr_db=0.0)
 
 

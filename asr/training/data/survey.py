@@ -13,7 +13,7 @@ from asr.corpus.utterance import Utterance
 from asr.errors import AsrError
 from asr.features.front_end import FrontEnd, sounding_span
 from asr.features.mfcc import Mfcc
-from asr.model.file import shipped_network
+from asr.features.network import Network
 from asr.pauses.by_speech import holds_speech, speech_probability
 from asr.training.options import TrainingOptions
 
@@ -44,10 +44,13 @@ def load_samples(utterance: Utterance, rate: int) -> Floats:
     return resample(audio.samples[first:end], audio.rate, rate)
 
 
-def survey_of(utterances: Sequence[Utterance], training: TrainingOptions) -> Survey:
+def survey_of(
+    utterances: Sequence[Utterance], training: TrainingOptions, network: Network | None
+) -> Survey:
     """Choose the rate, and find the mean cepstrum and length, from a spread of the recordings.
 
-    The rate is the highest, up to 16 kHz, that nine in ten of the recordings reach.
+    The rate is the highest, up to 16 kHz, that nine in ten of the recordings reach. Without a
+    `network`, the front end is of plain MFCCs, and finds pauses by loudness.
     """
     options = training.features
     spoken = [utterance for utterance in utterances if utterance.words]
@@ -65,7 +68,7 @@ def survey_of(utterances: Sequence[Utterance], training: TrainingOptions) -> Sur
     mfcc = Mfcc.design(replace(options, rate=rate))
     uncentred = FrontEnd(mfcc, np.zeros(options.cepstra, np.float32))
     total, frames, narrow = np.zeros(options.cepstra), 1e-6, 0.0
-    network, heard = shipped_network(), []
+    heard = []
     lengths: list[float] = []
     for utterance in rates:
         try:
@@ -73,7 +76,7 @@ def survey_of(utterances: Sequence[Utterance], training: TrainingOptions) -> Sur
         except AsrError:
             continue  # named later, with every other recording that is skipped
         if len(energies := mfcc.mel_energies(samples)):
-            if len(lengths) % (len(rates) // _HEARD_CLIPS + 1) == 0:
+            if network and len(lengths) % (len(rates) // _HEARD_CLIPS + 1) == 0:
                 start = samples[: _HEARD_SECONDS * rate]
                 heard.append(holds_speech(speech_probability(network, start, rate)))
             lengths.append(len(energies) * options.step_seconds)
@@ -86,6 +89,6 @@ def survey_of(utterances: Sequence[Utterance], training: TrainingOptions) -> Sur
         training_mean=(total / frames).astype(np.float32),
         knows_telephone=narrow > len(rates) / 10,
         network=network if training.learnt_features else None,
-        speech_like=sum(heard) >= _LEAST_HEARD * len(heard),
+        speech_like=network is not None and sum(heard) >= _LEAST_HEARD * len(heard),
     )
     return Survey(front_end, len(spoken) * sum(lengths) / max(len(lengths), 1))

@@ -19,6 +19,7 @@ from asr.language.network import WordNetwork, one_of
 from asr.language.ngram import estimate_ngram
 from asr.language.text import usual_spellings, word_key
 from asr.model.acoustic import Pronunciations
+from asr.model.file import shipped_network
 from asr.model.model import TrainingSummary
 from asr.model.tying import STATES_PER_PHONE
 from asr.model.validation import MAX_STATES
@@ -94,6 +95,7 @@ def prepare(
     language: Language | None,
     noises: Sequence[Utterance],
     rooms: Sequence[Utterance] = (),
+    talkers: Sequence[Utterance] = (),
     negatives: Sequence[Utterance] = (),
     options: TrainingOptions,
     preset: str,
@@ -103,10 +105,10 @@ def prepare(
 ) -> TrainingSet:
     if not any(utterance.words for utterance in utterances):
         raise AsrError("no recording has any words in its transcript")
-    front_end, seconds = survey_of(utterances, options)
+    front_end, seconds = survey_of(utterances, options, shipped_network())
     options = options.sized_for(seconds)
     held_out = choose_held_out(utterances, options.held_out_share, seed)
-    surroundings = read_surroundings(noises, rooms, front_end.options.rate)
+    surroundings = read_surroundings(noises, rooms, front_end.options.rate, talkers)
     extractor = Extractor(front_end, options, surroundings, seed, held_out.places)
     batches, skipped = extract(utterances, extractor, executor, progress)
     spoken = sorted({key for batch in batches for key in batch.words})

@@ -7,6 +7,7 @@ that rare sounds are learnt as fast as common ones.
 import numpy as np
 
 from asr.arrays import Floats
+from asr.features.rounded import Matrix
 
 _MOMENTUM = 0.9
 _SQUARE_MOMENTUM = 0.99
@@ -42,5 +43,7 @@ def orthogonalised(matrix: Floats) -> Floats:
     matrix, gram = matrix / scale**0.5, gram / scale
     for done in range(_ROUNDS):
         gram = matrix @ matrix.T if done else gram
-        matrix = a * matrix + (b * gram + c * (gram @ gram)) @ matrix
+        polynomial = b * gram + c * (gram @ gram.T)
+        polynomial[np.diag_indices(len(gram))] += a
+        matrix = Matrix(matrix).applied_to(polynomial)
     return np.asarray(matrix)

@@ -16,9 +16,9 @@ from asr.parallel import Executor
 from asr.training.acoustic.lda import discriminant_directions
 from asr.training.network.descent import adam_step, muon_step
 from asr.training.network.examples import Examples
-from asr.training.network.gradients import Learner, Lesson, gradients
+from asr.training.network.gradients import Learner, Lesson, Slopes
 
-_LESSONS_AN_UPDATE, _STEPS_A_LESSON = 2, 1200
+_STEPS_A_LESSON = 1080
 _PEAK_RATE = 4e-3
 _ADAM_FACTOR = 2.0
 _WHITENED_STEPS = 8000
@@ -80,6 +80,7 @@ def begin(design: Design, examples: Examples, part_phone: Ints, phones: tuple[st
         output_bias=0 * output[0],
         part_phone=part_phone,
         phones=phones,
+        rounded=True,
     )
     learner = Learner(network, states, 0 * states[0])
     whitening = _whitening(examples.lesson(network, _WHITENED_STEPS, rng).inputs)
@@ -88,15 +89,19 @@ def begin(design: Design, examples: Examples, part_phone: Ints, phones: tuple[st
     return Course(learner, moments, whitening)
 
 
-def learn(course: Course, examples: Examples, updates: int, executor: Executor) -> Iterator[float]:
-    """Carry the course on to `updates` updates, and yield the loss after each."""
+def learn(
+    course: Course, examples: Examples, updates: int, executor: Executor, *, lessons: int = 4
+) -> Iterator[float]:
+    """Carry the course on to `updates` updates of so many `lessons`, and yield the loss after each."""
     learner = course.learner
     network = learner.network
-    hidden = [each for block in network.blocks for each in (block.expand, block.contract)]
+    # How many rows are orthogonalised together. Taking each filter's apart halves the work.
+    hidden = {id(block.expand): len(network.entry_bias) for block in network.blocks}
+    hidden |= {id(block.contract): len(block.contract) for block in network.blocks}
 
-    def study(number: int) -> tuple[float, list[Floats]]:
+    def study(slopes: Slopes, number: int) -> tuple[float, list[Floats]]:
         rng = np.random.default_rng([course.updates, number])
-        return gradients(learner, examples.lesson(network, _STEPS_A_LESSON, rng))
+        return slopes.of(examples.lesson(network, _STEPS_A_LESSON, rng))
 
     def descend(rate: float, job: tuple[Floats, Floats, tuple[Floats, ...]]) -> None:
         weights, moments, slopes = job
@@ -105,13 +110,16 @@ def learn(course: Course, examples: Examples, updates: int, executor: Executor) 
             change = np.zeros_like(weights)
             muon_step(change, course.whitening @ slope, moments, rate)
             weights += course.whitening @ change
-        elif any(weights is each for each in hidden):
-            muon_step(weights, slope, moments, rate)
+        elif id(weights) in hidden:
+            size = hidden[id(weights)]
+            for rows in (slice(first, first + size) for first in range(0, len(weights), size)):
+                muon_step(weights[rows], slope[rows], moments[:, rows], rate)
         else:
             adam_step(weights, slope, moments, _ADAM_FACTOR * rate)
 
     while course.updates < updates:
-        losses, slopes = zip(*executor.map(study, range(_LESSONS_AN_UPDATE)), strict=True)
+        studied = executor.map(partial(study, Slopes(learner)), range(lessons))
+        losses, slopes = zip(*studied, strict=True)
         cooling = (1 - course.updates / updates) / _COOLING_SHARE
         rate = _PEAK_RATE * min((course.updates + 1) / _WARM_UP_UPDATES, 1.0, cooling)
         jobs = zip(learner.weights(), course.moments, zip(*slopes, strict=True), strict=True)
@@ -160,7 +168,7 @@ def _halved(weights: Floats) -> Floats:
 
 def _speech_values(network: Network, lesson: Lesson) -> tuple[Floats, Ints]:
     speech = lesson.states >= PAUSES
-    return network.values(lesson.inputs, lesson.bounds)[speech], lesson.states[speech]
+    return replace(network).values(lesson.inputs, lesson.bounds)[speech], lesson.states[speech]
 
 
 def _whitening(inputs: Floats) -> Floats:

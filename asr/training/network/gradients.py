@@ -1,11 +1,13 @@
 """Back-propagation through the network: cross entropy, and its slope for every weight."""
 
-from typing import NamedTuple
+from dataclasses import replace
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from asr.arrays import Floats, Ints
-from asr.features.network import Activity, Block, Network, normalise, run_block, softmax
+from asr.features.network import Activity, Block, Network, normalise
+from asr.features.rounded import Matrix
 from asr.jit import kernel
 
 _PART_SHARE = 0.3
@@ -22,7 +24,7 @@ class Learner(NamedTuple):
     state_bias: Floats
 
     def weights(self) -> list[Floats]:
-        """Everything that is learnt, in the order of `gradients`."""
+        """Everything that is learnt, in the order of `Slopes.of`."""
         network = self.network
         return [
             *(network.entry, network.entry_bias),
@@ -33,7 +35,10 @@ class Learner(NamedTuple):
 
 
 class Lesson(NamedTuple):
-    """Examples end to end: (steps, spliced bands) inputs, their bounds, and (steps,) targets."""
+    """Examples end to end: (steps, spliced bands) inputs, their bounds, and (steps,) targets.
+
+    Nothing is learnt from a step whose targets are negative.
+    """
 
     inputs: Floats
     bounds: Ints
@@ -41,55 +46,94 @@ class Lesson(NamedTuple):
     parts: Ints
 
 
-def gradients(learner: Learner, lesson: Lesson) -> tuple[float, list[Floats]]:
-    """The loss a step, and its slope with respect to each of `learner.weights()`."""
-    network = learner.network
-    units = lesson.inputs @ network.entry + network.entry_bias
-    activities = [run_block(block, units, lesson.bounds) for block in network.blocks]
-    top, gain = normalise(units)
-    values = top @ network.narrow + network.narrow_bias
+class Slopes:
+    """Finds the slopes at a learner's present weights, for any number of lessons."""
 
-    state_scores = values @ learner.state_output + learner.state_bias
-    state_loss, state_error = _cross_entropy(state_scores, lesson.states)
-    part_loss, part_error = _cross_entropy(
-        values @ network.output + network.output_bias, lesson.parts
-    )
-    part_error *= _PART_SHARE
+    def __init__(self, learner: Learner) -> None:
+        self._learner = learner._replace(network=replace(learner.network))
+        self._states = Matrix(learner.state_output), Matrix(learner.state_output.T)
+        self._back = [(Matrix(b.expand.T), Matrix(b.contract.T)) for b in learner.network.blocks]
 
-    # From here on, `error` is the slope of the loss with respect to the layer just reached.
-    error = state_error @ learner.state_output.T + part_error @ network.output.T
-    slopes = [*_affine(top, error), *_affine(values, part_error), *_affine(values, state_error)]
-    error, top_error = np.zeros_like(units), error @ network.narrow.T
-    _add_through_normalise(top_error, top, gain, error)
-    for block, activity in zip(network.blocks[::-1], activities[::-1], strict=True):
-        slopes = [*_back_through(block, activity, error, lesson.bounds), *slopes]
-    slopes = [*_affine(lesson.inputs, error), *slopes]
-    return state_loss + _PART_SHARE * part_loss, [slope / len(units) for slope in slopes]
+    def of(self, lesson: Lesson) -> tuple[float, list[Floats]]:
+        """The loss a step, and its slope with respect to each of `learner.weights()`."""
+        network, _, state_bias = self._learner
+        to_states, from_states = self._states
+        units, activities = network.run(lesson.inputs, lesson.bounds, keep=True)
+        top, gain = normalise(units)
+        values = top @ network.narrow + network.narrow_bias
+
+        state_error, part_error = to_states.applied_to(values), values @ network.output
+        loss = _cross_entropy(state_error, state_bias, lesson.states, 1.0)
+        loss += _cross_entropy(part_error, network.output_bias, lesson.parts, _PART_SHARE)
+
+        # From here on, `error` is the slope of the loss with respect to the layer just reached.
+        error = from_states.applied_to(state_error) + part_error @ network.output.T
+        slopes = [*_affine(top, error), *_affine(values, part_error), *_affine(values, state_error)]
+        error, top_error = np.zeros_like(units), error @ network.narrow.T
+        _add_through_normalise(top_error, top, gain, error)
+        for layer in list(zip(network.blocks, self._back, activities, strict=True))[::-1]:
+            slopes = [*_back_through(*layer, error, lesson.bounds), *slopes]
+        return loss, [*_affine(lesson.inputs, error), *slopes]
 
 
-def _cross_entropy(scores: Floats, targets: Ints) -> tuple[float, Floats]:
-    error, true = softmax(scores), (np.arange(len(targets)), targets)
-    loss = -float(np.log(error[true]).mean())
-    error[true] -= 1
-    return loss, error
+def _cross_entropy(scores: Floats, bias: Floats, targets: Ints, share: float) -> float:
+    """`share` of the mean loss of a softmax. `scores` become the slopes of that loss."""
+    _lower_to_zero(scores, bias)
+    np.exp(scores, out=scores)
+    return _to_errors(scores, targets, scores.dtype.type(share / len(scores)))
 
 
 def _affine(inputs: Floats, error: Floats) -> tuple[Floats, Floats]:
     """The slopes of a layer's matrix and bias."""
-    return inputs.T @ error, np.ones(len(error), error.dtype) @ error
+    return Matrix(error).applied_to_transposed(inputs), np.ones(len(error), error.dtype) @ error
 
 
-def _back_through(block: Block, activity: Activity, error: Floats, bounds: Ints) -> Block:
+def _back_through(
+    block: Block, transposed: tuple[Matrix, Matrix], activity: Activity, error: Floats, bounds: Ints
+) -> Block:
     """The block's slopes. `error` is moved from its output to its input, in place."""
-    contract = activity.hidden.T @ error
-    hidden_error = error @ block.contract.T
+    from_expand, from_contract = transposed
+    contract = Matrix(error).applied_to_transposed(activity.hidden)
+    hidden_error = from_contract.applied_to(error)
     _keep_where_active(hidden_error, activity.hidden)
     expand, bias = _affine(activity.filtered, hidden_error)
     taps, normalised_error = _through_filters(
-        hidden_error @ block.expand.T, activity.normalised, block.taps, bounds
+        from_expand.applied_to(hidden_error), activity.normalised, block.taps, bounds
     )
     _add_through_normalise(normalised_error, activity.normalised, activity.gain, error)
     return Block(taps, expand, bias, contract)
+
+
+@kernel
+def _lower_to_zero(scores: Floats, bias: Floats) -> None:
+    """Add the bias, and shift each row so that its largest is about 0 and none is below -30."""
+    least = scores.dtype.type(-30)
+    for step in range(len(scores)):
+        row, top = scores[step], np.int32(-(2**30))  # the maximum of whole numbers vectorises
+        for column in range(len(row)):
+            row[column] += bias[column]
+            top = max(top, np.int32(row[column]))
+        shift = scores.dtype.type(top)
+        for column in range(len(row)):
+            row[column] = max(row[column] - shift, least)
+
+
+@kernel
+def _to_errors(exponentials: Floats, targets: Ints, weight: Any) -> float:
+    loss = 0.0
+    for step in range(len(targets)):
+        row, total, target = exponentials[step], exponentials.dtype.type(0), targets[step]
+        if target < 0:
+            row[:] = 0
+            continue
+        for column in range(len(row)):
+            total += row[column]
+        loss -= weight * np.log(row[target] / total)
+        factor = weight / total
+        for column in range(len(row)):
+            row[column] *= factor
+        row[target] -= weight
+    return loss
 
 
 @kernel

@@ -1,10 +1,9 @@
-"""Makes the shipped sample of general speech: python -m scripts.talk [OUTPUT]
+"""Makes the sample of general speech.
 
-Single words, cut out and slowed, and stretches of running speech, from many speakers of
-`sentences/train`. Half are in rooms and noise.
+Single words, cut out and slowed, and stretches of running speech, from many of the network's
+speakers. Half are in rooms and noise.
 """
 
-import sys
 from dataclasses import replace
 from pathlib import Path
 
@@ -13,22 +12,22 @@ import numpy as np
 from asr.arrays import Floats
 from asr.features.mfcc import Mfcc
 from asr.features.network import ANALYSIS
-from asr.parallel import open_executor
 from asr.training.data.talk import FINE_BANDS, save_talk
-from scripts import corpora
-from scripts.network import examples_of
+from scripts.recipe.network import material
+from scripts.recipe.work import Work
 
 _CLIPS = 200
 _STRETCH_EVERY, _STRETCH_WORDS = 5, 8
 _LEAST_WORD_FRAMES = 25
 
 
-def main(output: str = "models/talk.npz") -> None:
-    with open_executor() as executor:
-        examples = examples_of(executor)[0]
+def make_talk(work: Work, path: Path) -> None:
+    examples = material(work).examples
     rng = np.random.default_rng(0)
     clips: list[tuple[tuple[str, ...], Floats]] = []
-    for place in np.linspace(0, len(examples.sentences) - 1, _CLIPS).astype(int):
+    for place in np.linspace(0, len(examples.sentences) - 1, work.scaled(_CLIPS, least=40)).astype(
+        int
+    ):
         sentence = examples.sentences[place]
         if len(clips) % _STRETCH_EVERY == 0:
             first, count, tempo = (
@@ -44,17 +43,12 @@ def main(output: str = "models/talk.npz") -> None:
                 (ends - starts >= _LEAST_WORD_FRAMES) * 2.0 + (pause > 10) + rng.random(len(ends))
             )
             first, count, tempo = int(merit.argmax()), 1, rng.uniform(0.7, 1.0)
-        samples, _ = sentence.cut(first, count, rng)
+        samples, states = sentence.cut(first, count, rng)
         if len(clips) % 2:
-            samples = examples.surrounded(samples, rng)
+            samples, _ = examples.homes.heard(samples, states, rng, talker=False)
         else:
             samples = samples + rng.standard_normal(len(samples), np.float32) * 10
         slowed = replace(FINE_BANDS.options, step_seconds=tempo * ANALYSIS.step_seconds)
         energies = Mfcc(slowed, FINE_BANDS.filterbank).mel_energies(samples)
         clips.append((sentence.text[first : first + count], energies))
-    save_talk(clips, Path(output))
-    corpora.row(f"{sum(len(energies) for _, energies in clips) / 100:.0f} s")
-
-
-if __name__ == "__main__":
-    main(*sys.argv[1:])
+    save_talk(clips, path)

@@ -1,7 +1,7 @@
-"""Makes the shipped dictionary and letter-to-sound model: python -m scripts.pronunciations [FOLDER]
+"""Makes the dictionary and the letter-to-sound model, from the cmudict package's copy of the data.
 
-With `development` or `test` for FOLDER, it trains without either of those parts of the dictionary
-and scores the one named. It needs the cmudict package, for its copy of the data.
+`python -m scripts.recipe.pronunciations PART` trains without the `development` and `test` parts of
+the dictionary, and scores the one named.
 """
 
 import re
@@ -16,10 +16,11 @@ import numpy as np
 from rapidfuzz.distance import Levenshtein
 
 from asr.language.dictionary import write_dictionary
-from asr.language.english import LETTER_TO_SOUND_FILE, likeliest
+from asr.language.english import likeliest
 from asr.language.letter_to_sound import GraphoneCounts, LetterToSound
-from asr.language.lexicon import CMUDICT_FILE, Lexicon, read_lexicon
+from asr.language.lexicon import Lexicon, read_lexicon
 from asr.training.graphones import align_letters, count_graphones
+from scripts.recipe.work import Work, show_progress
 
 # Chosen on the development part.
 ORDER = 8
@@ -46,7 +47,7 @@ def plain_words(lexicon: Lexicon, *parts: str) -> Lexicon:
 
 
 def train(lexicon: Lexicon) -> GraphoneCounts:
-    aligned = align_letters(lexicon, lambda task, done, total: print(f"{task}: {done} of {total}"))
+    aligned = align_letters(lexicon, show_progress)
     return count_graphones(aligned, order=ORDER, discounts=DISCOUNTS)
 
 
@@ -69,15 +70,19 @@ def score(model: LetterToSound, lexicon: Lexicon) -> str:
     )
 
 
-def main(target: str = "models") -> None:
+def make_dictionary(path: Path) -> None:
+    write_dictionary(path, read_cmudict())
+
+
+def make_letter_to_sound(work: Work, path: Path) -> None:
+    words = list(plain_words(read_cmudict(), "train", "development", "test").items())
+    counts = train(dict(words[:: len(words) // work.scaled(len(words), least=2000)]))
+    np.savez_compressed(path, **counts._asdict())
+
+
+def main(part: str = "development") -> None:
     lexicon = read_cmudict()
-    if target in ("development", "test"):
-        model = LetterToSound(train(plain_words(lexicon, "train")))
-        print(score(model, plain_words(lexicon, target)))
-        return
-    write_dictionary(Path(target, CMUDICT_FILE), lexicon)
-    counts = train(plain_words(lexicon, "train", "development", "test"))
-    np.savez_compressed(Path(target, LETTER_TO_SOUND_FILE), **counts._asdict())
+    print(score(LetterToSound(train(plain_words(lexicon, "train"))), plain_words(lexicon, part)))
 
 
 if __name__ == "__main__":

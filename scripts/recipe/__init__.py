@@ -1,0 +1,1 @@
+"""The one recipe for everything in `models/`. Start reading at `__main__.py`."""

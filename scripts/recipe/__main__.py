@@ -1,0 +1,80 @@
+"""Makes everything in `models/` from the corpora: python -m scripts.recipe
+
+Finished work is kept in `--work`, so a run that was killed goes on from where it was. To make a
+file again, delete it there, with all that was made from it. Nothing reaches `--output` until every
+file is done.
+"""
+
+import argparse
+import logging
+import shutil
+import subprocess
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+from asr.language.english import LETTER_TO_SOUND_FILE
+from asr.language.lexicon import CMUDICT_FILE
+from asr.language.shipped import ship_from, shipped_file
+from asr.model.file import save_model, save_network
+from asr.model.model import Model
+from asr.parallel import open_executor
+from scripts.recipe import calibration, english, network, pronunciations, talk
+from scripts.recipe.work import Work, log
+
+
+def make_all(work: Work, output: Path) -> None:
+    stages: dict[str, Callable[[Path], None]] = {
+        "sample.wav": partial(_make_sample, shipped_file("sample.wav")),
+        CMUDICT_FILE: pronunciations.make_dictionary,
+        LETTER_TO_SOUND_FILE: partial(pronunciations.make_letter_to_sound, work),
+        "talk.npz": partial(talk.make_talk, work),
+        "network.npz": lambda path: save_network(network.train(work), path),
+        "english.npz": partial(_make_english, work),
+    }
+    made = work.folder / "models"
+    made.mkdir(parents=True, exist_ok=True)
+    ship_from(made)
+    for name, make in stages.items():
+        if not (made / name).exists():
+            log.info("making %s", name)
+            make(unfinished := made / f"unfinished-{name}")
+            unfinished.replace(made / name)
+    output.mkdir(parents=True, exist_ok=True)
+    for name in stages:
+        shutil.copyfile(made / name, output / name)
+
+
+def _make_sample(old: Path, path: Path) -> None:
+    """It is learnt from nothing, so without Flite the old one will do."""
+    if shutil.which("flite"):
+        subprocess.run(["flite", "-voice", "slt", "-t", "seven three nine", "-o", path], check=True)
+    else:
+        log.warning("Flite is not installed, so the sample stays as it is")
+        shutil.copyfile(old, path)
+
+
+def _make_english(work: Work, path: Path) -> None:
+    network.material.cache_clear()  # it holds all of the audio
+    model = work.once("uncalibrated model", Model, partial(english.uncalibrated, work))
+    save_model(calibration.calibrate(work, model), path)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser("python -m scripts.recipe", description=__doc__)
+    parser.add_argument("--work", type=Path, default=Path("build/recipe"))
+    parser.add_argument("--output", type=Path, default=Path("models"))
+    parser.add_argument("--share", type=float, default=1.0, help="of the data, for a miniature")
+    parser.add_argument("--compare", action="store_true", help="try designs of the network instead")
+    arguments = parser.parse_args()
+    logging.basicConfig(level=logging.INFO, format="%(asctime)s %(message)s", datefmt="%H:%M:%S")
+    with open_executor() as executor:
+        work = Work(arguments.work.resolve(), executor, arguments.share)
+        if arguments.compare:
+            network.compare(work)
+        else:
+            make_all(work, arguments.output)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,120 @@
+"""Trains the English model's Gaussians, on the network's speech and on AN4 and the commands."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+import soundfile
+
+from asr.arrays import Floats
+from asr.corpus.layouts import read_inputs
+from asr.corpus.utterance import Utterance
+from asr.decoding.languages import Language
+from asr.language.lexicon import Lexicon, cmudict_pronunciations, read_lexicon
+from asr.language.network import Arc, from_arcs
+from asr.model.model import Model, System
+from asr.training.checkpoint import Checkpoint
+from asr.training.data.training_set import prepare
+from asr.training.options import PRESETS
+from asr.training.recipe import Recipe
+from scripts import corpora
+from scripts.recipe.speech import READ_ALOUD, SAID_SLOWLY, keys_of, split, wrong_phones
+from scripts.recipe.targets import BOUNDARY_KINDS
+from scripts.recipe.work import Work, show_progress
+
+_NOISE_SECONDS = 5
+OPTIONS = replace(
+    PRESETS["default"],
+    held_out_share=0,
+    telephone_share=0.35,
+    sat_rounds=0,
+    iterations=2,
+    max_gaussians=5000,
+    frames_per_tied_state=2000,
+    phone_variance_floor=0.7,
+    boundary_kinds=BOUNDARY_KINDS,
+    chosen=("max_gaussians", "frames_per_tied_state"),
+)
+_SENTENCES_EVERY = 2  # or their fluent readers would outnumber everyone else
+# On held-out speakers, scoring every other frame costs under 2% more errors, and none in noise.
+_STRIDE = 2
+# At the usual penalty, general speech swallows a grammar's optional words in noise.
+_TALK_PENALTY = 5.0
+
+
+def noises(work: Work) -> list[Utterance]:
+    """Long backgrounds are cut up, so that steady noise is about as common as the short sounds."""
+    pieces = [
+        replace(noise, start=float(start))
+        for noise in read_inputs(corpora.CORPORA / "background/train")
+        for start in range(0, max(int(soundfile.info(noise.path).duration) - 2, 1), _NOISE_SECONDS)
+    ]
+    kept = [piece for n, piece in enumerate(pieces) if piece.start or n % 2]
+    return kept[: work.scaled(len(kept))]
+
+
+def uncalibrated(work: Work) -> Model:
+    everything = [c for name in (*READ_ALOUD, *SAID_SLOWLY) for p in split(work, name) for c in p]
+    an4 = read_lexicon(corpora.AN4_LEXICON)
+    lexicon = an4 | cmudict_pronunciations(keys_of(everything))
+    sentences = split(work, "sentences").seen
+    learners = [c for c in split(work, "learners").seen if not any(map(any, wrong_phones(c)))]
+    slow = [clip for corpus in SAID_SLOWLY for clip in split(work, corpus).seen]
+    clips = [*sentences[::_SENTENCES_EVERY], *split(work, "voices").seen, *learners, *slow]
+    data = prepare(
+        # The slow, single words count twice, in another voice, or the sentences would drown them.
+        clips + [replace(clip, speaker=f"{clip.speaker} again") for clip in slow],
+        lexicon=lexicon,
+        language=_own_language(an4, [c for n in SAID_SLOWLY for p in split(work, n) for c in p]),
+        noises=noises(work),
+        rooms=read_inputs(corpora.CORPORA / "rooms/train"),
+        talkers=sentences[1::_SENTENCES_EVERY],
+        options=OPTIONS,
+        preset="default",
+        seed=0,
+        executor=work.executor,
+        progress=show_progress,
+    )
+    summary = replace(
+        data.summary,
+        recordings=len(clips),
+        speakers=len({clip.speaker for clip in clips} - {None}),
+        seconds=round(sum(soundfile.info(clip.path).duration for clip in clips), 1),
+    )
+    data = replace(data, summary=summary)
+    model = Recipe(data, Checkpoint(None, ""), work.executor, show_progress).uncalibrated()
+    plain = _for_shipping(model.plain)
+    return replace(
+        model,
+        vocabulary=model.vocabulary.extended(lexicon, lexicon),
+        weights=replace(model.weights, talk_penalty=_TALK_PENALTY),
+        plain=plain,
+        adapted=plain,
+    )
+
+
+def _for_shipping(system: System) -> System:
+    """Quicker to score, and with its largest tables in half precision, which halves the file."""
+
+    def halved(table: Floats) -> Floats:
+        return table.astype(np.float16).astype(np.float32)
+
+    acoustic, norms = system.acoustic, system.norms
+    assert norms.sounds is not None
+    old = acoustic.mixtures
+    mixtures = replace(old, means=halved(old.means), variances=halved(old.variances))
+    return replace(
+        system,
+        acoustic=replace(acoustic, mixtures=mixtures, stride=_STRIDE),
+        norms=replace(norms, sounds=replace(norms.sounds, usual=halved(norms.sounds.usual))),
+    )
+
+
+def _own_language(an4: Lexicon, clips: Sequence[Utterance]) -> Language:
+    """AN4's words and the commands, in any order. Roots of counts keep either from dominating."""
+    counts = keys_of(clips)
+    weights = {key: math.sqrt(counts[key] + 1) for key in sorted({*an4, *counts})}
+    total = 1.25 * sum(weights.values())
+    arcs = [Arc(0, 0, key, math.log(weight / total)) for key, weight in weights.items()]
+    return Language(from_arcs(arcs, {0: math.log(0.2)}), "", "n-gram model")

@@ -1,0 +1,87 @@
+"""The recordings that the recipe learns from, and the speakers whom it holds out."""
+
+import json
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import replace
+from functools import cache, partial
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+import soundfile
+
+from asr.corpus.utterance import Utterance
+from asr.features.network import ANALYSIS
+from asr.files import atomic_write
+from asr.language.lexicon import cmudict_pronunciations
+from asr.language.text import word_key
+from asr.parallel import in_jobs
+from asr.training.data.survey import load_samples
+from scripts import corpora
+from scripts.recipe.work import Work, log
+
+# The network hears none of the words that the figures of trained models are measured on.
+READ_ALOUD = ("sentences", "voices", "learners")
+SAID_SLOWLY = ("an4", "commands")
+# One speaker in so many is held out. Those of `voices` have no names, so none can be.
+_HELD_OUT_EVERY = {"sentences": 25, "learners": 7, "an4": 9, "commands": 9}
+_LEAST_CLIPS = 8
+_WRONG_BELOW = 1.0  # the experts' mean mark: 0 is wrong, 1 heavily accented and 2 right
+
+
+class Split(NamedTuple):
+    """A corpus's training recordings: those to learn from, and those of held-out speakers."""
+
+    seen: list[Utterance]
+    unseen: list[Utterance]
+
+
+@cache
+def split(work: Work, corpus: str) -> Split:
+    """The recordings are copies in WAV, as every stage would take minutes to unpack Opus."""
+    clips = corpora.utterances(corpus, "train")
+    if corpus in READ_ALOUD:
+        known = cmudict_pronunciations(keys_of(clips))
+        clips = [clip for clip in clips if known.keys() >= keys_of([clip]).keys()]
+    every = _HELD_OUT_EVERY.get(corpus)
+    held_out = set(corpora.speakers_of(clips)[::every]) if every else set()
+    log.info("unpacking %s", corpus)
+    parts = []
+    for unseen in (False, True):
+        own = [clip for clip in clips if (clip.speaker in held_out) == unseen]
+        own = own[:: max(len(own) // work.scaled(len(own), least=_LEAST_CLIPS), 1)]
+        parts.append(list(in_jobs(work.executor, partial(_unpacked, work.folder, corpus), own)))
+    return Split(*parts)
+
+
+def _unpacked(folder: Path, corpus: str, clip: Utterance) -> Utterance:
+    path = folder / clip.path.relative_to(corpora.CORPORA).with_suffix(".wav")
+    if not path.exists():
+        samples = load_samples(clip, ANALYSIS.rate)
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with atomic_write(path) as file:
+            soundfile.write(
+                file, 0.9 * samples / np.abs(samples).max(), ANALYSIS.rate, format="WAV"
+            )
+    return replace(clip, path=path, speaker=clip.speaker and f"{corpus} {clip.speaker}")
+
+
+def keys_of(clips: Iterable[Utterance]) -> Counter[str]:
+    return Counter(word_key(word) for clip in clips for word in clip.words or ())
+
+
+def wrong_phones(clip: Utterance) -> list[list[bool]]:
+    """For each phone of each word, whether the experts marked it wrong; empty if none listened."""
+    return _marks()[clip.path.stem] if (clip.speaker or "").startswith("learners ") else []
+
+
+@cache
+def _marks() -> dict[str, list[list[bool]]]:
+    lines = (corpora.CORPORA / "learners/scores.jsonl").read_text().splitlines()
+    return {
+        Path(row["path"]).stem: [
+            [mark < _WRONG_BELOW for _, mark in word["phones"]] for word in row["words"]
+        ]
+        for row in map(json.loads, lines)
+    }
