@@ -1,6 +1,7 @@
 """Sound from an input device, through sounddevice and PortAudio."""
 
 import logging
+import math
 from collections.abc import Iterator
 from typing import Any, Self
 
@@ -24,6 +25,7 @@ class Microphone:
 
     Attributes:
         name, rate: The device's own.
+        unbroken_samples: How many `blocks` has given since the device last dropped some.
     """
 
     def __init__(self, device: str | None = None, *, channel: int | None = None) -> None:
@@ -32,7 +34,9 @@ class Microphone:
         self.name: str = self._device["name"]
         self.rate = round(self._device["default_samplerate"])
         self._channel, self._feed = channel, Feed()
-        self._stopped = self._lost = self._overflowed = False
+        self._stopped = self._lost = False
+        self.unbroken_samples = math.inf
+        self._received, self._overflows = 0, set[int]()
 
     def __enter__(self) -> Self:
         sounddevice, most = _sounddevice(), self._device["max_input_channels"]
@@ -63,7 +67,7 @@ class Microphone:
     def blocks(self) -> Iterator[Floats]:
         """Yield (n,) float32 samples as they arrive."""
         converter, count, may_be_muted = ChunkConverter(self._channel), 0, True
-        for chunk in self._feed.chunks(patience_seconds=_PATIENCE_SECONDS):
+        for number, chunk in enumerate(self._feed.chunks(patience_seconds=_PATIENCE_SECONDS)):
             samples = converter.convert(chunk)
             count += len(samples)
             may_be_muted &= not samples.any()
@@ -72,8 +76,10 @@ class Microphone:
                 _log.warning(
                     "%s gives pure silence: is it muted, or barred to this program?", self.name
                 )
-            if self._overflowed:
-                self._overflowed = False
+            self.unbroken_samples += len(samples)
+            if number in self._overflows:
+                self._overflows.remove(number)
+                self.unbroken_samples = 0
                 _log.warning("%s: some sound was lost, as the computer was too busy", self.name)
             yield samples
         self._lost = not self._stopped
@@ -93,7 +99,8 @@ class Microphone:
     def _receive(self, frames: Floats, count: int, time: object, status: Any) -> None:
         """Runs on the audio thread, which must never wait."""
         if status.input_overflow:
-            self._overflowed = True
+            self._overflows.add(self._received)  # `blocks` may be some way behind
+        self._received += 1
         self._feed.put(frames)
 
 

@@ -14,9 +14,11 @@ from asr.errors import AsrError
 
 if TYPE_CHECKING:
     from asr.arrays import Floats
+    from asr.audio.microphone import Microphone
     from asr.pauses.prompted import Fault
 
 _MOST_TRIES = 6
+_LATEST_SECONDS = 0.5  # a take is given at most this long after its end
 
 
 def record(
@@ -52,7 +54,9 @@ def record(
             # A device takes a moment to start, and a prompt before then would lose the answer.
             heard = prompted_takes(chain(list(islice(blocks, 1)), blocks), microphone.rate)
             for number, word in enumerate(prompts, start=1):
-                if (take := _ask(f"{number}/{len(prompts)} say: {word}", heard)) is None:
+                if (
+                    take := _ask(f"{number}/{len(prompts)} say: {word}", heard, microphone)
+                ) is None:
                     break
                 folder.add(word, take, microphone.rate)
     finally:
@@ -60,13 +64,21 @@ def record(
     folder.check()
 
 
-def _ask(prompt: str, heard: "Iterator[Floats | Fault]") -> "Floats | None":
+def _ask(
+    prompt: str, heard: "Iterator[Floats | Fault]", microphone: "Microphone"
+) -> "Floats | None":
     """A sound take, or None if the microphone is gone."""
     from asr.pauses.prompted import Fault
 
     for _ in range(_MOST_TRIES):
         say(prompt)
-        if not isinstance(take := next(heard, None), Fault):
+        take = next(heard, None)
+        if isinstance(take, Fault):
+            say(f"again: {take.value}")
+        elif take is None or (
+            microphone.unbroken_samples >= len(take) + _LATEST_SECONDS * microphone.rate
+        ):
             return take
-        say(f"again: {take.value}")
+        else:
+            say("again: the device dropped some of the sound; close other programs")
     raise AsrError(f"no usable take in {_MOST_TRIES} tries; check the microphone, or try --device")

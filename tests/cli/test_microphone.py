@@ -42,12 +42,12 @@ class Lines:
                 self._lines.put(line.strip())
         self._lines.put(None)
 
-    def until(self, text):
+    def until(self, *texts):
         deadline = time.monotonic() + PATIENCE_SECONDS
         while line := self._next(deadline):
-            if text in line:
+            if any(text in line for text in texts):
                 return line
-        pytest.fail(f"{text!r} is not in {self.seen}")
+        pytest.fail(f"{texts} is not in {self.seen}")
 
     def _next(self, deadline):
         while (line := self._lines.get(timeout=max(deadline - time.monotonic(), 0))) == "":
@@ -147,9 +147,9 @@ def test_recording_asks_again_adds_to_the_folder_and_keeps_the_speaker(
     err.until("1/2 say: ")
     room.say("go", gain=50)
     err.until("again: too loud")
-    for prompt in ("1/2 say: ", "2/2 say: "):
-        room.say(err.until(prompt).removeprefix(prompt))
-    err.until("saved 2 of 2")
+    # A busy computer may drop sound, and then a word is asked for once more.
+    while "saved 2 of 2" not in (line := err.until("/2 say: ", "saved ")):
+        room.say(line.partition("say: ")[2])
     assert process.wait(PATIENCE_SECONDS) == 0
     takes = read_data(tmp_path / "set")
     assert sorted(take.words for take in takes) == [("stop",), ("yes",), ("yes",)]
