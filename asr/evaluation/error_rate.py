@@ -1,6 +1,7 @@
 """Word errors: align a hypothesis with its reference, then count what differs."""
 
 import math
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import zip_longest
@@ -8,6 +9,8 @@ from itertools import zip_longest
 from rapidfuzz.distance import Editops, Indel, Levenshtein
 
 from asr.language.text import word_key
+
+_INNER_HYPHEN = re.compile("(?<=\\w)[-\u2010\u2011](?=\\w)")
 
 Pair = tuple[int | None, int | None]
 
@@ -72,6 +75,22 @@ def count_errors(reference: Sequence[str], hypothesis: Sequence[str]) -> ErrorCo
         deletions=len(reference) - len(paired),
         insertions=len(hypothesis) - len(paired),
     )
+
+
+def hyphenated_like(reference: Sequence[str], hypothesis: Sequence[str]) -> list[str]:
+    """The reference with "twenty-one" or "twenty one", whichever the hypothesis has."""
+    heard = set(_keys(hypothesis))
+    words: list[str] = []
+    for word in reference:
+        pieces = _INNER_HYPHEN.split(word)
+        is_heard_apart = word_key(word) not in heard and not heard.isdisjoint(_keys(pieces))
+        words += pieces if is_heard_apart else [word]
+    for compound in hypothesis:
+        if len(pieces := _keys(_INNER_HYPHEN.split(compound))) > 1:
+            starts = (i for i in range(len(words)) if _keys(words[i : i + len(pieces)]) == pieces)
+            if (start := next(starts, None)) is not None:
+                words[start : start + len(pieces)] = [compound]
+    return words
 
 
 def _keys(words: Sequence[str]) -> list[str]:

@@ -15,7 +15,13 @@ from asr.decoding.engine import Engine
 from asr.decoding.many_recordings import decode_all
 from asr.decoding.results import Result, Word
 from asr.evaluation.conditions import Condition, recordings_under
-from asr.evaluation.error_rate import ErrorCounts, align_words, count_errors, right_words
+from asr.evaluation.error_rate import (
+    ErrorCounts,
+    align_words,
+    count_errors,
+    hyphenated_like,
+    right_words,
+)
 from asr.language.text import word_key
 from asr.parallel import Executor
 from asr.progress import Progress, no_progress
@@ -34,8 +40,12 @@ class Outcome(NamedTuple):
         return [word.word for word in self.result.words]
 
     @property
+    def said(self) -> list[str]:
+        return hyphenated_like(self.utterance.words or (), self.heard)
+
+    @property
     def errors(self) -> ErrorCounts:
-        return count_errors(self.utterance.words or (), self.heard)
+        return count_errors(self.said, self.heard)
 
     @property
     def group(self) -> str:
@@ -71,7 +81,7 @@ class Evaluation:
         """Pairs of what was said and what was heard; None for a deletion or an insertion."""
         pairs: Counter[tuple[str | None, str | None]] = Counter()
         for outcome in self.known:
-            said, heard = outcome.utterance.words or (), outcome.heard
+            said, heard = outcome.said, outcome.heard
             for i, j in align_words(said, heard):
                 if i is None or j is None or word_key(said[i]) != word_key(heard[j]):
                     pairs[None if i is None else said[i], None if j is None else heard[j]] += 1
@@ -88,7 +98,7 @@ class Evaluation:
             for outcome in self.outcomes
             for word, right in zip(
                 outcome.result.words,
-                right_words(outcome.utterance.words or (), outcome.heard),
+                right_words(outcome.said, outcome.heard),
                 strict=True,
             )
         ]

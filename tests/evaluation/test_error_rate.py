@@ -5,7 +5,13 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from asr.evaluation.error_rate import ErrorCounts, align_words, count_errors, right_words
+from asr.evaluation.error_rate import (
+    ErrorCounts,
+    align_words,
+    count_errors,
+    hyphenated_like,
+    right_words,
+)
 
 sentences = st.lists(st.sampled_from(["a", "b", "go", "stop"]), max_size=10)
 
@@ -30,6 +36,21 @@ def test_a_match_is_not_bought_with_an_extra_error():
 def test_case_is_no_error():
     assert count_errors(["GO"], ["go"]).errors == 0
     assert right_words(["GO"], ["go"]) == [True]
+
+
+@pytest.mark.parametrize(
+    ("said", "heard", "expected"),
+    [
+        ("Twenty-one go", "twenty one go", ErrorCounts(3)),
+        ("twenty one twenty one", "twenty-one twenty-one", ErrorCounts(2)),
+        ("twenty-one", "twenty two", ErrorCounts(2, substitutions=1)),
+        ("x-ray", "x-ray x", ErrorCounts(1, insertions=1)),
+        ("x-ray", "go", ErrorCounts(1, substitutions=1)),
+        ("-5", "5", ErrorCounts(1, substitutions=1)),
+    ],
+)
+def test_a_hyphen_in_place_of_a_space_is_no_error(said, heard, expected):
+    assert count_errors(hyphenated_like(said.split(), heard.split()), heard.split()) == expected
 
 
 def test_empty_sides():
