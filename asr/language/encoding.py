@@ -37,11 +37,15 @@ _OTHER_PAGES = (
 _WORD_PUNCTUATION = "\xa0\xa1\xab\xad\xb4\xbb\xbf\u2013\u2014\u2018\u2019\u201c\u201d\u201e\u2026"
 _SAMPLE_BYTES = 2**16
 _CONTROL = re.compile("[\x00-\x08\x0e-\x19\x1c-\x1f]")
+_FINAL_NULS = re.compile("(?<![\0])\0++(?=[\r\n]|\\Z)")  # a C string's end, or padding
+_PLAIN_WORDS = re.compile(rb"[A-Za-z\s.,!?'-]{2,}")
 
 
 def decode(data: bytes, *, source: str, declaration: re.Pattern[bytes] | None) -> str:
     """Decode by the byte-order mark, as UTF-8, as declared, or by a guess that is logged."""
     encoding = _unicode_encoding(data)
+    if encoding is None and 0 in data and data.strip(b"\0"):
+        data = _FINAL_NULS.sub("", data.decode("latin-1")).encode("latin-1")
     try:
         text = data.decode(encoding or "utf-8")
     except UnicodeDecodeError as error:
@@ -54,6 +58,8 @@ def decode(data: bytes, *, source: str, declaration: re.Pattern[bytes] | None) -
                 "of the file; save it again as UTF-8"
             ) from None
         text = _decode_as_declared(data, declaration) or _decode_by_guess(data, source)
+    if "\0" in text and text.strip("\0"):
+        text = _FINAL_NULS.sub("", text)
     if _CONTROL.search(text):
         raise _not_text(data, source)
     return text
@@ -75,15 +81,25 @@ def _unicode_encoding(data: bytes) -> str | None:
     head = data[:_SAMPLE_BYTES]
     if 0 not in head or (head.isascii() and re.search(rb"[a-z]{4}", head)):  # a stray zero
         return None
+    if 0 not in (body := head.rstrip(b"\0\r\n")) and _is_narrow_text(body):
+        return None
     if len(data) % 4 == 0:
         if not any(head[2::4]) and not any(head[3::4]):
             return "utf-32-le"
         if not any(head[0::4]) and not any(head[1::4]):
             return "utf-32-be"
+    head = re.sub(rb"(?s)\0\0|(..)", rb"\1", head)  # a NUL is the same in either byte order
     even, odd = head[0::2].count(0), head[1::2].count(0)
     if len(data) % 2 == 0 and max(even, odd) > max(10 * min(even, odd), len(head) / 40):
         return "utf-16-be" if even > odd else "utf-16-le"
     return None
+
+
+def _is_narrow_text(body: bytes) -> bool:
+    """Whether these bytes, which only zeros follow, are unlikely to be UTF-16."""
+    if body.isascii():
+        return _PLAIN_WORDS.fullmatch(body) is not None
+    return "\ufffd" not in body.decode("utf-8", "replace")
 
 
 def _is_mostly_utf8(data: bytes) -> bool:

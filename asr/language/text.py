@@ -10,6 +10,7 @@ from pathlib import Path
 
 from asr.errors import AsrError
 from asr.language.encoding import decode
+from asr.language.markup import without_markup
 
 MAX_TEXT_BYTES = 128 * 2**20
 MARKERS = frozenset({"<s>", "</s>", "<sil>"})
@@ -74,7 +75,11 @@ def numbered_lines(text: str) -> Iterator[tuple[int, str]]:
 
 
 def tokenize(text: str) -> tuple[str, ...]:
-    """The words as they were spelt, without sentence punctuation and sentence markers."""
+    """The words as they were spelt, without markup, sentence punctuation and sentence markers."""
+    return _words(without_markup(text))
+
+
+def _words(text: str) -> tuple[str, ...]:
     text = unicodedata.normalize("NFC", text)
     if text.replace(" ", "").isalnum():
         return tuple(text.split())
@@ -93,7 +98,8 @@ def word_key(word: str) -> str:
     if word.isascii() and word.isalnum():
         return word.lower()
     # A lexicon's "mr." has to meet the "Mr" that `tokenize` leaves of a transcript.
-    bare = " ".join(tokenize(word)) or word
+    # Markup stays, since saved models hold the keys of words that have it.
+    bare = " ".join(_words(word)) or word
     folded = unicodedata.normalize("NFD", bare.translate(_PLAIN)).casefold()
     # The Turkish capital dotted I folds to an i with a second dot.
     return unicodedata.normalize("NFC", folded.replace("i\u0307", "i"))

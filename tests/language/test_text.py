@@ -103,6 +103,10 @@ def test_the_size_limit_applies_after_unpacking(write, monkeypatch):
         ("می\u200cروم؟", "می\u200cروم"),
         ("cafe\u0301", "café"),
         (" ... ' ", ""),
+        ("<b>stop</b>&nbsp;now<br>go <I>o</I>n&#33; R&amp;D", "stop now go on R&D"),
+        ('<p><font color="red">go</font></p>{\\an8}<v Ann>on<break/>', "go on"),
+        ("**stop** *go on*, _left_ ***up*** **a _b_** `no` ~~x~~", "stop go on left up a b no x"),
+        ("lights_on_now f**k 2*3*4 AT&T R&D; <yes>", "lights_on_now f**k 2*3*4 AT&T R&D <yes>"),
     ],
 )
 def test_tokenize(sentence, words):
@@ -127,6 +131,17 @@ def test_a_lexicon_word_meets_the_same_word_in_a_transcript(word):
         assert word_key(tokens[0]) == word_key(word) == word_key(unicodedata.normalize("NFD", word))
 
 
+def test_the_keys_that_saved_models_hold_do_not_change():
+    assert [word_key(word) for word in ("**Stop**", "<b>go</b>")] == ["**stop**", "<b>go</b>"]
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le"])
+@pytest.mark.parametrize("end", ["\0", "\0\n", "\n\0", "\0" * 509])
+@pytest.mark.parametrize("words", ["no", "YES", "sí", "turn left"])
+def test_a_trailing_nul_is_dropped(write, words, end, encoding):
+    assert read_text(write((words + end).encode(encoding))).strip() == words
+
+
 def test_usual_spellings():
     sentences = [("Go", "Paris"), ("go", "Paris", "paris")]
     assert usual_spellings(sentences) == {"go": "go", "paris": "Paris"}
@@ -141,7 +156,7 @@ def test_slow_libraries_are_imported_only_when_needed():
 
 
 def test_a_stray_zero_does_not_make_a_short_text_utf_16(tmp_path):
-    (path := tmp_path / "a.txt").write_bytes(b"seven three nine\0\n")
+    (path := tmp_path / "a.txt").write_bytes(b"seven three\0nine\n\n")
     with pytest.raises(AsrError, match="not a text file"):
         read_text(path)
     path.write_bytes("はい\n".encode("utf-16-le"))
