@@ -51,7 +51,7 @@ def precious_kind(path: Path, *, content: Path | None = None) -> str | None:
     """
     with (content or path).open("rb") as file:
         head = file.read(_HEAD_BYTES)
-        if b'"ooTextFile' in head[:32]:
+        if b'"ooTextFile' in head[:32] or head.startswith(b'"Praat chronological'):
             # Other programs' TextGrids have no tier of confidence. It follows all the words.
             return None if b'name = "confidence"' in head + file.read() else _TRANSCRIPT
     if identify(head[:SIGNATURE_BYTES]):
@@ -60,9 +60,14 @@ def precious_kind(path: Path, *, content: Path | None = None) -> str | None:
         return MODEL
     is_wide = head.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
     text = head.decode("utf-16" if is_wide else "utf-8-sig", "replace")
-    if not text.strip() or _OWN_OUTPUT.match(text):
+    if not text.strip() or is_earlier_result(text):
         return None
     return _by_place(path) or _by_content(text)
+
+
+def is_earlier_result(text: str) -> bool:
+    """Whether the text begins as one of our own output formats does."""
+    return _OWN_OUTPUT.match(text[:_HEAD_BYTES]) is not None
 
 
 def _by_place(path: Path) -> str | None:
@@ -84,7 +89,7 @@ def _has_recording(transcript: Path) -> bool:
 def _by_content(text: str) -> str | None:
     if _NOT_TEXT.search(text):
         return "a file of another program"
-    if text.startswith('File type = "ooTextFile'):  # Praat saves other alphabets as UTF-16
+    if text.startswith(('File type = "ooTextFile', '"Praat chronological')):  # in UTF-16
         return _TRANSCRIPT
     found = (kind for pattern, kind in _BY_CONTENT.items() if re.search(pattern, text, re.M))
     return next(found, None)

@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from asr.corpus.corpus import Corpus
-from asr.corpus.folder_lists import read_own_list
+from asr.corpus.folder_lists import OwnLists
 from asr.corpus.librispeech import read_librispeech
 from asr.corpus.names import has_word_folders, read_names, speaker_in_name, word_folders
 from asr.corpus.patterns import read_pattern
@@ -44,11 +44,14 @@ def recognise(tree: Tree) -> Corpus:
     sidecars = find_sidecars(tree)
     if len(sidecars) == len(tree.recordings):
         return _without_needless_times(read_sidecars(tree, sidecars), tree)
-    if corpus := read_librispeech(tree) or read_own_list(tree):
+    if corpus := read_librispeech(tree):
+        return corpus
+    lists = OwnLists(tree)
+    if corpus := lists.read():
         return corpus
     if find_sidecars(tree, TEXT_SUFFIXES) or (sidecars and not has_word_folders(tree)):
         return read_sidecars(tree, sidecars)
-    return read_names(tree)
+    return lists.checked_against(read_names(tree))
 
 
 def _without_needless_times(corpus: Corpus, tree: Tree) -> Corpus:

@@ -10,9 +10,10 @@ from typing import NamedTuple
 from asr.audio.files import open_audio
 from asr.corpus.corpus import Corpus, Source
 from asr.corpus.locate import Locator
-from asr.corpus.utterance import Utterance
+from asr.corpus.transcripts import kaldi_words
+from asr.corpus.utterance import Utterance, without_empty_spans
 from asr.errors import AsrError
-from asr.language.text import numbered_lines, read_text, tokenize
+from asr.language.text import numbered_lines, read_text
 
 logger = logging.getLogger(__name__)
 
@@ -46,11 +47,12 @@ def read_kaldi(folder: Path) -> Corpus:
     utterances = [
         replace(
             span,
-            words=tokenize(texts[name].value) if name in texts else None,
+            words=kaldi_words(texts[name].value) if name in texts else None,
             speaker=(speakers[name].value or None) if name in speakers else None,
         )
         for name, span in spans.items()
     ]
+    utterances = without_empty_spans(utterances, folder / "segments")
     advice = "each needs a line in the file 'text'"
     return Corpus("a Kaldi directory", utterances, advice, Source.RECIPE)
 
@@ -105,7 +107,7 @@ def _segment(name: str, line: _Line, recordings: dict[str, Utterance]) -> Uttera
     if recording not in recordings:
         raise AsrError(f"{line.place}: the recording '{recording}' is not in wav.scp")
     to_the_end = end == -1
-    if not (0 <= start < math.inf and (to_the_end or start < end < math.inf)):
+    if not (0 <= start < math.inf and (to_the_end or start <= end < math.inf)):
         raise AsrError(f"{line.place}: a segment cannot run from {start_field} to {end_field} s")
     if rest and not re.fullmatch(r"\d{1,4}|-1", rest[0]):
         raise AsrError(f"{line.place}: the fifth field is a channel from 0, not '{rest[0]}'")

@@ -4,10 +4,12 @@ import logging
 import math
 import re
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
+from asr.corpus.textgrid import Tier, read_tiers
+from asr.corpus.transcripts import spoken_words
 from asr.errors import AsrError
-from asr.language.text import numbered_lines, tokenize
+from asr.language.text import numbered_lines
 
 logger = logging.getLogger(__name__)
 
@@ -17,14 +19,22 @@ _LABEL_LINE = re.compile(
         time=r"\d+(?:[.,]\d+)?(?:[eE][-+]?\d+)?"
     )
 )
+# Audacity 1.2 and Sonic Visualiser give a point one time, and no end.
+_POINT_LINE = re.compile(r"^[ ]*(\d+(?:[.,]\d+)?)\t(?![\d.,eE+-]+(?:\s|$))", re.MULTILINE)
 _TEXT_TIERS = re.compile(r"(utterance|sentence|phrase|transcript(ion)?|text)s?|ortho(graphy)?")
 _WORD_TIERS = re.compile(r"words?")
 _OTHER_TIERS = re.compile(r"phone(me)?s?|syllables?|states|confidence|unexpected|notes?|comments?")
 _PAUSES = frozenset({"sil", "sp", "<eps>", "<p:>"})
+# What Praat calls a pause and a sound, when it finds them by itself.
+_PRAATS_MARKS = (("silent", "sounding"), ("non-speech", "speech"))
+_ROUNDING_SECONDS = 0.01
 
 
 class Label(NamedTuple):
-    """Seconds into the recording, with None for its end, and what is said there."""
+    """Seconds into the recording, with None for its end, and what is said there.
+
+    A label without words only marks a sound.
+    """
 
     start: float
     end: float | None
@@ -34,17 +44,26 @@ class Label(NamedTuple):
 
 def is_audacity(text: str) -> bool:
     """A transcript may begin with two numbers too, but not with tabs or with two decimals."""
-    matches = filter(None, (_LABEL_LINE.fullmatch(line) for _, line in numbered_lines(text)))
+    lines = numbered_lines(_with_ends(text))
+    matches = filter(None, (_LABEL_LINE.fullmatch(line) for _, line in lines))
     return any(
         "\t" in gap or all("." in time or ("," in time and gap != ",") for time in (start, end))
         for start, gap, end, _ in (match.groups() for match in matches)
     )
 
 
+def _with_ends(text: str) -> str:
+    """Points as Audacity writes them today. Whole numbers alone may as well count the lines."""
+    times = _POINT_LINE.findall(text)
+    if len(times) < len(list(numbered_lines(text))) or all(map(str.isdecimal, times)):
+        return text
+    return _POINT_LINE.sub(r"\1\t\1\t", text)
+
+
 def parse_audacity(text: str, path: Path) -> list[Label]:
     """A label that marks a point runs to the next label, as when Audacity exports by labels."""
     spans = []
-    for number, line in numbered_lines(text):
+    for number, line in numbered_lines(_with_ends(text)):
         if line.startswith("\\"):  # the frequencies of the label above
             continue
         if (match := _LABEL_LINE.fullmatch(line)) is None:
@@ -52,44 +71,49 @@ def parse_audacity(text: str, path: Path) -> list[Label]:
         start, end = (float(match[field].replace(",", ".")) for field in (1, 3))
         if not start <= end < math.inf:
             raise AsrError(f"{path}, line {number}: a label cannot run from {start:g} to {end:g} s")
-        spans.append((max(start, 0.0), end, tokenize(match[4] or "")))
+        spans.append((max(start, 0.0), end, spoken_words(match[4] or "")))
     starts = sorted(start for start, _, _ in spans)
-    labels = [
+    return [
         Label(start, end if end > start else next((s for s in starts if s > start), None), words)
         for start, end, words in spans
-        if words
     ]
-    if blank := len(spans) - len(labels):
-        logger.warning("%s: %d label(s) without text are left out", path, blank)
-    return labels
 
 
 def parse_textgrid(text: str, path: Path) -> list[Label]:
     """The intervals of the tier that holds the words; aligners write one for each speaker."""
-    from praatio.utilities.errors import PraatioException
-    from praatio.utilities.textgrid_io import parseTextgridStr
-
-    try:
-        grid = parseTextgridStr(text.strip() + "\n", includeEmptyIntervals=True)
-        tiers = [tier for tier in grid["tiers"] if tier["class"] == "IntervalTier"]
-        aligned = any(_kind(tier).startswith("phone") for tier in tiers)
-        return [label for tier in _spoken(tiers, path) for label in _labels(tier, path, aligned)]
-    except (PraatioException, ValueError, LookupError, AttributeError, TypeError):
-        raise AsrError(f"{path}: not a TextGrid as Praat saves it in a text file") from None
+    tiers = [tier for tier in read_tiers(text, path) if tier.intervals is not None]
+    aligned = any(_kind(tier).startswith("phone") for tier in tiers)
+    return [label for tier in _spoken(tiers, path) for label in _labels(tier, path, aligned)]
 
 
-def _kind(tier: dict[str, Any]) -> str:
-    return str(tier["name"]).rpartition(" - ")[2].strip().lower()
+def _kind(tier: Tier) -> str:
+    return tier.name.rpartition(" - ")[2].strip().lower()
 
 
-def _spoken(tiers: list[dict[str, Any]], path: Path) -> list[dict[str, Any]]:
-    filled = [tier for tier in tiers if any(entry[2].strip() for entry in tier["entries"])]
+def _texts(tier: Tier) -> set[str]:
+    return {interval.text.strip() for interval in tier.intervals or ()} - {""}
+
+
+def _marks(tier: Tier) -> tuple[str, ...]:
+    """The tier's names for a pause and a sound, if Praat made it. Some may have become words."""
+    texts, entries = _texts(tier), [each.text.strip() for each in tier.intervals or ()]
+    for pause, sound in _PRAATS_MARKS:
+        alternates = len(entries) > 2 and {pause} in (set(entries[::2]), set(entries[1::2]))
+        is_named = _kind(tier) == "silences" and texts & {pause, sound}
+        if is_named or alternates or texts == {pause, sound}:
+            return pause, sound
+    return ()
+
+
+def _spoken(tiers: list[Tier], path: Path) -> list[Tier]:
+    filled = [tier for tier in tiers if _texts(tier)]
     for kinds in (_TEXT_TIERS, _WORD_TIERS):
         if named := [tier for tier in filled if kinds.fullmatch(_kind(tier))]:
             return named
     possible = [tier for tier in filled if not _OTHER_TIERS.fullmatch(_kind(tier))]
+    possible = [tier for tier in possible if _texts(tier).difference(_marks(tier))] or possible
     if filled and len(possible) != 1:
-        names = ", ".join(f"'{tier['name']}'" for tier in filled)
+        names = ", ".join(f"'{tier.name}'" for tier in filled)
         raise AsrError(
             f"{path}: cannot tell which tier holds the words, of {names}; name it 'words', or "
             "name each speaker's as 'SPEAKER - words'"
@@ -97,16 +121,25 @@ def _spoken(tiers: list[dict[str, Any]], path: Path) -> list[dict[str, Any]]:
     return possible
 
 
-def _labels(tier: dict[str, Any], path: Path, aligned: bool) -> list[Label]:
-    speaker = str(tier["name"]).rpartition(" - ")[0].strip() or None
-    # The parser stops at a line that it cannot read, so a tier must be seen to reach its end.
-    if not math.isclose(float(tier["entries"][-1][1]), float(tier["xmax"]), abs_tol=0.01):
-        logger.warning("%s: the tier '%s' stops early, and may be damaged", path, tier["name"])
+def _labels(tier: Tier, path: Path, aligned: bool) -> list[Label]:
+    speaker = tier.name.rpartition(" - ")[0].strip() or None
+    intervals, marks = tier.intervals or [], _marks(tier)
+    if not math.isclose(intervals[-1].end, tier.end, abs_tol=_ROUNDING_SECONDS):
+        logger.warning("%s: the tier '%s' stops early, and may be damaged", path, tier.name)
     labels: list[Label] = []
-    for start, end, text in tier["entries"]:
-        if text.strip() in _PAUSES or not (words := tokenize(text)):
+    for start, end, text in intervals:
+        text = text.strip()
+        if text in _PAUSES or text in marks[:1] or not (words := spoken_words(text)):
             continue
-        label = Label(float(start), float(end), words, speaker)
+        if not -_ROUNDING_SECONDS <= start <= end:
+            raise AsrError(
+                f"{path}: '{text}' cannot run from {start:g} to {end:g} s of a recording, which "
+                "starts at 0"
+            )
+        if max(start, 0.0) >= end:
+            logger.warning("%s: '%s' at %g s has no length, and is left out", path, text, start)
+            continue
+        label = Label(max(start, 0.0), end, () if text in marks else words, speaker)
         # An aligner's words run into one another, and belong together up to a pause.
         if (
             aligned

@@ -57,14 +57,18 @@ class Locator:
         Backslashes, case, the Unicode form and a missing suffix do not matter.
         """
         folder_name, slash, file_name = name.replace("\\", "/").rpartition("/")
+        return self.existing(name) or self._folder(self.roots[0], folder_name + slash) / file_name
+
+    def existing(self, name: str) -> Path | None:
+        folder_name, slash, file_name = name.replace("\\", "/").rpartition("/")
+        bare, mark, track = file_name.rpartition("#track=")
         for root in self.roots:
             folder = self._folder(root, folder_name + slash)
             if found := self._listing(folder).match(file_name):
                 return folder / found
-            bare, mark, track = file_name.rpartition("#track=")
             if mark and (found := self._listing(folder).match(bare)):
                 return folder / (found + mark + track)
-        return self._folder(self.roots[0], folder_name + slash) / file_name
+        return None
 
     def has_audio(self, name: str) -> bool:
         path = self.find(name)

@@ -6,20 +6,22 @@ from dataclasses import replace
 from pathlib import Path
 
 from asr.corpus.corpus import Corpus
-from asr.corpus.json_lines import is_json_lines, json_rows
+from asr.corpus.json_lines import is_json, json_rows
 from asr.corpus.locate import Locator
-from asr.corpus.pipes import id_list_rows, in_their_roles
+from asr.corpus.pipes import id_list_rows, in_their_roles, without_phonemes
+from asr.corpus.relocate import find_all
 from asr.corpus.rows import NotAManifestError, Row
 from asr.corpus.spans import with_spans
 from asr.corpus.table import find_table, table_rows
-from asr.corpus.utterance import Utterance, unique_ids
+from asr.corpus.transcripts import spoken_words
+from asr.corpus.utterance import Utterance, unique_ids, without_empty_spans
 from asr.errors import AsrError
-from asr.language.text import read_text, tokenize
+from asr.language.text import read_text
 
 logger = logging.getLogger(__name__)
 
 _MANIFEST_SUFFIXES = (".csv", ".tsv", ".jsonl")
-_AUDIO_FOLDERS = ("clips", "wavs", "wav", "audio")  # where public layouts leave it unsaid
+_AUDIO_FOLDERS = ("clips", "wavs", "wav", "audio", "audios")  # where public layouts leave it unsaid
 
 
 def read_manifest(path: Path) -> Corpus:
@@ -35,12 +37,13 @@ def read_manifest(path: Path) -> Corpus:
     advice = (
         "each row needs a cell in a column named text, which is empty for a clip without speech"
     )
-    return Corpus(layout, _utterances(rows, path, locator), advice)
+    return Corpus(layout, without_empty_spans(_utterances(rows, path, locator), path), advice)
 
 
 def _rows(text: str, path: Path, locator: Locator) -> tuple[str, list[Row]]:
-    if is_json_lines(text):
-        return "a JSON Lines manifest", json_rows(text, path)
+    if is_json(text):
+        return "a JSON manifest", json_rows(text, path)
+    text = without_phonemes(text)
     if rows := id_list_rows(text, path, locator):
         return "an LJSpeech or Piper list", rows
     table = find_table(text, path)
@@ -56,14 +59,15 @@ def _utterances(rows: list[Row], path: Path, locator: Locator) -> list[Utterance
         posixpath.normpath(row.cells["path"].replace("\\", "/")).removeprefix(folder)
         for row in rows
     ]
+    files = find_all([row.cells["path"] for row in rows], locator, path)
     wholes = [
         Utterance(
             utterance_id,
-            locator.find(row.cells["path"]),
-            tokenize(row.cells["text"]) if "text" in row.cells else None,
+            file,
+            spoken_words(row.cells["text"]) if "text" in row.cells else None,
             row.cells.get("speaker") or None,
         )
-        for utterance_id, row in zip(unique_ids(names), rows, strict=True)
+        for utterance_id, file, row in zip(unique_ids(names), files, rows, strict=True)
     ]
     parts = list(zip(names, with_spans(wholes, rows, path), strict=True))
     if repeats := len(parts) - len({(name, part.start, part.end) for name, part in parts}):

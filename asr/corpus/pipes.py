@@ -4,6 +4,7 @@ LJSpeech has id|text|text spelt out, Piper id|speaker|text, and others path|text
 """
 
 import logging
+import re
 from pathlib import Path
 
 from asr.corpus.locate import Locator, names_audio
@@ -17,6 +18,28 @@ logger = logging.getLogger(__name__)
 
 _SENTENCE_WORDS = 3.5  # on average, more than a name has
 _IDS_TO_TRY = 10
+_PHONEME_IDS = re.compile(r"\d{1,3}(?:[ ,]+\d{1,3}){3,}")
+_PHONEMES = re.compile(
+    r".*[\u02c8\u02cc].*|(?=.*\d)\{?[A-Z]{1,2}\d?(?:[ {}.,?!]+[A-Z]{1,2}\d?)+[ }.?!]*"
+)
+
+
+def without_phonemes(text: str) -> str:
+    """Without a last column that gives the text before it again, as phonemes or their ids."""
+    lines = text.split("\n")
+    rows = [_cells(line.rstrip("| \t")) for line in lines if "|" in line and line.strip("| \t")]
+    if not rows or any(len(cells) < 3 for cells in rows):
+        return text
+    pairs = {(cells[-2], cells[-1]) for cells in rows}
+    # A speaker would come with several texts, and digits that are said stay below 10.
+    is_one_to_one = len({said for said, _ in pairs}) == len(pairs)
+    are_ids = all(_PHONEME_IDS.fullmatch(last) for _, last in pairs) and any(
+        re.search(r"\d\d", last) for _, last in pairs
+    )
+    are_phonemes = all(_PHONEMES.fullmatch(last) for _, last in pairs)
+    if not (is_one_to_one and (are_ids or are_phonemes)):
+        return text
+    return "\n".join(line.rstrip("| \t").rpartition("|")[0] or line for line in lines)
 
 
 def id_list_rows(text: str, path: Path, locator: Locator) -> list[Row] | None:

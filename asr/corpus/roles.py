@@ -1,5 +1,6 @@
 """Tells which of a recording's two labels is its word, and which its speaker."""
 
+import math
 import re
 from collections.abc import Sequence
 from functools import cache
@@ -39,6 +40,17 @@ def word_column(clips: Sequence[Utterance], labels: Sequence[tuple[str, str]]) -
     if len(known) == 1 and sharing[known[0]].mean() < _DIFFERENT_WORDS:
         return 1 - known[0]
     return None
+
+
+def mean_likenesses(
+    clips: Sequence[Utterance], labels: Sequence[tuple[str, str]]
+) -> tuple[float, float]:
+    """Of the clips that share only the first label, and only the second; NaN where none do."""
+    first, second, _ = (
+        float(values.mean()) if len(values) else math.nan
+        for values in _likeness_by_shared_label(clips, labels)
+    )
+    return first, second
 
 
 def _likeness_by_shared_label(

@@ -1,20 +1,25 @@
 """Recordings that each have a file of the same name beside them: a transcript, or labels."""
 
 import logging
+import re
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
 from asr.corpus.corpus import Corpus
 from asr.corpus.labels import Label, is_audacity, parse_audacity, parse_textgrid
+from asr.corpus.marks import with_marks_named
+from asr.corpus.transcripts import first_timed_line, spoken_words
 from asr.corpus.tree import Tree
 from asr.corpus.utterance import Utterance, part_of
 from asr.errors import AsrError
-from asr.language.text import read_text, tokenize
+from asr.language.text import read_text
 
 logger = logging.getLogger(__name__)
 
-TEXT_SUFFIXES = (".txt", ".lab")
+TEXT_SUFFIXES = (".txt", ".lab", ".normalized.txt", ".original.txt")
 SIDECAR_SUFFIXES = (*TEXT_SUFFIXES, ".textgrid")
+_SPAN_IN_SAMPLES = re.compile(r"\A\s*0 +\d{5,} +(?=.+\s*\Z)")  # before the sentence, in TIMIT
 
 
 def find_sidecars(tree: Tree, suffixes: tuple[str, ...] = SIDECAR_SUFFIXES) -> dict[str, Path]:
@@ -38,16 +43,19 @@ def read_sidecars(tree: Tree, sidecars: dict[str, Path]) -> Corpus:
         else:
             utterances.append(replace(whole, words=_words_of(text, sidecars[name])))
     timed = any(utterance.start is not None for utterance in utterances)
-    return Corpus(
+    corpus = Corpus(
         f"recordings with {'labels' if timed else 'transcripts'} beside them",
         utterances,
         "each needs a .txt, .lab or .TextGrid file of its own name beside it, with its words",
     )
+    return with_marks_named(corpus, tree) if timed else corpus
 
 
 def plain_transcript(path: Path) -> tuple[str, ...] | None:
     """The words of a whole recording; None if the file cannot be read, or holds labels."""
-    return _words_of(_text_of(path), path)
+    with suppress(AsrError):
+        return _words_of(_text_of(path), path)
+    return None
 
 
 def is_labels(text: str, path: Path) -> bool:
@@ -81,7 +89,12 @@ def _words_of(text: str | None, path: Path) -> tuple[str, ...] | None:
     lines = [line.split() for line in text.split("\n") if line.strip()]
     if path.suffix.lower() == ".lab" and all(map(_is_timed_label, lines)):
         text = " ".join(fields[2] for fields in lines if fields[2] not in ("sil", "sp"))
-    return tokenize(text)
+    elif line := first_timed_line(text):
+        raise AsrError(
+            f"{path}, line {line}: holds times, in a form that is not read; give the words alone, "
+            "or lines of start, end and text, in seconds and parted by tabs, in a .txt file"
+        )
+    return spoken_words(_SPAN_IN_SAMPLES.sub("", text))
 
 
 def _is_timed_label(fields: list[str]) -> bool:

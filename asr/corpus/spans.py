@@ -44,7 +44,7 @@ def _part(whole: Utterance, row: Row, path: Path) -> Utterance:
         end = None if cells["end"] == "-1" else _seconds(row, "end")
     elif cells.get("duration"):
         end = round(start + _seconds(row, "duration"), 9)
-    if not 0 <= start < (math.inf if end is None else end) or end == math.inf:
+    if not 0 <= start <= (start if end is None else end) < math.inf:
         times = (
             f"{role} '{cells[role]}'" for role in ("start", "end", "duration") if role in cells
         )

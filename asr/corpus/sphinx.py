@@ -8,9 +8,10 @@ from typing import NamedTuple
 
 from asr.corpus.corpus import Corpus, Source
 from asr.corpus.locate import Locator
-from asr.corpus.utterance import Utterance, numbered_repeats
+from asr.corpus.transcripts import spoken_words
+from asr.corpus.utterance import Utterance, numbered_repeats, without_empty_spans
 from asr.errors import AsrError
-from asr.language.text import numbered_lines, read_text, tokenize
+from asr.language.text import numbered_lines, read_text
 
 _ID_AT_END = re.compile(r"(?:^|(?<=[\s>]))\(((?:[^()]|\([^()]*\))+)\)$")
 _FILLER_OR_VARIANT = re.compile(r"\+\+\w+\+\+|(?<=\S)\(\d+\)")
@@ -42,7 +43,7 @@ def read_sphinx(path: Path) -> Corpus:
         for utterance, name, words in zip(listed, numbered_repeats(names), transcripts, strict=True)
     ]
     advice = f"each needs a line in {path.stem}.transcription"
-    return Corpus("a Sphinx list", utterances, advice, Source.RECIPE)
+    return Corpus("a Sphinx list", without_empty_spans(utterances, path), advice, Source.RECIPE)
 
 
 def _control_line(line: str, locator: Locator, place: str) -> Utterance:
@@ -51,7 +52,7 @@ def _control_line(line: str, locator: Locator, place: str) -> Utterance:
     if match is None or os.path.isfile(locator.find(line)):  # noqa: PTH113 (it never raises)
         return Utterance(line, locator.find(line), None, PurePosixPath(line).parent.name or None)
     name, first, last = match[1], int(match[2]), int(match[3])
-    if 0 <= last <= first:
+    if 0 <= last < first:
         raise AsrError(f"{place}: an utterance cannot run from frame {first} to frame {last}")
     return Utterance(
         match[4] or name,
@@ -107,5 +108,5 @@ def _aliases(name: str) -> tuple[str, ...]:
 def _parse(number: int, line: str, fillers: set[str]) -> _Transcript:
     match = _ID_AT_END.search(line)
     said = _FILLER_OR_VARIANT.sub(" ", line[: match.start()] if match else line).split()
-    words = tokenize(" ".join(word for word in said if word.casefold() not in fillers))
+    words = spoken_words(" ".join(word for word in said if word.casefold() not in fillers))
     return _Transcript(number, match[1].strip().replace("\\", "/") if match else None, words)

@@ -55,7 +55,35 @@ def say_contents(utterances: Sequence[Utterance], seconds: float) -> None:
         original = utterances[copies[0].copy_of or 0]
         example = f"such as {copies[0].path} of {original.path}"
         logger.warning("%d recording(s) are copies of others, %s", len(copies), example)
+    _warn_of_merged_words(utterances)
     _warn_of_imbalance(Counter(" ".join(words) for words in spelt))
+
+
+def _warn_of_merged_words(utterances: Sequence[Utterance]) -> None:
+    """In a transliteration, S and s may be two letters. In prose, "Go" only begins a sentence."""
+    labels = Counter(each.words[0] for each in utterances if each.words and len(each.words) == 1)
+    deliberate = {label for label, count in labels.items() if count > 1}
+    deliberate |= {
+        text for each in utterances if (text := " ".join(each.words or ())) in each.path.parts
+    }
+    spellings: dict[str, set[str]] = {}
+    for word in {*deliberate, *(word for each in utterances for word in each.words or ())}:
+        spellings.setdefault(word_key(word), set()).add(word)
+    merged = [
+        " and ".join(sorted(forms))
+        for _, forms in sorted(spellings.items())
+        if len(forms) > 1 and (len(forms & deliberate) > 1 or any(map(_has_inner_capital, forms)))
+    ]
+    if merged:
+        logger.warning(
+            "capitals do not tell words apart, so these are one word: %s; if they differ, spell "
+            "them with other letters",
+            "; ".join(merged[:_MOST_WORDS]),
+        )
+
+
+def _has_inner_capital(word: str) -> bool:
+    return not word.isupper() and word[1:] != word[1:].lower()
 
 
 def _warn_of_imbalance(commands: Counter[str]) -> None:

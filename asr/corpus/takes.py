@@ -77,7 +77,8 @@ def split_takes(
 def outline_of_a_take(utterance: Utterance) -> Floats:
     """Of the first, if there are several; empty if the recording cannot be read."""
     try:
-        sketch = sketch_of(replace(utterance, end=_SAMPLE_SECONDS))
+        end = min((utterance.start or 0.0) + _SAMPLE_SECONDS, utterance.end or np.inf)
+        sketch = sketch_of(replace(utterance, end=end))
     except AsrError:
         return np.zeros((0, 0))
     if (cut := _best_cut(sketch)) and _is_repetition(cut, 1):

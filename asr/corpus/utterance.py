@@ -1,9 +1,14 @@
 """The utterance: what every layout of recordings becomes a list of."""
 
+import logging
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
+
+from asr.errors import AsrError
+
+logger = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -37,6 +42,19 @@ class Utterance:
 def part_of(whole: Utterance, number: int) -> Utterance:
     """`whole` under the id of one of its stretches, counting from 1."""
     return replace(whole, id=f"{whole.id}#{number}", recording=whole.recording or whole.id)
+
+
+def without_empty_spans(utterances: list[Utterance], listed_in: Path) -> list[Utterance]:
+    """Tools that cut recordings leave a segment of no length now and then."""
+    kept = [each for each in utterances if each.end is None or each.end != each.start]
+    if not kept:
+        raise AsrError(f"{listed_in}: every segment ends where it starts")
+    if count := len(utterances) - len(kept):
+        example = next(
+            each.id for each in utterances if each.end is not None and each.end == each.start
+        )
+        logger.warning("%s: %d empty segment(s) are skipped, such as %s", listed_in, count, example)
+    return kept
 
 
 def unique_ids(names: Sequence[str]) -> list[str]:
