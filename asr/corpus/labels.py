@@ -20,7 +20,9 @@ _LABEL_LINE = re.compile(
     )
 )
 # Audacity 1.2 and Sonic Visualiser give a point one time, and no end.
-_POINT_LINE = re.compile(r"^[ ]*(\d+(?:[.,]\d+)?)\t(?![\d.,eE+-]+(?:\s|$))", re.MULTILINE)
+_POINT_LINE = re.compile(
+    r"^[ ]*(\d+(?:[.,]\d+)?(?:[eE][-+]?\d+)?)\t(?![\d.,eE+-]+(?:\s|$))", re.MULTILINE
+)
 _TEXT_TIERS = re.compile(r"(utterance|sentence|phrase|transcript(ion)?|text)s?|ortho(graphy)?")
 _WORD_TIERS = re.compile(r"words?")
 _OTHER_TIERS = re.compile(r"phone(me)?s?|syllables?|states|confidence|unexpected|notes?|comments?")

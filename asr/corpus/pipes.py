@@ -5,6 +5,7 @@ LJSpeech has id|text|text spelt out, Piper id|speaker|text, and others path|text
 
 import logging
 import re
+from collections.abc import Iterable
 from pathlib import Path
 
 from asr.corpus.locate import Locator, names_audio
@@ -27,19 +28,27 @@ _PHONEMES = re.compile(
 def without_phonemes(text: str) -> str:
     """Without a last column that gives the text before it again, as phonemes or their ids."""
     lines = text.split("\n")
-    rows = [_cells(line.rstrip("| \t")) for line in lines if "|" in line and line.strip("| \t")]
-    if not rows or any(len(cells) < 3 for cells in rows):
+    rows = {n: _cells(line.rstrip("| \t")) for n, line in enumerate(lines) if "|" in line}
+    ids = {n for n, cells in rows.items() if len(cells) > 2 and _PHONEME_IDS.fullmatch(cells[-1])}
+    spelt = {n for n, cells in rows.items() if len(cells) > 2 and _PHONEMES.fullmatch(cells[-1])}
+    if not _are_ids(rows[n][-1] for n in ids):
+        ids = set()
+    others = [cells for n, cells in rows.items() if n not in ids and n not in spelt]
+    # A title may differ from the rows, but a header says for itself what the columns are.
+    if len(others) > len(ids | spelt) or any("text" in find_columns(cells) for cells in others):
         return text
-    pairs = {(cells[-2], cells[-1]) for cells in rows}
-    # A speaker would come with several texts, and digits that are said stay below 10.
-    is_one_to_one = len({said for said, _ in pairs}) == len(pairs)
-    are_ids = all(_PHONEME_IDS.fullmatch(last) for _, last in pairs) and any(
-        re.search(r"\d\d", last) for _, last in pairs
-    )
-    are_phonemes = all(_PHONEMES.fullmatch(last) for _, last in pairs)
-    if not (is_one_to_one and (are_ids or are_phonemes)):
-        return text
-    return "\n".join(line.rstrip("| \t").rpartition("|")[0] or line for line in lines)
+    pairs = {(rows[n][-2], rows[n][-1]) for n in ids | spelt}
+    if len({before for before, _ in pairs}) < len(pairs):
+        return text  # that is a speaker, who says several things
+    for n in ids | spelt:
+        lines[n] = lines[n].rstrip("| \t").rpartition("|")[0]
+    return "\n".join(lines)
+
+
+def _are_ids(cells: Iterable[str]) -> bool:
+    """Digits that are said one by one stay below 10."""
+    listed = list(cells)
+    return all(map(_PHONEME_IDS.fullmatch, listed)) and any(re.search(r"\d\d", c) for c in listed)
 
 
 def id_list_rows(text: str, path: Path, locator: Locator) -> list[Row] | None:
@@ -108,7 +117,8 @@ def _are_two_spellings(pairs: list[tuple[str, str]]) -> bool:
 
 def _text_column(rows: list[Row], pairs: list[tuple[str, str]], locator: Locator) -> int | None:
     lengths = [sum(len(pair[side].split()) for pair in pairs) / len(pairs) for side in (0, 1)]
-    if max(lengths) >= _SENTENCE_WORDS:
+    may_be_ids = any(_are_ids(pair[side] for pair in pairs) for side in (0, 1))
+    if max(lengths) >= _SENTENCE_WORDS and not may_be_ids:
         return lengths.index(max(lengths))
     clips = [Utterance("", locator.find(row.cells["path"]), None) for row in rows]
     return word_column(clips, pairs)

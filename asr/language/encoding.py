@@ -37,7 +37,7 @@ _OTHER_PAGES = (
 _WORD_PUNCTUATION = "\xa0\xa1\xab\xad\xb4\xbb\xbf\u2013\u2014\u2018\u2019\u201c\u201d\u201e\u2026"
 _SAMPLE_BYTES = 2**16
 _CONTROL = re.compile("[\x00-\x08\x0e-\x19\x1c-\x1f]")
-_FINAL_NULS = re.compile("(?<![\0])\0++(?=[\r\n]|\\Z)")  # a C string's end, or padding
+_FINAL_NULS = re.compile('(?<![\0])\0++(?=[\r\n\t,;|"]|\\Z)')  # a C string's end, or padding
 _PLAIN_WORDS = re.compile(rb"[A-Za-z\s.,!?'-]{2,}")
 
 

@@ -17,6 +17,7 @@ CLEAN = 'path,text,speaker\nx/a.wav,"Go, now!",ann\nx/b.wav,,bob\n'
         CLEAN,
         CLEAN.replace("\n", "\r\n").encode("utf-16"),
         CLEAN.replace("/", "\\"),
+        CLEAN.replace("now!", "now!\0"),
         CLEAN.replace("x/", "./x/"),
         CLEAN.replace("\n", ",,\n,,,,\n\n"),
         CLEAN.replace("Go, now", "Go,\nnow"),

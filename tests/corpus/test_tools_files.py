@@ -188,7 +188,10 @@ def test_textgrids_that_cannot_be_right(tree, content, message):
         read_data(tree({"a.wav": "", "a.TextGrid": content}))
 
 
-@pytest.mark.parametrize("content", ["0.000000\tyes\n2.500000\tstop\n", "0\tyes\r\n2,5\tstop"])
+@pytest.mark.parametrize(
+    "content",
+    ["0.000000\tyes\n2.500000\tstop\n", "0\tyes\r\n2,5\tstop", "0E-06\tyes\n2.5E+00\tstop"],
+)
 def test_labels_with_one_time_are_points(tree, content):
     folder = tree({"a.wav": "", "a.txt": content})
     assert timed(read_data(folder)) == [(0, 2.5, "yes"), (2.5, None, "stop")]
@@ -269,6 +272,8 @@ def test_an_empty_segment_is_skipped(tree, given, files, caplog):
         ("a|yes|1 22 61 31 2|\n\nb|stop|1 31 32 28 2|", WORDS),
         ("a|s1|yes|1 22 61 31 2\nb|s2|stop|1 31 32 28 2", [("yes", "s1"), ("stop", "s2")]),
         ("a|yes|j\u02c8\u025bs\nb|stop|st\u02c8\u0251p", WORDS),
+        ("sep=|\na.wav|yes|1 22 61 31 2\nb.wav|stop|1 31 32 28 2", WORDS),
+        ("path|speaker|text\na|ann|1 22 61 2", [("1 22 61 2", "ann")]),
         ("a|yes|Y EH1 S\nb|stop|S T AA1 P", WORDS),
         ("a|ann|1 0 4 2\nb|bob|1 0 7 2", [("1 0 4 2", "ann"), ("1 0 7 2", "bob")]),
         ("a|ann|1 10 4 2\nb|ann|1 0 17 2", [("1 10 4 2", "ann"), ("1 0 17 2", "ann")]),
