@@ -36,6 +36,7 @@ _BETWEEN_WORDS = re.compile(rf"[\s{_SEPARATORS}]|--+|\.\.+|(?<!\d)[,:]|[,:](?!\d
 # Single quotes differ from apostrophes only by coming in pairs around words.
 _SINGLE_QUOTED = re.compile(r"(?<!\w)['\u2018](\w.{1,200}?)['\u2019](?!\w)")
 _MARKER = re.compile("|".join(sorted(MARKERS)), re.IGNORECASE)
+_OTHER_WIDTH = re.compile("[\uff01-\uffdc]+")  # full-width Latin, half-width kana and Hangul
 _NUMBER_START = re.compile(r"[-.]\d")
 
 
@@ -102,7 +103,13 @@ def word_key(word: str) -> str:
     bare = " ".join(_words(word)) or word
     folded = unicodedata.normalize("NFD", bare.translate(_PLAIN)).casefold()
     # The Turkish capital dotted I folds to an i with a second dot.
-    return unicodedata.normalize("NFC", folded.replace("i\u0307", "i"))
+    return renewed_key(unicodedata.normalize("NFC", folded.replace("i\u0307", "i")))
+
+
+def renewed_key(key: str) -> str:
+    """Today's form of a key that an older model may hold: in plain widths, with no final NUL."""
+    plain = _OTHER_WIDTH.sub(lambda run: unicodedata.normalize("NFKC", run[0]), key)
+    return plain.rstrip("\0") or plain
 
 
 def usual_spellings(sentences: Iterable[Sequence[str]]) -> dict[str, str]:

@@ -1,11 +1,13 @@
 """Saving and loading models."""
 
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 
 from asr.errors import AsrError
 from asr.features.network import Network
 from asr.language.shipped import shipped_file
+from asr.language.text import renewed_key
 from asr.model.archive import read_archive, write_archive
 from asr.model.model import Model
 from asr.model.validation import check_learnt_features, check_model
@@ -28,9 +30,16 @@ def save_model(model: Model, path: Path) -> None:
 def load_model(path: Path | None = None) -> Model:
     """A model whose sizes and indices are checked; by default the shipped English one."""
     path = path or default_model()
-    model = read_archive(path, Model, kind=_KIND, version=FORMAT_VERSION)
+    model = _with_renewed_keys(read_archive(path, Model, kind=_KIND, version=FORMAT_VERSION))
     _check(model, f"{path}: the model is damaged")
     return model
+
+
+def _with_renewed_keys(model: Model) -> Model:
+    renewed: dict[str, tuple[tuple[int, ...], ...]] = {}
+    for key, variants in model.vocabulary.pronunciations.items():
+        renewed[renewed_key(key)] = renewed.get(renewed_key(key), ()) + variants
+    return replace(model, vocabulary=replace(model.vocabulary, pronunciations=renewed))
 
 
 def save_network(network: Network, path: Path) -> None:

@@ -114,7 +114,16 @@ def test_tokenize(sentence, words):
 
 
 @pytest.mark.parametrize(
-    "spellings", ["Don't DON’T don't.", "CAFÉ cafe\u0301", "Straße STRASSE", "mr. Mr", "İki iki"]
+    "spellings",
+    [
+        "Don't DON’T don't.",
+        "CAFÉ cafe\u0301",
+        "Straße STRASSE",
+        "mr. Mr",
+        "İki iki",
+        "ＳＴＯＰ２ stop2\0",
+        "ｶﾞｽ ガス",
+    ],
 )
 def test_spellings_of_one_word_share_a_key(spellings):
     assert len(set(map(word_key, spellings.split()))) == 1

@@ -56,6 +56,17 @@ def test_every_format_version_still_loads(version):
     assert [result.text for result in results] == words
 
 
+def test_a_model_with_full_width_keys_still_loads(path):
+    wide = "\uff59\uff45\uff53"
+    with np.load(Path(__file__).with_name("format-2.npz")) as file:
+        arrays = dict(file)
+    header = arrays.pop("header").tobytes().decode().replace('"yes"', f'"{wide}"')
+    write(path, json.loads(header), arrays)
+    speech = synthesize("yes", speaker=20)
+    assert Recognizer.load(path).decode(speech, rate=16000).text == wide
+    assert Recognizer.load(path, words=["yes", "go"]).decode(speech, rate=16000).text == "yes"
+
+
 def test_loading_and_saving_changes_no_byte(phone_model, path):
     save_model(load_model(phone_model), path)
     assert filecmp.cmp(path, phone_model, shallow=False)
