@@ -39,7 +39,7 @@ plt.show()
 # ## How far each frame moves
 #
 # Beside its cepstra, the recognizer gives each frame the 40 values of a small network's narrow
-# layer. The network sees a third of a second each way, and was trained to name the sound being made
+# layer. The network sees half a second each way, and was trained to name the sound being made
 # in hundreds of rooms. It has had to learn which part of a frame is only an echo.
 #
 # Measure each frame's move against the distance between two frames of different sounds. At 1, the

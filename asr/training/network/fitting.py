@@ -92,7 +92,7 @@ def begin(design: Design, examples: Examples, part_phone: Ints, phones: tuple[st
 def learn(
     course: Course, examples: Examples, updates: int, executor: Executor, *, lessons: int = 4
 ) -> Iterator[float]:
-    """Carry the course on to `updates` updates of so many `lessons`, and yield the loss after each."""
+    """Carry the course on to `updates` updates of so many `lessons`; yield each one's loss."""
     learner = course.learner
     network = learner.network
     # How many rows are orthogonalised together. Taking each filter's apart halves the work.
