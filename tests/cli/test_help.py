@@ -27,3 +27,16 @@ def test_help_shows_no_python_types_and_an_example_that_parses(cli, name):
 
 def test_the_version_is_the_one_that_pip_installed(cli):
     assert cli("--version") == (0, f"asr {metadata.version('asr-confidence')}\n", "")
+
+
+@pytest.mark.parametrize("name", COMMANDS)
+def test_help_describes_each_argument_and_shows_no_escapes(cli, name):
+    text = cli(name, "--help").out
+    arguments = text.partition("Arguments:\n")[2].partition("\n\n")[0]
+    assert all(re.match(r"  \S+  +\w", line) for line in re.findall(r"(?m)^  \S.*", arguments))
+    assert "\\" not in text
+
+
+def test_a_missing_option_is_a_wrong_call(cli):
+    status, _, err = cli("record", "yes")
+    assert (status, "Missing option '--output'" in err) == (2, True)
