@@ -1,6 +1,8 @@
 """What the states of a textbook HMM emit: symbols from a table, or vectors from Gaussians."""
 
+import logging
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -8,18 +10,30 @@ from numpy.typing import ArrayLike
 from asr.arrays import Floats, Ints
 from asr.errors import AsrError
 from asr.hmm.checks import check_sums_to_one, numbers, probabilities
-from asr.hmm.estimation import Occupancy, accumulate, empty_statistics, update
-from asr.hmm.mixtures import Mixtures
+from asr.hmm.sequences import as_frames
 
-# Training ignores faint posteriors, and Gaussians that saw under two frames. A small example
-# needs them all, so its counts are magnified, which changes none of their ratios.
-_MAGNIFICATION = 1e6
+_LEAST_FRAMES = 2e-6  # a Gaussian with a smaller expected count stays as it was
+_LEAST_WEIGHT = 1e-5
+_log = logging.getLogger(__name__)
+
+
+class _Unset(float):
+    """The default `variance_floor`, which unlike one that was given follows the units."""
+
+
+_DEFAULT_FLOOR = _Unset(1e-6)
 
 
 def normalised(counts: Floats, *, otherwise: Floats) -> Floats:
     """Each row over its sum. A row that counted nothing is taken from `otherwise`."""
     totals = counts.sum(axis=-1, keepdims=True)
     return np.asarray(np.divide(counts, totals, out=otherwise.copy(), where=totals > 0))
+
+
+def log_shares(logs: Floats, axis: int | tuple[int, ...]) -> Floats:
+    """The log of each term over the sum along `axis`, however far the logs are from 0."""
+    relative = logs - logs.max(axis=axis, keepdims=True)
+    return np.asarray(relative - np.log(np.exp(relative).sum(axis=axis, keepdims=True)))
 
 
 @dataclass(frozen=True, eq=False, init=False)
@@ -46,10 +60,16 @@ class Discrete:
         with np.errstate(divide="ignore"):
             return np.log(self.table.T[self._checked(observations)])
 
+    @property
+    def _dimensions(self) -> int:
+        return 1
+
     def _checked(self, observations: ArrayLike) -> Ints:
-        values, symbols = numbers("observations", observations), self.table.shape[1]
-        if values.ndim != 1 or not np.isin(values, np.arange(symbols)).all():
-            raise AsrError(f"observations must be one list of symbols from 0 to {symbols - 1}")
+        values, symbols = as_frames(observations, 1)[:, 0], self.table.shape[1]
+        if len(strays := values[~np.isin(values, np.arange(symbols))]):
+            raise AsrError(
+                f"observations must be symbols from 0 to {symbols - 1}, not {strays[0]:g}"
+            )
         return values.astype(np.int64)
 
     def _draw(self, states: Ints, rng: np.random.Generator) -> Ints:
@@ -66,13 +86,16 @@ class Gaussian:
     """Emissions from one diagonal Gaussian a state or, with `weights`, from a mixture of them.
 
     Observations are (frames, dimensions). With one dimension, that axis may be left out
-    everywhere. Scoring is the recognizer's, in single precision: logs are good to about 1e-4.
+    everywhere. The recognizer's mixtures are faster, but their single precision needs features of
+    a known scale, and these may be in any units.
 
     Attributes:
         means: (states, dimensions), or (states, components, dimensions) with `weights`.
         variances: The same shape. One number may be given for all.
         weights: (states, components) or None.
         variance_floor: Re-estimation stops here, lest a Gaussian collapse onto one observation.
+            Unless it is given, each dimension's floor is
+            1e-6 * min(1, variance of the observations, least variance before any training).
     """
 
     means: Floats
@@ -86,7 +109,7 @@ class Gaussian:
         variances: ArrayLike,
         *,
         weights: ArrayLike | None = None,
-        variance_floor: float = 1e-6,
+        variance_floor: float = _DEFAULT_FLOOR,
     ) -> None:
         means, variances = numbers("means", means), numbers("variances", variances)
         if weights is not None:
@@ -113,33 +136,39 @@ class Gaussian:
 
     def log_likelihoods(self, observations: ArrayLike) -> Floats:
         """(frames, states) log b_j(o_t)."""
-        features = self._checked(observations)
-        scores = np.empty((len(features), self.states))
-        for state in range(self.states):
-            mixture, centre = self._centred(state)
-            scores[:, state] = mixture.score(features - centre)[:, 0]
+        with np.errstate(over="ignore"):
+            scores: Floats = np.logaddexp.reduce(self._log_terms(self._checked(observations)), 2)
         if not np.isfinite(scores).all():
             raise AsrError("the observations are too far from the means to be scored")
         return scores
 
     @property
-    def _frame_shape(self) -> tuple[int, ...]:
-        return self.means.shape[1 if self.weights is None else 2 :]
+    def _dimensions(self) -> int:
+        return int(np.prod(self.means.shape[1 if self.weights is None else 2 :]))
 
-    def _centred(self, state: int) -> tuple[Mixtures, Floats]:
-        """A state's mixture, moved to the origin so that single precision holds, and its centre."""
-        weights = np.ones(1) if self.weights is None else self.weights[state]
-        means = self.means[state].reshape(len(weights), -1)
-        variances = self.variances[state].reshape(means.shape)
-        centre = weights @ means
-        return Mixtures(np.array([0, len(weights)]), weights, means - centre, variances), centre
+    @property
+    def _components(self) -> tuple[Floats, Floats, Floats]:
+        """Weights, means and variances, with no axis left out: (states, components, dimensions)."""
+        weights = np.ones((self.states, 1)) if self.weights is None else self.weights
+        shape = *weights.shape, self._dimensions
+        return weights, self.means.reshape(shape), self.variances.reshape(shape)
+
+    @cached_property
+    def _least_starting_variances(self) -> Floats:
+        """(dimensions,) Re-estimation hands these on, so that the floor does not keep sinking."""
+        return np.asarray(self.variances.reshape(-1, self._dimensions).min(axis=0))
+
+    def _log_terms(self, features: Floats) -> Floats:
+        """(frames, states, components) log of each weight times its Gaussian's density."""
+        weights, means, variances = self._components
+        distances = np.empty((len(features), *weights.shape))
+        for each in np.ndindex(weights.shape):
+            distances[:, *each] = ((features - means[each]) ** 2 / variances[each]).sum(axis=1)
+        spreads = np.log(2 * np.pi * variances).sum(axis=2)
+        return np.asarray(np.log(weights) - 0.5 * (distances + spreads))
 
     def _checked(self, observations: ArrayLike) -> Floats:
-        values, dimensions = numbers("observations", observations), int(np.prod(self._frame_shape))
-        features = values[:, None] if values.ndim == 1 else values
-        if features.shape[1:] != (dimensions,):
-            raise AsrError(f"observations has shape {values.shape}, not (frames, {dimensions})")
-        return features
+        return as_frames(observations, self._dimensions)
 
     def _draw(self, states: Ints, rng: np.random.Generator) -> Floats:
         means, variances = self.means[states], self.variances[states]
@@ -150,24 +179,43 @@ class Gaussian:
 
     def _reestimated(self, observations: ArrayLike, occupancy: Floats) -> "Gaussian":
         features = self._checked(observations)
-        frames = np.arange(len(features))
-        weights, means, variances = [], [], []
-        for state in range(self.states):
-            mixture, centre = self._centred(state)
-            counts = (_MAGNIFICATION * occupancy[:, state]).astype(np.float32)
-            visits = Occupancy(frames, np.zeros_like(frames), counts)
-            statistics = empty_statistics(mixture)
-            accumulate(mixture, (features - centre).astype(np.float32), visits, statistics)
-            mixture = update(mixture, statistics, variance_floor=self.variance_floor)
-            weights.append(mixture.weights)
-            means.append(mixture.means + centre)
-            variances.append(mixture.variances)
-        return Gaussian(
-            np.reshape(means, self.means.shape),
-            np.reshape(variances, self.means.shape),
-            weights=None if self.weights is None else np.array(weights),
+        shares = occupancy[..., None] * np.exp(log_shares(self._log_terms(features), axis=2))
+        counts = shares.sum(axis=0)
+        weights, means, variances = (each.copy() for each in self._components)
+        floor = self._floor(features)
+        for state, component in np.argwhere(counts >= _LEAST_FRAMES).tolist():
+            share = shares[:, state, component] / counts[state, component]
+            means[state, component] = mean = share @ features
+            spread = share @ (features - mean) ** 2
+            if (newly_floored := (spread < floor) & (variances[state, component] != floor)).any():
+                _warn_of_floor(state, floor[newly_floored][0])
+            variances[state, component] = np.maximum(spread, floor)
+        weights = np.maximum(normalised(counts, otherwise=weights), _LEAST_WEIGHT)
+        trained = Gaussian(
+            means.reshape(self.means.shape),
+            variances.reshape(self.means.shape),
+            weights=None if self.weights is None else weights / weights.sum(axis=1, keepdims=True),
             variance_floor=self.variance_floor,
         )
+        vars(trained).update(_least_starting_variances=self._least_starting_variances)
+        return trained
+
+    def _floor(self, features: Floats) -> Floats:
+        """(dimensions,) the least variance."""
+        if not isinstance(self.variance_floor, _Unset):
+            return np.full(self._dimensions, self.variance_floor)
+        observed = np.where(np.ptp(features, axis=0) > 0, features.var(axis=0), np.inf)
+        scale = np.minimum(observed, self._least_starting_variances).clip(max=1)
+        return np.asarray(self.variance_floor * scale)
+
+
+def _warn_of_floor(state: int, floor: float) -> None:
+    _log.warning(
+        "a variance of state %d has reached the floor of %.3g: its Gaussian fits too few distinct "
+        "observations, or variance_floor is too high for their units",
+        state,
+        floor,
+    )
 
 
 def pick(chances: Floats, rng: np.random.Generator) -> int:

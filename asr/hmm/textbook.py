@@ -1,10 +1,12 @@
 """A small HMM from plain arrays, in the terms of Rabiner's tutorial (1989).
 
-The work is done by the recognizer's own kernels, and their scaling is undone, so that the numbers
+The passes are the recognizer's own kernels, and their scaling is undone, so that the numbers
 are those of a calculation by hand. Frames and states count from 0, and logarithms are natural.
 Set NUMBA_DISABLE_JIT=1 to follow the kernels in a debugger.
 """
 
+import logging
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -15,13 +17,15 @@ from asr.arrays import Floats, Ints
 from asr.errors import AsrError
 from asr.hmm.checks import check_sums_to_one, probabilities
 from asr.hmm.display import shown
-from asr.hmm.emissions import Discrete, Gaussian, normalised, pick
+from asr.hmm.emissions import Discrete, Gaussian, log_shares, normalised, pick
 from asr.hmm.forward_backward import as_probabilities, backward_step, forward
 from asr.hmm.graph import StateGraph, build_graph
+from asr.hmm.sequences import each_sequence
 from asr.hmm.viterbi import Trellis, best_path, best_predecessor, fill_trellis
 
 _IMPOSSIBLE = "no path through the HMM can emit these observations"
 _FAINT = 1e-250  # below this, a product of probabilities may have lost digits
+_logger = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,7 +42,7 @@ class Forward:
 
     @property
     def alpha(self) -> Floats:
-        """As probabilities, which a long sequence rounds to 0."""
+        """Without the logarithm. A long sequence rounds it to 0, or with high densities to inf."""
         return np.exp(self.log_alpha)
 
     def _repr_html_(self) -> str:
@@ -59,7 +63,7 @@ class Backward:
 
     @property
     def beta(self) -> Floats:
-        """As probabilities, which a long sequence rounds to 0."""
+        """Without the logarithm. A long sequence rounds it to 0, or with high densities to inf."""
         return np.exp(self.log_beta)
 
     def _repr_html_(self) -> str:
@@ -111,7 +115,7 @@ class Viterbi:
 
     @property
     def delta(self) -> Floats:
-        """As probabilities, which a long sequence rounds to 0."""
+        """Without the logarithm. A long sequence rounds it to 0, or with high densities to inf."""
         return np.exp(self.log_delta)
 
     def _repr_html_(self) -> str:
@@ -166,6 +170,7 @@ class HMM:
     transitions: Floats
     emissions: Discrete | Gaussian
     final: Floats | None
+    _is_trained = False  # advice on the start is given once
 
     def __init__(
         self,
@@ -196,7 +201,9 @@ class HMM:
 
     def forward(self, observations: ArrayLike) -> Forward:
         """Equations 19 to 21: sum the paths into each state, from the first frame on."""
-        scores = self.emissions.log_likelihoods(observations)
+        return self._forward(self.emissions.log_likelihoods(observations))
+
+    def _forward(self, scores: Floats) -> Forward:
         relative, taken_out = _relative(scores)
         alpha, log_scale = (
             np.empty((len(scores) + 1, len(self.start) + 1)),
@@ -215,7 +222,9 @@ class HMM:
 
     def backward(self, observations: ArrayLike) -> Backward:
         """Equations 24 and 25: sum the paths out of each state, from the last frame back."""
-        scores = self.emissions.log_likelihoods(observations)
+        return self._backward(self.emissions.log_likelihoods(observations))
+
+    def _backward(self, scores: Floats) -> Backward:
         log_beta, row = np.full(scores.shape, -np.inf), np.empty(len(self.start) + 1)
         log_beta[-1] = self._log_final
         for frame in range(len(scores) - 1, 0, -1):
@@ -232,13 +241,17 @@ class HMM:
 
     def posteriors(self, observations: ArrayLike) -> StatePosteriors:
         """Equations 27 and 37: the share of all paths that uses each state and each transition."""
-        before, after = self.forward(observations), self.backward(observations)
+        # Far from the means, the scores themselves are so large that they round transitions away.
+        scores, taken_out = _relative(self.emissions.log_likelihoods(observations))
+        before, after = self._forward(scores), self._backward(scores)
         if before.log_likelihood == -np.inf:
             raise AsrError(_IMPOSSIBLE)
-        behind = before.log_alpha - before.log_likelihood
-        ahead = after.log_beta + self.emissions.log_likelihoods(observations)
-        log_xi = behind[:-1, :, None] + _log(self.transitions) + ahead[1:, None, :]
-        return StatePosteriors(behind + after.log_beta, log_xi, before.log_likelihood)
+        behind, ahead = before.log_alpha[:-1, :, None], (scores + after.log_beta)[1:, None, :]
+        return StatePosteriors(
+            log_shares(before.log_alpha + after.log_beta, axis=1),
+            log_shares(behind + _log(self.transitions) + ahead, axis=(1, 2)),
+            before.log_likelihood + float(taken_out[-1]),
+        )
 
     def viterbi(self, observations: ArrayLike) -> Viterbi:
         """Equations 32 to 35: the forward pass with a maximum in place of the sum."""
@@ -263,27 +276,41 @@ class HMM:
             path.append(state)
         return Sample(np.array(path), self.emissions._draw(np.array(path), rng))
 
-    def baum_welch_step(self, *sequences: ArrayLike) -> BaumWelchStep:
+    def baum_welch_step(self, *sequences: ArrayLike | Iterable[ArrayLike]) -> BaumWelchStep:
         """Equations 40 and 52 to 54: expected counts become the new probabilities.
 
-        Each argument is one sequence of observations. A state that none visits stays as it was.
+        Give sequences of any lengths, as a list or as an argument each. A state that none visits
+        stays as it was.
         """
-        if not sequences:
+        listed = list(each_sequence(sequences, self.emissions._dimensions))
+        if not listed:
             raise AsrError("Baum-Welch needs at least one sequence of observations")
-        found = [self.posteriors(sequence) for sequence in sequences]
+        found = []
+        for index, sequence in enumerate(listed):
+            try:
+                found.append(self.posteriors(sequence))
+            except AsrError as error:
+                raise AsrError(f"sequence {index}: {error}" if listed[1:] else str(error)) from None
         gammas = [each.gamma for each in found]
         starts = np.sum([gamma[0] for gamma in gammas], axis=0)
         finals = np.sum([gamma[-1] for gamma in gammas], axis=0)
         moves = np.sum([each.xi.sum(axis=0) for each in found], axis=0)
         counts = moves if self.final is None else np.column_stack([moves, finals])
         choices = normalised(counts, otherwise=self._choices)
-        observations = np.concatenate([self.emissions._checked(each) for each in sequences])
+        observations = np.concatenate([self.emissions._checked(each) for each in listed])
         hmm = HMM(
             starts / starts.sum(),
             choices[:, : len(starts)],
             self.emissions._reestimated(observations, np.concatenate(gammas)),
             final=None if self.final is None else choices[:, -1],
         )
+        is_varied = np.ptp(observations, axis=0).any()
+        if not self._is_trained and is_varied and _states_are_alike(np.concatenate(gammas)):
+            _logger.warning(
+                "the states start alike, so Baum-Welch cannot tell them apart; "
+                "give each its own emissions"
+            )
+        vars(hmm).update(_is_trained=True)
         log_likelihood = sum(each.log_likelihood for each in found)
         return BaumWelchStep(hmm, log_likelihood, starts, moves, finals)
 
@@ -314,6 +341,11 @@ class HMM:
         relative, taken_out = _relative(scores)
         trellis = fill_trellis(self._graph, relative)
         return trellis._replace(offset=trellis.offset + taken_out)
+
+
+def _states_are_alike(gamma: Floats) -> bool:
+    """Every frame is shared among several states in the same way, so all learn the same."""
+    return bool((gamma[0] > 1e-6).sum() > 1 and np.ptp(gamma, axis=0).max() < 1e-9)
 
 
 def _relative(scores: Floats) -> tuple[Floats, Floats]:

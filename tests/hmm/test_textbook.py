@@ -186,6 +186,84 @@ def test_a_gaussian_that_sees_one_frame_moves_to_it_and_stops_at_the_floor():
     assert_allclose([new.means, new.variances], [[3], [0.01]], atol=1e-6)
 
 
+@pytest.mark.parametrize("lengths", [[7, 1, 4], [2, 2, 2], [5]])
+@pytest.mark.parametrize("container", [list, tuple, iter, lambda each: [x.tolist() for x in each]])
+def test_a_list_of_sequences_is_the_same_as_an_argument_each(hmm, lengths, container):
+    hmm = HMM(START, TRANSITIONS, hmm.emissions)
+    sequences = [observe(hmm, frames, seed) for seed, frames in enumerate(lengths)]
+    step = hmm.baum_welch_step(container(sequences))
+    assert step.start_counts.sum() == pytest.approx(len(lengths))
+    assert_array_equal(step.hmm.transitions, hmm.baum_welch_step(*sequences).hmm.transitions)
+
+
+@pytest.mark.parametrize("kind", EMISSIONS)
+@pytest.mark.parametrize("container", [np.array, list, np.ndarray.tolist])
+def test_a_frame_a_row_is_one_sequence_even_in_one_column(kind, container):
+    hmm = HMM(START, TRANSITIONS, EMISSIONS[kind])
+    step = hmm.baum_welch_step(container(observe(hmm, 6).reshape(6, -1)))
+    assert [step.start_counts.sum(), step.transition_counts.sum()] == pytest.approx([1, 5])
+
+
+def trained(hmm, observations, steps):
+    for _ in range(steps):
+        hmm = hmm.baum_welch_step(observations).hmm
+    return hmm
+
+
+@pytest.mark.parametrize("units", [[1e-4, 1e-4], [1e-30, 1e25], [1e9, 1]])
+@pytest.mark.parametrize("kind", ["gaussian", "mixture"])
+def test_training_learns_the_same_in_any_units(kind, units, caplog):
+    plain, units = HMM(START, TRANSITIONS, EMISSIONS[kind]), np.array(units)
+    given, observations = plain.emissions, observe(plain, 300)
+    emissions = Gaussian(
+        (given.means + 1e5) * units, given.variances * units**2, weights=given.weights
+    )
+    scaled = trained(HMM(START, TRANSITIONS, emissions), (observations + 1e5) * units, 5)
+    plain = trained(plain, observations, 5)
+    assert_allclose(scaled.emissions.means / units - 1e5, plain.emissions.means, atol=1e-6)
+    assert_allclose(scaled.emissions.variances / units**2, plain.emissions.variances, rtol=1e-6)
+    assert_allclose(scaled.transitions, plain.transitions, atol=1e-6)
+    assert caplog.messages == []
+
+
+@pytest.mark.parametrize(("centre", "deviation"), [(0, 1e-7), (1e8, 1), (0, 1e12)])
+def test_a_start_in_other_units_than_the_observations_finds_their_moments(centre, deviation, rng):
+    values = rng.normal(centre, deviation, 50)
+    found = trained(HMM([1], [[1]], Gaussian([0], 1)), values, 1).emissions
+    assert_allclose([found.means, found.variances], [[values.mean()], [values.var()]], rtol=1e-6)
+
+
+def test_posteriors_far_from_every_mean_follow_the_transitions():
+    gamma = HMM(START, TRANSITIONS, Gaussian([0, 0, 0], 1)).posteriors([1e12, -1e12]).gamma
+    assert_allclose(gamma, [START, START @ TRANSITIONS], atol=1e-12)
+
+
+def test_narrow_components_far_apart_keep_their_own_spread(rng):
+    low, high = rng.normal([[0], [1]], 2e-6, (2, 40))
+    hmm = HMM([1], [[1]], Gaussian([[0, 1]], 1e-10, weights=[[0.5, 0.5]]))
+    found = trained(hmm, np.append(low, high), 2).emissions
+    assert_allclose(found.variances, [[low.var(), high.var()]], rtol=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("variance", "options", "floor"),
+    [(1, {}, 1e-6), (1e-8, {}, 1e-14), (1e-8, {"variance_floor": 1e-6}, 1e-6)],
+)
+def test_reaching_the_floor_is_said_once(variance, options, floor, caplog):
+    hmm = trained(HMM([1], [[1]], Gaussian([0], variance, **options)), [1e-4] * 3, 4)
+    assert_allclose(hmm.emissions.variances, [floor])
+    (message,) = caplog.messages
+    assert f"state 0 has reached the floor of {floor:g}" in message
+
+
+@pytest.mark.parametrize(("second", "warnings"), [([0.5, 0.5], 1), ([0.49, 0.51], 0)])
+def test_a_start_that_training_cannot_leave_is_said_once(second, warnings, caplog):
+    hmm = HMM([0.5, 0.5], np.full((2, 2), 0.5), Discrete([[0.5, 0.5], second]))
+    table = trained(hmm, [0] * 9 + [1] * 9, 3).emissions.table
+    assert np.allclose(*table) == bool(warnings)
+    assert ["start alike" in message for message in caplog.messages] == [True] * warnings
+
+
 def test_samples_follow_the_model():
     hmm = HMM(START, TRANSITIONS, EMISSIONS["mixture"])
     sample, counts, emissions = hmm.sample(6000, seed=0), np.zeros((3, 3)), hmm.emissions
@@ -238,7 +316,7 @@ COIN = Discrete([[0.5, 0.5]])
         (lambda: Gaussian([0, 1], 1, weights=[[0.5, 0.5]]), "means has shape"),
         (lambda: Gaussian([[0, 1]], 1, weights=[[1, 0]]), "weights must be above 0"),
         (lambda: Gaussian(MEANS, 1).log_likelihoods([1, 2]), r"not \(frames, 2\)"),
-        (lambda: Gaussian([0], 1).log_likelihoods([1e30]), "too far"),
+        (lambda: Gaussian([0], 1).log_likelihoods([1e200]), "too far"),
         (lambda: HMM([1], [[1]], COIN).forward([]), "must not be empty"),
         (lambda: HMM([1], [[1]], COIN).forward("heads"), "must be numbers"),
         (lambda: HMM([1], [[1]], COIN).forward([0, 2]), "symbols from 0 to 1"),
@@ -246,6 +324,11 @@ COIN = Discrete([[0.5, 0.5]])
         (lambda: HMM([1], [[1]], COIN).forward([0.5]), "symbols from 0 to 1"),
         (lambda: HMM([1], [[1]], COIN).sample(0), "above 0"),
         (lambda: HMM([1], [[1]], COIN).baum_welch_step(), "at least one sequence"),
+        (lambda: HMM([1], [[1]], COIN).baum_welch_step([[0, 1], [2]]), "sequence 1: .* not 2"),
+        (lambda: HMM([1], [[1]], COIN).baum_welch_step([[0, 1], []]), "sequence 1: .* empty"),
+        (lambda: HMM([1], [[1]], COIN).viterbi([[0, 1], [1]]), "one sequence.* like 2 of them"),
+        (lambda: HMM([1], [[1]], COIN).baum_welch_step(np.eye(2)), "a list of them"),
+        (lambda: HMM([1], [[1]], Gaussian([0], 1)).baum_welch_step(MEANS), r"not \(frames, 1\)"),
     ],
 )
 def test_bad_arrays_are_named(call, message):
