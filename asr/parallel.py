@@ -1,13 +1,12 @@
 """One way to run many jobs: a map whose results come back in order, here or on Dask."""
 
-import logging
 import os
 import signal
 import sys
 import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from concurrent.futures import BrokenExecutor, CancelledError, Future, ThreadPoolExecutor
+from concurrent.futures import BrokenExecutor, Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
@@ -16,6 +15,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from asr.blas import one_blas_thread
+from asr.cluster import Cluster, open_cluster
 from asr.errors import AsrError
 
 Item = TypeVar("Item")
@@ -24,15 +24,14 @@ Outcome = TypeVar("Outcome")
 _LEAST_JOBS_TO_FORK = 4
 _inherited: Callable[[int], Any]  # set in forked workers only
 _caller_folder: ContextVar[Path | None] = ContextVar("caller_folder", default=None)
-_log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
 class Executor:
-    """Runs `jobs` jobs at a time: on threads, or through the Dask `client` if there is one."""
+    """Runs `jobs` jobs at a time: on threads, or on the Dask `cluster` if there is one."""
 
     jobs: int = 1
-    client: Any = None
+    cluster: Cluster | None = None
 
     def map(
         self,
@@ -43,8 +42,9 @@ class Executor:
     ) -> Iterator[Outcome]:
         """Threads cannot share work that `holds_gil`, so that goes to forks where they are safe."""
         work = list(items)
-        if self.client is not None:
-            yield from self._on_dask(function, work)
+        if self.cluster is not None:
+            jobs = (partial(_run_on_worker, function, item, Path.cwd()) for item in work)
+            yield from self._in_order(self.cluster.submit, jobs, self.cluster.result)
         elif self.jobs == 1 or len(work) < 2:
             yield from map(function, work)
         elif holds_gil and len(work) >= _LEAST_JOBS_TO_FORK and _can_fork():
@@ -53,16 +53,6 @@ class Executor:
         else:
             with ThreadPoolExecutor(self.jobs) as pool:
                 yield from self._in_order(lambda item: pool.submit(function, item), work)
-
-    def _on_dask(self, function: Callable[[Item], Outcome], work: list[Item]) -> Iterator[Outcome]:
-        from distributed import KilledWorker
-
-        try:
-            yield from self._in_order(partial(_submit_to_dask, self.client, function), work)
-        except KilledWorker:
-            raise AsrError("one job killed several Dask workers, perhaps for memory") from None
-        except CancelledError:
-            raise AsrError("the Dask scheduler went away, or cancelled the work") from None
 
     def _in_forks(self, run: Callable[[int], Outcome], indices: range) -> Iterator[Outcome]:
         from concurrent.futures import ProcessPoolExecutor
@@ -76,7 +66,10 @@ class Executor:
             raise AsrError("a worker was killed, perhaps for memory; try fewer jobs") from None
 
     def _in_order(
-        self, submit: Callable[[Item], Future[Outcome]], items: Iterable[Item]
+        self,
+        submit: Callable[[Item], Future[Outcome]],
+        items: Iterable[Item],
+        wait_for: Callable[[Future[Outcome]], Outcome] = Future.result,
     ) -> Iterator[Outcome]:
         """Only a few jobs are pending at a time, so that memory does not grow with their number."""
         pending: deque[Future[Outcome]] = deque()
@@ -84,9 +77,9 @@ class Executor:
             for item in items:
                 pending.append(submit(item))
                 if len(pending) >= 4 * self.jobs:
-                    yield pending.popleft().result()
+                    yield wait_for(pending.popleft())
             while pending:
-                yield pending.popleft().result()
+                yield wait_for(pending.popleft())
         finally:
             for future in pending:
                 future.cancel()
@@ -114,11 +107,8 @@ def open_executor(jobs: int | None = None, scheduler: str | None = None) -> Iter
         if scheduler is None:
             yield Executor(jobs or _usable_cores())
         else:
-            with _connect(scheduler) as client:
-                threads = sum(client.nthreads().values())
-                if threads == 0:
-                    _log.warning("%s has no workers yet; waiting for some", scheduler)
-                yield Executor(max(threads, 1), client)
+            with open_cluster(scheduler) as cluster:
+                yield Executor(max(cluster.threads, 1), cluster)
 
 
 def as_the_caller_sees(path: Path) -> Path:
@@ -157,22 +147,6 @@ def _exit_with_parent() -> None:
 
 def _run_inherited(index: int) -> Any:
     return _inherited(index)
-
-
-def _connect(address: str) -> Any:
-    try:
-        from distributed import Client
-    except ImportError:
-        raise AsrError("a scheduler needs Dask: install the package's `dask` extra") from None
-    try:
-        return Client(address, timeout=10, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise AsrError(f"{address}: no Dask scheduler answers there ({error})") from None
-
-
-def _submit_to_dask(client: Any, function: Callable[[Item], Outcome], item: Item) -> Any:
-    # Bound together, so that Dask does not look inside our tuples and lists for tasks of its own.
-    return client.submit(partial(_run_on_worker, function, item, Path.cwd()), pure=False)
 
 
 def _run_on_worker(function: Callable[[Item], Outcome], item: Item, folder: Path) -> Outcome:

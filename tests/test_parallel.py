@@ -1,4 +1,5 @@
 import filecmp
+import logging
 import os
 import subprocess
 import sys
@@ -76,24 +77,38 @@ def cluster():
 
 
 @pytest.fixture
-def workers(cluster, tmp_path):
-    """Two processes, started in a folder other than the caller's."""
-    call = [sys.executable, "-m", "distributed.cli.dask_worker", cluster.scheduler_address]
-    call += ["--host", "127.0.0.1", "--nthreads", "1", "--no-nanny", "--no-dashboard"]
-    call += ["--dashboard-address", "127.0.0.1:0"]
-    processes = [subprocess.Popen(call, cwd=tmp_path) for _ in range(2)]
-    try:
+def start(tmp_path):
+    """Starts a Dask scheduler or worker on loopback, in a folder other than the caller's."""
+    processes = []
+
+    def start(role, *arguments, prelude=""):
+        code = f"import sys\n{prelude}\nfrom distributed.cli.dask_{role} import main; main()"
+        local = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+        call = [sys.executable, "-c", code, *map(str, arguments), *local]
+        processes.append(subprocess.Popen(call, cwd=tmp_path))
+        return processes[-1]
+
+    yield start
+    for process in processes:
+        process.kill(), process.wait()
+
+
+@pytest.fixture
+def add_workers(cluster, start):
+    def add(count, prelude=""):
+        options = (cluster.scheduler_address, "--nthreads", 1, "--no-nanny")
+        processes = [start("worker", *options, prelude=prelude) for _ in range(count)]
         with Client(cluster, set_as_default=False) as client:
-            client.wait_for_workers(2, timeout=120)
-        yield processes
-    finally:
-        for process in processes:
-            process.kill(), process.wait()
+            client.wait_for_workers(count, timeout=120)
+        return processes
+
+    return add
 
 
 def test_dask_gives_the_local_results_though_a_worker_is_killed(
-    cli, cluster, workers, sentence_corpus, lexicon_file, phone_model, tmp_path, monkeypatch
+    cli, cluster, add_workers, sentence_corpus, lexicon_file, phone_model, tmp_path, monkeypatch
 ):
+    workers = add_workers(2)
     monkeypatch.chdir(sentence_corpus.parent)
     address, data, submitted = cluster.scheduler_address, sentence_corpus.name, []
     call = ("decode", data, "--model", phone_model, "--format", "json")
@@ -124,3 +139,61 @@ def test_waiting_for_workers_is_said_and_a_lost_scheduler_is_reported(cluster, c
     ):
         list(executor.map(str, items()))
     assert "no workers" in caplog.text
+
+
+OTHER_INSTALLS = {
+    "does not have it": "sys.modules['asr'] = None",
+    "has an older release": "import asr; del asr.__version__",
+    "has 9.9": "import asr; asr.__version__ = '9.9'",
+}
+
+
+@pytest.mark.parametrize("fault", OTHER_INSTALLS)
+def test_a_scheduler_without_this_release_gives_one_line(cli, start, record, tmp_path, fault):
+    file = tmp_path / "scheduler.json"
+    start("scheduler", "--port", 0, "--scheduler-file", file, prelude=OTHER_INSTALLS[fault])
+    with Client(scheduler_file=str(file), set_as_default=False) as client:
+        address = client.scheduler.address
+    clips = record("a.wav", "yes"), record("b.wav", "no")
+    status, out, err = cli("decode", *clips, "--words", "yes,no", "--scheduler", address)
+    assert (status, out, err.count("\n")) == (1, "", 1)
+    assert err.startswith(f"error: {address}: the Dask scheduler needs this package")
+    assert fault in err
+
+
+@pytest.mark.parametrize("fault", OTHER_INSTALLS)
+def test_a_worker_without_this_release_is_named_whenever_it_joins(cluster, add_workers, fault):
+    message = f"the Dask worker needs this package.*{fault}"
+    with open_executor(scheduler=cluster.scheduler_address) as executor:
+        add_workers(1, OTHER_INSTALLS[fault])
+        with pytest.raises(AsrError, match=message):
+            list(executor.map(str, range(3)))
+    with pytest.raises(AsrError, match=message), open_executor(scheduler=cluster.scheduler_address):
+        pass
+
+
+def test_losing_the_last_worker_is_said_once_and_a_new_one_ends_the_run(
+    cluster, add_workers, caplog, monkeypatch
+):
+    (first,) = add_workers(1)
+    handler = logging.Handler()
+    handler.emit = lambda _: add_workers(1)
+    with open_executor(scheduler=cluster.scheduler_address) as executor:
+        monkeypatch.setattr(logging.getLogger("asr.cluster"), "handlers", [handler])
+        results = executor.map(str, range(20))
+        assert next(results) == "0"
+        first.kill(), first.wait()
+        assert list(results) == list(map(str, range(1, 20)))
+    assert caplog.text.count("no workers left") == 1
+
+
+def test_a_jobs_own_timeout_is_not_waited_out(cluster, add_workers):
+    def fail(text):
+        raise TimeoutError(text)
+
+    add_workers(1)
+    with (
+        open_executor(scheduler=cluster.scheduler_address) as executor,
+        pytest.raises(TimeoutError, match="its own"),
+    ):
+        list(executor.map(fail, ["its own"]))
