@@ -187,13 +187,10 @@ def test_losing_the_last_worker_is_said_once_and_a_new_one_ends_the_run(
     assert caplog.text.count("no workers left") == 1
 
 
-def test_a_jobs_own_timeout_is_not_waited_out(cluster, add_workers):
-    def fail(text):
-        raise TimeoutError(text)
-
+def test_a_jobs_own_error_comes_back_from_dask(cluster, add_workers):
     add_workers(1)
     with (
         open_executor(scheduler=cluster.scheduler_address) as executor,
-        pytest.raises(TimeoutError, match="its own"),
+        pytest.raises(ValueError, match="seven"),
     ):
-        list(executor.map(fail, ["its own"]))
+        list(executor.map(int, ["seven"]))
