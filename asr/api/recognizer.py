@@ -217,6 +217,8 @@ class Recognizer:
         noise: StrPath | None = None,
         snr: float | None = None,
         rooms: StrPath | None = None,
+        talker: StrPath | None = None,
+        talker_db: float | None = None,
         measures: str | Sequence[str] = (),
         rescore: Literal["scw", "scw-paper"] | None = None,
         adapt: bool = False,
@@ -233,6 +235,7 @@ class Recognizer:
             data: Transcribed recordings that the model was not trained on.
             oov, talk: Recordings of unknown words or noise; and talk, to count false alarms in.
             noise, snr, rooms: Test with these noises `snr` dB below the speech, and in these rooms.
+            talker, talker_db: Test with this other speech so many dB below the speech.
             measures: Raw measures to judge beside the confidence.
             report: Where to write a page of plots.
         """
@@ -241,13 +244,14 @@ class Recognizer:
         from asr.evaluation.material import read_material
 
         require(str | os.PathLike, "a path", data=data)
-        require(SupportsFloat | None, "a number", snr=snr)
+        require(SupportsFloat | None, "a number", snr=snr, talker_db=talker_db)
         names = measure_names(texts_of("measures", measures))
         options = DecodeOptions(measures=names, rescore=rescore, adapt=adapt)
-        noise, rooms, report, oov, talk = paths_of(
-            noise=noise, rooms=rooms, report=report, oov=oov, talk=talk
+        noise, rooms, report, oov, talk, talker = paths_of(
+            noise=noise, rooms=rooms, report=report, oov=oov, talk=talk, talker=talker
         )
-        condition = read_condition(noise, snr, rooms, self._engine.model.front_end.options.rate)
+        rate = self._engine.model.front_end.options.rate
+        condition = read_condition(noise, snr, rooms, rate, talker=talker, talker_db=talker_db)
         test = read_material(Path(data), oov, talk, progress)
         with open_executor(jobs, scheduler) as executor:
             return evaluate(self._engine, test, options, condition, report, executor, progress)

@@ -41,6 +41,15 @@ def evaluate(
     rooms: Annotated[
         Path | None, typer.Option(metavar="FOLDER", help="Test in these impulse responses' rooms.")
     ] = None,
+    talker: Annotated[
+        Path | None, typer.Option(metavar="FOLDER", help="Test with this speech in the background.")
+    ] = None,
+    talker_db: Annotated[
+        float | None,
+        typer.Option(
+            metavar="DB", min=-30, max=100, help="How far speech is above --talker; by default 15."
+        ),
+    ] = None,
     talk: shared.Talk = None,
     jobs: shared.Jobs = None,
     scheduler: shared.Scheduler = None,
@@ -48,6 +57,8 @@ def evaluate(
     """Measure the error rate, and how well each measure tells right words from wrong ones."""
     if snr is not None and noise is None:
         raise typer.BadParameter("needs --noise", param_hint="--snr")
+    if talker_db is not None and talker is None:
+        raise typer.BadParameter("needs --talker", param_hint="--talker-db")
     from asr.cli.output import protect
 
     every = "all" if format_name == "json" or report else None
@@ -64,6 +75,8 @@ def evaluate(
             noise=noise,
             snr=snr,
             rooms=rooms,
+            talker=talker,
+            talker_db=talker_db,
             measures=names,
             rescore=None if rescore is None else rescore.value,
             adapt=adapt,
@@ -94,6 +107,11 @@ def _describe(summary: dict[str, Any], *, table: bool) -> str:
         "at threshold {threshold:.3g} and oov rate {oov_rate:.3g}: accepted {right_accepted} of "
         "{right_words} right words and {wrong_accepted} of {wrong_words} wrong".format(**summary),
     ]
+    if summary["acted_on"] is not None:
+        lines.append(
+            "{acted_on:.1%} of the recordings acted on (right and accepted); "
+            "{falsely_accepted} wrong and accepted".format(**summary)
+        )
     if "unknown" in summary:
         unknown = "{accepted} of {recordings} unknown recordings gave an accepted word"
         lines.append(unknown.format(**summary["unknown"]))

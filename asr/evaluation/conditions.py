@@ -1,4 +1,4 @@
-"""Testing under noise and in rooms, to learn how a model will fare before it is deployed."""
+"""Testing in noise, in rooms and beside a talker, to learn how a model will fare in use."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -15,39 +15,56 @@ from asr.decoding.segments import Recording
 from asr.errors import AsrError
 from asr.simulation.surroundings import Surroundings, read_surroundings
 
-DEFAULT_SNR_DB = 10.0
+DEFAULT_SNR_DB, DEFAULT_TALKER_DB = 10.0, 15.0
 
 
 @dataclass(frozen=True)
 class Condition:
-    """Surroundings at some rate, and how far the loudest speech is above the loudest noise."""
+    """Surroundings at some rate, and how far the speech is above the noise and the talker."""
 
     surroundings: Surroundings
     rate: int
     snr_db: float = DEFAULT_SNR_DB
+    talker_db: float = DEFAULT_TALKER_DB
 
     def applied(self, number: int, audio: Audio) -> Audio:
-        """The same `number` always draws the same room and noise."""
+        """The same `number` always draws the same room, noise and talk."""
         if len(audio.samples) == 0:
             return audio
         samples, rng = resample(audio.samples, audio.rate, self.rate), np.random.default_rng(number)
-        heard = self.surroundings.heard(samples, self.rate, rng, snr_db=self.snr_db)
+        heard = self.surroundings.heard(
+            samples, self.rate, rng, snr_db=self.snr_db, talker_db=self.talker_db
+        )
         return Audio(heard, self.rate, audio.warnings)
 
 
 def read_condition(
-    noise: Path | None, snr_db: float | None, rooms: Path | None, rate: int
+    noise: Path | None,
+    snr_db: float | None,
+    rooms: Path | None,
+    rate: int,
+    *,
+    talker: Path | None = None,
+    talker_db: float | None = None,
 ) -> Condition | None:
-    """None if there is neither noise nor a room."""
+    """None if there is no noise, room or talker."""
     if snr_db is not None and (noise is None or not -30 <= snr_db <= 100):
         raise AsrError("snr must be from -30 to 100 dB, and needs noise")
-    if noise is None and rooms is None:
+    if talker_db is not None and (talker is None or not -30 <= talker_db <= 100):
+        raise AsrError("talker_db must be from -30 to 100 dB, and needs talker")
+    if noise is None and rooms is None and talker is None:
         return None
-    listed = (read_inputs(path) if path else [] for path in (noise, rooms))
-    surroundings = read_surroundings(next(listed), next(listed), rate)
-    if noise is not None and not surroundings.noises:
-        raise AsrError(f"{noise}: holds only silence, so it would add no noise")
-    return Condition(surroundings, rate, DEFAULT_SNR_DB if snr_db is None else snr_db)
+    noises, responses, talkers = (read_inputs(p) if p else [] for p in (noise, rooms, talker))
+    surroundings = read_surroundings(noises, responses, rate, talkers)
+    for path, sounds in (noise, surroundings.noises), (talker, surroundings.talkers):
+        if path is not None and not sounds:
+            raise AsrError(f"{path}: holds only silence, so it would add no noise")
+    return Condition(
+        surroundings,
+        rate,
+        DEFAULT_SNR_DB if snr_db is None else snr_db,
+        DEFAULT_TALKER_DB if talker_db is None else talker_db,
+    )
 
 
 def recordings_under(

@@ -33,6 +33,11 @@ def summarise(evaluation: Evaluation, progress: Progress = no_progress) -> dict[
     rate = _with_intervals(
         ("wer",), lambda rows: _share(*counts[rows].sum(axis=0)), [each.group for each in known]
     )
+    spoken = [each for each in known if each.said]
+    acted_on = np.array([each.result.accepted and not each.errors.errors for each in spoken])
+    acting = _with_intervals(
+        ("acted_on",), lambda rows: acted_on[rows].mean(), [each.group for each in spoken]
+    )
     measures = {}
     for done, name in enumerate(evaluation.measures):
         progress("comparing measures", done, len(evaluation.measures))
@@ -47,6 +52,8 @@ def summarise(evaluation: Evaluation, progress: Progress = no_progress) -> dict[
         "deletions": errors.deletions,
         "insertions": errors.insertions,
         **rate,
+        **acting,
+        "falsely_accepted": sum(each.result.accepted and each.errors.errors > 0 for each in known),
         "oov_rate": evaluation.oov_rate,
         "threshold": evaluation.threshold,
         "right_words": int(evaluation.right.sum()),

@@ -68,6 +68,19 @@ def with_noise(samples: Floats, noise: Floats, rate: int, *, snr_db: float) -> F
     return samples + noise * np.float32(np.sqrt(ratio * 10 ** (-snr_db / 10)))
 
 
+def talk_behind(
+    samples: Floats, talker: Floats, rate: int, rng: Generator, *, decibels: float
+) -> Floats:
+    """A stretch of a talker whose whole recording, at its loudest, is that far below `samples`.
+
+    The stretch is not levelled by itself, as it may be one of the talker's pauses.
+    """
+    ratio = loudest_power(samples, rate) / max(loudest_power(talker, rate), 1e-20)
+    return stretch_of(talker, len(samples), rng) * np.float32(
+        np.sqrt(ratio * 10 ** (-decibels / 10))
+    )
+
+
 def loudest_power(samples: Floats, rate: int) -> float:
     """The mean square over the loudest 128 ms, which is 2,048 samples at 16 kHz."""
     step, steps = round(_LOUDEST_SECONDS * rate / 16), 16

@@ -13,7 +13,7 @@ from asr.audio.resampling import resample
 from asr.corpus.utterance import Utterance
 from asr.errors import AsrError
 from asr.features.front_end import sounding_span
-from asr.simulation.rooms import from_direct_sound, reverberate, stretch_of, with_noise
+from asr.simulation.rooms import from_direct_sound, reverberate, stretch_of, talk_behind, with_noise
 
 _MOST_FILES = 200
 _NOISE_SECONDS = 1000.0  # in all, shared among the files
@@ -27,14 +27,20 @@ class Surroundings(NamedTuple):
     rooms: tuple[Floats, ...] = ()
     talkers: tuple[Floats, ...] = ()
 
-    def heard(self, samples: Floats, rate: int, rng: Generator, *, snr_db: float) -> Floats:
-        """The samples in a random one of the rooms, and then over a random stretch of noise."""
+    def heard(
+        self, samples: Floats, rate: int, rng: Generator, *, snr_db: float, talker_db: float
+    ) -> Floats:
+        """The samples in a random one of the rooms, and then over random noise and talk."""
         if self.rooms:
             samples = reverberate(samples, self.rooms[rng.integers(len(self.rooms))], rate)
+        heard = samples
         if self.noises:
             noise = stretch_of(self.noises[rng.integers(len(self.noises))], len(samples), rng)
-            samples = with_noise(samples, noise, rate, snr_db=snr_db)
-        return samples
+            heard = with_noise(samples, noise, rate, snr_db=snr_db)
+        if self.talkers:
+            talker = self.talkers[rng.integers(len(self.talkers))]
+            heard = heard + talk_behind(samples, talker, rate, rng, decibels=talker_db)
+        return heard
 
 
 NOWHERE = Surroundings()

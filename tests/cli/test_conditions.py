@@ -2,6 +2,7 @@
 
 import json
 import shutil
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -40,9 +41,31 @@ def test_eval_under_noise_and_rooms(cli, word_model, folders):
     assert figures("--rooms", folders / "rooms")["confidence"] != figures()["confidence"]
 
 
+def test_acted_on_counts_the_results_that_are_right_and_accepted(cli, word_model, folders):
+    shutil.move(folders / "clips/go/20.wav", folders / "clips/yes/go.wav")
+    for threshold in (0.3, 0.97, 1):
+        options = folders / "clips", "--model", word_model, "--threshold", threshold
+        accepted = [r for r in cli("decode", *options, "--format", "json").lines if r["accepted"]]
+        right = sum(each["text"] == Path(each["path"]).parent.name for each in accepted)
+        found = json.loads(cli("eval", *options, "--format", "json", "--measures", "c_max").out)
+        assert found["acted_on"] == pytest.approx(right / 9)
+        assert found["falsely_accepted"] == len(accepted) - right
+        assert threshold > 0.3 or (right, found["falsely_accepted"]) == (8, 1)
+
+
+def test_eval_beside_a_talker(cli, word_model, folders):
+    def acted_on(decibels):
+        talker = "--talker", folders / "talk", "--talker-db", decibels
+        options = "--model", word_model, "--format", "json", "--measures", "c_max"
+        return json.loads(cli("eval", folders / "clips", *options, *talker).out)["acted_on"]
+
+    assert acted_on(70) > 0.7
+    assert acted_on(-20) < 0.2
+
+
 def test_wrong_conditions_are_refused(cli, word_model, folders):
     data = "eval", folders / "clips", "--model", word_model
-    assert cli(*data, "--snr", 5).status == 2
+    assert cli(*data, "--snr", 5).status == cli(*data, "--talker-db", 5).status == 2
     assert "does not die away" in cli(*data, "--rooms", folders / "noise").err
 
 

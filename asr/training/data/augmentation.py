@@ -9,7 +9,7 @@ from asr.arrays import Floats
 from asr.audio.resampling import resample
 from asr.simulation.household import clatter, music
 from asr.simulation.noises import background_noise, non_speech
-from asr.simulation.rooms import reverberate, stretch_of, synthetic_room, with_noise
+from asr.simulation.rooms import reverberate, stretch_of, synthetic_room, talk_behind, with_noise
 from asr.simulation.surroundings import NOWHERE, Surroundings
 
 _SPEEDS = (0.9, 0.94, 1.06, 1.1)
@@ -17,7 +17,7 @@ _SNR_DB = (12.0, 45.0)
 _LONGEST_PADDING_SECONDS = 0.3
 _TRIM_RANGE_DB = (22.0, 38.0)
 _HARSH_SNR_DB = (4.0, 20.0)
-_TALKER_SHARE, _TALKER_DB = 0.25, (8.0, 28.0)
+_TALKER_SHARE, _TALKER_DB = 0.25, (6.0, 26.0)
 _KINDS = 48  # of each synthetic sound, which are made once
 _TELEPHONE_RATE = 8000
 
@@ -57,8 +57,9 @@ def augment(
         samples = _harsh(samples, rate, surroundings, rng, both=severe)
     if surroundings.talkers and rng.random() < _TALKER_SHARE:
         talker = surroundings.talkers[rng.integers(len(surroundings.talkers))]
-        talk = stretch_of(talker, len(samples), rng)
-        samples = with_noise(samples, talk, rate, snr_db=rng.uniform(*_TALKER_DB))
+        samples = samples + talk_behind(
+            samples, talker, rate, rng, decibels=rng.uniform(*_TALKER_DB)
+        )
     if voice.random() < telephone_share:
         samples = resample(resample(samples, rate, _TELEPHONE_RATE), _TELEPHONE_RATE, rate)
     return record_at_gain(samples, peak_db=rng.uniform(-30.0, 3.0))
