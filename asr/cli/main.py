@@ -4,7 +4,6 @@ Commands import what they need when they run, so that `asr --help` does not wait
 """
 
 import atexit
-import ctypes
 import gc
 import io
 import os
@@ -30,6 +29,7 @@ from asr.cli import (
     train,
 )
 from asr.cli.help import PlainCommand
+from asr.cli.memory import keep_freed_memory
 from asr.cli.terminal import complain, log_to_terminal
 from asr.errors import AsrError
 
@@ -85,20 +85,11 @@ _add("lattice", lattice.lattice, "Score the words of an HTK lattice.", "graphs/c
 _add("info", info.info, "Describe a model.", "model.npz")
 
 
-def _keep_freed_memory() -> None:
-    """glibc returns each block's tables to the system, and fetching them again takes a tenth of
-    decoding's time."""
-    if sys.platform == "linux" and (mallopt := getattr(ctypes.CDLL(None), "mallopt", None)):
-        trim_threshold, mmap_threshold = -1, -3
-        mallopt(trim_threshold, 128 << 20)
-        mallopt(mmap_threshold, 32 << 20)
-
-
 def main() -> None:
     # Importing numba makes many objects and no garbage; sweeping them only slows a short run.
     gc.set_threshold(100_000)
     atexit.register(gc.freeze)
-    _keep_freed_memory()
+    keep_freed_memory()
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")

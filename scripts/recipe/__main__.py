@@ -13,6 +13,7 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
+from asr.cli.memory import keep_freed_memory
 from asr.language.english import LETTER_TO_SOUND_FILE
 from asr.language.lexicon import CMUDICT_FILE
 from asr.language.shipped import ship_from, shipped_file
@@ -68,6 +69,7 @@ def main() -> None:
     parser.add_argument("--compare", action="store_true", help="try designs of the network instead")
     arguments = parser.parse_args()
     logging.basicConfig(level=logging.INFO, format="%(asctime)s %(message)s", datefmt="%H:%M:%S")
+    keep_freed_memory()
     with open_executor() as executor:
         work = Work(arguments.work.resolve(), executor, arguments.share)
         if arguments.compare:

@@ -13,10 +13,20 @@ import numpy as np
 
 import asr
 from asr.model.file import FORMAT_VERSION, shipped_network
+from asr.simulation.synthesis import PRONUNCIATIONS
 from tests.conftest import write_corpus
 
 WORDS = ["go", "yes"]
-SETTINGS = "max_components = 1\nlda_dimensions = 12\n[features]\nrate = 8000\n"
+SETTINGS = """
+max_components = 1
+lda_dimensions = 12
+boundary_kinds = 3
+frames_per_tied_state = 60
+frames_per_gaussian = 10
+[features]
+rate = 8000
+"""
+SENTENCES = ["go yes", "yes go", "go go", "yes yes go"]
 
 
 def words_heard(recognizer, text):
@@ -28,16 +38,23 @@ def make_fixture(path):
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         (folder / "tiny.toml").write_text(SETTINGS)
-        corpus = write_corpus(folder, dict.fromkeys(range(8), WORDS * 4))
+        corpus = write_corpus(folder, dict.fromkeys(range(8), (WORDS + SENTENCES) * 2))
+        entries = [f"{word} {' '.join(PRONUNCIATIONS[word])}\n" for word in WORDS]
+        (folder / "tiny.dict").write_text("".join(entries))
         network = shipped_network()
         shallow = replace(network, blocks=network.blocks[:1])  # keeps the file small
         with mock.patch("asr.training.data.training_set.shipped_network", return_value=shallow):
-            asr.train(corpus, folder / "model.npz", config=folder / "tiny.toml")
+            asr.train(
+                corpus,
+                folder / "model.npz",
+                config=folder / "tiny.toml",
+                lexicon=folder / "tiny.dict",
+            )
         with np.load(folder / "model.npz") as arrays:
             np.savez_compressed(path, **arrays)
     path.with_suffix(".txt").write_text("\n".join(WORDS) + "\n")
     recognizer = asr.Recognizer.load(path)
-    results = {text: words_heard(recognizer, text) for text in [*WORDS, "no", "left"]}
+    results = {text: words_heard(recognizer, text) for text in [*WORDS, *SENTENCES, "no", "left"]}
     path.with_suffix(".json").write_text(json.dumps(results) + "\n")
 
 
