@@ -9,7 +9,14 @@ from asr.arrays import Floats
 from asr.audio.resampling import resample
 from asr.simulation.household import clatter, music
 from asr.simulation.noises import background_noise, non_speech
-from asr.simulation.rooms import reverberate, stretch_of, synthetic_room, talk_behind, with_noise
+from asr.simulation.rooms import (
+    from_further_off,
+    reverberate,
+    stretch_of,
+    synthetic_room,
+    talk_behind,
+    with_noise,
+)
 from asr.simulation.surroundings import NOWHERE, Surroundings
 
 _SPEEDS = (0.9, 0.94, 1.06, 1.1)
@@ -18,6 +25,7 @@ _LONGEST_PADDING_SECONDS = 0.3
 _TRIM_RANGE_DB = (22.0, 38.0)
 _HARSH_SNR_DB = (4.0, 20.0)
 _TALKER_SHARE, _TALKER_DB = 0.25, (6.0, 26.0)
+_FURTHER_DB = (0.0, 4.0, 8.0, 12.0)  # so that the direct sound is as faint as in measured homes
 _KINDS = 48  # of each synthetic sound, which are made once
 _TELEPHONE_RATE = 8000
 
@@ -102,11 +110,11 @@ def _harsh(
     samples: Floats, rate: int, around: Surroundings, rng: np.random.Generator, *, both: bool
 ) -> Floats:
     kind = rng.random()
-    if both or kind < 0.7:
+    if both or kind < 0.85:
         room = _own(around.rooms, rng)
         room = _room(rate, int(rng.integers(_KINDS))) if room is None else room
         samples = reverberate(samples, room, rate)
-    if both or kind > 0.25:
+    if both or kind > 0.15:
         noise = _own(around.noises, rng)
         noise = _loud_noise(rate, int(rng.integers(_KINDS))) if noise is None else noise
         snr_db = rng.uniform(*_HARSH_SNR_DB)
@@ -144,7 +152,8 @@ def _loud_noise(rate: int, number: int) -> Floats:
 
 @cache
 def _room(rate: int, number: int) -> Floats:
-    return synthetic_room(rate, np.random.default_rng([2, number]))
+    near = synthetic_room(rate, np.random.default_rng([2, number]))
+    return from_further_off(near, rate, _FURTHER_DB[number % len(_FURTHER_DB)])
 
 
 def _short_time_power(samples: Floats, rate: int) -> Floats:
