@@ -102,6 +102,7 @@ class Fusion:
         mistranscribed: The same for forced alignment, against a word that was not said.
         spotted: The log odds that a candidate found by keyword spotting was really said.
         sharing, completeness: See `utterance`.
+        missing_power: See `nothing_missing`.
     """
 
     confused: Logistic
@@ -111,6 +112,7 @@ class Fusion:
     sharing: float = 1.0
     completeness: float = 0.98
     spotted: Logistic | None = field(default=None, metadata={"since": 2})
+    missing_power: float = field(default=0.0, metadata={"since": 3})
 
     @cached_property
     def names(self) -> tuple[str, ...]:
@@ -154,11 +156,19 @@ class Fusion:
         weakest, *others = sorted(confidences.tolist())
         return float(weakest * prod(others) ** self.sharing * self.completeness ** len(others))
 
+    def nothing_missing(self, measurements: Measurements, sentence: slice) -> float:
+        """A factor on `utterance`: (1 - the graph's chance of a lost word) ** missing_power."""
+        if not self.missing_power:
+            return 1.0
+        return float((1 - measurements.missing_word(sentence)) ** self.missing_power)
+
     def check(self) -> None:
         """Raise ValueError if the models could not have been fitted."""
         for model in filter(None, (*self.ways, self.mistranscribed, self.spotted)):
             if not model.weights or model.weights.keys() - INPUTS.keys():
                 raise ValueError("its confidence needs measures that do not exist")
+        if not 0 <= self.missing_power <= 10:
+            raise ValueError("its confidence cannot be right")
         if not self.names:
             raise ValueError("its confidence uses no measure")
         if not (self.sharing >= 0 and 0 < self.completeness <= 1):

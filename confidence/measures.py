@@ -16,6 +16,7 @@ from confidence.frame_measures import (
     FrameEvidence,
     FrameMeasurements,
 )
+from confidence.missing import missing_word
 from confidence.norms import Norms
 from confidence.posteriors import state_posteriors
 
@@ -53,6 +54,11 @@ class Measurements(FrameMeasurements):
     @cached_property
     def word_graph(self) -> chen.WordGraph:
         return chen.WordGraph(self.evidence.arcs)
+
+    def missing_word(self, sentence: slice) -> float:
+        """The word graph's probability that this run of words lacks one."""
+        spans = self.alignment.word_spans[sentence]
+        return missing_word(self.evidence.arcs, spans[0, 0], spans[-1, 1], len(spans))
 
     @cached_property
     def divergence(self) -> Floats:

@@ -100,7 +100,10 @@ class Decoder(Task):
             diverging = measurements.divergence > measurements.norms.unexpected_bits
             unexpected = diverging if unexpected is None else unexpected | diverging
         candidates = decoding.candidates(options.nbest) if options.nbest else []
-        all_right = prod(fusion.utterance(verdict.confidences[span]) for span in verdict.sentences)
+        all_right = prod(
+            fusion.utterance(verdict.confidences[span]) * fusion.nothing_missing(measurements, span)
+            for span in verdict.sentences
+        )
         return concluded(
             [word for sentence in sentences for word in sentence],
             verdict.complete * all_right,

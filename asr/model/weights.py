@@ -15,6 +15,8 @@ class SearchWeights:
         cut_off_penalty: The cost of a recording that stops inside its last word.
         beam, lattice_beam: How far behind the best a path may fall, and stay in a word graph.
         repeat_penalty: The cost of starting another sentence; None allows only one.
+        long_repeat_penalty: Added to that for each word after the first in the language's typical
+            sentence. Two long sentences can fit one hesitant speaker better than the true one does.
         talk_penalty: What each frame of general speech costs, so that words win where both fit.
     """
 
@@ -27,3 +29,4 @@ class SearchWeights:
     lattice_beam: float = 140.0
     repeat_penalty: float | None = field(default=None, metadata={"since": 2})
     talk_penalty: float = field(default=2.0, metadata={"since": 2})
+    long_repeat_penalty: float = field(default=0.0, metadata={"since": 3})

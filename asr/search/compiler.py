@@ -29,6 +29,7 @@ from asr.hmm.forward_backward import as_probabilities
 from asr.hmm.graph import StateGraph, build_graph, with_self_loops
 from asr.language.best_path import PathFinder
 from asr.language.continuation import Continuations
+from asr.language.lengths import typical_length
 from asr.language.network import NO_WORD, WordNetwork, path_finder
 from asr.language.text import word_key
 from asr.model.acoustic import AcousticModel, Pronunciations
@@ -241,6 +242,9 @@ def compile_network(
     junctions = _Junctions(network, variants, tying, open_nodes, first=2)
     null_of = junctions.paused
     repeat_penalty = weights.repeat_penalty if may_be_empty else None
+    if repeat_penalty is not None and weights.long_repeat_penalty:
+        repeat_penalty += weights.long_repeat_penalty * (typical_length(network) - 1)
+        weights = replace(weights, repeat_penalty=repeat_penalty, long_repeat_penalty=0.0)
     builder = _Builder(nulls=junctions.end + (repeat_penalty is not None))
     builder.join(0, builder.add_filler(0, 1, weights.filler_penalty), _LOG_HALF)
     builder.join(0, 1, _LOG_HALF)

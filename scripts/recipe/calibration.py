@@ -37,9 +37,21 @@ _PAUSE_SECONDS = 0.12
 _MOST_LISTED_WORDS, _MOST_GRAMMAR_WORDS = 3, 10
 _MOST_GRAMMARS = 150
 _LEARNERS_EVERY = 2
+# At the usual penalty, general speech swallows a grammar's optional words in noise.
+_TALK_PENALTY = 5.0
+# Chosen on the held-out learners' phrases. With the usual beam and no such penalty, 12% of their
+# words are wrong; with these, under 1%.
+_BEAM, _LONG_REPEAT_PENALTY = 1500.0, 200.0
 
 
 def calibrate(work: Work, model: Model) -> Model:
+    weights = replace(
+        model.weights,
+        beam=_BEAM,
+        talk_penalty=_TALK_PENALTY,
+        long_repeat_penalty=_LONG_REPEAT_PENALTY,
+    )
+    model = replace(model, weights=weights)
     executor, front_end = work.executor, model.front_end
     sentences = _held_out(work, model, "sentences")
     jobs = [(Recording.of(clip), clip.words or ()) for clip in sentences]

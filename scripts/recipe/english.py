@@ -39,8 +39,6 @@ OPTIONS = replace(
 _SENTENCES_EVERY = 2  # or their fluent readers would outnumber everyone else
 # On held-out speakers, scoring every other frame costs under 2% more errors, and none in noise.
 _STRIDE = 2
-# At the usual penalty, general speech swallows a grammar's optional words in noise.
-_TALK_PENALTY = 5.0
 
 
 def noises(work: Work) -> list[Utterance]:
@@ -88,7 +86,6 @@ def uncalibrated(work: Work) -> Model:
     return replace(
         model,
         vocabulary=model.vocabulary.extended(lexicon, lexicon),
-        weights=replace(model.weights, talk_penalty=_TALK_PENALTY),
         plain=plain,
         adapted=plain,
     )

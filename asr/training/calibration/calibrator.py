@@ -266,7 +266,7 @@ def _against(
 
 
 def _fit_utterances(fusion: Fusion, trials: list[Trial], names: tuple[str, ...]) -> Fusion:
-    """The two numbers of `Fusion.utterance`, by maximum likelihood near their defaults."""
+    """The numbers behind a whole sentence's probability: the likeliest near their defaults."""
     sentences = [trial for trial in trials if len(trial.right) > 1]
     if not sentences:
         return fusion
@@ -276,18 +276,19 @@ def _fit_utterances(fusion: Fusion, trials: list[Trial], names: tuple[str, ...])
     for trial in sentences:
         odds = fusion.odds(_inputs(names, trial.tables["decoded"]))
         logs = np.sort(np.log(odds.at(0.0).confidence))
-        rows.append([logs[0], logs[1:].sum(), len(logs) - 1])
-    weakest, others, gaps = np.transpose(rows)
+        rows.append([logs[0], logs[1:].sum(), len(logs) - 1, np.log1p(-trial.missing)])
+    weakest, others, gaps, whole = np.transpose(rows)
     perfect = np.array([trial.errors.errors == 0 for trial in sentences])
 
     def loss(x: Floats) -> float:
-        log_right = np.minimum(weakest + x[0] * others + np.log(x[1]) * gaps, -1e-9)
+        log_right = np.minimum(weakest + x[0] * others + np.log(x[1]) * gaps + x[2] * whole, -1e-9)
         fit = np.where(perfect, log_right, np.log(-np.expm1(log_right))).sum()
-        return float((x[0] - fusion.sharing) ** 2 + 200 * (x[1] - fusion.completeness) ** 2 - fit)
+        return float(np.dot([1, 200, 1], (x - start) ** 2) - fit)
 
-    start = [fusion.sharing, fusion.completeness]
-    sharing, completeness = minimize(loss, start, bounds=[(0.2, 1.5), (0.8, 1.0)]).x.tolist()
-    return replace(fusion, sharing=sharing, completeness=completeness)
+    start = np.array([fusion.sharing, fusion.completeness, 1.0])
+    bounds = [(0.2, 1.5), (0.8, 1.0), (0.0, 3.0)]
+    sharing, completeness, power = minimize(loss, start, bounds=bounds).x.tolist()
+    return replace(fusion, sharing=sharing, completeness=completeness, missing_power=power)
 
 
 def _best_acoustic_weight(names: tuple[str, ...], right: Floats, wrong: Floats) -> float:

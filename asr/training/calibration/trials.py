@@ -26,6 +26,7 @@ class Trial:
         right: Which decoded words were right; "decoded" is their table.
         pairs: Each spoken word, and what it was heard as; "" for nothing.
         removed: How many spoken words were made unknown.
+        missing: The word graph's probability that a word is missing among several decoded ones.
     """
 
     tables: dict[str, Floats] = field(default_factory=dict)
@@ -33,6 +34,7 @@ class Trial:
     errors: ErrorCounts = field(default_factory=ErrorCounts)
     pairs: list[tuple[str, str]] = field(default_factory=list)
     removed: int = 0
+    missing: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -55,6 +57,10 @@ class Examiner:
             for said, taken in align_words(example.words, heard)
             if said is not None
         ]
+        if decoding is not None and len(heard) > 1:
+            trial.missing = Measurements(decoding, self.engine.system.norms).missing_word(
+                slice(None)
+            )
         if decoding is None or not trial.right.any():
             trial.tables["decoded"] = self._table(decoding)
             return trial

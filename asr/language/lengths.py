@@ -1,0 +1,40 @@
+"""How long the sentences of a word network are."""
+
+from collections import defaultdict, deque
+from collections.abc import Iterable
+from statistics import median
+
+import numpy as np
+
+from asr.language.network import NO_WORD, WordNetwork
+
+
+def typical_length(network: WordNetwork) -> float:
+    """The median, over the network's words, of the shortest sentence that holds each."""
+    spoken = (network.word != NO_WORD).tolist()
+    arcs = list(zip(network.source.tolist(), network.target.tolist(), spoken, strict=True))
+    ends = np.flatnonzero(network.final_log_prob > -np.inf).tolist()
+    before = _fewest_words([0], arcs)
+    after = _fewest_words(ends, [(target, source, is_word) for source, target, is_word in arcs])
+    lengths = [
+        before[source] + 1 + after[target]
+        for source, target, is_word in arcs
+        if is_word and source in before and target in after
+    ]
+    return float(median(lengths or [1]))
+
+
+def _fewest_words(starts: Iterable[int], arcs: list[tuple[int, int, bool]]) -> dict[int, int]:
+    """To each node that can be reached: a breadth-first search in which empty arcs go first."""
+    leaving = defaultdict(list)
+    for source, target, is_word in arcs:
+        leaving[source].append((target, is_word))
+    fewest: dict[int, int] = {}
+    pending = deque((node, 0) for node in starts)
+    while pending:
+        node, words = pending.popleft()
+        if node not in fewest:
+            fewest[node] = words
+            for target, is_word in leaving[node]:
+                (pending.append if is_word else pending.appendleft)((target, words + is_word))
+    return fewest
