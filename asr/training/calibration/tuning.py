@@ -8,13 +8,12 @@ from itertools import product
 import numpy as np
 
 from asr.arrays import Ints
-from asr.decoding.scoring import score_each
+from asr.decoding.engine import Engine
 from asr.evaluation.error_rate import count_errors
 from asr.model.model import Model
 from asr.model.weights import SearchWeights
 from asr.parallel import Executor, in_jobs
 from asr.search.compiler import SearchGraph, compile_network
-from asr.search.decoder import search
 from asr.training.calibration.tasks import Task
 from asr.training.data.held_out import Example
 
@@ -55,10 +54,10 @@ def tune_weights(model: Model, tasks: Sequence[Task], executor: Executor) -> Sea
 
 
 def _errors(model: Model, graphs: list[SearchGraph], example: Example) -> Ints:
-    scores = score_each(model, [example.vectors])[0].states
-    errors = []
+    engine, errors = Engine(model), []
+    scores = engine.score(example.vectors)
     for graph in graphs:
-        found = search(graph, scores)
-        heard = [] if found is None else [graph.words[word] for word in found.word]
+        found = engine.search(scores, graph)
+        heard = [] if found is None else [graph.words[word] for word in found.hypothesis.word]
         errors.append(count_errors(example.words, heard).errors)
     return np.array(errors)
