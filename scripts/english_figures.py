@@ -70,9 +70,13 @@ def learners() -> None:
             ("phrases", phrases, {"words": ",".join(texts)}),
         ]
         for name, own, language in tests:
-            groups = ([c for c in own if corpora.is_child(c) == child] for child in (True, False))
-            found = [figures(group, oov_rate=0, **language) for group in groups]
-            row(f"learners' {name}: all, children, adults", errors(*found), *map(errors, found))
+            groups = {
+                who: figures(group, oov_rate=0, **language)
+                for who, child in (("children", True), ("adults", False))
+                if (group := [clip for clip in own if corpora.is_child(clip) == child])
+            }
+            apart = (f"{who} {errors(found)}" for who, found in groups.items())
+            row(f"learners' {name}", errors(*groups.values()), *apart)
 
 
 def teens() -> None:

@@ -52,13 +52,15 @@ class Messages(logging.Handler):
 @contextmanager
 def log_to_terminal() -> Iterator[Messages]:
     loggers, handler = [logging.getLogger(name) for name in ("asr", "confidence")], Messages()
+    levels = [logger.level for logger in loggers]
     for logger in loggers:
         logger.setLevel(logging.INFO)
         logger.addHandler(handler)
     try:
         yield handler
     finally:
-        for logger in loggers:
+        for logger, level in zip(loggers, levels, strict=True):
+            logger.setLevel(level)
             logger.removeHandler(handler)
 
 

@@ -19,6 +19,8 @@ from asr.decoding.trace import Trace
 from asr.errors import AsrError
 from asr.search.lattice import Lattice, concatenate
 
+_LEAST_FOR_TWO = 1.1  # seconds, for two words and a pause
+
 
 class Decoded(NamedTuple):
     """A result, and its word graph if one was asked for and anything was searched."""
@@ -80,6 +82,8 @@ def _settled(decoder: Decoder, pieces: Iterable[Trace]) -> Iterator[Trace]:
 def _cut_apart(decoder: Decoder, whole: Trace) -> list[Trace]:
     """A short recording with more than one sentence in it, which may be of several voices."""
     front_end, segment = decoder.engine.model.front_end, whole.segment
+    if front_end.network is None and front_end.speech_like and segment.seconds < _LEAST_FOR_TWO:
+        return [whole]  # not worth loading the network that finds pauses
     sound = Sound([segment.piece.samples], segment.rate, segment.offset)
     segments = analyse_each(front_end, list(at_pauses(front_end, sound)))
     if sum(not each.steady for each in segments) < 2:

@@ -18,7 +18,12 @@ def without_markup(text: str) -> str:
     if not _MAY_HAVE_MARKUP.search(text) or _CLASS_NAME.fullmatch(text):
         return text
     text = _SUBTITLE_STYLE.sub("", text)
-    closed = {tag[2].lower() for tag in _TAG.finditer(text) if tag[1]}
+    opened, closed = {*_WITHIN_WORDS, *_OFTEN_UNCLOSED}, set()
+    for tag in _TAG.finditer(text):
+        if not tag[1]:
+            opened.add(tag[2].lower())
+        elif tag[2].lower() in opened:
+            closed.add(tag[2].lower())
 
     def replacement(tag: re.Match[str]) -> str:
         name = tag[2].lower()

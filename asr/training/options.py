@@ -93,7 +93,6 @@ def _with_network(plain: TrainingOptions) -> TrainingOptions:
         frames_per_state=3.2,
         phone_variance_floor=0.6,
         word_variance_floor=1.0,
-        lda_dimensions=50,
         max_gaussians=plain.max_gaussians * 5 // 8,
         word_stride=plain.word_stride if plain.rebuild else 2,
     )

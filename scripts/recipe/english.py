@@ -33,6 +33,7 @@ OPTIONS = replace(
     max_gaussians=5000,
     frames_per_tied_state=2000,
     phone_variance_floor=0.7,
+    lda_dimensions=50,
     boundary_kinds=BOUNDARY_KINDS,
     chosen=("max_gaussians", "frames_per_tied_state"),
 )

@@ -377,4 +377,5 @@ def test_other_files_do_not_become_the_list(tree, files, caplog):
 )
 def test_words_that_differ_only_in_capitals_are_named(tree, rows, merged, caplog):
     say_contents(read_inputs(tree({"m.csv": rows}) / "m.csv"), 1)
-    assert f"one word: {merged};" in caplog.text if merged else caplog.text == ""
+    warnings = " ".join(each.message for each in caplog.records if each.levelname == "WARNING")
+    assert f"one word: {merged};" in warnings if merged else not warnings
