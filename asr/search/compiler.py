@@ -18,7 +18,6 @@ from collections import defaultdict
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from graphlib import TopologicalSorter
 from itertools import product
 
 import numpy as np
@@ -35,7 +34,7 @@ from asr.language.text import word_key
 from asr.model.acoustic import AcousticModel, Pronunciations
 from asr.model.tying import FILLER, SILENCE, Tying
 from asr.model.weights import SearchWeights
-from asr.search.contexts import Form, forms_of, neighbours
+from asr.search.contexts import Form, Junctions, forms_of
 
 MAX_GRAPH_STATES = 1_000_000
 _LOG_HALF = float(np.log(0.5))
@@ -178,50 +177,6 @@ class _Builder:
         return pause
 
 
-class _Junctions:
-    """The null states of a network's nodes, numbered from `first` so that empty arcs lead up.
-
-    Attributes:
-        lefts, rights: (nodes,) the kinds of sound with which words end and begin at each node.
-        paused: Each node's null state for words that do not run into each other.
-    """
-
-    def __init__(
-        self,
-        network: WordNetwork,
-        variants: Sequence[Sequence[tuple[int, ...]]],
-        tying: Tying,
-        open_nodes: Collection[int],
-        *,
-        first: int,
-    ) -> None:
-        order = _in_order_of_empty_arcs(network)
-        self.lefts, self.rights = neighbours(network, variants, tying, order, open_nodes)
-        self.paused: dict[int, int] = {}
-        self._joined: dict[tuple[int, int, int], int] = {}
-        self.end = first
-        for node in order:
-            self.paused[node] = self.end
-            for left, right in product(self.lefts[node], self.rights[node]):
-                self.end += node not in open_nodes
-                self._joined[node, left, right] = self.end
-            self.end += 1
-
-    def states(self, node: int, lefts: Sequence[int], rights: Sequence[int]) -> list[int]:
-        """Where a word that ends in one of `lefts` meets one that begins with one of `rights`."""
-        found = [self._joined.get((node, *pair)) for pair in product(lefts, rights)]
-        if SILENCE in lefts or SILENCE in rights:
-            found.append(self.paused[node])
-        return [state for state in dict.fromkeys(found) if state is not None]
-
-    def across_empty_arc(self, source: int, target: int) -> list[tuple[int, int]]:
-        pairs = [
-            (self._joined[source, left, right], self._joined[target, left, right])
-            for left, right in product(self.lefts[source], self.rights[target])
-        ]
-        return list(dict.fromkeys([(self.paused[source], self.paused[target]), *pairs]))
-
-
 def compile_network(
     network: WordNetwork,
     pronunciations: Pronunciations,
@@ -239,7 +194,7 @@ def compile_network(
     """
     variants = [pronunciations[word_key(word)] for word in network.words]
     # State 0 is the start, and state 1 follows the opening pause.
-    junctions = _Junctions(network, variants, tying, open_nodes, first=2)
+    junctions = Junctions(network, variants, tying, open_nodes, first=2)
     null_of = junctions.paused
     repeat_penalty = weights.repeat_penalty if may_be_empty else None
     if repeat_penalty is not None and weights.long_repeat_penalty:
@@ -312,13 +267,6 @@ def compile_network(
         weights=weights,
         restart=restart,
     )
-
-
-def _in_order_of_empty_arcs(network: WordNetwork) -> list[int]:
-    order = TopologicalSorter[int](dict.fromkeys(range(len(network.final_log_prob)), ()))
-    for arc in np.flatnonzero(network.word == NO_WORD):
-        order.add(int(network.target[arc]), int(network.source[arc]))
-    return list(order.static_order())
 
 
 def _check_size(words: list[list[list[Form]]]) -> None:

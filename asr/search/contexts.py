@@ -12,9 +12,13 @@ every neighbouring word for a pause, and so has one form of everything.
 """
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from functools import lru_cache
+from graphlib import TopologicalSorter
+from itertools import product
 from typing import NamedTuple
+
+import numpy as np
 
 from asr.language.network import NO_WORD, WordNetwork
 from asr.model.tying import LEFT, RIGHT, SILENCE, Tying
@@ -54,7 +58,51 @@ def _forms(tying: Tying, lefts: Contexts, phone: int, rights: Contexts) -> list[
     ]
 
 
-def neighbours(
+class Junctions:
+    """The null states of a network's nodes, numbered from `first` so that empty arcs lead up.
+
+    Attributes:
+        lefts, rights: (nodes,) the kinds of sound with which words end and begin at each node.
+        paused: Each node's null state for words that do not run into each other.
+    """
+
+    def __init__(
+        self,
+        network: WordNetwork,
+        variants: Sequence[Sequence[tuple[int, ...]]],
+        tying: Tying,
+        open_nodes: Collection[int],
+        *,
+        first: int,
+    ) -> None:
+        order = _in_order_of_empty_arcs(network)
+        self.lefts, self.rights = _neighbours(network, variants, tying, order, open_nodes)
+        self.paused: dict[int, int] = {}
+        self._joined: dict[tuple[int, int, int], int] = {}
+        self.end = first
+        for node in order:
+            self.paused[node] = self.end
+            for left, right in product(self.lefts[node], self.rights[node]):
+                self.end += node not in open_nodes
+                self._joined[node, left, right] = self.end
+            self.end += 1
+
+    def states(self, node: int, lefts: Sequence[int], rights: Sequence[int]) -> list[int]:
+        """Where a word that ends in one of `lefts` meets one that begins with one of `rights`."""
+        found = [self._joined.get((node, *pair)) for pair in product(lefts, rights)]
+        if SILENCE in lefts or SILENCE in rights:
+            found.append(self.paused[node])
+        return [state for state in dict.fromkeys(found) if state is not None]
+
+    def across_empty_arc(self, source: int, target: int) -> list[tuple[int, int]]:
+        pairs = [
+            (self._joined[source, left, right], self._joined[target, left, right])
+            for left, right in product(self.lefts[source], self.rights[target])
+        ]
+        return list(dict.fromkeys([(self.paused[source], self.paused[target]), *pairs]))
+
+
+def _neighbours(
     network: WordNetwork,
     variants: Sequence[Sequence[tuple[int, ...]]],
     tying: Tying,
@@ -86,3 +134,10 @@ def neighbours(
         for target in empty[source]:
             rights[source] |= rights[target]
     return [tuple(sorted(each)) for each in lefts], [tuple(sorted(each)) for each in rights]
+
+
+def _in_order_of_empty_arcs(network: WordNetwork) -> list[int]:
+    order = TopologicalSorter[int](dict.fromkeys(range(len(network.final_log_prob)), ()))
+    for arc in np.flatnonzero(network.word == NO_WORD):
+        order.add(int(network.target[arc]), int(network.source[arc]))
+    return list(order.static_order())
