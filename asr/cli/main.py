@@ -101,10 +101,18 @@ def main() -> None:
                 sys.exit(ending.code or int(messages.failed))
             finally:
                 sys.stdout.flush()
-    except BrokenPipeError:
-        # The reader has had enough. Without this, Python complains again while it exits.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except BrokenPipeError:  # the reader has had enough
+        _drop_unwritten_output()
         sys.exit(1)
     except (AsrError, OSError, MemoryError) as error:
         complain(str(error) or "out of memory")
+        _drop_unwritten_output()
         sys.exit(1)
+
+
+def _drop_unwritten_output() -> None:
+    """Otherwise Python tries to write it again while it exits, and complains again."""
+    try:
+        sys.stdout.flush()
+    except OSError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

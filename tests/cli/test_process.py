@@ -77,7 +77,9 @@ def test_a_reader_that_leaves_early_ends_the_run_quietly(phone_model, sentence_c
     assert "rror" not in err
 
 
-def test_a_full_standard_output_gives_one_message(phone_model):
+@pytest.mark.parametrize("unbuffered", ["", "1"])
+def test_a_full_standard_output_gives_one_message(phone_model, monkeypatch, unbuffered):
+    monkeypatch.setenv("PYTHONUNBUFFERED", unbuffered)
     with Path("/dev/full").open("wb") as full:
         status, _, err = finish(start("info", phone_model, stdout=full))
     assert (status, err.count("No space left")) == (1, 1)

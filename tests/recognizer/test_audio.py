@@ -31,7 +31,9 @@ def test_words_and_times_survive(digits, tmp_path, samples, delay):
     soundfile.write(tmp_path / "a.wav", samples, RATE)
     clean, result = digits.decode(SAMPLES, rate=RATE), digits.decode(tmp_path / "a.wav")
     assert_heard(clean.words, TIMES)
-    assert_heard(result.words, shifted(times_of(clean.words), delay), within=0.025)
+    is_faint = np.abs(samples).max() < 0.1  # and so gains some noise in 16 bits
+    within = 0.035 if is_faint else 0.025
+    assert_heard(result.words, shifted(times_of(clean.words), delay), within=within)
     assert (result.status, result.warnings) == ("ok", ())
     assert result.duration == len(samples) / RATE
 

@@ -53,7 +53,9 @@ def test_rescoring_with_even_weights_gives_the_first_pass_scores(words, phone_mo
     candidates = decoding.candidates(2)
     decoding.log_likelihoods = decoding.searched
     for candidate, score in candidates:
-        assert decoding.rescore(candidate, even) == pytest.approx(score, abs=3)
+        # The first pass needs a frame of pause between two sentences, and rescoring does not.
+        is_two = words is not None and " ".join(candidate) not in words
+        assert -3 < decoding.rescore(candidate, even) - score < (30 if is_two else 3)
 
 
 def segments(recognizer, *texts):
