@@ -64,8 +64,7 @@ def with_noise(samples: Floats, noise: Floats, rate: int, *, snr_db: float) -> F
 
     Unlike a ratio of averages, this does not depend on how much silence surrounds the speech.
     """
-    ratio = loudest_power(samples, rate) / max(loudest_power(noise, rate), 1e-20)
-    return samples + noise * np.float32(np.sqrt(ratio * 10 ** (-snr_db / 10)))
+    return samples + noise * gain_below(loudest_power(samples, rate), noise, rate, snr_db)
 
 
 def talk_behind(
@@ -75,10 +74,14 @@ def talk_behind(
 
     The stretch is not levelled by itself, as it may be one of the talker's pauses.
     """
-    ratio = loudest_power(samples, rate) / max(loudest_power(talker, rate), 1e-20)
-    return stretch_of(talker, len(samples), rng) * np.float32(
-        np.sqrt(ratio * 10 ** (-decibels / 10))
-    )
+    gain = gain_below(loudest_power(samples, rate), talker, rate, decibels)
+    return stretch_of(talker, len(samples), rng) * gain
+
+
+def gain_below(power: float, sound: Floats, rate: int, decibels: float) -> np.float32:
+    """The factor that puts a sound, at its loudest, so many decibels below a power."""
+    ratio = power / max(loudest_power(sound, rate), 1e-20)
+    return np.float32(np.sqrt(ratio * 10 ** (-decibels / 10)))
 
 
 def loudest_power(samples: Floats, rate: int) -> float:

@@ -14,6 +14,7 @@ from asr.simulation.household import clatter, music
 from asr.simulation.noises import background_noise, non_speech
 from asr.simulation.rooms import (
     from_further_off,
+    gain_below,
     loudest_power,
     reverberate,
     stretch_of,
@@ -93,8 +94,7 @@ class Homes:
         power, noise_db = loudest_power(samples, _RATE), np.inf
 
         def below(sound: Floats, decibels: float) -> Floats:
-            ratio = power / max(loudest_power(sound, _RATE), 1e-20)
-            return sound * np.float32(np.sqrt(ratio * 10 ** (-decibels / 10)))
+            return sound * gain_below(power, sound, _RATE, decibels)
 
         for chance, low_db, high_db in _NOISES:
             # Loud noise would mostly hide a talker.
