@@ -6,6 +6,7 @@ nothing there, but may for a larger model.
 
 from confidence.fusion import Fusion
 from confidence.logistic import Logistic
+from confidence.overheard import TalkModel
 
 _PLAIN = Fusion(
     confused=Logistic(
@@ -35,6 +36,9 @@ _PLAIN = Fusion(
             "frames": 0.24,
             "state": 0.08,
             "phone": 0.22,
+            "phone_loop": 0.0,
+            "difficulty": 0.0,
+            "company": 0.0,
         },
         bias=-1.29,
     ),
@@ -90,6 +94,9 @@ _WITH_SOUNDS = Fusion(
             "talk_ratio": 0.0,
             "sound_match": 0.0,
             "voice": 0.61,
+            "frames": 0.0,
+            "difficulty": 0.0,
+            "company": 0.0,
         },
         bias=0.34,
     ),
@@ -109,6 +116,10 @@ _WITH_SOUNDS = Fusion(
             "sound_match": 1.0,
             "worst_sound": 2.39,
             "voice": 0.76,
+            "phone_loop": 0.0,
+            "difficulty": 0.0,
+            "weakest_sound": 0.0,
+            "company": 0.0,
         },
         bias=-3.00,
     ),
@@ -124,6 +135,8 @@ _WITH_SOUNDS = Fusion(
             "phone": 0.12,
             "sound_match": 0.48,
             "voice": 1.74,
+            "set_length": 0.0,
+            "company": 0.0,
         },
         bias=0.47,
     ),
@@ -154,6 +167,12 @@ _WITH_SOUNDS = Fusion(
         },
         bias=-5.93,
     ),
+)
+
+# From `scripts/other_talk.py`.
+OTHER_TALK = TalkModel(
+    addressed=Logistic({"loud_near": 0.71, "loud_earlier": 0.67, "clarity": 1.12}, bias=2.43),
+    lost_words=0.83,
 )
 
 

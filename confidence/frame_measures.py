@@ -10,11 +10,12 @@ from confidence import ketabdar, pinto, van_leeuwen
 from confidence.arrays import Floats, Ints
 from confidence.evidence import Alignment, Inventory, along, runs, span_means, worst_stretches
 from confidence.norms import Norms
-from confidence.posteriors import Standings, standings, state_posteriors
+from confidence.posteriors import Standings, lead_of_a_free_loop, standings, state_posteriors
 from confidence.sounds import PAUSE, StateSounds
 
 REACH_FRAMES = 50  # no measure here looks further from its word
-_STRETCH_FRAMES, _FIT_FRAMES = 10, 15
+_STRETCH_FRAMES, _FIT_FRAMES, _EDGE_FRAMES = 10, 15, 15
+_LOOP_MARGIN = 5
 _SURE_LEAD = 6.0  # of general speech over both pauses, in log likelihood
 
 
@@ -196,6 +197,41 @@ def _isolation(m: FrameMeasurements) -> Floats:
     return np.asarray(span_means(m.stray_speech, spans) * frames / (-2 * REACH_FRAMES))
 
 
+def _joined(side: Literal["start", "end"], m: FrameMeasurements) -> Floats:
+    """Minus the share of 0.15 s that other speech runs on into the word: the "un" of "unlock"."""
+    starts, ends = m.alignment.word_spans.T[:, :, None]
+    outwards = np.arange(_EDGE_FRAMES)
+    frames = starts - 1 - outwards if side == "start" else ends + outwards
+    inside = (frames >= m.limits[:, :1]) & (frames < m.limits[:, 1:])
+    speech = m.stray_speech.take(frames, mode="clip") * inside
+    return np.asarray(-np.minimum.accumulate(speech, axis=1).mean(axis=1))
+
+
+def _difficulty(m: FrameMeasurements) -> Floats:
+    """How far even the best state falls below what is usual in training, in deviations.
+
+    A child or a far voice fits every state poorly, so its misfit says less against the word.
+    """
+    trained, prior = m.norms.likelihoods, m.evidence.inventory.prior
+    best = m.over_frames(m.standings.score - m.standings.gap)
+    return np.asarray((prior @ trained.mean - best) / (prior @ trained.deviation))
+
+
+def _phone_loop(m: FrameMeasurements) -> Floats:
+    """How far a word's phones fall behind the best string of any phones, for each frame."""
+    spans = m.alignment.word_spans + np.array([-_LOOP_MARGIN, _LOOP_MARGIN])
+    spans = np.minimum(np.maximum(spans, m.limits[:, :1]), m.limits[:, 1:])
+    return -lead_of_a_free_loop(m.standings.phone_posteriors, m.frame_phones, spans)
+
+
+def _weakest_sound(m: FrameMeasurements) -> Floats:
+    """The network's mean log likelihood ratio for a word's weakest phone, to any sound."""
+    sounds, heard = m.hearing
+    ratios = sounds.log_ratio(heard, m.alignment.states, m.evidence.inventory.prior)
+    by_phone = span_means(ratios, m.alignment.phone_spans)
+    return np.minimum.reduceat(by_phone, m.alignment.word_phones[:, 0])
+
+
 def _lingering(m: FrameMeasurements) -> Floats:
     """Minus the mean of one over each stay's frames: a wrong word rushes through its states."""
     return -span_means(1 / (m.stays[:, 1] - m.stays[:, 0]), m.word_stays)
@@ -236,6 +272,11 @@ FRAME_MEASURES: dict[str, Callable[[FrameMeasurements], Floats]] = {
     "sound_match": _sound_match,
     "worst_sound": _worst_sound,
     "voice": lambda m: m.over_frames(np.log(1.001 - m.hearing[1][:, PAUSE])),
+    "clean_start": partial(_joined, "start"),
+    "clean_end": partial(_joined, "end"),
+    "phone_loop": _phone_loop,
+    "difficulty": _difficulty,
+    "weakest_sound": _weakest_sound,
 }
-NEED_TALK = {"talk_ratio", "isolation"}
-NEED_SOUNDS = {"sound_match", "worst_sound", "voice"}
+NEED_TALK = {"talk_ratio", "isolation", "clean_start", "clean_end"}
+NEED_SOUNDS = {"sound_match", "worst_sound", "weakest_sound", "voice"}

@@ -1,12 +1,14 @@
 """One probability from many measures.
 
-A decoded word is right, or wrong in one of three ways: another known word was said, an unknown
-word was, or nobody spoke. One logistic model gives the odds of each way against being right:
+A decoded word is right, or wrong in one of four ways: another known word was said, an unknown word
+was, nobody spoke, or it was overheard. One logistic model gives the odds of each way against being
+right, and a prior scales them:
 
-    P(right) = 1 / (1 + odds(confused) + rate / (1 - rate) * odds(unknown) + n * odds(noise))
+    P(right) = 1 / (1 + confused + rate / (1 - rate) * unknown + n * noise + m * overheard)
 
-So the rate of unknown words is a prior that can change without refitting. Only the first model
-sees the word graph: with no rival in the grammar a posterior is 1 whatever was said.
+So the rate of unknown words can change without refitting. Only the first model sees the word graph:
+with no rival in the grammar a posterior is 1 whatever was said. Only the last sees how loud the
+word is (`overheard.py`), so that loudness cannot make a wrong word believed.
 """
 
 from collections.abc import Callable, Mapping
@@ -21,12 +23,18 @@ from confidence.arrays import Floats
 from confidence.logistic import LARGEST_LOG_ODDS, Logistic
 from confidence.measures import Measurements
 
+USUAL_OOV_RATE = 0.1
 _SURE_RATIO = 25.0
 
 
 def noise_rate(oov_rate: float | Floats) -> Floats:
     """The sounds assumed for each known word. Where no stray word is expected, few noises are."""
     return np.asarray(np.minimum(0.01 + 2 * oov_rate, 0.2))
+
+
+def overheard_rate(oov_rate: float) -> float:
+    """Where no stray word is expected, all speech is taken to be said to us."""
+    return min(oov_rate / USUAL_OOV_RATE, 1.0)
 
 
 def _log_odds(probability: Floats) -> Floats:
@@ -64,6 +72,13 @@ INPUTS: dict[str, Callable[[Floats], Floats]] = {
     "sound_match": np.asarray,
     "worst_sound": np.asarray,
     "voice": np.asarray,
+    "clean_start": np.asarray,
+    "clean_end": np.asarray,
+    "phone_loop": lambda lead: _compress(10 * lead),
+    "crowd": np.asarray,
+    "difficulty": lambda deviations: np.minimum(np.maximum(deviations, -2), 3),
+    "weakest_sound": np.asarray,
+    "company": _compress,
 }
 
 
@@ -79,19 +94,32 @@ class Odds(NamedTuple):
     confused: Floats
     unknown: Floats
     noise: Floats
-
-    def at(self, oov_rate: float | Floats) -> "Odds":
-        """With the priors that a rate of unknown words implies."""
-        unknown = self.unknown * (oov_rate / (1 - oov_rate))
-        return Odds(self.confused, unknown, self.noise * noise_rate(oov_rate))
+    overheard: Floats
 
     def of(self, words: slice) -> "Odds":
-        return Odds(self.confused[words], self.unknown[words], self.noise[words])
+        return Odds._make(each[words] for each in self)
 
     @property
     def confidence(self) -> Floats:
         """(words,) the probability that each is right."""
-        return np.asarray(1 / (1 + self.confused + self.unknown + self.noise))
+        return np.asarray(1 / (1 + self.confused + self.unknown + self.noise + self.overheard))
+
+
+class Ratios(NamedTuple):
+    """The (words,) odds against words that were said to us, before any priors."""
+
+    confused: Floats
+    unknown: Floats
+    noise: Floats
+    near_miss: Floats
+
+    def at(self, oov_rate: float | Floats) -> Odds:
+        """With the priors of a rate of unknown words. More stray talk holds no more near misses."""
+        near_rate = np.minimum(oov_rate, USUAL_OOV_RATE)
+        unknown = self.unknown * (oov_rate / (1 - oov_rate))
+        unknown = unknown + self.near_miss * (near_rate / (1 - near_rate))
+        noise = self.noise * noise_rate(oov_rate)
+        return Odds(self.confused, unknown, noise, overheard=np.zeros(len(noise)))
 
 
 @dataclass(frozen=True)
@@ -101,6 +129,8 @@ class Fusion:
     Attributes:
         mistranscribed: The same for forced alignment, against a word that was not said.
         spotted: The log odds that a candidate found by keyword spotting was really said.
+        near_misses: More kinds of unknown word, each a known one with a little more or less to it.
+            Each shows in its own way, which one model of all kinds would average away.
         sharing, completeness: See `utterance`.
         missing_power: See `nothing_missing`.
     """
@@ -113,6 +143,7 @@ class Fusion:
     completeness: float = 0.98
     spotted: Logistic | None = field(default=None, metadata={"since": 2})
     missing_power: float = field(default=0.0, metadata={"since": 3})
+    near_misses: tuple[Logistic, ...] = field(default=(), metadata={"since": 3})
 
     @cached_property
     def names(self) -> tuple[str, ...]:
@@ -120,18 +151,18 @@ class Fusion:
         used = (name for way in self.ways for name, weight in way.weights.items() if weight)
         return tuple(dict.fromkeys(used))
 
-    def odds(self, inputs: Mapping[str, Floats]) -> Odds:
-        """Before any priors: `Odds.at` adds them."""
+    def odds(self, inputs: Mapping[str, Floats]) -> Ratios:
         weights, biases = self._together
         terms = weights[:, :, None] * np.array([inputs[name] for name in self.names])
         # A running sum, as a product would round a word differently in other company.
         log_odds = terms.cumsum(axis=1)[:, -1] + biases
-        return Odds(*np.exp(-np.minimum(np.maximum(log_odds, -LARGEST_LOG_ODDS), LARGEST_LOG_ODDS)))
+        odds = np.exp(-np.minimum(np.maximum(log_odds, -LARGEST_LOG_ODDS), LARGEST_LOG_ODDS))
+        return Ratios(odds[0], odds[1], odds[2], near_miss=odds[3:].sum(axis=0))
 
     @property
     def ways(self) -> tuple[Logistic, ...]:
-        """The models of `Odds`, in its order."""
-        return self.confused, self.unknown, self.noise
+        """The models that decoding uses."""
+        return self.confused, self.unknown, self.noise, *self.near_misses
 
     @cached_property
     def _together(self) -> tuple[Floats, Floats]:

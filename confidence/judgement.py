@@ -1,51 +1,241 @@
-"""From measures to the probability that each decoded word is right."""
+"""From measures to the probability that each decoded word, and each sentence, is right."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import accumulate, pairwise
-from typing import NamedTuple
+from math import prod
+from typing import Protocol
 
 import numpy as np
 
-from confidence.arrays import Floats
-from confidence.fusion import Fusion, Odds, inputs_of
+from confidence import ketabdar
+from confidence.arrays import Bools, Floats
+from confidence.defaults import OTHER_TALK
+from confidence.fusion import USUAL_OOV_RATE, Fusion, Odds, inputs_of, overheard_rate
 from confidence.measures import Measurements
+from confidence.overheard import Talk
+
+_LEAST_LISTED = 0.05  # below this, a sentence is only the search's name for other sound
+_LEAST_STRETCH_SECONDS = 0.15
+_FRAMES_A_MOMENT = 5
+_CLARITY_RANGE = -6.0, 3.0  # in log odds; a television can be as clear as anyone
+_NO_TALK = Talk()
 
 
-class Judgement(NamedTuple):
-    """What the fusion makes of one recording's words.
+class Sound(Protocol):
+    """The piece of sound that was decoded."""
+
+    @property
+    def start(self) -> float:
+        """When its first frame starts, in seconds."""
+
+    @property
+    def levels(self) -> Floats:
+        """(frames,) in decibels, of the loudest syllable near each frame."""
+
+    @property
+    def whole(self) -> bool:
+        """Whether it is all of a recording, which then keeps its likeliest sentence."""
+
+
+@dataclass(frozen=True, eq=False)
+class Judgement:
+    """What the fusion makes of one piece's words.
 
     Attributes:
-        evidence, odds: Of each way of being wrong, before and after the priors of `oov_rate`.
-        confidences: (words,) the probability that each is right.
+        heard, heard_as_usual: The odds against each word if it was said to us, at `oov_rate` and
+            at the usual rate. The latter decide what is listed, so a user's rate changes no words.
+        around: The talk in the pieces before and after this one.
     """
 
+    fusion: Fusion
     measurements: Measurements
+    sound: Sound
     oov_rate: float
-    evidence: Odds
-    odds: Odds
-    confidences: Floats
+    heard: Odds
+    heard_as_usual: Odds
+    around: Talk = _NO_TALK
+
+    def among(self, talk: Talk) -> "Judgement":
+        return replace(self, around=talk)
+
+    @cached_property
+    def odds(self) -> Odds:
+        """Of each way of being wrong, with the priors."""
+        return self.heard._replace(overheard=self._overheard * overheard_rate(self.oov_rate))
+
+    @cached_property
+    def confidences(self) -> Floats:
+        """(words,) the probability that each is right."""
+        return self.odds.confidence
+
+    @property
+    def confidence(self) -> float:
+        """The probability that the listed sentences are right, and that no word is missing."""
+        return self.nothing_lost() * prod(
+            self.all_right(each) * self.fusion.nothing_missing(self.measurements, each)
+            for each in self.listed
+        )
+
+    def all_right(self, words: slice) -> float:
+        """The probability that some words of one sentence are all right."""
+        right = self.fusion.utterance(self.heard.of(words).confidence)
+        return right / (1 + right * float(self.odds.overheard[words.start]))
+
+    @cached_property
+    def listed(self) -> list[slice]:
+        """The sentences that are worth reporting."""
+        if self._plausible or not self.sound.whole or not self._sentences:
+            return self._plausible
+        return [max(self._sentences, key=lambda each: self._as_usual[each].max())]
+
+    @cached_property
+    def unexpected(self) -> Bools | None:
+        """(frames,) speech that no plausible sentence explains; None if there is none."""
+        if self._stray is None and self._plausible == self._sentences:
+            return None
+        marked = np.zeros(len(self.measurements.alignment.states), bool)
+        for sentence in self._sentences:
+            marked[self._frames_of(sentence)] = sentence not in self._plausible
+        return marked if self._stray is None else marked | (self._stray > 0)
+
+    @cached_property
+    def unlisted_talk(self) -> Talk:
+        """The talk outside the listed sentences, in which a word of the user's may be lost."""
+        return self._talk_with([each for each in self._sentences if each not in self.listed])
+
+    @cached_property
+    def talk(self) -> Talk:
+        """What other pieces are to know of this one. A sentence counts as far as it is doubted."""
+        return self._talk_with(self._sentences)
+
+    def nothing_lost(self) -> float:
+        """The probability that the listed sentences are all that their speaker said here."""
+        if len(self.unlisted_talk.times) == 0 or not self.listed:
+            return 1.0
+        return OTHER_TALK.nothing_lost(self.unlisted_talk, min(map(self.level_of, self.listed)))
+
+    def times_of(self, sentence: slice) -> tuple[float, float]:
+        frames, step = self._frames_of(sentence), self.measurements.evidence.frame_seconds
+        return self.sound.start + frames.start * step, self.sound.start + frames.stop * step
+
+    def level_of(self, sentence: slice) -> float:
+        return float(self.sound.levels[self._frames_of(sentence)].max())
+
+    def addressing(self, sentence: slice) -> dict[str, float] | None:
+        """The inputs that tell whether a sentence was said to us; None if there is no talk."""
+        talk = self._talk_with([each for each in self._sentences if each != sentence])
+        if len((talk := talk.plus(self.around)).times) == 0:
+            return None
+        start, end = self.times_of(sentence)
+        against = np.sum(self.heard_as_usual.of(sentence), axis=0)
+        clarity = np.clip(-np.log(against), *_CLARITY_RANGE)
+        return talk.around(start, end, self.level_of(sentence)) | {
+            "clarity": float(np.average(clarity, weights=self.measurements["frames"][sentence])),
+            "length": float(np.log(end - start)),
+            "words": float(np.log(len(clarity))),
+        }
+
+    @cached_property
+    def _as_usual(self) -> Floats:
+        return self.heard_as_usual._replace(overheard=self._overheard).confidence
+
+    @cached_property
+    def _plausible(self) -> list[slice]:
+        if not self._knows_talk:
+            return self._sentences
+        return [each for each in self._sentences if self._as_usual[each].max() >= _LEAST_LISTED]
+
+    @cached_property
+    def _overheard(self) -> Floats:
+        """(words,) the odds that each one's sentence was overheard, at the usual rate."""
+        odds = np.zeros(len(self.heard.confused))
+        for sentence in self._sentences:
+            if (inputs := self.addressing(sentence)) is not None:
+                odds[sentence] = np.exp(-OTHER_TALK.addressed.log_odds(inputs))
+        return odds
+
+    @cached_property
+    def _stray(self) -> Floats | None:
+        """(frames,) the probability of any voice outside the words, in stretches of some length."""
+        if not self._knows_talk:
+            return None
+        stray, step = self.measurements.stray_voices, self.measurements.evidence.frame_seconds
+        if stray.sum() * step <= _LEAST_STRETCH_SECONDS / 2:
+            return None
+        kept = np.zeros(len(stray))
+        for start, end in ketabdar.unexpected_stretches(ketabdar.smooth(stray), threshold=0.5):
+            if (end - start) * step >= _LEAST_STRETCH_SECONDS:
+                kept[start:end] = np.maximum(stray[start:end], 1e-3)
+        return kept if kept.any() else None
+
+    def _talk_with(self, sentences: Sequence[slice]) -> Talk:
+        """The speech outside all words, and the doubted words of these sentences."""
+        if not self._knows_talk or (self._stray is None and not sentences):
+            return _NO_TALK
+        alignment, odds = self.measurements.alignment, self.heard_as_usual
+        shares = np.zeros(len(alignment.states)) if self._stray is None else self._stray.copy()
+        doubts = odds.unknown * odds.confidence
+        for sentence in sentences:
+            for (start, end), doubt in zip(
+                alignment.word_spans[sentence], doubts[sentence], strict=True
+            ):
+                shares[start:end] = doubt
+        frames = _FRAMES_A_MOMENT * np.flatnonzero(shares[::_FRAMES_A_MOMENT] > _LEAST_LISTED)
+        step = self.measurements.evidence.frame_seconds
+        seconds = shares[frames] * _FRAMES_A_MOMENT * step
+        return Talk(self.sound.start + frames * step, self.sound.levels[frames], seconds)
+
+    def _frames_of(self, sentence: slice) -> slice:
+        spans = self.measurements.alignment.word_spans
+        return slice(int(spans[sentence.start, 0]), int(spans[sentence.stop - 1, 1]))
+
+    @cached_property
+    def _sentences(self) -> list[slice]:
+        return self.measurements.evidence.sentences
+
+    @property
+    def _knows_talk(self) -> bool:
+        return self.measurements.evidence.talk is not None
 
 
 def judge_each(
-    fusion: Fusion, recordings: Sequence[Measurements], oov_rate: float
+    fusion: Fusion, pieces: Sequence[Measurements], sounds: Sequence[Sound], oov_rate: float
 ) -> list[Judgement]:
-    """For recordings that share a model. None of them affects another's judgement."""
-    if not recordings:
+    """For pieces that share a model. None of them affects another's judgement."""
+    odds = odds_of_each(fusion, pieces, (oov_rate, USUAL_OOV_RATE))
+    return [
+        Judgement(fusion, measurements, sound, oov_rate, heard, as_usual)
+        for measurements, sound, (heard, as_usual) in zip(pieces, sounds, odds, strict=True)
+    ]
+
+
+def odds_of_each(
+    fusion: Fusion, pieces: Sequence[Measurements], oov_rates: Sequence[float]
+) -> list[list[Odds]]:
+    """For each piece and each rate, the odds against its words if they were said to us."""
+    if not pieces:
         return []
 
     def of_all_words(name: str) -> Floats:
-        return np.concatenate([each[name] for each in recordings])
+        return np.concatenate([each[name] for each in pieces])
 
     names = fusion.names
     evidence = fusion.odds(inputs_of({name: of_all_words(name) for name in names}, names))
     # Someone who follows a grammar strays by the sentence, so its words share the priors.
     # Models that know no general speech were calibrated before that was so.
-    knows_talk = recordings[0].evidence.talk is not None
-    odds = evidence.at(oov_rate / of_all_words("set_length") if knows_talk else oov_rate)
-    confidences = odds.confidence
-    bounds = accumulate((len(each.alignment.words) for each in recordings), initial=0)
-    spans = (slice(*span) for span in pairwise(bounds))
-    return [
-        Judgement(each, oov_rate, evidence.of(words), odds.of(words), confidences[words])
-        for each, words in zip(recordings, spans, strict=True)
-    ]
+    sharers = 1 if pieces[0].evidence.talk is None else of_all_words("set_length")
+    bounds = list(accumulate((len(each.alignment.words) for each in pieces), initial=0))
+    if np.max(sharers, initial=1) > 1:
+        for piece, first in zip(pieces, bounds, strict=False):
+            _share_noise(evidence.noise[first:], piece)
+    odds = [evidence.at(rate / sharers) for rate in oov_rates]
+    return [[each.of(slice(*span)) for each in odds] for span in pairwise(bounds)]
+
+
+def _share_noise(odds: Floats, piece: Measurements) -> None:
+    """A noise is heard as a whole sentence or not at all, so its words get their mean log odds."""
+    for sentence in piece.evidence.sentences:
+        if piece["set_length"][sentence.start] > 1:
+            odds[sentence] = np.exp(np.log(odds[sentence]).mean())

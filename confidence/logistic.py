@@ -19,8 +19,9 @@ class Logistic:
     weights: Mapping[str, float]
     bias: float
 
-    def log_odds(self, inputs: Mapping[str, Floats]) -> Floats:
-        total = np.dot(list(self.weights.values()), [inputs[name] for name in self.weights])
+    def log_odds(self, inputs: Mapping[str, Floats] | Mapping[str, float]) -> Floats:
+        values = np.array([inputs[name] for name in self.weights])
+        total = np.dot(list(self.weights.values()), values)
         return np.asarray((total + self.bias).clip(-LARGEST_LOG_ODDS, LARGEST_LOG_ODDS))
 
     def refitted(
@@ -29,18 +30,22 @@ class Logistic:
         wrong: Mapping[str, Floats],
         *,
         wrong_weight: float = 1.0,
+        right_shares: Floats | None = None,
         pull: float = 20.0,
     ) -> "Logistic":
         """Fit to the inputs of right and wrong examples, each wrong one counting `wrong_weight`.
 
-        Weights stay at least 0, so better evidence never lowers the odds, and are drawn to this
-        model's with the strength `pull`, in units of their input's deviation.
+        `right_shares` make some right examples count for less than a whole one. Weights stay at
+        least 0, so better evidence never lowers the odds, and are drawn to this model's with the
+        strength `pull`, in units of their input's deviation.
         """
         from scipy.optimize import minimize  # slow to import, and decoding does not need it
 
         tables = [np.column_stack([each[name] for name in self.weights]) for each in (right, wrong)]
         signs = np.repeat([1.0, -1.0], [len(table) for table in tables])
-        table = np.vstack(tables)
+        table, counts = np.vstack(tables), np.ones(len(signs))
+        if right_shares is not None:
+            counts[signs > 0] = right_shares
         mean, deviation = table.mean(axis=0), np.sqrt(table.var(axis=0) + _LEAST_DEVIATION**2)
         design = np.column_stack([(table - mean) / deviation, np.ones(len(table))]) * signs[:, None]
         # The examples are fitted as they come; their weight is a prior, which only moves the bias.
@@ -51,8 +56,10 @@ class Logistic:
 
         def loss(parameters: Floats) -> tuple[float, Floats]:
             margins, change = design @ parameters, parameters - default
-            value = np.logaddexp(0, -margins).sum() + pulls @ change**2 / 2
-            return float(value), pulls * change - np.exp(-np.logaddexp(0, margins)) @ design
+            value = counts @ np.logaddexp(0, -margins) + pulls @ change**2 / 2
+            return float(value), pulls * change - counts * np.exp(
+                -np.logaddexp(0, margins)
+            ) @ design
 
         bounds = [(0, None)] * len(weights) + [(None, None)]
         best = minimize(loss, default, jac=True, method="L-BFGS-B", bounds=bounds).x

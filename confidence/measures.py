@@ -7,7 +7,7 @@ from typing import Protocol
 import numpy as np
 
 from confidence import chen, cho, ketabdar, pinto
-from confidence.arrays import Floats
+from confidence.arrays import Floats, Ints
 from confidence.evidence import Evidence
 from confidence.frame_measures import (
     FRAME_MEASURES,
@@ -20,6 +20,8 @@ from confidence.missing import missing_word
 from confidence.norms import Norms
 from confidence.posteriors import state_posteriors
 
+_LITTLE_SECONDS = 0.05
+
 
 class FullEvidence(Evidence, FrameEvidence, Protocol):
     """All that our own recognizer can tell."""
@@ -28,18 +30,33 @@ class FullEvidence(Evidence, FrameEvidence, Protocol):
     def set_lengths(self) -> Floats:
         """(words,) how many words a phrase or a grammar binds each to, counting itself."""
 
+    @property
+    def words(self) -> tuple[str, ...]: ...
+
+    @property
+    def meanings(self) -> Ints:
+        """(words,) their identities in `arcs`."""
+
+    @property
+    def sentences(self) -> list[slice]:
+        """Which words make up each sentence."""
+
+    @property
+    def frame_seconds(self) -> float: ...
+
+    @property
+    def background(self) -> Floats | None:
+        """(frames,) the probability of a fainter voice alone, which `heard` counts as a pause."""
+
 
 class Measurements(FrameMeasurements):
-    """The measures of one recording, with those that need its search or its language.
-
-    `known` holds any that the caller can judge better, having heard more than the evidence has.
-    """
+    """The measures of one recording, with those that need its search or its language."""
 
     evidence: FullEvidence
 
-    def __init__(self, evidence: FullEvidence, norms: Norms, **known: Floats) -> None:
+    def __init__(self, evidence: FullEvidence, norms: Norms) -> None:
         super().__init__(evidence, norms)
-        self._values = known
+        self._values: dict[str, Floats] = {}
 
     def __getitem__(self, name: str) -> Floats:
         """(words,) values of one of MEASURES."""
@@ -59,6 +76,13 @@ class Measurements(FrameMeasurements):
         """The word graph's probability that this run of words lacks one."""
         spans = self.alignment.word_spans[sentence]
         return missing_word(self.evidence.arcs, spans[0, 0], spans[-1, 1], len(spans))
+
+    @cached_property
+    def stray_voices(self) -> Floats:
+        """(frames,) the probability of speech outside the words, by any voice."""
+        if (background := self.evidence.background) is None:
+            return self.stray_speech
+        return self.stray_speech + background * (self.frame_phones < self.evidence.inventory.pauses)
 
     @cached_property
     def divergence(self) -> Floats:
@@ -94,7 +118,7 @@ def _hybrid(m: Measurements) -> Floats:
 
 
 def _word_graph(kind: chen.Kind, m: Measurements) -> Floats:
-    return m.word_graph.confidence(kind, m.alignment.words, m.alignment.word_spans)
+    return m.word_graph.confidence(kind, m.evidence.meanings, m.alignment.word_spans)
 
 
 def _neighbours(m: Measurements) -> Floats:
@@ -103,8 +127,24 @@ def _neighbours(m: Measurements) -> Floats:
     return np.minimum(posteriors[:-2], posteriors[2:])
 
 
+def _company(m: Measurements) -> Floats:
+    """The mean `state_gap` of each word's phrase, or sentence of a grammar; or else its own."""
+    gaps = m["state_gap"].copy()
+    for sentence in m.evidence.sentences:
+        if m["set_length"][sentence.start] > 1:
+            gaps[sentence] = np.average(gaps[sentence], weights=m["frames"][sentence])
+    return gaps
+
+
+def _crowd(m: Measurements) -> Floats:
+    """The log of the seconds in which a fainter voice is heard, which excuses stray speech."""
+    background = m.evidence.background
+    seconds = 0.0 if background is None else float(background.sum()) * m.evidence.frame_seconds
+    return np.full(len(m.alignment.words), np.log1p(seconds / _LITTLE_SECONDS))
+
+
 def _entropy(kind: chen.Kind, m: Measurements) -> Floats:
-    return m.word_graph.entropy_weighted(kind, m.alignment.words, m.alignment.word_spans)
+    return m.word_graph.entropy_weighted(kind, m.evidence.meanings, m.alignment.word_spans)
 
 
 MEASURES: dict[str, Callable[[Measurements], Floats]] = {
@@ -115,6 +155,8 @@ MEASURES: dict[str, Callable[[Measurements], Floats]] = {
     **{f"entropy_{kind}": partial(_entropy, kind) for kind in chen.KINDS},
     "neighbours": _neighbours,
     "set_length": lambda m: m.evidence.set_lengths,
+    "company": _company,
+    "crowd": _crowd,
     "kl": lambda m: -m.over_frames(m.divergence),
     "segmental": lambda m: m.over_frames(m.frame_margin),
 }

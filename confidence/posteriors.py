@@ -12,6 +12,7 @@ from confidence.jit import brief_kernel
 # A frame's features overlap and are correlated, so its likelihoods are far too sharp as they are.
 FRAME_SCALE = 0.3
 FLOOR = 1e-12
+_LEAST_POSTERIOR, _CHANGE_COST = 1e-5, 8.0
 _LOG_FLOOR = float(np.log(FLOOR))
 
 
@@ -52,11 +53,38 @@ def standings(log_likelihoods: Floats, states: Ints, inventory: Inventory) -> St
     return Standings(figures[0], figures[1], figures[2], posteriors)
 
 
+def lead_of_a_free_loop(phone_posteriors: Floats, phones: Ints, spans: Ints) -> Floats:
+    """(spans,) the log posterior a frame by which the best string of phones beats `phones`.
+
+    Each change of phone has a cost, so the loop cannot just chase each frame's winner. In noise the
+    winners come and go, and it gains little; where another word was clearly said, it gains much.
+    """
+    leads, logs = np.empty(len(spans)), np.log(phone_posteriors + np.float32(_LEAST_POSTERIOR))
+    _free_loop(logs, np.array(phones, np.int64), np.array(spans, np.int64, order="C"), leads)
+    return leads
+
+
 @lru_cache(maxsize=4)
 def _phone_runs(inventory: Inventory) -> Ints:
     """(runs, 3) the spans of neighbouring states that share a phone, and that phone."""
     spans = runs(inventory.phone)
     return np.column_stack([spans, inventory.phone[spans[:, 0]]]).astype(np.int64)
+
+
+@brief_kernel
+def _free_loop(logs: Floats, phones: Ints, spans: Ints, leads: Floats) -> None:
+    scores = np.empty(logs.shape[1])
+    for index in range(len(spans)):
+        start, end = spans[index, 0], spans[index, 1]
+        scores[:] = own = best = 0.0
+        for frame in range(start, end):
+            changed = frame > start and phones[frame] != phones[frame - 1]
+            own += logs[frame, phones[frame]] - _CHANGE_COST * changed
+            entering, best = best - _CHANGE_COST, -np.inf
+            for phone in range(len(scores)):
+                scores[phone] = max(scores[phone], entering) + logs[frame, phone]
+                best = max(best, scores[phone])
+        leads[index] = (best - own) / (end - start)
 
 
 @brief_kernel

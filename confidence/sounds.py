@@ -38,6 +38,11 @@ class StateSounds:
         """(frames,) the chance that a frame and its state, asked apart, name the same sound."""
         return np.asarray(np.einsum("ij,ij->i", heard, self.usual[states]))
 
+    def log_ratio(self, heard: Floats, states: Ints, state_prior: Floats) -> Floats:
+        """(frames,) how much likelier each frame is in its state than in any state."""
+        scaled = self.agreement(heard / (state_prior @ self.usual + 1e-9), states)
+        return np.asarray(np.log(scaled + 10 * _FLOOR))
+
     def overlap(self, heard: Floats, states: Ints) -> Floats:
         """(frames,) Bhattacharyya's coefficient: 1 where a frame sounds just as its state does."""
         return np.asarray(np.einsum("ij,ij->i", np.sqrt(heard), self._roots[states]))

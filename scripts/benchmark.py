@@ -1,7 +1,7 @@
 """Us beside the peers, in one run: python -m scripts.benchmark [--repeats N] [PART...]
 
-The parts are decoding, jobs, stages, training, peer-training and start-up. We are timed through
-the installed command, from files. It needs an idle machine, Debian's sphinxtrain, and for the
+The parts are decoding, listening, jobs, stages, training, peer-training and start-up. We are timed
+through the installed command. It needs an idle machine, Debian's sphinxtrain, and for the
 comparisons with release 1, a clone of that given as --release-1.
 """
 
@@ -13,6 +13,7 @@ from pathlib import Path
 from statistics import median
 from typing import NamedTuple
 
+import numpy as np
 import soundfile
 
 from asr.blas import one_blas_thread
@@ -102,6 +103,32 @@ def decoding(run: Run) -> None:
     compare(_paths("sentences")[::10], {"kws": listed}, spotting=spot)
 
 
+def listening(run: Run) -> None:
+    """A pipe with a command every four seconds over a faint hiss; and the hiss alone."""
+    clips = utterances("commands", "test")[::8]
+    words = sorted({word for clip in clips for word in clip.words or ()})
+    (ten := run.work / "ten.gram").write_text(
+        f"#JSGF V1.0; grammar ten; public <a> = {'|'.join(words)};"
+    )
+    spoken = [soundfile.read(clip.path, 4 * peers.RATE, fill_value=0)[0] for clip in clips]
+    commands = np.concatenate([0.3 * each / np.abs(each).max() for each in spoken])
+    hiss = np.random.default_rng(0).normal(0, 1e-3, len(commands))
+    call, brief, stream = ("decode", "-", "--grammar", ten), run.work / "a.wav", run.work / "b.wav"
+    soundfile.write(brief, (commands + hiss)[: 4 * peers.RATE], peers.RATE)
+    timing.asr(*call, piped=brief)  # so that nothing is compiled later
+    row("stream", "x real time", "PocketSphinx", "times its speed", "memory: at first, and in all")
+    for name, samples in (("a command every 4 s", commands + hiss), ("quiet", hiss)):
+        soundfile.write(stream, samples, peers.RATE)
+        ours, theirs, audio = [], [], len(samples) / peers.RATE
+        for _ in range(run.repeats):
+            theirs.append(peers.listen_pocketsphinx(stream, jsgf=ten).wall_seconds)
+            first, whole = (timing.asr(*call, piped=each) for each in (brief, stream))
+            ours.append(whole.seconds - first.seconds)
+        speeds = (round(audio / median(each)) for each in (ours, theirs))
+        memory = f"{first.megabytes:.0f} and {whole.megabytes:.0f} MB"
+        row(name, *speeds, median_ratio(theirs, ours), memory)
+
+
 def jobs(run: Run) -> None:
     paths, call = _paths("commands") * 2, ("decode", "--model", standard_file("commands"))
     rounds = [[_without_start_up(paths, *call, jobs=n) for n in (1, 2)] for _ in range(run.repeats)]
@@ -183,7 +210,7 @@ def start_up(run: Run) -> None:
 
 
 def main() -> None:
-    every = decoding, jobs, stages, training, peer_training, start_up
+    every = decoding, listening, jobs, stages, training, peer_training, start_up
     parts = {part.__name__.replace("_", "-"): part for part in every}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", default=list(parts))

@@ -1,12 +1,12 @@
 """Fits `confidence/defaults.py` on small simulated vocabularies: python -m scripts.defaults
 
-Each vocabulary is a few words from a training split, with a few clips each. Its model decodes other
-clips of those words, the split's other words, running speech and noise, as recorded and under noise
-and rooms. The fit is printed for plain MFCCs and for learnt features.
+Each vocabulary is a few words of the commands' training split, with a few clips each. Its model
+decodes other clips of those words, the split's other words, running speech and noise, as recorded
+and under noise and rooms. The fit is printed for plain MFCCs and for learnt features.
 """
 
 import sys
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cache
@@ -39,14 +39,14 @@ from scripts import corpora
 from scripts.recipe.keyword_trials import Row, Trials, candidates_in, fitted, inputs_of
 
 _TESTS = 50  # clips of each kind, for each vocabulary
-# Corpus, whether one voice is both trained on and tested, words, and clips a word.
+# Whether one voice is both trained on and tested, words, and clips a word.
 _SHAPES = [
-    *[("fsdd", True, words, clips) for words, clips in ((5, 5), (2, 5), (1, 8), (5, 3), (7, 5))],
-    *[("commands", False, *shape) for shape in ((5, 5), (2, 8), (1, 20), (1, 15), (7, 5))],
-    ("fsdd", False, 4, 8),
+    *[(True, *shape) for shape in ((5, 4), (5, 3), (2, 4), (1, 4), (7, 3), (5, 3), (3, 3))],
+    *[(False, *shape) for shape in ((5, 5), (2, 8), (1, 20), (7, 5), (4, 8))],
 ]
 _ROUNDS = 2
-_OF_SENTENCES = ("neighbours", "set_length")  # single words can teach nothing true of these
+_LEAST_OWN_CLIPS = 40
+_OF_SENTENCES = ("neighbours", "set_length", "company")  # single words teach nothing true of these
 
 
 class Simulation(NamedTuple):
@@ -59,11 +59,14 @@ class Simulation(NamedTuple):
 
 def simulations() -> Iterator[Simulation]:
     rng = np.random.default_rng(0)
-    for corpus, one_voice, count, clips in _SHAPES * _ROUNDS:
-        everything = corpora.utterances(corpus, "train")
-        everything = [everything[n] for n in rng.permutation(len(everything))]
+    commands = corpora.utterances("commands", "train")
+    counts = Counter(clip.speaker for clip in commands)
+    for one_voice, count, clips in _SHAPES * _ROUNDS:
+        everything = [commands[n] for n in rng.permutation(len(commands))]
         speakers = rng.permutation(corpora.speakers_of(everything)).tolist()
-        trainers = speakers[:1] if one_voice else speakers[: 2 * len(speakers) // 3]
+        trainers = speakers[: 2 * len(speakers) // 3]
+        if one_voice:
+            trainers = [name for name in speakers if counts[name] >= _LEAST_OWN_CLIPS][:1]
         words = list(dict.fromkeys(clip.words for clip in everything))[:count]
         theirs = [clip for clip in everything if clip.speaker in trainers]
         training = [c for word in words for c in [c for c in theirs if c.words == word][:clips]]

@@ -11,6 +11,7 @@ import tempfile
 from dataclasses import replace
 from itertools import product
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import soundfile
@@ -113,24 +114,40 @@ def orders() -> None:
                 path = Path(folder) / f"{clip.path.stem}.wav"
                 soundfile.write(path, audio.samples, audio.rate, "FLOAT")
             found = results(Path(folder), grammar=_GRAMMAR)
-        right = 0
+        right = []
         for each in found:
             slots = {_SLOT_RULES[key]: text.strip() for key, text in wanted[each["id"]].items()}
-            right += all(f" {text} " in f" {each['text']} " for text in slots.values())
+            right.append(all(f" {text} " in f" {each['text']} " for text in slots.values()))
             marked += [
                 (rule["confidence"], slots.get(rule["rule"]) == rule["text"])
                 for rule in each.get("rules", [])
                 if snr_db and rule["rule"] in _SLOT_RULES.values()
             ]
-        accepted = sum(each["accepted"] for each in found)
-        row(
-            f"orders at {snr_db} dB" if snr_db else "orders",
-            right,
-            f"{accepted} accepted",
-            len(found),
-        )
+        _report_results(f"orders at {snr_db} dB" if snr_db else "orders", found, right)
     scores, true = np.transpose(marked)
     row("rules in noise: calibration error", metrics.calibration_error(scores, true > 0))
+
+
+def _report_results(name: str, found: list[Any], right: list[bool]) -> None:
+    confidences, accepted = np.array([(r["confidence"], r["accepted"]) for r in found]).T
+    row(
+        name,
+        f"{np.mean(right):.1%} of {len(found)} right",
+        f"{np.mean(accepted * right):.1%} acted on",
+        f"{accepted @ np.logical_not(right):.0f} false",
+        f"calibration error {metrics.calibration_error(confidences, np.array(right)):.3f}",
+    )
+
+
+def unlisted() -> None:
+    """The learners' short phrases, under a list that lacks every tenth."""
+    clips = [clip for clip in utterances("learners", "test") if len(clip.words or ()) <= 6]
+    clips = [clip for clip in clips if not set(DIGITS).issuperset(clip.words or ())]
+    said = [" ".join(clip.words or ()) for clip in clips]
+    listed = [text for number, text in enumerate(sorted(set(said))) if number % 10]
+    found = results(corpora.manifest(corpora.TEST_LIST, clips), words=",".join(listed))
+    right = [each["text"] == text for each, text in zip(found, said, strict=True)]
+    _report_results("learners' phrases, a tenth unlisted", found, right)
 
 
 def sentences() -> None:
@@ -162,6 +179,6 @@ def alignment() -> None:
 
 
 if __name__ == "__main__":
-    for part in (words, learners, teens, orders, sentences, alignment):
+    for part in (words, learners, unlisted, teens, orders, sentences, alignment):
         if part.__name__ in (sys.argv[1:] or [part.__name__]):
             part()

@@ -7,7 +7,7 @@ import os
 import shutil
 import subprocess
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Generic, TypeVar
@@ -16,7 +16,7 @@ import librosa
 import numpy as np
 import soundfile
 from hmmlearn.hmm import GMMHMM
-from pocketsphinx import Decoder
+from pocketsphinx import Decoder, Endpointer
 
 from asr.arrays import Floats
 
@@ -98,6 +98,26 @@ def decode_pocketsphinx(paths: Sequence[Path], **files: Path) -> Decoded:
         return str(best.hypstr) if best else ""
 
     return Decoded(*_timed(lambda: tuple(map(decode, paths))))
+
+
+def listen_pocketsphinx(path: Path, **files: Path) -> Decoded:
+    """As `decode_pocketsphinx`, but of one stream, which its own endpointer cuts."""
+    decoder = Decoder(loglevel="FATAL", **{key: str(path) for key, path in files.items()})
+    endpointer, audio = Endpointer(), soundfile.read(path, dtype="int16")[0].tobytes()
+
+    def listen() -> Iterator[str]:
+        size = endpointer.frame_bytes
+        for first in range(0, len(audio) - size + 1, size):
+            was_speaking = endpointer.in_speech
+            if (speech := endpointer.process(audio[first : first + size])) is not None:
+                if not was_speaking:
+                    decoder.start_utt()
+                decoder.process_raw(speech)
+                if not endpointer.in_speech:
+                    decoder.end_utt()
+                    yield str(best.hypstr) if (best := decoder.hyp()) else ""
+
+    return Decoded(*_timed(lambda: tuple(listen())))
 
 
 def train_hmmlearn(paths: Sequence[Path], labels: Sequence[str]) -> Trained[dict[str, Any]]:

@@ -28,13 +28,23 @@ print(time.perf_counter() - started, resource.getrusage(resource.RUSAGE_CHILDREN
 
 
 def python(
-    *arguments: object, environment: Mapping[str, str] | None = None, folder: Path | None = None
+    *arguments: object,
+    environment: Mapping[str, str] | None = None,
+    folder: Path | None = None,
+    piped: Path = Path(os.devnull),
 ) -> Cost:
     command = [sys.executable, "-S", "-c", _MEASURE, sys.executable, *map(str, arguments)]
     variables = {**os.environ, **(environment or {})}
-    finished = subprocess.run(
-        command, capture_output=True, text=True, env=variables, cwd=folder, check=False
-    )
+    with piped.open("rb") as stdin:
+        finished = subprocess.run(
+            command,
+            stdin=stdin,
+            capture_output=True,
+            text=True,
+            env=variables,
+            cwd=folder,
+            check=False,
+        )
     if finished.returncode:
         raise SystemExit(finished.stderr)
     output, _, figures = finished.stdout.rstrip().rpartition("\n")
@@ -43,11 +53,14 @@ def python(
 
 
 def asr(
-    *arguments: object, environment: Mapping[str, str] | None = None, clone: Path | None = None
+    *arguments: object,
+    environment: Mapping[str, str] | None = None,
+    clone: Path | None = None,
+    piped: Path = Path(os.devnull),
 ) -> Cost:
     """The installed command, or that of another release's clone."""
     command = ["-m", "asr"] if clone else [Path(sys.executable).with_name("asr")]
-    return python(*command, *arguments, environment=environment, folder=clone)
+    return python(*command, *arguments, environment=environment, folder=clone, piped=piped)
 
 
 def seconds_of(call: Callable[[], object]) -> float:

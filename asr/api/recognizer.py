@@ -16,7 +16,14 @@ from asr.corpus.utterance import Utterance
 from asr.decoding.aligner import align_recording
 from asr.decoding.decoder import DEFAULT_PAUSE_SECONDS, DecodeOptions, measure_names
 from asr.decoding.engine import Engine
-from asr.decoding.languages import Language, StrPath, fit_language, read_language, widened
+from asr.decoding.languages import (
+    OWN_SOURCE,
+    Language,
+    StrPath,
+    fit_language,
+    read_language,
+    widened,
+)
 from asr.decoding.live import LiveStream
 from asr.decoding.one_recording import decode_recording
 from asr.decoding.results import Result
@@ -74,7 +81,7 @@ class Recognizer:
         if lexicon is not None and stored.vocabulary.whole_words:
             raise AsrError(f"{lexicon}: a whole-word model has no phones to make new words from")
         entries = {} if lexicon is None else read_lexicon(Path(lexicon))
-        own = Language(stored.language, "the model", stored.summary.language)
+        own = Language(stored.language, OWN_SOURCE, stored.summary.language)
         language = read_language(words, grammar, lm) or widened(own, stored.vocabulary, entries)
         network, vocabulary = fit_language(language, stored.vocabulary, entries)
         chosen = replace(

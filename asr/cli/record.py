@@ -2,7 +2,7 @@
 
 import random
 from collections.abc import Iterator
-from itertools import chain, islice
+from itertools import chain
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from asr.pauses.prompted import Fault
 
 _MOST_TRIES = 6
+_ROOM_SECONDS = 1.5
 _LATEST_SECONDS = 0.5  # a take is given at most this long after its end
 
 
@@ -50,9 +51,13 @@ def record(
     try:
         with microphone, StatusLine() as status:
             say(f"recording from {microphone.name}; pause after each answer; Ctrl-C stops")
-            blocks = status.metering(microphone.blocks())
-            # A device takes a moment to start, and a prompt before then would lose the answer.
-            heard = prompted_takes(chain(list(islice(blocks, 1)), blocks), microphone.rate)
+            blocks, room = status.metering(microphone.blocks()), list["Floats"]()
+            # Hearing the room first keeps a television from being taken for the first answer.
+            while sum(map(len, room)) < _ROOM_SECONDS * microphone.rate:
+                if (block := next(blocks, None)) is None:
+                    break
+                room.append(block)
+            heard = prompted_takes(chain(room, blocks), microphone.rate, asked=sum(map(len, room)))
             for number, word in enumerate(prompts, start=1):
                 if (
                     take := _ask(f"{number}/{len(prompts)} say: {word}", heard, microphone)

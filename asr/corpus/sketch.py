@@ -1,5 +1,6 @@
 """A coarse spectrogram, enough to find pauses and to tell whether two sounds are alike."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -12,8 +13,8 @@ from asr.jit import kernel
 
 FRAMES_A_SECOND = 100
 SILENCE_DB = -120.0
-_RATE = 8000  # which every recording has
-_STEP = _RATE // FRAMES_A_SECOND
+RATE = 8000  # which every recording has
+_STEP = RATE // FRAMES_A_SECOND
 _BAND_EDGES = (2, 3, 4, 5, 7, 9, 11, 14, 17, 21, 25, 30, 37)  # in hundreds of hertz
 _WORD_RANGE_DB, _BAND_RANGE_DB = 20.0, 40.0
 _CEPSTRA, _LOUDNESS_WEIGHT = 8, 0.2
@@ -27,14 +28,15 @@ class Sketch(NamedTuple):
     decibels: Floats
 
 
-def sketch_of(utterance: Utterance) -> Sketch:
-    """Reads in blocks, so an hour of sound takes some megabytes."""
+def sketch_of(utterance: Utterance, listener: Callable[[Floats], object] = len) -> Sketch:
+    """Reads in blocks, so an hour takes some megabytes. `listener` hears them too, at RATE."""
     parts, left_over = [np.zeros((0, len(_BAND_EDGES) - 1), np.float32)], np.zeros(0, np.float32)
     span = {"start": utterance.start, "end": utterance.end}
     with open_audio(utterance.path, channel=utterance.channel, **span) as reader:
         for block in reader.blocks():
-            samples = np.concatenate([left_over, resample(block, reader.rate, _RATE)])
+            samples = np.concatenate([left_over, resample(block, reader.rate, RATE)])
             whole, left_over = np.split(samples, [len(samples) - len(samples) % _STEP])
+            listener(whole)
             spectra = np.abs(np.fft.rfft(whole.reshape(-1, _STEP) * np.hanning(_STEP))) ** 2
             parts.append(np.add.reduceat(spectra, _BAND_EDGES, axis=1)[:, :-1].astype(np.float32))
     power = np.concatenate(parts) + np.float32(10 ** (SILENCE_DB / 10) / len(_BAND_EDGES))

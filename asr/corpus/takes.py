@@ -7,7 +7,7 @@ only if they sound alike.
 import logging
 import re
 from bisect import bisect_left
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import pairwise
 from typing import NamedTuple
@@ -15,11 +15,22 @@ from typing import NamedTuple
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from asr.arrays import Floats, Ints
+from asr.arrays import Bools, Floats
 from asr.corpus.length import seconds_of
-from asr.corpus.sketch import FRAMES_A_SECOND, SILENCE_DB, Sketch, likeness, outline_of, sketch_of
+from asr.corpus.sketch import (
+    FRAMES_A_SECOND,
+    RATE,
+    SILENCE_DB,
+    Sketch,
+    likeness,
+    outline_of,
+    sketch_of,
+)
 from asr.corpus.utterance import Utterance, part_of
 from asr.errors import AsrError
+from asr.model.file import shipped_network
+from asr.pauses.by_loudness import Piece
+from asr.pauses.by_voice import VoiceCutter
 from asr.progress import Progress
 
 logger = logging.getLogger(__name__)
@@ -27,7 +38,7 @@ logger = logging.getLogger(__name__)
 _LEAST_SECONDS = 1.05  # two takes and a pause do not fit in less
 _PAUSES = (30, 45, 70, 100, 150)  # frames; the closure of a stop is shorter than the first
 _CLICK_FRAMES, _LEAST_FRAMES, _NEARBY_FRAMES, _MARGIN_FRAMES = 5, 8, 151, 35
-_WORD_RANGE_DB, _NOISE_MARGIN_DB, _FAINT_DB, _INAUDIBLE_DB = 20.0, 8.0, 12.0, 35.0
+_WORD_RANGE_DB, _NOISE_MARGIN_DB, _FAINT_DB, _INAUDIBLE_DB = 20.0, 8.0, 9.0, 35.0
 # The likeness that takes need. The fewer the sounds, the likelier that they are parts of one take.
 _ALIKE_IF_MANY, _ALIKE_IF_FEW, _ALIKE_IF_A_SOUND_A_WORD = 0.45, 0.55, 0.75
 _CLEARLY_BETTER, _STRAY_BY, _FAINT_STRAY_BY = 0.15, 0.3, 0.1
@@ -35,6 +46,14 @@ _NEIGHBOURS = 3
 _SHORTEST_TAKE_FRAMES, _LENGTH_RATIO, _TIMBRE_DB = 12, 1.8, 6.5
 _SAMPLE_SECONDS = 10.0
 _FILES_TO_NAME = 20
+
+
+class _Voice(NamedTuple):
+    """The first and end frame of what the cutter takes for one voice, and its level in decibels."""
+
+    first: int
+    end: int
+    level: float
 
 
 class _Sound(NamedTuple):
@@ -78,10 +97,10 @@ def outline_of_a_take(utterance: Utterance) -> Floats:
     """Of the first, if there are several; empty if the recording cannot be read."""
     try:
         end = min((utterance.start or 0.0) + _SAMPLE_SECONDS, utterance.end or np.inf)
-        sketch = sketch_of(replace(utterance, end=end))
+        sketch, voices = _heard(replace(utterance, end=end))
     except AsrError:
         return np.zeros((0, 0))
-    if (cut := _best_cut(sketch)) and _is_repetition(cut, 1):
+    if (cut := _best_cut(sketch, voices)) and _is_repetition(cut, 1):
         return cut.loud[0].outline
     return outline_of(sketch.power) if len(sketch.power) else np.zeros((0, 0))
 
@@ -90,10 +109,10 @@ def _takes_of(utterance: Utterance) -> list[Utterance]:
     if seconds_of(utterance) < _LEAST_SECONDS:
         return [utterance]
     try:
-        sketch = sketch_of(utterance)
+        sketch, voices = _heard(utterance)
     except AsrError:  # named later, with every other recording that cannot be read
         return [utterance]
-    cut, text = _best_cut(sketch), " ".join(utterance.words or ())
+    cut, text = _best_cut(sketch, voices), " ".join(utterance.words or ())
     words = len(re.split("[ _-]", text))  # "lights_on" is said as two
     if cut is None:
         return [utterance]
@@ -128,22 +147,49 @@ def _are_a_pair(first: _Sound, second: _Sound) -> bool:
     return even and float(np.std(first.spectrum - second.spectrum)) < _TIMBRE_DB
 
 
-def _best_cut(sketch: Sketch) -> _Cut | None:
-    """At the shortest pauses, unless a phrase has pauses within it and longer ones do better."""
-    if len(sketch.decibels) < _PAUSES[0]:
+def _heard(utterance: Utterance) -> tuple[Sketch, list[_Voice]]:
+    pause = _PAUSES[0] / FRAMES_A_SECOND
+    cutter = VoiceCutter(shipped_network, RATE, pause_seconds=pause, live=False, any_sound=True)
+    voices: list[_Voice] = []
+
+    def note(pieces: list[Piece]) -> None:
+        for piece in (each for each in pieces if each.level > -np.inf):
+            first, end = ((piece.first + at) * FRAMES_A_SECOND // RATE for at in piece.spoken)
+            voices.append(_Voice(first, end, piece.level))
+
+    sketch = sketch_of(utterance, lambda samples: note(cutter.feed(samples)))
+    note(cutter.finish())
+    return sketch, voices
+
+
+def _best_cut(sketch: Sketch, voices: list[_Voice]) -> _Cut | None:
+    """The first of the cuts, unless the sounds of a later one are clearly more alike."""
+    if len(sketch.decibels) < _PAUSES[0] or not voices:
         return None
-    level = np.median(_around(sketch.decibels, _CLICK_FRAMES), axis=1)
-    sounding = _sounding_frames(level)
     best = None
-    for pause in _PAUSES:
-        sounds = _sounds(sketch, level, sounding, pause)
-        loud = [sound for sound in sounds if not sound.faint]
-        if len(loud) < 2:
-            break
-        alike = float(np.median([likeness(a.outline, b.outline) for a, b in pairwise(loud)]))
-        if best is None or alike > best.likeness + _CLEARLY_BETTER:
-            best = _Cut(sounds, loud, alike)
+    for cut in _cuts(sketch, voices):
+        if best is None or cut.likeness > best.likeness + _CLEARLY_BETTER:
+            best = cut
     return best
+
+
+def _cuts(sketch: Sketch, voices: list[_Voice]) -> Iterator[_Cut]:
+    """Longer pauses suit a phrase, and fewer voices a television that has much to say."""
+    is_sounding = _is_sounding(np.median(_around(sketch.decibels, _CLICK_FRAMES), axis=1))
+    levels = np.array([each.level for each in voices])
+    bars = np.percentile(levels[levels > levels.max() - _INAUDIBLE_DB], (75, 90, 100)) - _FAINT_DB
+    for faintest in dict.fromkeys(float(levels[levels > bar].min()) for bar in bars):
+        near, far = np.zeros((2, len(is_sounding)), bool)
+        for voice in voices:
+            if voice.level > levels.max() - _INAUDIBLE_DB:
+                (near if voice.level >= faintest else far)[voice.first : voice.end] = True
+        faint = _sounds(sketch, far & is_sounding, _PAUSES[0], faint=True)
+        for pause in _PAUSES:
+            if len(loud := _sounds(sketch, near & is_sounding, pause, faint=False)) < 2:
+                break
+            alike = float(np.median([likeness(a.outline, b.outline) for a, b in pairwise(loud)]))
+            apart = [f for f in faint if not any(s.first < f.first < s.end for s in loud)]
+            yield _Cut(sorted(loud + apart, key=lambda sound: sound.first), loud, alike)
 
 
 def _around(values: Floats, frames: int) -> Floats:
@@ -151,36 +197,25 @@ def _around(values: Floats, frames: int) -> Floats:
     return sliding_window_view(np.pad(values, frames // 2, mode="edge"), frames)
 
 
-def _sounding_frames(level: Floats) -> Ints:
-    """The numbers of the frames that stand above the background, and near the top of their word."""
+def _is_sounding(level: Floats) -> Bools:
+    """(frames,) which stand above the background, and near the top of their word."""
     recorded = level[level > SILENCE_DB + 10]  # digital silence is no background
     if len(recorded) == 0:
-        return np.zeros(0, int)
+        return np.zeros(len(level), bool)
     above_noise = min(
         np.percentile(recorded, 10) + _NOISE_MARGIN_DB, level.max() - _NOISE_MARGIN_DB
     )
     near_top = _around(level, _NEARBY_FRAMES).max(axis=1) - _WORD_RANGE_DB
-    return np.flatnonzero(level > np.maximum(near_top, above_noise))
+    return np.asarray(level > np.maximum(near_top, above_noise))
 
 
-def _sounds(sketch: Sketch, level: Floats, sounding: Ints, pause: int) -> list[_Sound]:
-    runs = np.split(sounding, np.flatnonzero(np.diff(sounding) > pause) + 1)
-    spans = [(int(run[0]), int(run[-1]) + 1) for run in runs if len(run) >= _LEAST_FRAMES]
-    if not spans:
-        return []
-    peaks = np.array([level[first:end].max() for first, end in spans])
-    audible = peaks > peaks.max() - _INAUDIBLE_DB
-    faint = peaks < np.percentile(peaks[audible], 75) - _FAINT_DB
+def _sounds(sketch: Sketch, is_sounding: Bools, pause: int, *, faint: bool) -> list[_Sound]:
+    frames = np.flatnonzero(is_sounding)
+    runs = np.split(frames, np.flatnonzero(np.diff(frames) > pause) + 1)
+    spans = [slice(int(run[0]), int(run[-1]) + 1) for run in runs if len(run) >= _LEAST_FRAMES]
     return [
-        _Sound(
-            first,
-            end,
-            outline_of(sketch.power[first:end]),
-            _spectrum(sketch.power[first:end]),
-            faint[index],
-        )
-        for index, (first, end) in enumerate(spans)
-        if audible[index]
+        _Sound(s.start, s.stop, outline_of(sketch.power[s]), _spectrum(sketch.power[s]), faint)
+        for s in spans
     ]
 
 
@@ -191,15 +226,15 @@ def _spectrum(power: Floats) -> Floats:
 
 
 def _belongs(sound: _Sound, cut: _Cut) -> bool:
-    """Whether a sound is like any of the loud ones around it."""
+    """Whether a sound is like any of the loud ones around it; or if it is faint, like most."""
     if sound.faint:
         needed = max(cut.likeness - _FAINT_STRAY_BY, _ALIKE_IF_FEW)
     else:
         needed = min(cut.likeness - _STRAY_BY, _ALIKE_IF_FEW)
     place = bisect_left(cut.loud, sound.first, key=lambda other: other.first)
     nearby = cut.loud[max(place - _NEIGHBOURS, 0) : place + _NEIGHBOURS + 1]
-    others = (other for other in nearby if other is not sound)
-    return any(likeness(sound.outline, other.outline) >= needed for other in others)
+    alike = [likeness(sound.outline, other.outline) for other in nearby if other is not sound]
+    return bool((np.median(alike) if sound.faint else max(alike)) >= needed)
 
 
 def _widened(sounds: list[_Sound], frames: int) -> list[tuple[int, int]]:

@@ -8,13 +8,12 @@ import numpy as np
 
 from asr.arrays import Floats
 from asr.decoding.engine import Engine
-from asr.decoding.judging import confidences_of
-from asr.decoding.limits import check_trellis
 from asr.decoding.scoring import score_each
 from asr.decoding.segments import Recording
 from asr.errors import AsrError
 from asr.hmm import fmllr
 from asr.hmm.estimation import Occupancy
+from asr.search.limits import check_trellis
 
 _ROUNDS = 3
 _MOST_FRAMES = 30_000  # five minutes; more would not change the transform
@@ -72,7 +71,7 @@ def _said(engine: Engine, recordings: Sequence[Floats]) -> Occupancy:
         starts.tolist(), score_each(engine.model, recordings, engine.transform), strict=False
     )
     found = {start: each for start, scores in scored if (each := engine.search(scores))}
-    for start, confidences in zip(found, confidences_of(engine, list(found.values())), strict=True):
+    for start, confidences in zip(found, engine.confidences(list(found.values())), strict=True):
         alignment = found[start].alignment
         states[start : start + len(alignment.states)] = alignment.states
         spans = start + alignment.word_spans

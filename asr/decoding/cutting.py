@@ -10,8 +10,9 @@ import numpy as np
 from asr.arrays import Floats
 from asr.blas import one_blas_thread
 from asr.features.front_end import FrontEnd
-from asr.pauses.by_loudness import LONGEST_SECONDS, Piece
-from asr.pauses.by_speech import endpointer_for
+from asr.model.file import shipped_network
+from asr.pauses.by_loudness import LONGEST_SECONDS, Endpointer, Piece
+from asr.pauses.by_voice import VoiceCutter
 
 _FILE_PAUSE_SECONDS = 0.4
 _PARTIAL_SECONDS = 0.3
@@ -65,6 +66,17 @@ class Cutter(Protocol):
     def finish(self) -> list[Piece]: ...
 
 
+def endpointer_for(
+    front_end: FrontEnd, rate: int, *, pause_seconds: float, live: bool
+) -> Endpointer | VoiceCutter:
+    """Loudness has to do for a model of whistles or claps, and for one of format 1."""
+    if not front_end.speech_like:
+        return Endpointer(rate, pause_seconds=pause_seconds)
+    return VoiceCutter(
+        lambda: front_end.network or shipped_network(), rate, pause_seconds=pause_seconds, live=live
+    )
+
+
 def cut_by(cutter: Cutter, sound: Sound) -> Iterator[Cut]:
     for samples in chain(sound.blocks, [None]):
         with one_blas_thread:
@@ -93,7 +105,10 @@ def whole_or_at_pauses(front_end: FrontEnd, sound: Sound) -> Iterator[Cut]:
 def live_at_pauses(
     front_end: FrontEnd, sound: Sound, *, pause_seconds: float, partials: bool
 ) -> Iterator[Cut]:
-    """With `partials`, unfinished pieces come too, at fixed times by the stream's own clock."""
+    """The unfinished piece comes too, at fixed times by the stream's own clock.
+
+    Without `partials` it is marked as idle, and so only tells the later steps that time passes.
+    """
     endpointer = endpointer_for(front_end, sound.rate, pause_seconds=pause_seconds, live=True)
     interval = until_partial = round(_PARTIAL_SECONDS * sound.rate)
     for chunk in sound.blocks:
@@ -103,6 +118,7 @@ def live_at_pauses(
                 pieces = endpointer.feed(part)
             yield from (Cut(piece, sound.rate) for piece in pieces)
             until_partial = until_partial - len(part) or interval
-            if partials and until_partial == interval:
-                yield Cut(endpointer.pending(), sound.rate, final=False)
+            if until_partial == interval:
+                piece = endpointer.pending()
+                yield Cut(piece._replace(idle=piece.idle or not partials), sound.rate, final=False)
     yield from cut_by(endpointer, sound._replace(blocks=[]))

@@ -2,17 +2,13 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from math import prod
-
-import numpy as np
 
 from asr.decoding.cutting import Cut, Sound, live_at_pauses
 from asr.decoding.engine import Engine
-from asr.decoding.judging import judge
 from asr.decoding.pipeline import Task
 from asr.decoding.records import Assembler, alternatives, concluded
 from asr.decoding.rescoring import RESCORERS
-from asr.decoding.results import Result, Rule, Word
+from asr.decoding.results import Result, Rule
 from asr.decoding.scoring import Scores
 from asr.decoding.segments import Segment
 from asr.decoding.trace import Found, Verdict
@@ -20,7 +16,7 @@ from asr.errors import AsrError
 from asr.language.network import tags_of
 from asr.language.rules import rules_of
 from asr.search.nbest import MAX_NBEST
-from confidence.fusion import Fusion
+from confidence.judgement import judge_each
 from confidence.measures import MEASURES, Measurements, available
 
 DEFAULT_PAUSE_SECONDS = 0.5
@@ -82,48 +78,41 @@ class Decoder(Task):
         return self.engine.system.fusion.names
 
     def judge(self, found: Sequence[Found], measurements: Sequence[Measurements]) -> list[Verdict]:
-        return judge(self.engine, found, measurements)
+        fusion, oov_rate = self.engine.system.fusion, self.engine.model.oov_rate
+        judgements = judge_each(fusion, measurements, [each.segment for each in found], oov_rate)
+        return list(map(Verdict.of, found, judgements))
 
     def result(self, segment: Segment, verdicts: Sequence[Verdict]) -> Result:
-        if not verdicts:
+        if not verdicts or (judgement := verdicts[0].judgement) is None:
             return Result(status="no_speech")
-        (verdict,), model, fusion = verdicts, self.engine.model, self.engine.system.fusion
+        (verdict,), model = verdicts, self.engine.model
         options = self.options if segment.final else _WORDS_ONLY
         decoding, measurements = verdict.found.decoding, verdict.measurements
         assembler = Assembler(model, verdict)
         measures = available(options.measures, measurements.norms, decoding.talk is not None)
         words = assembler.words(decoding.words, measures=measures, phones=options.phones)
-        sentences = [words[span] for span in verdict.sentences]
-        spellings = [[word.word for word in sentence] for sentence in sentences]
-        unexpected = verdict.unexpected
+        sentences = [(span.start, decoding.words[span]) for span in judgement.listed]
+        unexpected = judgement.unexpected
         if "kl" in options.measures:
             diverging = measurements.divergence > measurements.norms.unexpected_bits
             unexpected = diverging if unexpected is None else unexpected | diverging
         candidates = decoding.candidates(options.nbest) if options.nbest else []
-        all_right = prod(
-            fusion.utterance(verdict.confidences[span]) * fusion.nothing_missing(measurements, span)
-            for span in verdict.sentences
-        )
+
+        def rule(name: str, span: slice) -> Rule:
+            text, first, last = " ".join(decoding.words[span]), words[span][0], words[span][-1]
+            chance = judgement.all_right(span)
+            return Rule(rule=name, text=text, start=first.start, end=last.end, confidence=chance)
+
         return concluded(
-            [word for sentence in sentences for word in sentence],
-            verdict.complete * all_right,
+            [word for span in judgement.listed for word in words[span]],
+            judgement.confidence,
             model.threshold,
-            tags=tuple(tag for each in spellings for tag in tags_of(model.language, each)),
+            tags=tuple(tag for _, each in sentences for tag in tags_of(model.language, each)),
             rules=tuple(
-                _rule(name, sentence[first:end], fusion)
-                for sentence, each in zip(sentences, spellings, strict=True)
+                rule(name, slice(offset + first, offset + end))
+                for offset, each in sentences
                 for name, first, end in rules_of(model.language, each)
             ),
             alternatives=alternatives(candidates, model),
             unexpected=() if unexpected is None else assembler.stretches(unexpected),
         )
-
-
-def _rule(name: str, words: tuple[Word, ...], fusion: Fusion) -> Rule:
-    return Rule(
-        rule=name,
-        text=" ".join(word.word for word in words),
-        start=words[0].start,
-        end=words[-1].end,
-        confidence=fusion.utterance(np.array([word.confidence for word in words])),
-    )

@@ -1,10 +1,10 @@
 """A model joined to a language: the graph, and the search step that runs on it."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 from asr.arrays import Floats, Ints
 from asr.decoding.evidence import Decoding
-from asr.decoding.limits import check_trellis
 from asr.decoding.scoring import Scores, score_each
 from asr.features.transforms import affine
 from asr.language.continuation import Continuations
@@ -13,7 +13,11 @@ from asr.model.model import Model, System
 from asr.search.alignment import with_talk
 from asr.search.compiler import SearchGraph, compile_network
 from asr.search.decoder import Hypothesis, search
+from asr.search.limits import check_trellis
+from confidence.judgement import odds_of_each
+from confidence.measures import Measurements
 from confidence.sounds import PAUSE
+from confidence.together import measure_each
 
 _LEAST_SPEECH_FRAMES = 10
 
@@ -73,7 +77,7 @@ class Engine:
         without, so that the likeliest words can still be judged. If the network hears speech,
         that search may not answer "nothing" either.
         """
-        graph, (states, talk, heard, _) = graph or self.graph(), scores
+        graph, (states, talk, heard, *_) = graph or self.graph(), scores
         check_trellis(graph, len(states))
         searched = states
         if talk is not None and graph.restart is not None:
@@ -84,6 +88,13 @@ class Engine:
                 graph = graph.insisting
             searched, hypothesis = states, search(graph, states)
         return hypothesis and self.evidence(scores, graph, searched, hypothesis)
+
+    def confidences(self, decodings: Sequence[Decoding]) -> list[Floats]:
+        """Of each path's words, if all were said to us. For first passes, which give no result."""
+        measurements = [Measurements(each, self.system.norms) for each in decodings]
+        measure_each(measurements, self.system.fusion.names)
+        odds = odds_of_each(self.system.fusion, measurements, [self.model.oov_rate])
+        return [each.confidence for (each,) in odds]
 
     def evidence(
         self, scores: Scores, graph: SearchGraph, searched: Floats, hypothesis: Hypothesis
@@ -98,5 +109,6 @@ class Engine:
             frame_seconds=self.model.front_end.options.frame_seconds,
             sensory_posteriors=scores.sensory,
             heard=scores.heard,
+            background=scores.background,
             talk=scores.talk,
         )

@@ -6,8 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from asr.arrays import Floats
-from asr.decoding.limits import check_n_best, check_trellis
+from asr.arrays import Floats, Ints
 from asr.hmm.forward_backward import forward_backward
 from asr.language.network import sequence_of
 from asr.model.acoustic import AcousticModel, Pronunciations
@@ -15,6 +14,7 @@ from asr.model.tying import STATES_PER_PHONE
 from asr.search.compiler import SearchGraph, compile_network
 from asr.search.decoder import Hypothesis, search, spans_along
 from asr.search.lattice import Lattice
+from asr.search.limits import check_n_best, check_trellis
 from asr.search.nbest import Candidate, n_best
 from asr.search.word_graph import build_lattice, word_arcs_of
 from confidence.evidence import Alignment, Inventory, WordArcs
@@ -38,6 +38,7 @@ class Decoding:
     frame_seconds: float
     sensory_posteriors: Floats | None = None
     heard: Floats | None = None
+    background: Floats | None = None
     talk: Floats | None = None
 
     @property
@@ -47,6 +48,10 @@ class Decoding:
     @property
     def words(self) -> tuple[str, ...]:
         return tuple(self.graph.words[word] for word in self.alignment.words)
+
+    @property
+    def meanings(self) -> Ints:
+        return self.graph.meaning[self.alignment.words]
 
     @cached_property
     def alignment(self) -> Alignment:
@@ -76,7 +81,11 @@ class Decoding:
 
     @cached_property
     def arcs(self) -> WordArcs:
-        return word_arcs_of(self.graph, self.hypothesis.trellis)
+        """Words that sound and mean the same are no rivals, so they count as one."""
+        arcs, meaning = word_arcs_of(self.graph, self.hypothesis.trellis), self.graph.meaning
+        if not self.graph.network.tags:
+            return arcs
+        return arcs._replace(word=np.where(arcs.word < 0, arcs.word, meaning[arcs.word]))
 
     def in_context(self, log_likelihoods: Floats) -> Floats:
         check_trellis(self.graph, len(log_likelihoods), cell_bytes=8)

@@ -12,53 +12,64 @@ from asr.decoding.cutting import Cut
 from asr.decoding.engine import Engine
 from asr.decoding.pipeline import Task, run
 from asr.decoding.trace import Trace
+from asr.model.model import DEFAULT_THRESHOLD
 from asr.pauses.by_loudness import LONGEST_SECONDS, Piece
 
 _LONGEST_PAUSE_SECONDS = 2.0
+_SAME_VOICE_DB = 12.0  # pieces that differ by more are not tried together
 
 
 def in_whole_sentences(task: Task, traces: Iterable[Trace]) -> Iterator[Trace]:
     """The pieces of one sound, each as soon as it is known not to go on in the next."""
-    held: list[Trace] = []  # an unfinished sentence, and the quiet since
+    held: list[Trace] = []  # an unfinished sentence, and all that has come since
     for trace in traces:
         segment = trace.segment
-        if not segment.final:
+        if held and segment.piece.level < held[0].segment.piece.level - _SAME_VOICE_DB:
+            held += [trace] * segment.final
+        elif not segment.final:
             yield _together(task, [*held, trace]) if held and not segment.steady else trace
+            continue
         elif held and segment.steady:
             held.append(trace)
-            if segment.end - held[0].segment.end > _LONGEST_PAUSE_SECONDS:
-                yield held[0]
-                held = []
         else:
-            if held and (longer := _continued(task, held, trace)):
-                trace = longer
-            elif held:
-                yield held[0]
+            longer = _continued(task, held, trace) if held else None
+            yield from held if longer is None else ()
+            trace = longer or trace
             held = [trace] if _may_be_unfinished(task.engine, trace) else []
-            if not held:
-                yield trace
-    yield from held[:1]
+            yield from () if held else [trace]
+            continue
+        if segment.end - held[0].segment.end > _LONGEST_PAUSE_SECONDS:
+            yield from held
+            held = []
+    yield from held
 
 
 def _may_be_unfinished(engine: Engine, trace: Trace) -> bool:
+    """Judged at the default threshold whatever the user's is, so that theirs changes no result."""
     language = engine.continuations
     if trace.segment.steady or engine.model.weights.repeat_penalty is None:
         return False
     return language.has_phrases and (
-        not trace.is_believed or language.may_go_on([word.word for word in trace.sentences[-1]])
+        trace.result.confidence < DEFAULT_THRESHOLD
+        or language.may_go_on([word.word for word in trace.sentences[-1]])
     )
 
 
 def _continued(task: Task, held: Sequence[Trace], trace: Trace) -> Trace | None:
-    """The pieces as one, if a sentence then runs across the pause."""
+    """The pieces as one, if a sentence then runs across the pause and is no less believable."""
+    first, last = held[0], trace
+    if last.segment.piece.level > first.segment.piece.level + _SAME_VOICE_DB:
+        return None
     if sum(each.segment.seconds for each in [*held, trace]) > LONGEST_SECONDS:
         return None
-    longer, pause = _together(task, [*held, trace]), (held[0].segment.end + trace.segment.start) / 2
+    longer, pause = _together(task, [*held, trace]), (first.segment.end + last.segment.start) / 2
     crosses = any(words[0].end < pause < words[-1].start for words in longer.sentences)
-    return longer if crosses else None
+    apart = max(first.result.confidence, last.result.confidence)
+    return longer if crosses and longer.result.confidence >= apart / 2 else None
 
 
 def _together(task: Task, traces: Sequence[Trace]) -> Trace:
     first, last = traces[0].segment, traces[-1].segment
-    piece = Piece(first.piece.first, np.concatenate([t.segment.piece.samples for t in traces]))
+    samples = np.concatenate([each.segment.piece.samples for each in traces])
+    piece = Piece(first.piece.first, samples, level=max(first.piece.level, last.piece.level))
     return run(task, [Cut(piece, first.rate, first.offset, final=last.final)])[0]

@@ -21,6 +21,7 @@ from asr.language.arpa import read_arpa
 from asr.language.homophones import sound_alikes
 from asr.language.jsgf import read_jsgf
 from asr.language.lexicon import Lexicon
+from asr.language.meanings import homophones_in
 from asr.language.network import (
     NO_WORD,
     Arc,
@@ -35,7 +36,7 @@ from asr.model.vocabulary import Vocabulary
 
 StrPath = str | os.PathLike[str]
 
-_NGRAM = "n-gram model"
+OWN_SOURCE, _NGRAM = "the model", "n-gram model"
 _MOST_ADDED_WORDS = 1000
 _MOST_WORD_COPIES = 20_000  # well inside the search graph's limit
 _log = logging.getLogger(__name__)
@@ -98,7 +99,7 @@ def fit_language(
     network, source = language.network, language.source
     if language.kind != _NGRAM:
         vocabulary = with_words(vocabulary, network.words, lexicon, source=source)
-        if language.entries and not vocabulary.whole_words:
+        if not vocabulary.whole_words:
             _warn_of_sound_alikes(language, vocabulary)
         return network, vocabulary
     # An n-gram model is often made for a larger vocabulary than the model's.
@@ -126,10 +127,15 @@ def _has_room(network: WordNetwork, new_words: int) -> bool:
 
 
 def _warn_of_sound_alikes(language: Language, vocabulary: Vocabulary) -> None:
+    if language.source == OWN_SOURCE:
+        return
     lexicon = as_lexicon(vocabulary, map(word_key, language.network.words))
     pairs = [
         f'"{first}" and "{second}" sound {"the same" if is_same else "nearly the same"}'
         for first, second, is_same in sound_alikes(language.entries, lexicon)
     ]
+    if language.kind == "grammar":
+        rivals = homophones_in(language.network, lexicon).rivals
+        pairs += [f'"{first}" and "{second}" sound the same' for first, second in rivals]
     if pairs:
         _log.warning("%s: %s; expect them to be confused", language.source, listing(pairs))

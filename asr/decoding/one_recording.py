@@ -2,24 +2,24 @@
 
 from collections.abc import Iterable, Iterator
 from itertools import chain
+from statistics import median
 from typing import NamedTuple
 
 from asr.decoding.adaptation import adapted_to_recordings
 from asr.decoding.cutting import Sound, at_pauses
 from asr.decoding.decoder import DecodeOptions, Decoder
 from asr.decoding.engine import Engine
-from asr.decoding.joining import in_whole_sentences
-from asr.decoding.judging import in_context
-from asr.decoding.limits import TooLargeError
+from asr.decoding.neighbours import settled
 from asr.decoding.pipeline import Task, follow, run
 from asr.decoding.records import joined
 from asr.decoding.results import Result
-from asr.decoding.segments import Recording, analyse_each
+from asr.decoding.segments import Recording
 from asr.decoding.trace import Trace
 from asr.errors import AsrError
 from asr.search.lattice import Lattice, concatenate
-
-_LEAST_FOR_TWO = 1.1  # seconds, for two words and a pause
+from asr.search.limits import TooLargeError
+from confidence.defaults import OTHER_TALK
+from confidence.overheard import Talk
 
 
 class Decoded(NamedTuple):
@@ -41,9 +41,10 @@ def decode_recording(engine: Engine, recording: Recording, options: DecodeOption
 def parts_of(decoder: Decoder, recording: Recording, traces: Iterable[Trace]) -> Iterator[Trace]:
     """The pieces that a recording's result is made of, given those that it was first cut into."""
     first = next(pieces := noted(decoder, recording, traces))
+    is_all_explained = not first.judgement or first.judgement.unexpected is None
     if not first.segment.whole:
-        yield from _settled(decoder, chain([first], pieces))
-    elif len(first.sentences) <= 1 and first.complete == 1:
+        yield from settled(decoder, chain([first], pieces), live=False)
+    elif len(first.sentences) <= 1 and is_all_explained:
         yield first
     else:
         yield from _cut_apart(decoder, first)
@@ -51,11 +52,13 @@ def parts_of(decoder: Decoder, recording: Recording, traces: Iterable[Trace]) ->
 
 def outcome_of(decoder: Decoder, recording: Recording, parts: Iterable[Trace]) -> Decoded:
     """Only the parts' results are kept, or a long recording would stay in memory."""
-    results, lattices, complete = [], [], 1.0
+    results, lattices, levels, unheard = [], [], list[float](), list[Talk]()
     try:
         for part in parts:
             results.append(part.result)
-            complete *= 1.0 if part.result.words else part.complete
+            if (judgement := part.judgement) and not part.segment.whole:
+                levels += map(judgement.level_of, judgement.listed)
+                unheard += [] if judgement.listed else [judgement.unlisted_talk]
             if decoder.options.lattice and part.verdicts:
                 lattice = part.verdicts[0].found.decoding.lattice
                 seconds = lattice.node_seconds + part.segment.start
@@ -64,6 +67,7 @@ def outcome_of(decoder: Decoder, recording: Recording, parts: Iterable[Trace]) -
         raise AsrError(f"{recording.name}: {error}") from None
     except MemoryError:
         raise AsrError(f"{recording.name}: out of memory") from None
+    complete = OTHER_TALK.nothing_lost(Talk().plus(*unheard), median(levels)) if levels else 1.0
     result = joined(results, decoder.engine.model, nbest=decoder.options.nbest, complete=complete)
     return Decoded(recording.label(result), concatenate(lattices) if lattices else None)
 
@@ -75,18 +79,12 @@ def noted(task: Task, recording: Recording, traces: Iterable[Trace]) -> Iterator
         yield trace
 
 
-def _settled(decoder: Decoder, pieces: Iterable[Trace]) -> Iterator[Trace]:
-    return in_context(decoder, in_whole_sentences(decoder, pieces), live=False)
-
-
 def _cut_apart(decoder: Decoder, whole: Trace) -> list[Trace]:
     """A short recording with more than one sentence in it, which may be of several voices."""
     front_end, segment = decoder.engine.model.front_end, whole.segment
-    if front_end.network is None and front_end.speech_like and segment.seconds < _LEAST_FOR_TWO:
-        return [whole]  # not worth loading the network that finds pauses
     sound = Sound([segment.piece.samples], segment.rate, segment.offset)
-    segments = analyse_each(front_end, list(at_pauses(front_end, sound)))
-    if sum(not each.steady for each in segments) < 2:
+    cuts = list(at_pauses(front_end, sound))
+    if sum(not each.piece.idle for each in cuts) < 2:
         return [whole]
-    parts = list(_settled(decoder, run(decoder, segments)))
+    parts = list(settled(decoder, run(decoder, cuts), live=False))
     return parts if any(part.result.words for part in parts) else [whole]

@@ -77,6 +77,6 @@ def _score(engine: Engine, segments: Sequence[Segment]) -> dict[Segment, Scores]
 
 def _measure(task: Task, found: Sequence[Found]) -> list[Measurements]:
     norms = task.engine.system.norms
-    measurements = [Measurements(each.decoding, norms, **each.known) for each in found]
+    measurements = [Measurements(each.decoding, norms) for each in found]
     measure_each(measurements, task.measures)
     return measurements

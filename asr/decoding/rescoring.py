@@ -7,7 +7,6 @@ import numpy as np
 
 from asr.decoding.engine import Engine
 from asr.decoding.evidence import Decoding
-from asr.decoding.judging import confidences_of
 from asr.decoding.segments import Segment
 from asr.features.bursts import bridge, find_bursts
 from confidence import cho
@@ -49,7 +48,7 @@ def with_repair(engine: Engine, segment: Segment, first: Decoding) -> Decoding:
     second = replace(second, log_likelihoods=mended.log_likelihoods)
 
     def mean_confidence(decoding: Decoding) -> float:
-        return float(confidences_of(engine, [decoding])[0].sum()) / max(len(decoding.words), 1)
+        return float(engine.confidences([decoding])[0].sum()) / max(len(decoding.words), 1)
 
     return max(first, second, key=mean_confidence)
 

@@ -21,18 +21,20 @@ _MARGIN_FRAMES, _PAUSE_STRIDE = 10, 8
 
 
 class Scores(NamedTuple):
-    """The last three are None if the model lacks what gives them.
+    """All but the first are None if the model lacks what gives them.
 
     Attributes:
         states: (frames, states) log likelihoods.
         talk: (frames,) those of general speech.
         heard: (frames, sounds) the network's posteriors.
+        background: (frames,) its probability that only a fainter voice is speaking.
         sensory: (frames, phones) posteriors from the model's own classifier.
     """
 
     states: Floats
     talk: Floats | None
     heard: Floats | None
+    background: Floats | None
     sensory: Floats | None
 
     def of(self, frames: slice) -> "Scores":
@@ -48,10 +50,11 @@ def score_each(
     system, front_end = model.plain if transform is None else model.adapted, model.front_end
     vectors, cepstra = np.concatenate(recordings), front_end.options.cepstra
     timeline = _Timeline([len(each) for each in recordings])
-    heard, chosen = None, timeline.one_in(system.acoustic.stride)
+    heard, background, chosen = None, None, timeline.one_in(system.acoustic.stride)
     if front_end.network is not None:
         steps = timeline.one_in(STRIDE)
-        heard = _filling(steps)(front_end.network.part_posteriors(vectors[steps, cepstra:]))
+        parts, behind = front_end.network.parts_and_background(vectors[steps, cepstra:])
+        heard, background = _filling(steps)(parts), behind[np.cumsum(steps) - 1]
         if front_end.speech_like:
             near_speech = timeline.near(heard[:, PAUSE] < _SURE_PAUSE, _MARGIN_FRAMES)
             chosen = np.where(near_speech, chosen, timeline.one_in(_PAUSE_STRIDE))
@@ -64,7 +67,7 @@ def score_each(
     sensory = None
     if model.sensory is not None:
         sensory = np.concatenate([model.sensory.posteriors(v[:, :cepstra]) for v in recordings])
-    scores = Scores(states, talk, heard, sensory)
+    scores = Scores(states, talk, heard, background, sensory)
     return [scores.of(slice(*span)) for span in pairwise(timeline.bounds.tolist())]
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -15,6 +16,7 @@ from asr.decoding.results import Result
 from asr.errors import AsrError
 from asr.features.front_end import FrontEnd, sounding_span
 from asr.pauses.by_loudness import LONGEST_SECONDS, Piece
+from asr.pauses.levels import syllable_levels
 from asr.progress import Progress, no_progress
 
 _LEAST_FRAMES = 5
@@ -36,9 +38,17 @@ class Segment(Cut):
     """
 
     start: float
+    frame_seconds: float
     energies: Floats
     vectors: Floats
     steady: bool
+
+    @cached_property
+    def levels(self) -> Floats:
+        """(frames,) in decibels, of the loudest syllable near each frame."""
+        first = self.start - self.offset - self.piece.first / self.rate
+        times = first + np.arange(len(self.vectors)) * self.frame_seconds
+        return syllable_levels(self.piece.samples, self.rate, times)
 
 
 def analyse(front_end: FrontEnd, piece: Piece, rate: int) -> Segment:
@@ -58,7 +68,14 @@ def analyse_each(front_end: FrontEnd, cuts: Sequence[Cut]) -> list[Segment]:
             vectors, steady = np.zeros((0, front_end.width), np.float32), True
         else:
             vectors, steady = front_end.vectors(analysis), analysis.contrast_db < _LEAST_CONTRAST_DB
-        return Segment(**vars(cut), start=start, energies=energies, vectors=vectors, steady=steady)
+        return Segment(
+            **vars(cut),
+            start=start,
+            frame_seconds=front_end.options.frame_seconds,
+            energies=energies,
+            vectors=vectors,
+            steady=steady,
+        )
 
     return [cut if isinstance(cut, Segment) else segment_of(cut) for cut in cuts]
 

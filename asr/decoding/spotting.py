@@ -23,41 +23,20 @@ from asr.decoding.trace import Found, Trace, Verdict
 from asr.errors import AsrError
 from asr.language.continuation import Continuations
 from asr.model.model import Model
-from asr.pauses.by_loudness import Piece
+from asr.pauses.windows import Windows
 from asr.search.alignment import with_talk, without_filler
 from asr.search.decoder import search
 from asr.search.keywords import Keyword, background
 from confidence.evidence import Alignment
 from confidence.fusion import inputs_of
 from confidence.measures import Measurements
+from confidence.rivals import Claim, isolation_of, shared_among_rivals
 from confidence.sounds import PAUSE
 
 _MOST_PHRASES = 500
 _FILE_HOP_SECONDS, _LIVE_HOP_SECONDS = 8.0, 0.4
 _OVERLAP_SECONDS, _SECONDS_A_PHONE = 1.2, 0.1
 _MARGIN_SECONDS = 0.2  # a window's last moments are left to the next, which hears what follows
-
-
-class Windows:
-    """Feed it samples; after each hop it returns them, after the end of the window before."""
-
-    def __init__(self, hop_seconds: float, overlap_seconds: float, rate: int) -> None:
-        self._hop, self._overlap = round(hop_seconds * rate), round(overlap_seconds * rate)
-        self._first = self._heard = 0
-        self._samples: Floats = np.zeros(0, np.float32)
-
-    def feed(self, samples: Floats) -> list[Piece]:
-        self._samples = np.append(self._samples, samples)
-        pieces = []
-        while len(self._samples) >= (size := self._heard + self._hop):
-            pieces.append(Piece(self._first, self._samples[:size]))
-            self._heard = min(size, self._overlap)
-            self._first += size - self._heard
-            self._samples = self._samples[size - self._heard :]
-        return pieces
-
-    def finish(self) -> list[Piece]:
-        return [Piece(self._first, self._samples)] if len(self._samples) > self._heard else []
 
 
 class Spotter(Task):
@@ -113,32 +92,40 @@ class Spotter(Task):
                 if hypothesis := search(keyword.once, without_filler(own.states)):
                     decoding = self.engine.evidence(own, keyword.once, own.states, hypothesis)
                     decoding.alignment = _as_one_word(decoding.alignment)
-                    beside = self._beside(scores.heard, start, end)
-                    found.append(Found(segment, decoding, start, beside))
+                    found.append(Found(segment, decoding, start, scores.heard))
         return found
 
     @property
     def measures(self) -> tuple[str, ...]:
-        return tuple(self._odds.weights)
+        return tuple(name for name in self._odds.weights if name != "isolation")
 
     def judge(self, found: Sequence[Found], measurements: Sequence[Measurements]) -> list[Verdict]:
-        return [
-            Verdict(each, m, 1 / (1 + np.exp(-self._odds.log_odds(inputs_of(m, self.measures)))))
-            for each, m in zip(found, measurements, strict=True)
-        ]
+        """Each is judged as if it stood alone, and then with the talk and keywords beside it."""
+        claims = list(map(_claim_of, found))
+        inputs = [inputs_of(m, self.measures) | {"isolation": np.zeros(1)} for m in measurements]
+        if_alone = self._chances(claims, inputs)
+        reach = round(_MARGIN_SECONDS / self.model.front_end.options.frame_seconds)
+        for claim, each, own, m in zip(claims, found, inputs, measurements, strict=True):
+            if each.window is not None:
+                speech = 1 - each.window[:, PAUSE]
+                own["isolation"][0] = isolation_of(claim, speech, claims, if_alone, reach=reach)
+                m.keep({"isolation": own["isolation"]})
+        return list(map(Verdict, found, measurements, self._chances(claims, inputs)[:, None]))
+
+    def _chances(self, claims: list[Claim], inputs: list[dict[str, Floats]]) -> Floats:
+        return shared_among_rivals(claims, np.exp([self._odds.log_odds(x)[0] for x in inputs]))
 
     def result(self, segment: Segment, verdicts: Sequence[Verdict]) -> Result:
         """All of a window's candidates, of which `_detections` makes its choice."""
         return concluded([self._word(each) for each in verdicts], 0.0, self.threshold)
 
     def _word(self, verdict: Verdict) -> Word:
-        (segment, decoding, first_frame, _), confidence = verdict.found, verdict.confidences.item()
-        frames = first_frame + decoding.alignment.word_spans[0]
-        start, end = (segment.start + decoding.frame_seconds * frames).tolist()
+        claim, segment = _claim_of(verdict.found), verdict.found.segment
+        confidence = verdict.confidences.item()
         return Word(
-            word=" ".join(decoding.graph.words[word] for word in decoding.hypothesis.word),
-            start=round(start, 4),
-            end=round(end, 4),
+            word=" ".join(claim.words),
+            start=round(segment.start + segment.frame_seconds * claim.start, 4),
+            end=round(segment.start + segment.frame_seconds * claim.end, 4),
             confidence=confidence,
             accepted=confidence >= self.threshold,
         )
@@ -147,14 +134,6 @@ class Spotter(Task):
         """Detections have passed the threshold each, so their result needs none."""
         words = sorted(words, key=lambda word: word.start)
         return concluded(words, prod(word.confidence for word in words), threshold=0.0)
-
-    def _beside(self, heard: Floats | None, start: int, end: int) -> dict[str, Floats]:
-        """People often pause around a keyword, while a false alarm lies in the middle of talk."""
-        if heard is None:
-            return {}
-        reach = round(_MARGIN_SECONDS / self.model.front_end.options.frame_seconds)
-        pause = np.append(heard[max(start - reach, 0) : start, PAUSE], heard[end:, PAUSE][:reach])
-        return {"isolation": np.array([-float((1 - pause).sum()) / (2 * reach)])}
 
     def _against_background(self, scores: Scores) -> Floats:
         """(frames, states) log likelihoods whose filler is the background."""
@@ -182,6 +161,13 @@ def _detections(windows: Iterable[Trace]) -> Iterator[tuple[list[Word], float]]:
         due = limit - _MARGIN_SECONDS  # two windows may disagree a little about an end
         yield [word for word in fresh if word.accepted], end
     yield [word for word in late if word.accepted], end
+
+
+def _claim_of(found: Found) -> Claim:
+    decoding = found.decoding
+    start, end = (found.first_frame + decoding.alignment.word_spans[0]).tolist()
+    words = tuple(decoding.graph.words[word] for word in decoding.hypothesis.word)
+    return Claim(words, found.segment, start, end)
 
 
 def _as_one_word(alignment: Alignment) -> Alignment:

@@ -7,8 +7,7 @@ from asr.arrays import Floats
 from asr.decoding.cutting import Sound
 from asr.decoding.decoder import DecodeOptions, Decoder
 from asr.decoding.engine import Engine
-from asr.decoding.joining import in_whole_sentences
-from asr.decoding.judging import in_context
+from asr.decoding.neighbours import settled
 from asr.decoding.pipeline import follow
 from asr.decoding.results import Result
 from asr.decoding.trace import Trace
@@ -44,7 +43,7 @@ def _results(decoder: Decoder, sound: Sound) -> Iterator[Result]:
             now = trace.segment.end
             yield trace
 
-    for trace in in_context(decoder, in_whole_sentences(decoder, pieces()), live=True):
+    for trace in settled(decoder, pieces(), live=True):
         final = trace.segment.final
         if trace.result.words or (final and has_partial):
             has_partial = not final

@@ -119,16 +119,14 @@ class Network:
 
     def part_posteriors(self, values: Floats) -> Floats:
         """(rows, parts) from (rows, values). A voice in the background counts as a pause."""
-        outputs = self._outputs(values)
-        if self._knows_background:
-            outputs[:, 0] += outputs[:, -1]
-        return np.ascontiguousarray(outputs[:, : self.parts])
+        return self.parts_and_background(values)[0]
 
-    def voices(self, values: Floats) -> tuple[Floats, Floats]:
-        """(rows,) how likely the nearest voice is speaking; and only one in the background."""
+    def parts_and_background(self, values: Floats) -> tuple[Floats, Floats]:
+        """`part_posteriors`, and (rows,) how likely it is that only a fainter voice is speaking."""
         outputs = self._outputs(values)
         background = outputs[:, -1] * self._knows_background
-        return 1 - outputs[:, 0] - background, background
+        outputs[:, 0] += background
+        return np.ascontiguousarray(outputs[:, : self.parts]), background
 
     def phone_posteriors(self, values: Floats) -> Floats:
         """(rows, phones) from (rows, values)."""

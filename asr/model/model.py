@@ -10,10 +10,10 @@ from asr.model.acoustic import AcousticModel
 from asr.model.sensory import SensoryNetwork
 from asr.model.vocabulary import Vocabulary
 from asr.model.weights import SearchWeights
-from confidence.fusion import Fusion
+from confidence.fusion import USUAL_OOV_RATE, Fusion
 from confidence.norms import Norms
 
-DEFAULT_OOV_RATE = 0.1
+DEFAULT_OOV_RATE = USUAL_OOV_RATE
 DEFAULT_THRESHOLD = 0.7
 LOWEST_SPOTTING_THRESHOLD = 1e-4
 

@@ -22,11 +22,19 @@ _STEADY_FRAMES, _STEADY_DB = 40, 5.0  # no sound of speech is this level for thi
 
 
 class Piece(NamedTuple):
-    """Samples, the index of the first in the whole stream, and whether they hold no speech."""
+    """Samples, and the index of the first in the whole stream.
+
+    Attributes:
+        idle: Whether they are known to hold no speech.
+        level: Their loudest moment in decibels, if the cutter tells voices apart by that.
+        spoken: The first and end sample of the voice among them, if the cutter knows.
+    """
 
     first: int
     samples: Floats
     idle: bool = False
+    level: float = 0.0
+    spoken: tuple[int, int] = (0, 0)
 
 
 class Endpointer:

@@ -1,21 +1,22 @@
 """Cutting out what someone says after a prompt, and telling whether it is fit to train on."""
 
+from collections import deque
 from collections.abc import Iterable, Iterator
 from enum import Enum
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
-from asr.arrays import Floats, Ints
+from asr.arrays import Floats
+from asr.model.file import shipped_network
+from asr.pauses.by_loudness import Piece
+from asr.pauses.by_voice import VoiceCutter
+from asr.pauses.levels import STEPS_A_SECOND, levels_of
 
-_FRAMES_A_SECOND = 100
-_PAUSE_FRAMES, _MARGIN_FRAMES = 60, 25
-_WAIT_FRAMES, _LONGEST_FRAMES = 500, 1200
-_MEDIAN_FRAMES = 9  # a click or a key is over in less than half of this
-_LEAST_FRAMES, _LEAD_FRAMES = 8, 3
-_CONTRAST_DB, _RANGE_DB = 12.0, 35.0
-_LOUD_SHARE = 0.4  # of the way from the noise up to the peak
-_BAND_HZ, _FAINTEST_DB = (300, 5000), -70.0
+_PAUSE_SECONDS, _MARGIN_SECONDS, _LEAD_SECONDS = 0.6, 0.25, 0.03
+_WAIT_SECONDS, _LONGEST_SECONDS = 5.0, 12.0
+_LEAST_STEPS = 6  # a click or a key is over sooner
+_REMEMBERED_SECONDS = 8
+_CONTRAST_DB, _FAINTEST_DB = 9.0, -70.0
 _FULL_SCALE, _MOST_CLIPPED = 0.98, 0.001
 
 
@@ -28,55 +29,55 @@ class Fault(Enum):
     ENDLESS = "no pause was heard; say it once, somewhere quieter"
 
 
-def prompted_takes(blocks: Iterable[Floats], rate: int) -> Iterator[Floats | Fault]:
-    """Each sound with a margin of quiet around it, as soon as a pause has followed it."""
-    step = rate // _FRAMES_A_SECOND
-    heard, decibels = np.empty(0, np.float32), np.empty(0)
-    lead = _LEAD_FRAMES
+class _Background:
+    """How loud the room usually gets within a second, with its clock or its television."""
+
+    def __init__(self, rate: int) -> None:
+        self._rate = rate
+        self._levels: deque[float] = deque(maxlen=_REMEMBERED_SECONDS * STEPS_A_SECOND)
+
+    def add(self, piece: Piece) -> None:
+        self._levels.extend(levels_of(piece.samples, self._rate).tolist())
+
+    def is_below(self, piece: Piece) -> bool:
+        seconds = np.array_split(np.array(self._levels), len(self._levels) // STEPS_A_SECOND + 1)
+        usual = np.median([each.max(initial=-np.inf) for each in seconds])
+        levels = levels_of(piece.samples, self._rate)
+        steps = np.count_nonzero(levels > piece.level - 2 * _CONTRAST_DB)
+        return bool(steps >= _LEAST_STEPS and piece.level > max(usual + _CONTRAST_DB, _FAINTEST_DB))
+
+
+def prompted_takes(
+    blocks: Iterable[Floats], rate: int, *, asked: int = 0
+) -> Iterator[Floats | Fault]:
+    """Each answer with a margin around it, as soon as a pause has followed it.
+
+    The first prompt comes at sample `asked`, and each other as soon as something is yielded. Sound
+    that does not stand out from the background is no answer.
+    """
+    cutter = VoiceCutter(shipped_network, rate, pause_seconds=_PAUSE_SECONDS, any_sound=True)
+    background, now = _Background(rate), 0
     for block in blocks:
-        heard = np.append(heard, block)
-        decibels = np.append(decibels, _decibels(heard[len(decibels) * step :], step))
-        if len(decibels) < _PAUSE_FRAMES + _LEAST_FRAMES + _MEDIAN_FRAMES:
-            continue
-        padded = np.pad(decibels, _MEDIAN_FRAMES // 2, mode="reflect")
-        levels = np.median(sliding_window_view(padded, _MEDIAN_FRAMES), axis=1)
-        loud, used = _loud_frames(levels), len(levels) - _MARGIN_FRAMES
-        if len(loud) and loud[-1] < len(levels) - _PAUSE_FRAMES:
-            used = loud[-1] + _MARGIN_FRAMES
-            take = heard[max(loud[0] - _MARGIN_FRAMES, 0) * step : used * step]
-            if loud[0] < lead:
-                yield Fault.EARLY
-            else:
-                yield Fault.CLIPPED if (abs(take) >= _FULL_SCALE).mean() > _MOST_CLIPPED else take
-            lead = _LEAD_FRAMES
-        elif len(levels) >= _LONGEST_FRAMES:
-            yield Fault.ENDLESS
-            lead = _PAUSE_FRAMES  # the rest of that talk is no answer to the next prompt
-        elif len(levels) >= _WAIT_FRAMES and not len(loud) and _is_steady(levels):
-            yield Fault.SILENT
-        else:
-            continue
-        heard, decibels = heard[used * step :], decibels[used:]
+        now += len(block)
+        for piece in cutter.feed(block):
+            is_answer = piece.first + piece.spoken[1] > asked and background.is_below(piece)
+            answer = _take_in(piece, rate, asked) if is_answer else None
+            if answer is None or answer is Fault.EARLY:
+                background.add(piece)
+            if answer is not None:
+                asked = piece.first + len(piece.samples)
+                yield answer
+        if now - asked >= _WAIT_SECONDS * rate:
+            is_answering = background.is_below(cutter.pending())
+            if not is_answering or now - asked >= _LONGEST_SECONDS * rate:
+                # The rest of endless talk is no answer to the next prompt.
+                asked = now if is_answering else cutter.pending().first
+                yield Fault.ENDLESS if is_answering else Fault.SILENT
 
 
-def _decibels(samples: Floats, step: int) -> Floats:
-    """Of each whole frame, in the band of speech, so that hum and hiss do not hide weak sounds."""
-    frames = samples[: len(samples) // step * step].reshape(-1, step)
-    spectra = np.fft.rfft(frames * np.hanning(step)) / step
-    low, high = (hertz // _FRAMES_A_SECOND for hertz in _BAND_HZ)
-    power = np.square(abs(spectra[:, low:high])).sum(axis=1)
-    return np.asarray(10 * np.log10(np.maximum(power, 1e-10)))
-
-
-def _loud_frames(levels: Floats) -> Ints:
-    """The frames that stand out from the latest ones, which are the noise if this is a pause."""
-    noise, peak = float(np.percentile(levels[-_PAUSE_FRAMES:], 25)), float(levels.max())
-    loud = np.flatnonzero(levels > max(noise + _LOUD_SHARE * (peak - noise), peak - _RANGE_DB))
-    is_speech = peak > max(noise + _CONTRAST_DB, _FAINTEST_DB) and len(loud) >= _LEAST_FRAMES
-    return loud if is_speech else loud[:0]
-
-
-def _is_steady(levels: Floats) -> bool:
-    """Whether nobody is in the middle of an answer, which giving up now would cut in two."""
-    latest = levels[-3 * _PAUSE_FRAMES :]
-    return float(latest.max()) < max(float(latest.min()) + _CONTRAST_DB, _FAINTEST_DB)
+def _take_in(piece: Piece, rate: int, asked: int) -> Floats | Fault:
+    (first, end), margin = piece.spoken, round(_MARGIN_SECONDS * rate)
+    if piece.first + first < asked + _LEAD_SECONDS * rate:
+        return Fault.EARLY
+    take = piece.samples[max(first - margin, 0) : end + margin]
+    return Fault.CLIPPED if (abs(take) >= _FULL_SCALE).mean() > _MOST_CLIPPED else take

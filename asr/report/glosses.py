@@ -36,5 +36,25 @@ GLOSSES = {
     "isolation": "whether it stands clear of other talk",
     "sound_match": "whether the network hears what it usually does in its states",
     "worst_sound": "the same, in its worst tenth of a second",
+    "weakest_sound": "whether the network hears even its weakest phone",
+    "clean_start": "whether no other speech runs on into its start",
+    "clean_end": "whether it runs on into no other speech",
+    "phone_loop": "its phones against the best string of any phones",
+    "crowd": "how much a fainter voice is heard, which excuses stray speech",
+    "difficulty": "how poorly any state fits here, which excuses a poor fit",
+    "company": "state_gap over its whole phrase or sentence",
     "voice": "how sure the network is that it is speech",
+}
+
+# What tells whether a sentence was said to us.
+TALK_GLOSSES = {
+    "loud_adjoining": "how little talk as loud as it runs into it",
+    "loud_near": "how little talk as loud as it lies within a few seconds",
+    "loud_earlier": "how little talk as loud as it there was in the last minute",
+    "audible_adjoining": "how little talk, even fainter, runs into it",
+    "audible_near": "how little talk, even fainter, lies within a few seconds",
+    "audible_earlier": "how little talk, even fainter, there was in the last minute",
+    "clarity": "how sure its sentence's words are",
+    "length": "how long its sentence lasts",
+    "words": "how many words its sentence has",
 }

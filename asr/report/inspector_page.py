@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from asr.arrays import Floats
-from asr.report.glosses import GLOSSES
+from asr.report.glosses import GLOSSES, TALK_GLOSSES
 from asr.report.pages import packed, render
 from asr.workings.arcs import in_lanes
 from asr.workings.explanation import Explanation
@@ -51,7 +51,7 @@ def inspector_page(inspection: Workings) -> str:
         ],
         "lanes": lanes,
         "explanations": [_explanation(each) for each in inspection.explanations],
-        "glosses": GLOSSES,
+        "glosses": GLOSSES | TALK_GLOSSES,
     }
     return render(
         "inspector.html",

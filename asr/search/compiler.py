@@ -29,6 +29,7 @@ from asr.hmm.graph import StateGraph, build_graph, with_self_loops
 from asr.language.best_path import PathFinder
 from asr.language.continuation import Continuations
 from asr.language.lengths import typical_length
+from asr.language.meanings import homophones_in
 from asr.language.network import NO_WORD, WordNetwork, path_finder
 from asr.language.text import word_key
 from asr.model.acoustic import AcousticModel, Pronunciations
@@ -52,6 +53,7 @@ class SearchGraph:
         node_state: (nodes,) the null state of each node of the word network, beside a pause.
         jump_language, final_language: The unweighted language share of `hmm.jump_weight`
             and `hmm.final`.
+        meaning: (words,) one index for all the words that sound the same and mean the same.
         restart: The pause between two sentences; None if the graph holds only one.
     """
 
@@ -65,6 +67,7 @@ class SearchGraph:
     jump_language: Floats
     final_language: Floats
     weights: SearchWeights
+    meaning: Ints
     restart: int | None = None
 
     @property
@@ -265,6 +268,9 @@ def compile_network(
         jump_language=np.array(builder.language)[jumps],
         final_language=final_language,
         weights=weights,
+        meaning=homophones_in(network, pronunciations).meaning
+        if network.tags
+        else np.arange(len(network.words)),
         restart=restart,
     )
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -10,7 +11,9 @@ from asr.decoding.trace import Verdict
 from asr.model.model import Model
 from asr.workings.trellis import state_name
 from confidence import pinto
+from confidence.defaults import OTHER_TALK
 from confidence.fusion import INPUTS, inputs_of
+from confidence.logistic import Logistic
 from confidence.measures import Measurements
 
 # Contributions count from an input of 0, which for these would be a word that is not there.
@@ -53,8 +56,9 @@ class Explanation:
 
     Attributes:
         odds_against: For each way of being wrong: "confused" with another known word, an
-            "unknown" word, or "noise".
+            "unknown" word, "noise", or "overheard" in other talk.
         contributions: For each way, what each measure adds to the log odds of being right.
+            Of several kinds of unknown word, they are the likeliest's.
             Length and completeness count from those of a whole word of 30 frames.
         baselines: For each way, the rest of those log odds: a constant, and the prior.
     """
@@ -68,9 +72,9 @@ class Explanation:
 
 def explain(verdict: Verdict, model: Model) -> tuple[Explanation, ...]:
     """One for each word that is reported."""
-    if verdict.odds is None or not verdict.sentences:
+    if (judgement := verdict.judgement) is None or not judgement.listed:
         return ()
-    measurements, odds = verdict.measurements, verdict.odds._asdict()
+    measurements, odds = verdict.measurements, judgement.odds._asdict()
     fusion, alignment = model.plain.fusion, measurements.alignment
     inputs = inputs_of(measurements, fusion.names)
     from_ordinary = {
@@ -80,15 +84,20 @@ def explain(verdict: Verdict, model: Model) -> tuple[Explanation, ...]:
     states = _state_fits(measurements, model.vocabulary.phones)
     durations = _duration_fits(measurements, model.vocabulary.phones)
     explanations = []
-    for word in (word for span in verdict.sentences for word in range(span.start, span.stop)):
+    for span, word in ((s, word) for s in judgement.listed for word in range(s.start, s.stop)):
         against = {way: float(values[word]) for way, values in odds.items()}
+        own = {name: float(values[word]) for name, values in inputs.items()}
+        unknown = min((fusion.unknown, *fusion.near_misses), key=partial(_log_odds, own))
+        models = {"confused": fusion.confused, "unknown": unknown, "noise": fusion.noise}
         terms = {
             way: {
                 name: weight * float(from_ordinary[name][word]) if weight else 0.0
-                for name, weight in getattr(fusion, way).weights.items()
+                for name, weight in models[way].weights.items()
             }
-            for way in odds
+            for way in models
         }
+        around, weights = judgement.addressing(span) or {}, OTHER_TALK.addressed.weights
+        terms["overheard"] = {name: weights[name] * around.get(name, 0.0) for name in weights}
         with np.errstate(divide="ignore"):  # with no unknown words expected, their odds are 0
             rest = {way: float(-np.log(against[way]) - sum(terms[way].values())) for way in odds}
         explanations.append(
@@ -101,6 +110,10 @@ def explain(verdict: Verdict, model: Model) -> tuple[Explanation, ...]:
             )
         )
     return tuple(explanations)
+
+
+def _log_odds(inputs: Mapping[str, float], way: Logistic) -> float:
+    return way.bias + sum(weight * inputs[name] for name, weight in way.weights.items() if weight)
 
 
 def _state_fits(measurements: Measurements, phones: Sequence[str]) -> list[StateFit]:

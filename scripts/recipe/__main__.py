@@ -6,7 +6,6 @@ file is done.
 """
 
 import argparse
-import logging
 import shutil
 import subprocess
 from collections.abc import Callable
@@ -21,7 +20,7 @@ from asr.model.file import save_model, save_network
 from asr.model.model import Model
 from asr.parallel import open_executor
 from scripts.recipe import calibration, english, network, pronunciations, talk
-from scripts.recipe.work import Work, log
+from scripts.recipe.work import Work, log, show_log
 
 
 def make_all(work: Work, output: Path) -> None:
@@ -68,7 +67,7 @@ def main() -> None:
     parser.add_argument("--share", type=float, default=1.0, help="of the data, for a miniature")
     parser.add_argument("--compare", action="store_true", help="try designs of the network instead")
     arguments = parser.parse_args()
-    logging.basicConfig(level=logging.INFO, format="%(asctime)s %(message)s", datefmt="%H:%M:%S")
+    show_log()
     keep_freed_memory()
     with open_executor() as executor:
         work = Work(arguments.work.resolve(), executor, arguments.share)

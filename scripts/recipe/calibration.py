@@ -1,47 +1,54 @@
-"""Tunes and calibrates the English model.
+"""Tunes and calibrates the English model, on held-out speakers as recorded and in scenes."""
 
-We never see its users' words, so held-out speakers are decoded under many small random languages.
-"""
-
-import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
-from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
+from librosa.effects import time_stretch
 
-from asr.corpus.utterance import Utterance
-from asr.decoding.engine import Engine
-from asr.decoding.many_recordings import align_all
-from asr.decoding.results import Result
-from asr.decoding.segments import Recording
-from asr.language.network import Arc, WordNetwork, from_arcs, one_of, word_loop
+from asr.arrays import Floats
+from asr.decoding.cutting import Sound, at_pauses
+from asr.decoding.segments import Segment, analyse, analyse_each
+from asr.features.front_end import FrontEnd
 from asr.language.text import word_key
 from asr.model.model import Model
-from asr.progress import no_progress
-from asr.simulation.surroundings import NOWHERE, read_surroundings
+from asr.pauses.by_loudness import Piece
+from asr.simulation.noises import background_noise
+from asr.simulation.rooms import with_noise
+from asr.simulation.surroundings import read_surroundings
 from asr.training.calibration.calibrator import Calibrator
-from asr.training.calibration.tasks import Task, examples_of
+from asr.training.calibration.tasks import Task
+from asr.training.data.augmentation import augment
 from asr.training.data.held_out import Example
-from asr.training.data.preparation import Extractor, extract
-from asr.training.data.talk import general_speech
+from asr.training.data.preparation import Extractor
+from asr.training.data.survey import load_samples
+from asr.training.data.talk import Talk, general_speech
 from asr.training.recipe import calibrated
-from scripts.corpora import DIGITS
+from confidence.defaults import default_fusion
 from scripts.recipe.english import OPTIONS, noises
-from scripts.recipe.keyword_trials import Said, fitted_for_spotting
-from scripts.recipe.speech import keys_of, split
+from scripts.recipe.households import Household, Said, aligned_sentences, households_of
+from scripts.recipe.keyword_trials import fitted_for_spotting
+from scripts.recipe.scenes import RATE, Turn
 from scripts.recipe.work import Work, log
 
-_PAUSE_SECONDS = 0.12
-_MOST_LISTED_WORDS, _MOST_GRAMMAR_WORDS = 3, 10
-_MOST_GRAMMARS = 150
-_LEARNERS_EVERY = 2
 # At the usual penalty, general speech swallows a grammar's optional words in noise.
 _TALK_PENALTY = 5.0
 # Chosen on the held-out learners' phrases. With the usual beam and no such penalty, 12% of their
 # words are wrong; with these, under 1%.
 _BEAM, _LONG_REPEAT_PENALTY = 1500.0, 200.0
+_TELEPHONE_EVERY = 5
+_HESITATIONS = ("AA", "AH", "EH", "ER", "OW", "M")
+_SOUND_LIKE_HESITATIONS = ("oh", "o", "a", "ah")  # languages with these words are not tried
+_LEAST_HELD_SECONDS = 0.1
+
+
+class _Heard(NamedTuple):
+    """A household's clips, and the vectors of the pieces in which nobody spoke."""
+
+    task: Task
+    sounds: list[Floats]
 
 
 def calibrate(work: Work, model: Model) -> Model:
@@ -51,22 +58,21 @@ def calibrate(work: Work, model: Model) -> Model:
         talk_penalty=_TALK_PENALTY,
         long_repeat_penalty=_LONG_REPEAT_PENALTY,
     )
-    model = replace(model, weights=weights)
+    plain = replace(model.plain, fusion=default_fusion(learnt=True))
+    model = replace(model, weights=weights, plain=plain, adapted=plain)
     executor, front_end = work.executor, model.front_end
-    sentences = _held_out(work, model, "sentences")
-    jobs = [(Recording.of(clip), clip.words or ()) for clip in sentences]
-    aligned = list(zip(sentences, align_all(Engine(model), jobs, (), executor), strict=True))
-    phrases = [phrase for pair in aligned for phrase in _phrases(*pair)]
-    surroundings = read_surroundings(noises(work), [], front_end.options.rate)
-    non_speech = partial(
-        Extractor(front_end, OPTIONS, surroundings, 0).unseen_non_speech, executor, 0
-    )
-    talk = general_speech(front_end, [], executor)
+    said = aligned_sentences(work, model)
+    log.info("simulating homes")
+    homes = enumerate(households_of(work, model, said))
+    heard = list(executor.map(partial(_heard, front_end), homes, holds_gil=True))
+    extractor = Extractor(front_end, OPTIONS, read_surroundings(noises(work), [], RATE), 0)
+    sounds = [vectors for each in heard for vectors in each.sounds]
+    sounds += extractor.unseen_non_speech(executor, len(said))
+    talk, held = general_speech(front_end, [], executor), list(_hesitations(front_end, said * 3))
     log.info("fitting the weights and the confidence")
-    calibrator = Calibrator(_tasks(work, model, phrases), non_speech, talk, executor, 0)
+    calibrator = Calibrator([h.task for h in heard], lambda: sounds, talk, executor, 0, held)
     model, errors = calibrated(model, calibrator)
     log.info("held out: %d errors in %d words; fitting keywords", errors.errors, errors.words)
-    said = [Said(clip, result.words) for clip, result in aligned]
     model = fitted_for_spotting(model, said, executor)
     # Other words come from the shipped dictionary, where they cost no time to load.
     known = model.vocabulary.pronunciations
@@ -82,62 +88,46 @@ def calibrate(work: Work, model: Model) -> Model:
     )
 
 
-def _held_out(work: Work, model: Model, corpus: str) -> list[Utterance]:
-    """All of them, unless a miniature has too few phones for some."""
-    known = model.vocabulary.pronunciations.keys()
-    return [clip for clip in split(work, corpus).unseen if known >= keys_of([clip]).keys()]
+def _heard(front_end: FrontEnd, job: tuple[int, Household]) -> _Heard:
+    """Each clip as it was recorded, and as the cutter finds it in the household's scene."""
+    seed, home = job
+    rng, examples = np.random.default_rng([2, seed]), []
+    for number, clip in enumerate(home.clips):
+        samples, keys = load_samples(clip, RATE), tuple(map(word_key, clip.words or ()))
+        examples.append(Example(keys, _vectors(front_end, samples), seed, altered=False))
+        if number % _TELEPHONE_EVERY == 0:
+            narrow = augment(samples, RATE, voice=rng, rng=rng, telephone_share=1.0)
+            examples.append(Example(keys, _vectors(front_end, narrow), seed, altered=True))
+    scene, listed = home.scene(seed), {example.words for example in examples}
+    cuts = list(at_pauses(front_end, Sound([scene.samples], RATE)))
+    segments = [each for each in analyse_each(front_end, cuts) if not each.steady]
+    for turn in scene.turns:
+        keys = tuple(map(word_key, turn.words))
+        found = [each.vectors for each in segments if _share_of(turn, each) > 0.8]
+        examples += [Example(keys, each, seed, altered=True) for each in found if keys in listed]
+    apart = (s for s in segments if all(_share_of(turn, s) <= 0 for turn in scene.turns))
+    sounds = [] if scene.has_talk else [each.vectors for each in apart]
+    return _Heard(Task(home.language, examples), sounds)
 
 
-def _phrases(clip: Utterance, aligned: Result) -> Iterator[Utterance]:
-    """What lies between the pauses of a sentence, and so starts and ends as a command would."""
-    words = aligned.words
-    gaps = [n for n in range(1, len(words)) if words[n].start - words[n - 1].end > _PAUSE_SECONDS]
-    for first, end in pairwise([0, *gaps, len(words)] if words else []):
-        yield replace(
-            clip,
-            words=tuple(word.word for word in words[first:end]),
-            start=max(words[first].start - _PAUSE_SECONDS, 0),
-            end=words[end - 1].end + _PAUSE_SECONDS,
-        )
+def _share_of(turn: Turn, segment: Segment) -> float:
+    return (min(turn.end, segment.end) - max(turn.start, segment.start)) / (turn.end - turn.start)
 
 
-def _slots(words: Sequence[str], rivals: Sequence[str], rng: np.random.Generator) -> WordNetwork:
-    """A grammar that offers a few words, and at times none, in each place of a sentence."""
-    arcs = []
-    for place, word in enumerate(words):
-        choices: list[str | None] = [word, *map(str, rng.choice(rivals, rng.integers(1, 8)))]
-        choices += [None] * (place > 0 and rng.random() < 0.3)
-        arcs += [Arc(place, place + 1, choice, -math.log(len(choices))) for choice in choices]
-    return from_arcs(arcs, {len(words): 0.0})
+def _hesitations(front_end: FrontEnd, sentences: Sequence[Said]) -> Iterator[Talk]:
+    """One long vowel or hum from each sentence, drawn out as "ah", "oh" and "mm" are."""
+    rng = np.random.default_rng(3)
+    for clip, words in sentences:
+        phones = [phone for word in words for phone in word.phones if phone.phone in _HESITATIONS]
+        if long := [each for each in phones if each.end - each.start >= _LEAST_HELD_SECONDS]:
+            phone = long[rng.integers(len(long))]
+            samples = load_samples(replace(clip, start=phone.start, end=phone.end), RATE)
+            held = time_stretch(samples, rate=rng.uniform(0.2, 0.5), n_fft=512)
+            held = np.pad(held * np.hanning(len(held)) ** 0.3, RATE // 4).astype(np.float32)
+            noise = background_noise(len(held), RATE, rng).astype(np.float32)
+            vectors = _vectors(front_end, with_noise(held, noise, RATE, snr_db=rng.uniform(20, 60)))
+            yield Talk(_SOUND_LIKE_HESITATIONS, vectors, vectors[:0, 0])
 
 
-def _tasks(work: Work, model: Model, phrases: list[Utterance]) -> list[Task]:
-    def examples(clips: Sequence[Utterance]) -> list[Example]:
-        extractor = Extractor(model.front_end, OPTIONS, NOWHERE, seed=1)
-        batches, _ = extract(clips, extractor, work.executor, no_progress)
-        return examples_of([batch for batch in batches if batch.words])
-
-    rng, rivals = np.random.default_rng(0), sorted(keys_of(phrases))
-    an4, learners = examples(_held_out(work, model, "an4")), _held_out(work, model, "learners")
-    digits = [*DIGITS, "oh"]
-    counted = [clip for clip in learners if set(digits).issuperset(clip.words or ())]
-    numbers = examples(counted) + [each for each in an4 if set(digits).issuperset(each.words)]
-    tasks = [Task(model.language, an4)]
-    if numbers:
-        tasks.append(Task(word_loop(digits, np.full(len(digits), -math.log(len(digits)))), numbers))
-    short = [each for each in phrases if len(each.words or ()) <= _MOST_LISTED_WORDS]
-    read = [clip for clip in learners if clip not in counted]
-    for listed in map(
-        examples, (short, _held_out(work, model, "commands"), read[1::_LEARNERS_EVERY])
-    ):
-        entries = sorted({each.words for each in listed})
-        for part in np.array_split(rng.permutation(len(listed)), max(len(listed) // 10, 1)):
-            own = [listed[n] for n in part]
-            others = [entries[n] for n in rng.integers(len(entries), size=rng.integers(10))]
-            texts = [" ".join(words) for words in [*(each.words for each in own), *others]]
-            tasks.append(Task(one_of([*texts, *map(str, rng.choice(rivals, 4))]), own))
-    longer = [p for p in phrases if _MOST_LISTED_WORDS < len(p.words or ()) <= _MOST_GRAMMAR_WORDS]
-    spoken = examples(longer[:: len(longer) // _MOST_GRAMMARS + 1] + read[:: 3 * _LEARNERS_EVERY])
-    for words in dict.fromkeys(each.words for each in spoken):
-        tasks.append(Task(_slots(words, rivals, rng), [e for e in spoken if e.words == words]))
-    return tasks
+def _vectors(front_end: FrontEnd, samples: Floats) -> Floats:
+    return analyse(front_end, Piece(0, samples), RATE).vectors

@@ -10,35 +10,41 @@ from librosa.effects import time_stretch
 
 from asr.arrays import Floats
 from asr.audio.files import Audio
-from asr.corpus.utterance import Utterance
+from asr.corpus.layouts import read_inputs
 from asr.decoding.results import Word
 from asr.decoding.segments import Recording
-from asr.decoding.spotting import Spotter, Windows
+from asr.decoding.spotting import Spotter
 from asr.evaluation.conditions import Condition, read_condition
 from asr.language.text import word_key
 from asr.model.model import Model
 from asr.parallel import Executor, in_jobs
+from asr.pauses.windows import Windows
 from confidence.fusion import INPUTS
 from confidence.logistic import Logistic
 from confidence.measures import available
 from scripts.corpora import CORPORA
+from scripts.recipe.households import Said
 
 TIMES_AN_HOUR = 20  # how often each keyword is taken to be said
-_PHONES = range(4, 13)
-_OWN, _OTHERS, _ALONE = 3, 10, 2
+_PHONES = range(3, 13)
+_OWN, _OTHERS, _ALONE, _IN_A_SOUND = 3, 10, 2, 20
 _TEMPO = (0.65, 1.0)
 
 Row = dict[str, float]
-# A recording, its words (none if it is just the keyword), and the keywords to spot in it.
-_Job = tuple[Recording, Sequence[Word], list[Sequence[Word]]]
-_NOT_FOR_SPOTTING = ("c_max", "entropy_max", "neighbours", "set_length", "completeness")
-
-
-class Said(NamedTuple):
-    """A recording, and its words with their times."""
-
-    clip: Utterance
-    words: Sequence[Word]
+# A recording, its words, and the keywords to spot in it. The words are empty if it is just the
+# keyword, and None if it is no speech.
+_Job = tuple[Recording, Sequence[Word] | None, list[Sequence[Word]]]
+_NOT_FOR_SPOTTING = (
+    "c_max",
+    "entropy_max",
+    "neighbours",
+    "set_length",
+    "completeness",
+    "company",
+    "crowd",
+    "clean_start",
+    "clean_end",
+)
 
 
 class Trials(NamedTuple):
@@ -78,7 +84,10 @@ def said_alone(tempo: float, audio: Audio) -> Audio:
 
 
 def trials_of(model: Model, said: Sequence[Said], executor: Executor) -> list[Trials]:
-    """Keywords are said within sentences, and alone. Two recordings in three are in noise."""
+    """Keywords are said within sentences, and alone. Two recordings in three are in noise.
+
+    They are also sought in everyday sounds, where a bark has a pause on each side too.
+    """
     rng, sounds = np.random.default_rng(0), model.vocabulary.pronunciations
     phrases = [
         [
@@ -102,6 +111,10 @@ def trials_of(model: Model, said: Sequence[Said], executor: Executor) -> list[Tr
             piece = replace(clip, start=phrase[0].start, end=phrase[-1].end)
             alter = partial(_heard, condition, len(jobs), rng.uniform(*_TEMPO))
             jobs.append((replace(Recording.of(piece), alter=alter), (), [phrase]))
+    brief = [phrase for phrase in pool if len(phrase) == 1]
+    for sound in read_inputs(CORPORA / "background/train/everyday")[: len(said)]:
+        some = [brief[n] for n in rng.integers(len(brief), size=_IN_A_SOUND)]
+        jobs.append((Recording.of(sound), None, some))
     return list(in_jobs(executor, partial(_trial, model), jobs))
 
 
@@ -121,6 +134,9 @@ def _trial(model: Model, job: _Job) -> Trials:
     recording, words, phrases = job
     keywords = list(dict.fromkeys(tuple(word.word for word in phrase) for phrase in phrases))
     candidates = candidates_in(Spotter(model, keywords), recording)
+    if words is None:
+        false = [row for _, row in candidates]
+        return Trials([], false, len(keywords) * recording.end / 3600)
     if not words:
         longest_first = sorted(candidates, key=lambda pair: pair[0].start - pair[0].end)
         return Trials([row for _, row in longest_first[:1]], [], 0.0)

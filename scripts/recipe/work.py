@@ -42,6 +42,10 @@ class Work:
         return self.folder / f"{name.replace(' ', '-')}.npz"
 
 
+def show_log() -> None:
+    logging.basicConfig(level=logging.INFO, format="%(asctime)s %(message)s", datefmt="%H:%M:%S")
+
+
 def show_progress(stage: str, done: int, total: int) -> None:
     if done % (total // 20 + 1) == 0:
         log.info("%s: %d of %d", stage, done, total)

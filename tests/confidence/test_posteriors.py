@@ -1,9 +1,11 @@
+from itertools import pairwise, product
+
 import numpy as np
 from numpy.testing import assert_allclose
 
 from confidence.evidence import Inventory, along, worst_stretches
 from confidence.ketabdar import smooth
-from confidence.posteriors import standings, state_posteriors
+from confidence.posteriors import lead_of_a_free_loop, standings, state_posteriors
 
 
 def test_the_kernels_agree_with_the_plain_definitions():
@@ -24,3 +26,15 @@ def test_the_worst_stretch_is_the_lowest_of_the_smoothed_curve():
     assert_allclose(
         worst_stretches(curve, spans, [[0, len(curve)]] * len(spans), frames=10), lowest
     )
+
+
+def test_the_free_loop_finds_the_best_of_all_strings_of_phones():
+    rng = np.random.default_rng(0)
+    posteriors = rng.dirichlet(np.full(3, 0.1), 9).astype(np.float32)
+    logs, own = np.log(posteriors + 1e-5), rng.integers(3, size=9)
+
+    def score(phones):
+        return along(logs[2:], list(phones)).sum() - 8 * sum(a != b for a, b in pairwise(phones))
+
+    lead = max(map(score, product(range(3), repeat=7))) - score(own[2:])
+    assert_allclose(lead_of_a_free_loop(posteriors, own, [[2, 9]]), [lead / 7], rtol=1e-4)

@@ -83,3 +83,14 @@ def test_real_takes_are_counted(corpora, tmp_path):
         parts = [part for clip in clips for part in (soundfile.read(clip)[0], np.zeros(4000))]
         soundfile.write(tmp_path / f"{'abcdefghij'[digit] * 2}.wav", np.concatenate(parts), 8000)
     assert len(read_data(tmp_path)) == 50
+
+
+@pytest.mark.parametrize("gain", [0.05, 0.15])
+def test_a_fainter_talker_hides_no_take_and_adds_none(say, tmp_path, gain):
+    words = [np.pad(spoken("stop", 0, seed), RATE) for seed in range(5)]
+    talk = [spoken("seven three five nine two", 3, seed)[3000:-3000] for seed in range(8)]
+    samples = np.concatenate(words)
+    say("stop/all.wav", samples + gain * np.resize(np.concatenate(talk), len(samples)))
+    middles = (np.cumsum([len(each) for each in words]) - [len(each) / 2 for each in words]) / RATE
+    takes = read_data(tmp_path)
+    assert [(take.start + take.end) / 2 for take in takes] == pytest.approx(middles, abs=0.25)

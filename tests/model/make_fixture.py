@@ -30,8 +30,12 @@ SENTENCES = ["go yes", "yes go", "go go", "yes yes go"]
 
 
 def words_heard(recognizer, text):
-    words = recognizer.decode(asr.synthesize(text, speaker=20), rate=16000).words
-    return [[word.word, word.start, word.end, word.confidence] for word in words]
+    """With the model's own part of each confidence, which leaves out the chance of overhearing."""
+    seen = asr.inspect(recognizer, asr.synthesize(text, speaker=20), rate=16000)
+    return [
+        [word.word, word.start, word.end, 1 / (1 / word.confidence - why.odds_against["overheard"])]
+        for word, why in zip(seen.result.words, seen.explanations, strict=True)
+    ]
 
 
 def make_fixture(path):

@@ -13,11 +13,11 @@ def quiet(seconds):
     return np.zeros(round(seconds * RATE), np.float32)
 
 
-def heard(*parts, noise=0.001):
+def heard(*parts, noise=0.001, asked=0):
     samples = np.concatenate(parts)
     samples = samples + np.random.default_rng(0).normal(0, noise, len(samples))
     blocks = np.array_split(samples.astype(np.float32), len(samples) // 800)
-    return list(prompted_takes(blocks, RATE))
+    return list(prompted_takes(blocks, RATE, asked=asked))
 
 
 def energy(samples):
@@ -59,3 +59,18 @@ def test_real_words_are_kept_whole(corpora):
         word *= 0.3 / abs(word).max()
         (take,) = heard(quiet(1), word, quiet(1), noise=0.0003)
         assert energy(take) == pytest.approx(energy(word), rel=0.01), path
+
+
+def test_a_fainter_talker_neither_answers_nor_hides_the_answer():
+    talk = [synthesize("seven three five nine two", seed=n)[3000:-3000] for n in range(8)]
+    samples = np.concatenate([quiet(3), WORD, quiet(3), WORD, quiet(2)])
+    found = heard(samples + 0.12 * np.resize(np.concatenate(talk), len(samples)), asked=RATE)
+    takes = [each for each in found if each is not Fault.EARLY]
+    assert list(map(energy, takes)) == pytest.approx([energy(WORD)] * 2, rel=0.1)
+    assert max(map(len, takes)) < len(WORD) + 0.8 * RATE
+
+
+def test_a_long_whistle_is_one_take():
+    whistle = 0.2 * np.sin(np.arange(2 * RATE) * 0.6) * np.hanning(2 * RATE) ** 0.2
+    (take,) = heard(quiet(2), whistle, quiet(1))
+    assert energy(take) == pytest.approx(energy(whistle), rel=0.01)

@@ -1,7 +1,8 @@
 import pytest
 
 from asr.api.recognizer import engine_of
-from asr.decoding import engine, limits
+from asr.decoding import engine
+from asr.search import limits
 
 
 @pytest.fixture

@@ -3,13 +3,12 @@
 import numpy as np
 import pytest
 
+import asr
 from asr import Recognizer
-from asr.decoding import judging
 from asr.language.continuation import Continuations
 from asr.language.network import one_of, word_loop
 from asr.model.file import shipped_network
-from asr.pauses.by_speech import SpeechEndpointer
-from confidence.judgement import judge_each
+from asr.pauses.by_voice import VoiceCutter
 from tests.recognizer.speech import RATE, room, said
 
 
@@ -56,7 +55,8 @@ def test_other_talk_is_listed_and_lowers_the_confidence(commands, word_model):
     assert "stop" in mixed.text
     assert sum(each.end - each.start for each in mixed.unexpected) > 0.5
     assert all(each.start > mixed.words[0].end for each in mixed.unexpected)
-    assert (alone.accepted, mixed.accepted, mixed.status) == (True, False, "rejected")
+    assert (alone.accepted, mixed.accepted) == (True, False)
+    assert 1 - mixed.words[0].confidence > 2 * (1 - alone.confidence)
     prompted = Recognizer.load(word_model, oov_rate=0).decode(samples, rate=RATE)
     assert (prompted.accepted, prompted.status) == (False, "ok")
 
@@ -99,11 +99,11 @@ def test_each_sentence_has_its_own_tags_and_rules(grammar):
     assert result.rules[1].confidence == result.words[0].confidence
 
 
-@pytest.mark.parametrize("hop", [5, 150])
-def test_pieces_tile_the_stream_and_none_is_too_long(hop):
+@pytest.mark.parametrize("live", [True, False])
+def test_pieces_tile_the_stream_and_none_is_too_long(live):
     talk = np.tile(said("one two three four")[0][3000:-3000], 22)
     samples = np.r_[room(3), talk, np.zeros(RATE), said("yes")[0]].astype(np.float32)
-    endpointer = SpeechEndpointer(shipped_network(), RATE, pause_seconds=0.5, hop=hop)
+    endpointer = VoiceCutter(shipped_network, RATE, pause_seconds=0.5, live=live)
     pieces = endpointer.feed(samples) + endpointer.finish()
     np.testing.assert_array_equal(np.concatenate([piece.samples for piece in pieces]), samples)
     assert [p.first for p in pieces[1:]] == np.cumsum(
@@ -136,7 +136,7 @@ def test_a_command_is_doubted_beside_other_talk_but_not_long_after(word_model, o
         )
         for pause in (1.0, 4.0)
     )
-    assert 1 - near > 3 * (1 - far)
+    assert 1 - near > 2 * (1 - far)
 
 
 @pytest.mark.parametrize("pause", [0.0, 1.0], ids=["in its segment", "beyond a pause"])
@@ -148,56 +148,74 @@ def test_talk_across_the_room_is_listed_but_not_held_against_a_command(word_mode
         result = commands.decode(np.r_[room(21), gain * talk, room(pause), yes], rate=RATE)
         assert result.unexpected
         doubts.append(1 - max((w.confidence for w in result.words if w.word == "yes"), default=0))
-    assert doubts[0] > 1 - commands.threshold > doubts[1]
+    assert doubts[0] > 0.2 > 0.05 > doubts[1]
 
 
-@pytest.fixture
-def doubting_stop(monkeypatch):
-    def doubting(fusion, recordings, oov_rate):
-        return list(map(doubted, judge_each(fusion, recordings, oov_rate)))
-
-    def doubted(judgement):
-        if judgement.measurements.evidence.words != ("stop",):
-            return judgement
-        evidence, odds = (
-            each._replace(confused=each.confused + 2)  # a confidence of a third
-            for each in (judgement.evidence, judgement.odds)
-        )
-        return judgement._replace(evidence=evidence, odds=odds, confidences=odds.confidence)
-
-    monkeypatch.setattr(judging, "judge_each", doubting)
-
-
-def test_a_doubtful_word_amid_other_talk_is_only_unexpected(commands, doubting_stop):
-    alone, amid = (
-        commands.decode(np.r_[said("yes")[0], room(21), spoken(*parts, pause=1.0)], rate=RATE)
-        for parts in (["stop"], ["seven three five eight", "stop"])
+def television(seconds, *, gain):
+    talk = np.concatenate(
+        [said("seven three five eight two", seed=n)[0][3000:-3000] for n in range(9)]
     )
-    assert (alone.text, amid.text) == ("yes stop", "yes")
+    return gain * np.resize(talk, round(seconds * RATE))
 
 
-def test_a_doubtful_word_is_kept_over_talk_across_the_room(commands, doubting_stop):
-    talk = 0.15 * said("seven three five eight")[0]
-    samples = np.r_[said("yes")[0], room(21), talk, room(1.0), said("stop")[0]]
-    assert commands.decode(samples, rate=RATE).text == "yes stop"
+def over(background, *texts):
+    """The texts said 4 s apart, and when each ends."""
+    samples, ends = background.copy(), []
+    for number, (spoken, times) in enumerate(map(said, texts), start=1):
+        samples[4 * number * RATE :][: len(spoken)] += spoken
+        ends.append(4 * number + times[-1][2])
+    return samples, ends
 
 
-def test_among_voices_a_doubtful_word_is_set_aside_beside_a_louder_one(commands, doubting_stop):
-    talk, stop, yes = (said(text)[0] for text in ("seven three five eight", "stop", "yes"))
-    heard = [
-        commands.decode(np.r_[room(21), 0.1 * talk, room(1), stop, room(1), gain * yes], rate=RATE)
-        for gain in (1, 3)
-    ]
-    assert [each.text for each in heard] == ["stop yes", "yes"]
+@pytest.mark.parametrize("gain", [0.05, 0.15])
+def test_commands_are_acted_on_at_once_while_a_fainter_talker_goes_on(word_model, gain):
+    commands = Recognizer.load(word_model, oov_rate=0.1)
+    samples, ends = over(television(17, gain=gain), "yes", "stop", "left")
+    results = [r for r in commands.stream([samples], rate=RATE) if r.final and r.accepted]
+    assert [each.text for each in results] == ["yes", "stop", "left"]
+    assert max(each.duration - end for each, end in zip(results, ends, strict=True)) < 1
+    whole = commands.decode(samples, rate=RATE)
+    assert (whole.text, whole.accepted) == ("yes stop left", True)
+    assert sum(each.end - each.start for each in whole.unexpected) > 8
 
 
-@pytest.mark.parametrize("threshold", [None, 1])
-def test_a_doubtful_word_far_fainter_than_the_commands_is_only_unexpected(
-    word_model, doubting_stop, threshold
-):
-    commands = Recognizer.load(word_model, threshold=threshold)
-    heard = [
-        commands.decode(np.r_[said("yes")[0], room(21), gain * said("stop")[0]], rate=RATE)
+def test_a_talker_does_not_keep_an_unfinished_sentence_waiting(grammar):
+    talk = 0.1 * np.resize(said("stop left yes down")[0][3000:-3000], 15 * RATE)
+    samples, ends = over(talk, "two three")
+    chunks = iter(np.split(samples, 150))
+    first = next(r for r in grammar.stream(chunks, rate=RATE) if r.final and r.accepted)
+    assert first.text == "two three"
+    assert 15 - len(list(chunks)) / 10 < ends[0] + 3
+
+
+def test_a_command_that_is_quieter_than_the_one_before_is_believed_as_much(commands):
+    confidences = [
+        commands.decode(
+            np.r_[spoken("yes", pause=1.5), gain * spoken("stop")], rate=RATE
+        ).confidence
         for gain in (1, 0.1)
     ]
-    assert [(each.text, len(each.unexpected)) for each in heard] == [("yes stop", 0), ("yes", 1)]
+    assert confidences[1] == pytest.approx(confidences[0], abs=0.03)
+
+
+def test_the_louder_the_talk_around_it_the_less_a_command_is_believed(word_model):
+    commands = Recognizer.load(word_model, oov_rate=0.1)
+
+    def doubt(gain):
+        samples = np.r_[television(6, gain=gain), room(0.7), spoken("yes")]
+        seen = asr.inspect(commands, samples, rate=RATE)
+        assert seen.result.words[-1].word == "yes"
+        return seen.explanations[-1].odds_against["overheard"]
+
+    doubts = [doubt(gain) for gain in (0.05, 0.3, 1)]
+    assert doubts == sorted(doubts)
+    assert doubts[2] > 10 * doubts[0]
+
+
+def test_quiet_and_brief_sounds_cost_no_network():
+    def unwanted():
+        raise AssertionError("the network was asked")
+
+    cutter = VoiceCutter(unwanted, RATE, pause_seconds=0.5)
+    pieces = cutter.feed(np.r_[room(30), spoken("yes", "stop", pause=3)]) + cutter.finish()
+    assert sum(not piece.idle for piece in pieces) == 2

@@ -8,8 +8,8 @@ import soundfile
 from scipy.stats import poisson
 
 from asr import AsrError, Recognizer
-from asr.decoding.spotting import Windows
 from asr.evaluation.false_alarms import Spotting, alarm_threshold
+from asr.pauses.windows import Windows
 from tests.recognizer.speech import RATE, said
 
 TALK = "one seven two nine three five one two three eight four nine three five seven one"

@@ -121,7 +121,7 @@ def test_a_voice_in_the_background_is_a_pause_of_the_nearest(learner):
     outputs = softmax(values @ network.output + network.output_bias, axis=1)
     parts = np.column_stack([outputs[:, 0] + outputs[:, 3], outputs[:, 1:3]])
     np.testing.assert_allclose(network.part_posteriors(values), parts)
-    np.testing.assert_allclose(network.voices(values), [outputs[:, 1:3].sum(1), outputs[:, 3]])
+    np.testing.assert_allclose(network.parts_and_background(values)[1], outputs[:, 3])
 
 
 def test_training_learns_resumes_and_finishes(tones, monkeypatch):

@@ -4,6 +4,7 @@ const WAYS = {
   confused: ["Another known word", "other word"],
   unknown: ["An unknown word", "unknown"],
   noise: ["Not speech", "noise"],
+  overheard: ["Not said to us", "talk"],
 };
 
 function explainWord(data, index) {
@@ -37,9 +38,9 @@ function contributions({ measures }, why, glosses) {
   return [
     html("tr", {}, html("th", {}, "Measure"), ...ways.map((way) => html("th", {}, WAYS[way][1]))),
     ...names.map((name) => html("tr", { "data-measure": name },
-      html("td", {}, `${name} = ${fixed(measures[name], 2)}`, html("small", {}, glosses[name] ?? "")),
+      html("td", {}, name in measures ? `${name} = ${fixed(measures[name], 2)}` : name, html("small", {}, glosses[name] ?? "")),
       ...terms.map((each) => bar(each[name])))),
-    sums("Baseline", "a constant, the prior, and any other talk", (way) => why.baselines[way]),
+    sums("Baseline", "a constant, and the prior", (way) => why.baselines[way]),
     sums("Log odds of right", "the lowest is the main doubt", (way) => (why.odds_against[way] ? -Math.log(why.odds_against[way]) : null)),
   ];
 }

@@ -1,7 +1,7 @@
 """Fits a system's confidence on recordings that its acoustic model has not seen."""
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import NamedTuple
@@ -15,6 +15,7 @@ from asr.evaluation.error_rate import ErrorCounts
 from asr.language.text import word_key
 from asr.model.model import DEFAULT_OOV_RATE, Confusion, Model, System
 from asr.parallel import Executor, in_jobs
+from asr.training.calibration import near_misses
 from asr.training.calibration.tasks import Task
 from asr.training.calibration.trials import Examiner, Trial, phone_trial
 from asr.training.data.held_out import Example
@@ -22,7 +23,7 @@ from asr.training.data.talk import Talk
 from confidence import pinto
 from confidence.fusion import INPUTS, Fusion
 from confidence.logistic import Logistic
-from confidence.measures import Measurements
+from confidence.measures import Measurements, available
 from confidence.metrics import roc_area
 from confidence.norms import Norms
 from confidence.van_leeuwen import PhoneCalibration
@@ -32,7 +33,8 @@ _ENOUGH_CLIPS = 150  # for the fits that start close to their answer
 _DIVERGENCE_CLIPS, _CLIPS_FOR_ADVICE = 30, 50
 _MOST_CONFUSIONS = 20
 _PULL = 6.0  # towards the defaults, which come from far smaller models
-_LEAST_REMOVED = 20
+_LEAST_REMOVED, _LEAST_NEAR_MISSES = 20, 100
+_NEAR_MISS_EVERY, _NEAR_MISS_SHARE = 3, 0.25  # of the rate of unknown words, for each kind
 _HANDFUL, _LEAST_RIGHT = 6, 2
 _OOV_RATE_BY_LOG_ODDS = (2.2, 3.0, 3.8), (DEFAULT_OOV_RATE, 0.3, 0.65)
 _MOST_TALK_BELIEVED = 0.01
@@ -66,6 +68,7 @@ class Calibrator:
     talk: Sequence[Talk]
     executor: Executor
     seed: int
+    hesitations: Sequence[Talk] = ()
 
     def plain(self, model: Model) -> Calibrated:
         """The plain system with its confidence fitted.
@@ -83,7 +86,7 @@ class Calibrator:
             altered = [job for job in jobs if job.example.altered]
             jobs = [job for job in jobs if not job.example.altered]
             jobs += altered[:: len(altered) // _CLIPS_FOR_ADVICE + 1]
-        names = _names(system.fusion)
+        names = _names(system)
         trials = self._run(Examiner.speech, names, jobs)
         talk = self._run(Examiner.talk, names, self._wrong(model, self.talk))
         recorded = [t for t, job in zip(trials, jobs, strict=True) if not job.example.altered]
@@ -98,11 +101,11 @@ class Calibrator:
         right, confused, unknown = _kinds(trials, names)
         quiet = [Talk((), vectors, vectors[:0, 0]) for vectors in self.non_speech()]
         sounds = self._run(Examiner.noise, names, self._wrong(model, quiet))
-        spoken = sum(trial.errors.words for trial in trials)
         noise = _stack(sounds, "noise", names)
         fusion = replace(
             _fit_speech(system.fusion, trials, talk, names),
-            noise=_against(system.fusion.noise, names, right, noise, spoken / len(sounds)),
+            near_misses=tuple(self._fit_near_misses(model, jobs, trials, names)),
+            noise=_against_clips(system.fusion.noise, names, trials, noise, len(sounds)),
             mistranscribed=self._fit_alignment(system.fusion.mistranscribed, _spread(jobs)),
         )
         weight = _best_acoustic_weight(names, right, np.vstack([confused, unknown]))
@@ -129,7 +132,7 @@ class Calibrator:
         ]
         if not _has_enough(jobs):
             return system
-        names = _names(system.fusion)
+        names = _names(system)
         trials = self._run(Examiner.speech, names, jobs)
         return replace(system, fusion=_fit_speech(system.fusion, trials, [], names))
 
@@ -161,6 +164,20 @@ class Calibrator:
         bits = float(np.quantile(list(in_jobs(self.executor, _peak_divergence, some)), 0.9))
         return replace(norms, phones=phones, unexpected_bits=bits)
 
+    def _fit_near_misses(
+        self, model: Model, jobs: list[_Job], trials: list[Trial], names: tuple[str, ...]
+    ) -> Iterator[Logistic]:
+        rightly = [job for job, trial in zip(jobs, trials, strict=True) if trial.right.any()]
+        found = [
+            self._run(kind, names, rightly[::_NEAR_MISS_EVERY]) for kind, _ in near_misses.KINDS
+        ]
+        found[-1] += self._run(Examiner.talk, names, self._wrong(model, self.hesitations))
+        for misses, (_, inputs) in zip(found, near_misses.KINDS, strict=True):
+            if len(table := _stack(misses, "unknown", names)) >= _LEAST_NEAR_MISSES:
+                blank = Logistic({name: 0.0 for name in inputs if name in names}, 0.0)
+                tries = sum(each.removed for each in misses) / _NEAR_MISS_SHARE
+                yield _against_clips(blank, names, trials, table, tries)
+
     def _fit_alignment(self, default: Logistic, jobs: list[_Job]) -> Logistic:
         names = tuple(default.weights)
         spoken = [job._replace(number=n) for n, job in enumerate(jobs) if job.example.words]
@@ -181,8 +198,10 @@ def _phone_trial(job: _Job) -> tuple[Floats, Ints]:
     return phone_trial(job.engine, job.example)
 
 
-def _names(fusion: Fusion) -> tuple[str, ...]:
-    return tuple(sorted({"state", "duration"}.union(*(way.weights for way in fusion.ways))))
+def _names(system: System) -> tuple[str, ...]:
+    wanted = {"state", "duration"}.union(*(way.weights for way in system.fusion.ways))
+    wanted = wanted.union(*(inputs for _, inputs in near_misses.KINDS))
+    return available(sorted(wanted), system.norms, knows_talk=True)
 
 
 def _has_enough(jobs: list[_Job]) -> bool:
@@ -197,7 +216,8 @@ def _kinds(trials: list[Trial], names: tuple[str, ...]) -> tuple[Floats, Floats,
     """The tables of right, confused and unknown words."""
     decoded = _stack(trials, "decoded", names)
     is_right = np.concatenate([trial.right for trial in trials])
-    return decoded[is_right], decoded[~is_right], _stack(trials, "unknown", names)
+    is_confused = np.concatenate([trial.confused for trial in trials])
+    return decoded[is_right], decoded[is_confused], _stack(trials, "unknown", names)
 
 
 def _fit_speech(
@@ -215,8 +235,8 @@ def _fit_speech(
         return _wary_of(talk, fusion, names)
     unknown = np.vstack([removed, _stack(talk, "unknown", names)])
     # Unknown words are weighed as if they were as common as known ones; decoding sets their rate.
-    weight = sum(each.errors.words for each in trials) / sum(t.removed for t in trials + talk)
-    return replace(fusion, unknown=_against(fusion.unknown, names, right, unknown, weight))
+    tries = sum(each.removed for each in trials + talk)
+    return replace(fusion, unknown=_against_clips(fusion.unknown, names, trials, unknown, tries))
 
 
 def _wary_of(talk: list[Trial], fusion: Fusion, names: tuple[str, ...]) -> Fusion:
@@ -254,14 +274,36 @@ def _inputs(names: tuple[str, ...], table: Floats) -> dict[str, Floats]:
     return {name: INPUTS[name](column) for name, column in zip(names, table.T, strict=True)}
 
 
+def _against_clips(
+    default: Logistic, names: tuple[str, ...], trials: list[Trial], wrong: Floats, tries: float
+) -> Logistic:
+    """Refitted against the `wrong` words of so many tries, taken to be as common as the clips.
+
+    A try is made once a clip, so a clip's right words count once between them too. Otherwise the
+    fit would learn that words said alone are less often right than words of long sentences.
+    """
+    counts = [int(trial.right.sum()) for trial in trials]
+    shares = np.repeat([1 / max(trial.errors.words, 1) for trial in trials], counts)
+    return _against(default, names, _kinds(trials, names)[0], wrong, len(trials) / tries, shares)
+
+
 def _against(
-    default: Logistic, names: tuple[str, ...], right: Floats, wrong: Floats, weight: float
+    default: Logistic,
+    names: tuple[str, ...],
+    right: Floats,
+    wrong: Floats,
+    weight: float,
+    shares: Floats | None = None,
 ) -> Logistic:
     """Refitted against errors that were made on purpose."""
     if len(right) == 0 or len(wrong) == 0:
         return default  # the error could not be provoked, which says nothing of its odds
     return default.refitted(
-        _inputs(names, right), _inputs(names, wrong), wrong_weight=weight, pull=_PULL
+        _inputs(names, right),
+        _inputs(names, wrong),
+        wrong_weight=weight,
+        right_shares=shares,
+        pull=_PULL,
     )
 
 

@@ -24,6 +24,7 @@ class Trial:
     Attributes:
         tables: For each kind of word, its (words, measures) values.
         right: Which decoded words were right; "decoded" is their table.
+        confused: Which were wrong, and not just a sentence heard in other sound beside a right one.
         pairs: Each spoken word, and what it was heard as; "" for nothing.
         removed: How many spoken words were made unknown.
         missing: The word graph's probability that a word is missing among several decoded ones.
@@ -31,6 +32,7 @@ class Trial:
 
     tables: dict[str, Floats] = field(default_factory=dict)
     right: Bools = field(default_factory=lambda: np.zeros(0, bool))
+    confused: Bools = field(default_factory=lambda: np.zeros(0, bool))
     errors: ErrorCounts = field(default_factory=ErrorCounts)
     pairs: list[tuple[str, str]] = field(default_factory=list)
     removed: int = 0
@@ -52,6 +54,9 @@ class Examiner:
         heard = decoding.words if decoding else ()
         trial = Trial(errors=count_errors(example.words, heard))
         trial.right = np.array(right_words(example.words, heard), dtype=bool)
+        trial.confused = ~trial.right
+        for sentence in decoding.sentences if decoding and trial.right.any() else ():
+            trial.confused[sentence] &= trial.right[sentence].any()
         trial.pairs = [
             (example.words[said], "" if taken is None else word_key(heard[taken]))
             for said, taken in align_words(example.words, heard)
@@ -62,16 +67,18 @@ class Examiner:
                 slice(None)
             )
         if decoding is None or not trial.right.any():
-            trial.tables["decoded"] = self._table(decoding)
+            trial.tables["decoded"] = self.table(decoding)
             return trial
         # Only a word that was heard rightly is removed, as that tells where it was said.
         rng = np.random.default_rng([self.seed, number])
         alignment = decoding.alignment
         word = int(rng.choice(alignment.words[trial.right]))
         spans = alignment.word_spans[(alignment.words == word) & trial.right]
-        deprived = self._without(word, scores)
+        # Someone who strays from a grammar's sentences may change one word, or say another thing.
+        wholly = number % 2 and decoding.set_lengths.max() > 1
+        deprived = self._without(alignment.words if wholly else np.array([word]), scores)
         trial.removed = len(spans)
-        trial.tables["decoded"], instead = np.split(self._table(decoding, deprived), [len(heard)])
+        trial.tables["decoded"], instead = np.split(self.table(decoding, deprived), [len(heard)])
         if deprived is not None:
             start, end = deprived.alignment.word_spans.T[:, :, None]
             overlap = np.minimum(end, spans[:, 1]) - np.maximum(start, spans[:, 0])
@@ -85,11 +92,11 @@ class Examiner:
         if number % 2:
             states = scores.states
             states[:, FILLER] = np.minimum(states[:, FILLER], np.median(states, axis=1))
-        return Trial({"noise": self._table(self.engine.search(scores))})
+        return Trial({"noise": self.table(self.engine.search(scores))})
 
     def talk(self, number: int, example: Example) -> Trial:
         """Decode speech that holds no word of the vocabulary."""
-        table = self._table(self.engine.decode(example.vectors))
+        table = self.table(self.engine.decode(example.vectors))
         return Trial({"unknown": table}, removed=max(len(table), 1))
 
     def swapped(self, number: int, example: Example) -> Trial:
@@ -105,27 +112,27 @@ class Examiner:
         decoding = force(self.engine, example.vectors, words)
         if decoding is None:
             return Trial()
-        table = self._table(decoding)
+        table = self.table(decoding)
         return Trial({"said": table[~wrong], "unsaid": table[wrong]})
 
     @property
     def _vocabulary_size(self) -> int:
         return len(self.engine.model.language.words)
 
-    def _table(self, *decodings: Decoding | None) -> Floats:
+    def table(self, *decodings: Decoding | None) -> Floats:
         """(words, measures) of all their words in turn."""
         norms = self.engine.system.norms
         measurements = [Measurements(each, norms) for each in decodings if each is not None]
         return np.column_stack(list(measured_together(measurements, self.names).values()))
 
-    def _without(self, word: int, scores: Scores) -> Decoding | None:
-        """Decode as if the word had never been trained: a real unknown word has no states."""
+    def _without(self, words: Ints, scores: Scores) -> Decoding | None:
+        """Decode as if the words had never been trained: a real unknown word has no states."""
         graph, states, sensory = self.engine.graph(), scores.states, scores.sensory
-        hmm = graph.hmm
-        jump_weight = np.where(graph.word[hmm.jump_target] == word, -np.inf, hmm.jump_weight)
+        hmm, is_gone = graph.hmm, np.isin(graph.word, words)
+        jump_weight = np.where(is_gone[hmm.jump_target], -np.inf, hmm.jump_weight)
         if self.engine.model.vocabulary.whole_words:
             own = np.zeros(states.shape[1], bool)
-            own[hmm.output[graph.word == word]] = True
+            own[hmm.output[is_gone]] = True
             states = np.where(own, states.min(axis=1, keepdims=True), states)
             if sensory is not None:
                 sensory = sensory.copy()

@@ -14,7 +14,7 @@ from asr.errors import AsrError
 from asr.features.front_end import FrontEnd, sounding_span
 from asr.features.mfcc import Mfcc
 from asr.features.network import Network
-from asr.pauses.by_speech import holds_speech, speech_probability
+from asr.pauses.voices import holds_speech
 from asr.training.options import TrainingOptions
 
 MAX_CLIP_SECONDS = 120
@@ -78,7 +78,7 @@ def survey_of(
         if len(energies := mfcc.mel_energies(samples)):
             if network and len(lengths) % (len(rates) // _HEARD_CLIPS + 1) == 0:
                 start = samples[: _HEARD_SECONDS * rate]
-                heard.append(holds_speech(speech_probability(network, start, rate)))
+                heard.append(holds_speech(network, start, rate))
             lengths.append(len(energies) * options.step_seconds)
             cepstra, _, speech, _ = uncentred.analyse(energies)
             total, frames = total + speech @ cepstra, frames + float(speech.sum())

@@ -1,1 +1,0 @@
-"""Hand-set rules that hold other talk against a command. Only `judging.py` uses them."""

@@ -1,0 +1,62 @@
+"""Asks the network who is speaking: the nearest voice, only a fainter one, or nobody."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from asr.arrays import Bools, Floats
+from asr.audio.resampling import resample
+from asr.features.front_end import find_speech
+from asr.features.network import ANALYSIS, BANDS, STRIDE, Network
+from asr.pauses.levels import STEPS_A_SECOND, levels_of
+from confidence.sounds import PAUSE
+
+_AROUND_LOUDEST, _SMOOTHING = 15, 4  # steps
+_LEAST_SPEECH, _SURE_SPEECH = 0.4, 0.75
+_LEAST_CONTRAST = 16.0  # in power
+
+
+class Voices(NamedTuple):
+    """(steps,) the probability that the nearest voice is speaking, and that any is."""
+
+    nearest: Floats
+    anyone: Floats
+
+
+def voices_in(
+    network: Network, samples: Floats, rate: int, *, loudest: int, first: int = 0
+) -> Voices:
+    """From step `first` on. The nearest voice is taken to be as loud as step `loudest`."""
+    step = rate // STEPS_A_SECOND
+    bands = _bands(samples[first * step :], rate)
+    start, end = max(loudest - _AROUND_LOUDEST, 0), loudest + _AROUND_LOUDEST
+    _, level, _ = find_speech(_bands(samples[start * step : end * step], rate))
+    # If there is no speech, noise must not stand in for it.
+    power = bands.sum(axis=1)
+    level = max(level, _LEAST_CONTRAST * float(np.sort(power)[len(power) // 5]))
+    speech = find_speech(bands)[0] * (power > level / 4)
+    values = network.values(network.inputs(bands / np.float32(level), speech))
+    # A rate that is no multiple of 50 makes our steps a little shorter than the network's.
+    values = values[np.arange(len(samples) // step - first) * step * STEPS_A_SECOND // rate]
+    parts, background = network.parts_and_background(values)
+    nearest = 1 - parts[:, PAUSE]
+    return Voices(nearest, nearest + background)
+
+
+def holds_speech(network: Network, samples: Floats, rate: int) -> bool:
+    loudest = int(levels_of(samples, rate).argmax())
+    return bool(surely(voices_in(network, samples, rate, loudest=loudest).anyone).any())
+
+
+def surely(probability: Floats) -> Bools:
+    """(steps,) where there is speech. A doubtful stretch counts if some part of it is sure."""
+    sums = np.convolve(probability, np.ones(_SMOOTHING))
+    smooth = sums[_SMOOTHING // 2 :][: len(probability)] / _SMOOTHING
+    stretch = np.cumsum(smooth <= _LEAST_SPEECH)
+    is_sure = np.bincount(stretch, smooth > _SURE_SPEECH) > 0
+    return np.asarray(is_sure[stretch] & (smooth > _LEAST_SPEECH))
+
+
+def _bands(samples: Floats, rate: int) -> Floats:
+    margin = (ANALYSIS.window - STRIDE * ANALYSIS.step) // 2, ANALYSIS.window
+    return BANDS.mel_energies(np.pad(resample(samples, rate, ANALYSIS.rate), margin, "reflect"))

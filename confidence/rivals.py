@@ -1,0 +1,68 @@
+"""What the candidates of keyword spotting say of each other.
+
+Two that claim the same sound cannot both have been said, so they share one probability. Two that
+follow one another are each no stray talk to the other.
+"""
+
+from collections.abc import Sequence
+from itertools import combinations
+from typing import NamedTuple
+
+import numpy as np
+
+from confidence.arrays import Floats
+
+
+class Claim(NamedTuple):
+    """A keyword's words, and the frames of a recording in which they may have been said."""
+
+    words: tuple[str, ...]
+    recording: object
+    start: int
+    end: int
+
+
+def shared_among_rivals(claims: Sequence[Claim], odds: Floats) -> Floats:
+    """(claims,) probabilities, from each one's odds against there being no keyword at all:
+
+    P = odds / (1 + odds + the odds of its rivals)
+    """
+    totals = 1 + odds
+    for first, second in combinations(range(len(claims)), 2):
+        if _are_rivals(claims[first], claims[second]):
+            totals[first] += odds[second]
+            totals[second] += odds[first]
+    return np.asarray(odds / totals)
+
+
+def isolation_of(
+    claim: Claim, speech: Floats, claims: Sequence[Claim], chances: Floats, *, reach: int
+) -> float:
+    """Minus the share of `reach` frames on each side that is speech, and not another keyword.
+
+    People often pause around a keyword, while a false alarm lies in the middle of talk.
+    """
+    stray = speech.astype(np.float64)
+    for other, chance in zip(claims, chances, strict=True):
+        middle = (other.start + other.end) / 2
+        if other.recording is claim.recording and not claim.start <= middle <= claim.end:
+            stray[other.start : other.end] *= 1 - chance
+    beside = (
+        stray[max(claim.start - reach, 0) : claim.start].sum() + stray[claim.end :][:reach].sum()
+    )
+    return float(-beside / (2 * reach))
+
+
+def _are_rivals(one: Claim, other: Claim) -> bool:
+    overlap = min(one.end, other.end) - max(one.start, other.start)
+    shorter = min(one.end - one.start, other.end - other.start)
+    if one.recording is not other.recording or 2 * overlap <= shorter:
+        return False
+    return not (_runs_into(one.words, other.words) or _runs_into(other.words, one.words))
+
+
+def _runs_into(first: tuple[str, ...], second: tuple[str, ...]) -> bool:
+    """Whether one utterance can hold both, as "smart mirror" does "mirror" and "mirror on"."""
+    return any(
+        first[at : at + len(second)] == second[: len(first) - at] for at in range(len(first))
+    )

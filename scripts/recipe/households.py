@@ -1,0 +1,139 @@
+"""Small random languages, each with held-out speakers who say its sentences in a simulated home.
+
+We never see the words that users will type, so these stand in for them.
+"""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+from numpy.random import Generator
+
+from asr.corpus.utterance import Utterance
+from asr.decoding.engine import Engine
+from asr.decoding.many_recordings import align_all
+from asr.decoding.results import Word
+from asr.decoding.segments import Recording
+from asr.language.network import Arc, WordNetwork, from_arcs, one_of, word_loop
+from asr.language.text import word_key
+from asr.model.model import DEFAULT_OOV_RATE, Model
+from scripts.corpora import DIGITS
+from scripts.recipe.scenes import Scene, Setting, scene_of
+from scripts.recipe.speech import keys_of, split
+from scripts.recipe.work import Work
+
+_PAUSE_SECONDS = 0.12
+_MOST_LISTED_WORDS, _MOST_GRAMMAR_WORDS = 3, 12
+_CLIPS_A_LIST, _CLIPS_A_GRAMMAR = 10, 6
+_MOST_READERS_SENTENCES = 150
+_FORCED_SHARE, _OPTIONAL_SHARE = 0.4, 0.2
+
+
+class Said(NamedTuple):
+    """A recording, and its words with their times."""
+
+    clip: Utterance
+    words: Sequence[Word]
+
+
+class Household(NamedTuple):
+    """A language, clips that say its sentences, others that do not, and what the neighbours say."""
+
+    language: WordNetwork
+    clips: Sequence[Utterance]
+    strays: Sequence[Utterance]
+    talk: Sequence[Utterance]
+
+    def scene(self, seed: int) -> Scene:
+        rng = np.random.default_rng([1, seed])
+        clips = [*self.clips, *self.strays]
+        shuffled = [clips[n] for n in rng.permutation(len(clips))]
+        return scene_of(shuffled, self.talk, Setting.random(rng), rng)
+
+
+def held_out(work: Work, model: Model, corpus: str) -> list[Utterance]:
+    """All of them, unless a miniature has too few phones for some."""
+    known = model.vocabulary.pronunciations.keys()
+    return [clip for clip in split(work, corpus).unseen if known >= keys_of([clip]).keys()]
+
+
+def aligned_sentences(work: Work, model: Model) -> list[Said]:
+    clips = held_out(work, model, "sentences")
+    jobs = [(Recording.of(clip), clip.words or ()) for clip in clips]
+    results = align_all(Engine(model), jobs, (), work.executor)
+    return [Said(clip, result.words) for clip, result in zip(clips, results, strict=True)]
+
+
+def households_of(work: Work, model: Model, sentences: Sequence[Said]) -> list[Household]:
+    """Loops of letters and of digits, lists of words and of phrases, and grammars."""
+    rng, phrases = np.random.default_rng(0), [p for each in sentences for p in _phrases(*each)]
+    rivals, talk = sorted(keys_of(phrases)), [each.clip for each in sentences]
+    an4, learners = held_out(work, model, "an4"), held_out(work, model, "learners")
+    digits = [*DIGITS, "oh"]
+    numbers = [clip for clip in learners + an4 if set(digits).issuperset(_keys(clip))]
+    read = [clip for clip in learners if clip not in numbers]
+    short = [each for each in phrases if len(_keys(each)) <= _MOST_LISTED_WORDS]
+    longer = [p for p in phrases if _MOST_LISTED_WORDS < len(_keys(p)) <= _MOST_GRAMMAR_WORDS]
+    longer = longer[:: len(longer) // _MOST_READERS_SENTENCES + 1] + read[::6]
+    found: list[Household] = []
+
+    def groups(clips: Sequence[Utterance], size: int) -> Iterator[list[Utterance]]:
+        parts = np.array_split(rng.permutation(len(clips)), len(clips) // size + 1)
+        return ([clips[n] for n in part] for part in parts if len(part))
+
+    def add(language: WordNetwork, clips: list[Utterance], others: Sequence[Utterance]) -> None:
+        known = set(map(word_key, language.words))
+        strays = [each for each in others if not known.issuperset(_keys(each))]
+        count = rng.poisson(DEFAULT_OOV_RATE * len(clips)) if strays else 0
+        chosen = [strays[rng.integers(len(strays))] for _ in range(count)]
+        found.append(Household(language, clips, chosen, talk))
+
+    for clips in groups(an4, _CLIPS_A_LIST):
+        add(model.language, clips, short)
+    for clips in groups(numbers, _CLIPS_A_LIST):
+        add(word_loop(digits, np.full(len(digits), -math.log(len(digits)))), clips, short)
+    commands = held_out(work, model, "commands")
+    for listed in (short, commands, commands, read[1::2]):
+        for clips in groups(listed, _CLIPS_A_LIST):
+            others = [listed[n] for n in rng.integers(len(listed), size=rng.integers(10))]
+            texts = [" ".join(_keys(each)) for each in clips + others]
+            add(one_of([*texts, *map(str, rng.choice(rivals, 4))]), clips, listed)
+    for clips in groups(longer, _CLIPS_A_GRAMMAR):
+        add(_grammar(list(map(_keys, clips)), rivals, rng), clips, longer)
+    return found
+
+
+def _keys(clip: Utterance) -> tuple[str, ...]:
+    return tuple(map(word_key, clip.words or ()))
+
+
+def _phrases(clip: Utterance, words: Sequence[Word]) -> Iterator[Utterance]:
+    """What lies between the pauses of a sentence, and so starts and ends as a command would."""
+    gaps = [n for n in range(1, len(words)) if words[n].start - words[n - 1].end > _PAUSE_SECONDS]
+    for first, end in pairwise([0, *gaps, len(words)] if words else []):
+        yield replace(
+            clip,
+            words=tuple(word.word for word in words[first:end]),
+            start=max(words[first].start - _PAUSE_SECONDS, 0),
+            end=words[end - 1].end + _PAUSE_SECONDS,
+        )
+
+
+def _grammar(
+    sentences: Sequence[Sequence[str]], rivals: Sequence[str], rng: Generator
+) -> WordNetwork:
+    """Each place of a sentence offers just its word, or a few others too, and at times none."""
+    arcs, nodes = [], 2
+    for words in sentences:
+        path = [0, *range(nodes, nodes + len(words) - 1), 1]
+        nodes += len(words) - 1
+        for word, (source, target) in zip(words, pairwise(path), strict=True):
+            others = rng.choice(rivals, rng.integers(1, 7) * (rng.random() > _FORCED_SHARE))
+            choices: list[str | None] = [word, *map(str, others)]
+            choices += [None] * (source > 0 and rng.random() < _OPTIONAL_SHARE)
+            share = 1 / len(choices) / (1 if source else len(sentences))
+            arcs += [Arc(source, target, choice, math.log(share)) for choice in choices]
+    return from_arcs(arcs, {1: 0.0})
