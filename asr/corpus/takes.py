@@ -38,7 +38,9 @@ logger = logging.getLogger(__name__)
 _LEAST_SECONDS = 1.05  # two takes and a pause do not fit in less
 _PAUSES = (30, 45, 70, 100, 150)  # frames; the closure of a stop is shorter than the first
 _CLICK_FRAMES, _LEAST_FRAMES, _NEARBY_FRAMES, _MARGIN_FRAMES = 5, 8, 151, 35
-_WORD_RANGE_DB, _NOISE_MARGIN_DB, _FAINT_DB, _INAUDIBLE_DB = 20.0, 8.0, 9.0, 35.0
+_WORD_RANGE_DB, _NOISE_MARGIN_DB, _INAUDIBLE_DB = 20.0, 8.0, 35.0
+# A voice may be faint if it is so many decibels below this percentile of the voices' levels.
+_FAINT_BARS = ((75, 12.0), (90, 8.0), (100, 8.0))
 # The likeness that takes need. The fewer the sounds, the likelier that they are parts of one take.
 _ALIKE_IF_MANY, _ALIKE_IF_FEW, _ALIKE_IF_A_SOUND_A_WORD = 0.45, 0.55, 0.75
 _CLEARLY_BETTER, _STRAY_BY, _FAINT_STRAY_BY = 0.15, 0.3, 0.1
@@ -177,7 +179,8 @@ def _cuts(sketch: Sketch, voices: list[_Voice]) -> Iterator[_Cut]:
     """Longer pauses suit a phrase, and fewer voices a television that has much to say."""
     is_sounding = _is_sounding(np.median(_around(sketch.decibels, _CLICK_FRAMES), axis=1))
     levels = np.array([each.level for each in voices])
-    bars = np.percentile(levels[levels > levels.max() - _INAUDIBLE_DB], (75, 90, 100)) - _FAINT_DB
+    audible = levels[levels > levels.max() - _INAUDIBLE_DB]
+    bars = [np.percentile(audible, percentile) - below for percentile, below in _FAINT_BARS]
     for faintest in dict.fromkeys(float(levels[levels > bar].min()) for bar in bars):
         near, far = np.zeros((2, len(is_sounding)), bool)
         for voice in voices:

@@ -55,10 +55,8 @@ class Aligner(Task):
         if not verdicts:
             return Result(status="no_speech")
         (verdict,), model = verdicts, self.engine.model
-        assembler, is_filler = (
-            Assembler(model, verdict),
-            verdict.measurements.alignment.states == FILLER,
-        )
+        assembler = Assembler(model, verdict)
+        is_filler = verdict.measurements.alignment.states == FILLER
         return concluded(
             assembler.words(self.words, measures=self.reported, phones=True),
             float(verdict.confidences.prod()),
@@ -97,19 +95,14 @@ def align_recording(
 
 
 def force(
-    engine: Engine,
-    vectors: Floats,
-    words: Sequence[str],
-    *,
-    complete: bool = False,
+    engine: Engine, vectors: Floats, words: Sequence[str], *, complete: bool = False
 ) -> Decoding | None:
     """The best path through just these words; None if they do not fit.
 
     With `complete`, they are taken to be all that was said, however unlike the model it sounds.
     """
-    return _forced(
-        engine, engine.score(vectors), words, without_filler if complete else with_garbage
-    )
+    alter = without_filler if complete else with_garbage
+    return _forced(engine, engine.score(vectors), words, alter)
 
 
 def _forced(

@@ -8,7 +8,6 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from asr.arrays import Floats
-from asr.blas import one_blas_thread
 from asr.features.front_end import FrontEnd
 from asr.model.file import shipped_network
 from asr.pauses.by_loudness import LONGEST_SECONDS, Endpointer, Piece
@@ -79,8 +78,7 @@ def endpointer_for(
 
 def cut_by(cutter: Cutter, sound: Sound) -> Iterator[Cut]:
     for samples in chain(sound.blocks, [None]):
-        with one_blas_thread:
-            pieces = cutter.finish() if samples is None else cutter.feed(samples)
+        pieces = cutter.finish() if samples is None else cutter.feed(samples)
         yield from (Cut(piece, sound.rate, sound.offset) for piece in pieces)
 
 
@@ -107,18 +105,19 @@ def live_at_pauses(
 ) -> Iterator[Cut]:
     """The unfinished piece comes too, at fixed times by the stream's own clock.
 
-    Without `partials` it is marked as idle, and so only tells the later steps that time passes.
+    Without `partials` or new speech it is idle, and only tells the later steps that time passes.
     """
     endpointer = endpointer_for(front_end, sound.rate, pause_seconds=pause_seconds, live=True)
     interval = until_partial = round(_PARTIAL_SECONDS * sound.rate)
+    heard_until = 0
     for chunk in sound.blocks:
         while len(chunk):
             part, chunk = chunk[:until_partial], chunk[until_partial:]
-            with one_blas_thread:
-                pieces = endpointer.feed(part)
-            yield from (Cut(piece, sound.rate) for piece in pieces)
+            yield from (Cut(piece, sound.rate) for piece in endpointer.feed(part))
             until_partial = until_partial - len(part) or interval
             if until_partial == interval:
                 piece = endpointer.pending()
-                yield Cut(piece._replace(idle=piece.idle or not partials), sound.rate, final=False)
+                end = piece.first + (piece.spoken[1] or len(piece.samples))
+                idle, heard_until = piece.idle or not partials or end == heard_until, end
+                yield Cut(piece._replace(idle=idle), sound.rate, final=False)
     yield from cut_by(endpointer, sound._replace(blocks=[]))

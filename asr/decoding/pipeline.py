@@ -23,7 +23,10 @@ from confidence.together import measure_each
 def follow(task: "Task", sound: Sound) -> Iterator[Trace]:
     """Cut a file or a stream into pieces, and take each through the other steps."""
     for cut in task.cut(sound):
-        yield from run(task, [cut])
+        if cut.piece.idle:  # as most of an open microphone's are
+            yield task.trace(analyse_each(task.engine.model.front_end, [cut])[0], None, ())
+        else:
+            yield from run(task, [cut])
 
 
 def run(task: "Task", cuts: Sequence[Cut]) -> list[Trace]:

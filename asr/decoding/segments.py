@@ -83,7 +83,9 @@ def analyse_each(front_end: FrontEnd, cuts: Sequence[Cut]) -> list[Segment]:
 def _spectra(front_end: FrontEnd, cut: Cut) -> tuple[float, Floats]:
     """When the first frame starts, and the mel energies, without digital silence at the ends."""
     options, piece = front_end.options, cut.piece
-    first, end = (0, 0) if piece.idle else sounding_span(piece.samples)
+    if piece.idle:
+        return cut.offset + piece.first / cut.rate, np.zeros((0, options.filters), np.float32)
+    first, end = sounding_span(piece.samples)
     energies = front_end.energies(resample(piece.samples[first:end], cut.rate, options.rate))
     # A frame stands for the step in the middle of its window.
     lag = (options.window - options.step) / 2 / options.rate

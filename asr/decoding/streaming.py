@@ -30,8 +30,8 @@ def decode_stream(
     """
     if not 0.1 <= pause_seconds <= 10:
         raise AsrError(f"the pause must be from 0.1 to 10 seconds, not {pause_seconds}")
-    decoder = Decoder(engine, options, pause_seconds, partials)
-    return _results(decoder, Sound(chunks, rate, live=True))
+    sound = Sound(chunks, rate, live=True)
+    return _results(Decoder(engine, options, pause_seconds, partials), sound)
 
 
 def _results(decoder: Decoder, sound: Sound) -> Iterator[Result]:

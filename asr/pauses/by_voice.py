@@ -20,7 +20,7 @@ from asr.pauses.voices import Voices, surely, voices_in
 
 # All in steps of 20 ms.
 _HOP = 5
-_BRIEF = 55  # a sound that has not lasted this long needs no network
+_BRIEF = 45  # a sound that has not lasted this long needs no network
 _LIVE_INTERVAL, _FILE_INTERVAL = 15, 125  # the least time between two questions to the network
 _REVISED, _CONTEXT = 20, 15  # the latest steps are judged again once more has been heard
 _MARGIN, _IDLE = 15, 50
@@ -151,7 +151,7 @@ class VoiceCutter:
     def _is_time_to_listen(self, loud: Bools, spoken: Bools) -> bool:
         """Not until the voice, as far as it is known, could have been silent for a whole pause."""
         steps, heard = len(loud), len(self._voices.nearest)
-        if not loud[heard:].any() or steps - int(loud.argmax()) < _BRIEF:
+        if not loud[heard:].any() or np.ptp(np.flatnonzero(loud)) < _BRIEF:
             return False
         known = np.flatnonzero(spoken[:heard])
         last = int(known[-1]) + 1 if len(known) else heard

@@ -1,5 +1,7 @@
 """How loud a sound is, moment by moment, in the band where voices are loud."""
 
+import math
+
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
@@ -15,7 +17,7 @@ def levels_of(samples: Floats, rate: int, first: int = 0) -> Floats:
     """Decibels of the 60 ms that end with each whole step of 20 ms, from step `first` on."""
     step = rate // STEPS_A_SECOND
     levels = np.empty(max(len(samples) // step - first, 0))
-    low, high = 1 - np.exp(-2 * np.pi * np.array([_LOW_HZ, _HIGH_HZ]) / rate)
+    low, high = (1 - math.exp(-2 * math.pi * hertz / rate) for hertz in (_LOW_HZ, _HIGH_HZ))
     _levels(np.require(samples, np.float32, ["C", "W"]), step, first, low, high, levels)
     return levels
 

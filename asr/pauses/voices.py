@@ -6,6 +6,7 @@ import numpy as np
 
 from asr.arrays import Bools, Floats
 from asr.audio.resampling import resample
+from asr.blas import one_blas_thread
 from asr.features.front_end import find_speech
 from asr.features.network import ANALYSIS, BANDS, STRIDE, Network
 from asr.pauses.levels import STEPS_A_SECOND, levels_of
@@ -35,7 +36,8 @@ def voices_in(
     power = bands.sum(axis=1)
     level = max(level, _LEAST_CONTRAST * float(np.sort(power)[len(power) // 5]))
     speech = find_speech(bands)[0] * (power > level / 4)
-    values = network.values(network.inputs(bands / np.float32(level), speech))
+    with one_blas_thread:
+        values = network.values(network.inputs(bands / np.float32(level), speech))
     # A rate that is no multiple of 50 makes our steps a little shorter than the network's.
     values = values[np.arange(len(samples) // step - first) * step * STEPS_A_SECOND // rate]
     parts, background = network.parts_and_background(values)
