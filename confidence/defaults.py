@@ -171,8 +171,17 @@ _WITH_SOUNDS = Fusion(
 
 # From `scripts/other_talk.py`.
 OTHER_TALK = TalkModel(
-    addressed=Logistic({"loud_near": 0.71, "loud_earlier": 0.67, "clarity": 1.12}, bias=2.43),
-    lost_words=0.83,
+    addressed=Logistic(
+        {
+            "louder_adjoining": 0.2,
+            "louder_near": 0.3,
+            "louder_earlier": 0.98,
+            "loud_near": 0.43,
+            "clarity": 1.0,
+        },
+        bias=2.65,
+    ),
+    lost_words=0.69,
 )
 
 

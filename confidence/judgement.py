@@ -17,6 +17,7 @@ from confidence.measures import Measurements
 from confidence.overheard import Talk
 
 _LEAST_LISTED = 0.05  # below this, a sentence is only the search's name for other sound
+_SURE_WORD = 0.7
 _LEAST_STRETCH_SECONDS = 0.15
 _FRAMES_A_MOMENT = 5
 _CLARITY_RANGE = -6.0, 3.0  # in log odds; a television can be as clear as anyone
@@ -145,7 +146,16 @@ class Judgement:
     def _plausible(self) -> list[slice]:
         if not self._knows_talk:
             return self._sentences
-        return [each for each in self._sentences if self._as_usual[each].max() >= _LEAST_LISTED]
+        return list(filter(self._is_plausible, self._sentences))
+
+    def _is_plausible(self, sentence: slice) -> bool:
+        """A set sentence stands or falls as a whole, unless some part of it is sure."""
+        confidences = self._as_usual[sentence]
+        if len(confidences) == 1 or self.measurements["set_length"][sentence.start] == 1:
+            return bool(confidences.max() >= _LEAST_LISTED)
+        return (
+            self.fusion.utterance(confidences) >= _LEAST_LISTED or confidences.max() >= _SURE_WORD
+        )
 
     @cached_property
     def _overheard(self) -> Floats:

@@ -13,10 +13,10 @@ import numpy as np
 from confidence.arrays import Floats
 from confidence.logistic import Logistic
 
-# Talk is added up at two levels and over three spans of time. A fit weighs the six sums.
-_DECIBELS_BELOW = {"loud": 3.0, "audible": 11.0}
+# Talk is added up at three levels and over three spans of time. A fit weighs the nine sums.
+_DECIBELS_BELOW = {"louder": -2.0, "loud": 3.0, "audible": 11.0}
 _FADE_SECONDS = {"adjoining": 0.3, "near": 2.0, "earlier": 20.0}
-_SOFTNESS_DB = 4.0
+_SOFTNESS_DB = 3.0
 _LITTLE_SECONDS = 0.02  # keeps the logarithm finite
 TALK_INPUTS = tuple(f"{level}_{span}" for level in _DECIBELS_BELOW for span in _FADE_SECONDS)
 WORD_INPUTS = ("clarity", "length", "words")  # a long, clear sentence is seldom a scrap of talk

@@ -27,7 +27,10 @@ from asr.parallel import Executor, open_executor
 from asr.pauses.by_loudness import Piece
 from asr.progress import no_progress
 from asr.simulation.noises import non_speech
+from asr.training.calibration.near_misses import KINDS, SHARE
+from asr.training.calibration.trials import Examiner
 from asr.training.checkpoint import Checkpoint
+from asr.training.data.held_out import Example
 from asr.training.data.training_set import prepare
 from asr.training.options import PRESETS
 from asr.training.recipe import Recipe
@@ -121,6 +124,11 @@ def tables(job: tuple[str, int, Simulation]) -> tuple[dict[str, list[Row]], Tria
 
     for clip, segment in zip(simulation.known, _segments(front_end, simulation.known), strict=True):
         record(segment, clip.words or (), "confused")
+        example = Example(clip.words or (), segment.vectors, speaker=0, altered=False)
+        for kind, (trial, _) in enumerate(KINDS if not segment.steady else ()):
+            misses = trial(Examiner(engine, names, number), len(found["right"]), example)
+            rows = misses.tables.get("unknown", np.zeros(0)).tolist()
+            found[f"near miss {kind}"] += [dict(zip(names, row, strict=True)) for row in rows]
     for segment in _segments(front_end, simulation.unknown):
         record(segment, (), "unknown")
     sentences = corpora.utterances("sentences", "train")
@@ -164,6 +172,11 @@ def fit(preset: str, found: list[tuple[dict[str, list[Row]], Trials]]) -> None:
         weight = 1.5 if way == "noise" else 1.0
         new = blank.refitted(pooled("right"), pooled(*kinds), wrong_weight=weight, pull=3.0)
         _show(preset, way, replace(new, weights={**zeros, **new.weights}))
+    for kind, (_, inputs) in enumerate(KINDS):
+        right = pooled("right")
+        blank = Logistic({n: 0.0 for n in inputs if n in right and n not in _OF_SENTENCES}, 0.0)
+        new = blank.refitted(right, pooled(f"near miss {kind}"), wrong_weight=SHARE, pull=3.0)
+        _show(preset, f"near_misses[{kind}]", new)
     assert fusion.spotted is not None
     _show(preset, "spotted", fitted(fusion.spotted.weights, [trials for _, trials in found]))
 

@@ -130,10 +130,11 @@ class VoiceCutter:
             return len(self._levels) - _IDLE // 2 if len(self._levels) >= _IDLE else 0
         loud = self._levels > max(self._floor, peak - _BELOW_PEAK_DB)
         spoken = self._spoken(loud)
-        if (cut := _first_cut(spoken, self._pause)) or not self._is_time_to_listen(loud, spoken):
+        cut = _first_cut(spoken, self._levels, self._pause)
+        if cut or not self._is_time_to_listen(loud, spoken):
             return cut
         self._listen()
-        return _first_cut(self._spoken(loud), self._pause)
+        return _first_cut(self._spoken(loud), self._levels, self._pause)
 
     def _spoken(self, loud: Bools) -> Bools:
         """The loud steps, but for those in which the network has heard that the voice is silent.
@@ -181,7 +182,7 @@ def _level_before(levels: Floats, pending: int, peak: float) -> float:
     return float(levels[:onset][~is_beside[:onset]].max(initial=-np.inf))
 
 
-def _first_cut(spoken: Bools, pause: int) -> int:
+def _first_cut(spoken: Bools, levels: Floats, pause: int) -> int:
     """The step at which to cut, given the (steps,) in which the nearest voice speaks; or 0."""
     longest = LONGEST_SECONDS * STEPS_A_SECOND
     steps = np.flatnonzero(spoken[:longest])
@@ -194,6 +195,5 @@ def _first_cut(spoken: Bools, pause: int) -> int:
         return int(ends[0]) + 1 + min(pause // 2, _MARGIN)
     if len(spoken) < longest:
         return 0
-    # Nobody paused: cut in the longest gap of the later half.
-    gaps = np.where(steps >= longest // 2, silent_after, -1)
-    return int(steps[gaps.argmax()] + 1 + gaps.max() // 2)
+    # Nobody paused: cut at the quietest moment of the later half.
+    return longest // 2 + int(levels[longest // 2 : longest].argmin())

@@ -48,6 +48,9 @@ GLOSSES = {
 
 # What tells whether a sentence was said to us.
 TALK_GLOSSES = {
+    "louder_adjoining": "how little louder talk runs into it",
+    "louder_near": "how little louder talk lies within a few seconds",
+    "louder_earlier": "how little louder talk there was in the last minute",
     "loud_adjoining": "how little talk as loud as it runs into it",
     "loud_near": "how little talk as loud as it lies within a few seconds",
     "loud_earlier": "how little talk as loud as it there was in the last minute",

@@ -27,7 +27,7 @@ from scripts.recipe.speech import READ_ALOUD, split
 from scripts.recipe.targets import Targets, find_targets
 from scripts.recipe.work import Work, log
 
-DESIGN, UPDATES = Design(blocks=8, width=192, filters=1, hidden=384), 11_500
+DESIGN, UPDATES = Design(blocks=8, width=192, filters=1, hidden=384), 22_000
 _RIVALS = (
     Design(blocks=7, width=256, filters=1, hidden=448),
     Design(blocks=6, width=192, hidden=320),

@@ -4,6 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import zip_longest
 from typing import NamedTuple
 
 import numpy as np
@@ -34,7 +35,7 @@ _DIVERGENCE_CLIPS, _CLIPS_FOR_ADVICE = 30, 50
 _MOST_CONFUSIONS = 20
 _PULL = 6.0  # towards the defaults, which come from far smaller models
 _LEAST_REMOVED, _LEAST_NEAR_MISSES = 20, 100
-_NEAR_MISS_EVERY, _NEAR_MISS_SHARE = 3, 0.25  # of the rate of unknown words, for each kind
+_NEAR_MISS_EVERY = 3
 _HANDFUL, _LEAST_RIGHT = 6, 2
 _OOV_RATE_BY_LOG_ODDS = (2.2, 3.0, 3.8), (DEFAULT_OOV_RATE, 0.3, 0.65)
 _MOST_TALK_BELIEVED = 0.01
@@ -172,11 +173,19 @@ class Calibrator:
             self._run(kind, names, rightly[::_NEAR_MISS_EVERY]) for kind, _ in near_misses.KINDS
         ]
         found[-1] += self._run(Examiner.talk, names, self._wrong(model, self.hesitations))
-        for misses, (_, inputs) in zip(found, near_misses.KINDS, strict=True):
+        defaults = model.plain.fusion.near_misses
+        for misses, (_, inputs), default in zip_longest(found, near_misses.KINDS, defaults):
             if len(table := _stack(misses, "unknown", names)) >= _LEAST_NEAR_MISSES:
                 blank = Logistic({name: 0.0 for name in inputs if name in names}, 0.0)
-                tries = sum(each.removed for each in misses) / _NEAR_MISS_SHARE
-                yield _against_clips(blank, names, trials, table, tries)
+                start = (
+                    replace(default, weights={**blank.weights, **default.weights})
+                    if default
+                    else blank
+                )
+                tries = sum(each.removed for each in misses) / near_misses.SHARE
+                yield _against_clips(start, names, trials, table, tries)
+            elif default:
+                yield default
 
     def _fit_alignment(self, default: Logistic, jobs: list[_Job]) -> Logistic:
         names = tuple(default.weights)

@@ -21,6 +21,7 @@ Sentence = list[tuple[int, ...]]  # each word's phones
 # place, and which of its words is nearly right.
 Alteration = Callable[[Sentence, int, Generator], tuple[Sentence, int]]
 
+SHARE = 0.25  # how common each kind is taken to be, beside other unknown words
 _SYLLABLE_PHONES = 3
 
 

@@ -19,7 +19,7 @@ from asr.training.network.examples import Examples
 from asr.training.network.gradients import Learner, Lesson, Slopes
 
 _STEPS_A_LESSON = 1080
-_PEAK_RATE = 4e-3
+_PEAK_RATE = 3e-3
 _ADAM_FACTOR = 2.0
 _WHITENED_STEPS = 8000
 _WARM_UP_UPDATES = 40

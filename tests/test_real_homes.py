@@ -1,0 +1,99 @@
+"""The shipped model on real commands, among the things that go on in a home."""
+
+import numpy as np
+import pytest
+import soundfile
+
+from asr import Recognizer
+from asr.simulation.household import music
+from asr.simulation.rooms import with_noise
+from asr.training.data.augmentation import trim
+
+RATE = 16000
+COMMANDS = ["yes", "no", "up", "down", "left", "right", "on", "off", "stop", "go"]
+
+
+@pytest.fixture(scope="module")
+def typed():
+    return Recognizer.load(words=COMMANDS)
+
+
+@pytest.fixture(scope="module")
+def takes(corpora):
+    def read(word, count):
+        paths = sorted((corpora / "commands/test" / word).glob("*_0.flac"))[:count]
+        return [soundfile.read(path, RATE, dtype="float32", fill_value=0)[0] for path in paths]
+
+    return read
+
+
+def acted_on(recognizer, word, clips):
+    results = [recognizer.decode(each, rate=RATE) for each in clips]
+    return sum(each.accepted and each.text == word for each in results)
+
+
+def test_commands_are_acted_on_beside_a_talker(typed, takes, corpora):
+    clips = {word: takes(word, 3) for word in COMMANDS}
+    said = [(word, clip / np.abs(clip).max()) for word in clips for clip in clips[word]]
+    samples = np.concatenate([np.pad(clip, (3 * RATE, RATE)) for _, clip in said])
+    sentences = sorted((corpora / "sentences/test").rglob("*.opus"))[::25]
+    talk = np.concatenate([soundfile.read(path, dtype="float32")[0] for path in sentences])
+    scene = with_noise(samples, np.resize(talk, len(samples)), RATE, snr_db=15)
+    accepted = [r for r in typed.stream([scene], rate=RATE) if r.final and r.accepted]
+    right = [r for r in accepted if r.text == said[int(r.words[0].start // 5)][0]]
+    assert len(right) >= 24
+    assert len(accepted) - len(right) <= 2
+
+
+def test_music_is_not_other_talk(typed, takes):
+    rng = np.random.default_rng(0)
+    count = 0
+    for word in ("yes", "no", "left", "right", "stop"):
+        clips = [np.pad(clip, RATE // 2) for clip in takes(word, 4)]
+        over_music = [with_noise(each, music(2, RATE, rng), RATE, snr_db=20) for each in clips]
+        count += acted_on(typed, word, over_music)
+    assert count >= 18
+
+
+@pytest.mark.parametrize(("said", "known"), [("stop", "top"), ("left", "let"), ("right", "bright")])
+def test_a_near_miss_is_believed_less_than_the_word_itself(takes, said, known):
+    own, near = (
+        np.mean(
+            [Recognizer.load(words=[word]).decode(c, rate=RATE).confidence for c in takes(said, 8)]
+        )
+        for word in (said, known)
+    )
+    assert own > 0.85
+    assert 1 - near > 3 * (1 - own)
+
+
+def test_a_syllable_joined_to_a_command_spoils_it(typed, takes):
+    """The "on" before it makes it another word, as "un" does to "lock"."""
+    recognizer = Recognizer.load(words=["left"])
+    pairs = zip(takes("on", 8), takes("left", 8), strict=True)
+    joined = [np.concatenate([tight(first), tight(second)]) for first, second in pairs]
+    assert acted_on(recognizer, "left", [np.pad(each, 4000) for each in joined]) <= 2
+
+
+def tight(clip):
+    return trim(clip, RATE, range_db=22)[320:-320] / np.abs(clip).max()
+
+
+def test_no_keyword_is_spotted_in_barking(corpora):
+    recognizer = Recognizer.load(words=COMMANDS)
+    barks = sorted((corpora / "noise/dog-bark").glob("*.ogg"))
+    assert len(barks) == 8
+    assert sum(bool(recognizer.spot(path).words) for path in barks) <= 1
+
+
+def test_keywords_that_claim_one_sound_share_a_probability(takes):
+    recognizer = Recognizer.load(words=["down", "no", "go", "gown"], threshold=0.01)
+    for clip in takes("down", 6) + takes("go", 6):
+        assert sum(word.confidence for word in recognizer.spot(clip, rate=RATE).words) <= 1.02
+
+
+@pytest.mark.parametrize("word", ["left", "no", "stop"])
+def test_a_keyword_said_again_and_again_is_spotted_each_time(takes, word):
+    once = np.pad(trim(takes(word, 1)[0], RATE, range_db=30), (0, RATE // 20))
+    found = Recognizer.load(words=["left", "no", "stop"]).spot(np.tile(once, 4), rate=RATE)
+    assert found.text.split() == [word] * 4
