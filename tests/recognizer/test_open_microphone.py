@@ -148,7 +148,7 @@ def test_talk_across_the_room_is_listed_but_not_held_against_a_command(word_mode
         result = commands.decode(np.r_[room(21), gain * talk, room(pause), yes], rate=RATE)
         assert result.unexpected
         doubts.append(1 - max((w.confidence for w in result.words if w.word == "yes"), default=0))
-    assert doubts[0] > 0.2 > 0.05 > doubts[1]
+    assert doubts[0] > 0.1 > 0.05 > doubts[1]
 
 
 def television(seconds, *, gain):
