@@ -114,11 +114,11 @@ def listening(run: Run) -> None:
     commands = np.concatenate([0.3 * each / np.abs(each).max() for each in spoken])
     hiss = np.random.default_rng(0).normal(0, 1e-3, len(commands))
     call, brief, stream = ("decode", "-", "--grammar", ten), run.work / "a.wav", run.work / "b.wav"
-    soundfile.write(brief, (commands + hiss)[: 4 * peers.RATE], peers.RATE)
-    timing.asr(*call, piped=brief)  # so that nothing is compiled later
     row("stream", "x real time", "PocketSphinx", "times its speed", "memory: at first, and in all")
     for name, samples in (("a command every 4 s", commands + hiss), ("quiet", hiss)):
         soundfile.write(stream, samples, peers.RATE)
+        soundfile.write(brief, samples[: 4 * peers.RATE], peers.RATE)
+        timing.asr(*call, piped=stream)  # so that nothing is compiled later
         ours, theirs, audio = [], [], len(samples) / peers.RATE
         for _ in range(run.repeats):
             theirs.append(peers.listen_pocketsphinx(stream, jsgf=ten).wall_seconds)

@@ -39,11 +39,12 @@ def test_calibrating_gives_a_new_recognizer_that_rejects_the_wrong_word(commands
 
 def test_adapting_fits_the_speaker_better(commands, folder):
     (folder / "go/5.wav").unlink()
-    clip, personal = folder / "stop/2.wav", commands.adapt(folder)
+    clips, personal = sorted(folder.glob("*/*.wav")), commands.adapt(folder)
     before, after = (
-        each.decode(clip, measures="likelihood").words for each in (commands, personal)
+        sum(each.decode(c, measures="likelihood").words[0].measures["likelihood"] for c in clips)
+        for each in (commands, personal)
     )
-    assert after[0].measures["likelihood"] > before[0].measures["likelihood"]
+    assert after > before
 
 
 @pytest.mark.parametrize(
