@@ -130,6 +130,11 @@ class FrameMeasurements:
         """(words, 2) each word's span within `stays`."""
         return np.searchsorted(self.stays[:, 0], self.alignment.word_spans)
 
+    def widened(self, frames: int) -> Ints:
+        """(words, 2) each word's span with so many frames on each side, within its `limits`."""
+        spans = self.alignment.word_spans + np.array([-frames, frames])
+        return np.asarray(np.minimum(np.maximum(spans, self.limits[:, :1]), self.limits[:, 1:]))
+
     def over_states(self, values: Floats) -> Floats:
         """The mean over each word's states of their frames' mean.
 
@@ -191,8 +196,7 @@ def _worst_sound(m: FrameMeasurements) -> Floats:
 
 def _isolation(m: FrameMeasurements) -> Floats:
     """Minus the share of the half second on each side that is speech, but no word."""
-    spans = m.alignment.word_spans + np.array([-REACH_FRAMES, REACH_FRAMES])
-    spans = np.minimum(np.maximum(spans, m.limits[:, :1]), m.limits[:, 1:])
+    spans = m.widened(REACH_FRAMES)
     frames = spans[:, 1] - spans[:, 0]
     return np.asarray(span_means(m.stray_speech, spans) * frames / (-2 * REACH_FRAMES))
 
@@ -219,8 +223,7 @@ def _difficulty(m: FrameMeasurements) -> Floats:
 
 def _phone_loop(m: FrameMeasurements) -> Floats:
     """How far a word's phones fall behind the best string of any phones, for each frame."""
-    spans = m.alignment.word_spans + np.array([-_LOOP_MARGIN, _LOOP_MARGIN])
-    spans = np.minimum(np.maximum(spans, m.limits[:, :1]), m.limits[:, 1:])
+    spans = m.widened(_LOOP_MARGIN)
     return -lead_of_a_free_loop(m.standings.phone_posteriors, m.frame_phones, spans)
 
 

@@ -151,7 +151,7 @@ class Judgement:
     def _is_plausible(self, sentence: slice) -> bool:
         """A set sentence stands or falls as a whole, unless some part of it is sure."""
         confidences = self._as_usual[sentence]
-        if len(confidences) == 1 or self.measurements["set_length"][sentence.start] == 1:
+        if self.measurements["set_length"][sentence.start] == 1:
             return bool(confidences.max() >= _LEAST_LISTED)
         return (
             self.fusion.utterance(confidences) >= _LEAST_LISTED or confidences.max() >= _SURE_WORD

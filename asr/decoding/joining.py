@@ -24,23 +24,23 @@ def in_whole_sentences(task: Task, traces: Iterable[Trace]) -> Iterator[Trace]:
     held: list[Trace] = []  # an unfinished sentence, and all that has come since
     for trace in traces:
         segment = trace.segment
-        if held and segment.piece.level < held[0].segment.piece.level - _SAME_VOICE_DB:
-            held += [trace] * segment.final
+        is_faint = held and segment.piece.level < held[0].segment.piece.level - _SAME_VOICE_DB
+        if is_faint or (held and segment.final and segment.steady):  # the pause goes on
+            if segment.final:
+                held.append(trace)
+            if segment.end - held[0].segment.end > _LONGEST_PAUSE_SECONDS:
+                yield from held
+                held = []
         elif not segment.final:
             yield _together(task, [*held, trace]) if held and not segment.steady else trace
-            continue
-        elif held and segment.steady:
-            held.append(trace)
         else:
-            longer = _continued(task, held, trace) if held else None
-            yield from held if longer is None else ()
-            trace = longer or trace
+            if held and (longer := _continued(task, held, trace)):
+                trace = longer
+            else:
+                yield from held
             held = [trace] if _may_be_unfinished(task.engine, trace) else []
-            yield from () if held else [trace]
-            continue
-        if segment.end - held[0].segment.end > _LONGEST_PAUSE_SECONDS:
-            yield from held
-            held = []
+            if not held:
+                yield trace
     yield from held
 
 

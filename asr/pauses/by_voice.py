@@ -116,9 +116,7 @@ class VoiceCutter:
         if not sounding.any():
             return Piece(self._first, samples, idle=len(levels) > 0, level=-np.inf)
         level = float(levels[sounding].max())
-        spoken = self._spoken(self._levels > max(self._floor, level - _BELOW_PEAK_DB))[
-            : len(levels)
-        ]
+        spoken = self._spoken(self._loud(level))[: len(levels)]
         first, last = np.flatnonzero(spoken if spoken.any() else sounding)[[0, -1]].tolist()
         span = first * self._step, (last + 1) * self._step
         return Piece(self._first, samples, level=level, spoken=span)
@@ -127,14 +125,18 @@ class VoiceCutter:
         """The step at which to cut, or 0 if it is too early to say."""
         peak = self._levels.max(initial=-np.inf)
         if peak <= self._floor:
-            return len(self._levels) - _IDLE // 2 if len(self._levels) >= _IDLE else 0
-        loud = self._levels > max(self._floor, peak - _BELOW_PEAK_DB)
+            return _idle_cut(len(self._levels))
+        loud = self._loud(peak)
         spoken = self._spoken(loud)
         cut = _first_cut(spoken, self._levels, self._pause)
         if cut or not self._is_time_to_listen(loud, spoken):
             return cut
         self._listen()
         return _first_cut(self._spoken(loud), self._levels, self._pause)
+
+    def _loud(self, peak: float) -> Bools:
+        """(steps,) above the steady background, and loud enough to be a voice with this peak."""
+        return np.asarray(self._levels > max(self._floor, peak - _BELOW_PEAK_DB))
 
     def _spoken(self, loud: Bools) -> Bools:
         """The loud steps, but for those in which the network has heard that the voice is silent.
@@ -182,12 +184,17 @@ def _level_before(levels: Floats, pending: int, peak: float) -> float:
     return float(levels[:onset][~is_beside[:onset]].max(initial=-np.inf))
 
 
+def _idle_cut(steps: int) -> int:
+    """Where to cut steps in which nobody spoke. The latest stay, as a word may start in them."""
+    return steps - _IDLE // 2 if steps >= _IDLE else 0
+
+
 def _first_cut(spoken: Bools, levels: Floats, pause: int) -> int:
     """The step at which to cut, given the (steps,) in which the nearest voice speaks; or 0."""
     longest = LONGEST_SECONDS * STEPS_A_SECOND
     steps = np.flatnonzero(spoken[:longest])
     if len(steps) == 0:
-        return len(spoken) - _IDLE // 2 if len(spoken) >= _IDLE else 0
+        return _idle_cut(len(spoken))
     if steps[0] > _IDLE // 2:
         return int(steps[0]) - _MARGIN
     silent_after = np.diff(steps, append=min(len(spoken), longest)) - 1
