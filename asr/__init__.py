@@ -11,10 +11,10 @@ from asr.errors import AsrError
 
 if TYPE_CHECKING:
     from asr.api.inspector import Inspection, inspect
+    from asr.api.live import LiveStream
     from asr.api.recognizer import Recognizer
     from asr.api.training import train
-    from asr.decoding.live import LiveStream
-    from asr.decoding.results import Alternative, Phone, Result, Rule, State, Stretch, Word
+    from asr.decoding.results import Alternative, Phone, Result, Rule, Slot, State, Stretch, Word
     from asr.simulation.synthesis import synthesize
 
 __version__ = "0.3.0"
@@ -28,6 +28,7 @@ __all__ = [
     "Recognizer",
     "Result",
     "Rule",
+    "Slot",
     "State",
     "Stretch",
     "Word",
@@ -39,7 +40,7 @@ __all__ = [
 # Imported on first use, so that `asr --help` does not wait for numba.
 _HOMES = {
     "Inspection": "asr.api.inspector",
-    "LiveStream": "asr.decoding.live",
+    "LiveStream": "asr.api.live",
     "Recognizer": "asr.api.recognizer",
     "inspect": "asr.api.inspector",
     "synthesize": "asr.simulation.synthesis",

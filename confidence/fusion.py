@@ -170,7 +170,7 @@ class Fusion:
         weights = [[way.weights.get(name, 0.0) for name in self.names] for way in self.ways]
         return np.array(weights), np.array([[way.bias] for way in self.ways])
 
-    def aligned_words(self, measurements: Measurements, *, error_rate: float) -> Floats:
+    def aligned_words(self, measurements: Measurements, *, error_rate: float | Floats) -> Floats:
         """(words,) the probability that each was said, if `error_rate` of such words are not."""
         inputs = inputs_of(measurements, tuple(self.mistranscribed.weights))
         odds = np.exp(-self.mistranscribed.log_odds(inputs)) * error_rate / (1 - error_rate)

@@ -37,6 +37,9 @@ class FullEvidence(Evidence, FrameEvidence, Protocol):
     def meanings(self) -> Ints:
         """(words,) their identities in `arcs`."""
 
+    def with_other_wordings(self, posteriors: Floats) -> Floats:
+        """The (words,) posteriors, raised where a rival only says the same thing another way."""
+
     @property
     def sentences(self) -> list[slice]:
         """Which words make up each sentence."""
@@ -75,7 +78,10 @@ class Measurements(FrameMeasurements):
     def missing_word(self, sentence: slice) -> float:
         """The word graph's probability that this run of words lacks one."""
         spans = self.alignment.word_spans[sentence]
-        return missing_word(self.evidence.arcs, spans[0, 0], spans[-1, 1], len(spans))
+        missing = missing_word(self.evidence.arcs, spans[0, 0], spans[-1, 1], len(spans))
+        # An "and" or a "the" that changes no meaning is not missed.
+        whole = self.evidence.with_other_wordings(np.full(len(self.alignment.words), 1 - missing))
+        return min(missing, 1 - float(whole[sentence].max()))
 
     @cached_property
     def stray_voices(self) -> Floats:
@@ -118,7 +124,8 @@ def _hybrid(m: Measurements) -> Floats:
 
 
 def _word_graph(kind: chen.Kind, m: Measurements) -> Floats:
-    return m.word_graph.confidence(kind, m.evidence.meanings, m.alignment.word_spans)
+    posteriors = m.word_graph.confidence(kind, m.evidence.meanings, m.alignment.word_spans)
+    return m.evidence.with_other_wordings(posteriors)
 
 
 def _neighbours(m: Measurements) -> Floats:
@@ -144,7 +151,8 @@ def _crowd(m: Measurements) -> Floats:
 
 
 def _entropy(kind: chen.Kind, m: Measurements) -> Floats:
-    return m.word_graph.entropy_weighted(kind, m.evidence.meanings, m.alignment.word_spans)
+    weighted = m.word_graph.entropy_weighted(kind, m.evidence.meanings, m.alignment.word_spans)
+    return m.evidence.with_other_wordings(weighted)
 
 
 MEASURES: dict[str, Callable[[Measurements], Floats]] = {

@@ -1,5 +1,5 @@
 # %% [markdown]
-# # 5. Forced alignment
+# # 5. Forced alignment, and goodness of pronunciation
 #
 # When the words are known, the search has only to find their times. Their phones' states are
 # joined into one chain, with optional pauses, and Viterbi finds the best path along it.
@@ -8,6 +8,7 @@
 
 # %%
 import matplotlib.pyplot as plt
+import numpy as np
 
 import asr
 from asr import plots
@@ -21,7 +22,7 @@ for word in aligned.words:
     print(f"{word.start:.2f} to {word.end:.2f} s  {word.word:6} {word.confidence:.2f}  {phones}")
 
 # %% [markdown]
-# The alignment is *forced*: it finds times for the words even if they were never said. So times
+# The alignment is *forced*: it finds times for a word even if another was said there. So times
 # alone prove nothing. The confidence is what gives a wrong word away.
 
 # %%
@@ -36,8 +37,35 @@ plots.alignment(mistaken, ax=wrong).set_title("with a wrong word")
 plt.show()
 
 # %% [markdown]
+# ## Goodness of pronunciation
+#
+# Alignment tells which frames each phone has. So we can ask, for those frames, how far the phone
+# that should have been said falls behind the likeliest one (Witt and Young, 2000):
+#
+#     GOP = mean log P(that phone | frame) - max over phones of mean log P(phone | frame)
+#
+# It is 0 where the right phone wins. Here the text is "five", and the voice says "nine".
+
+# %%
+wrongly = asr.synthesize("nine")
+seen = asr.inspect(recognizer, wrongly, rate=16000, text="five")
+log_posteriors = np.log(seen.phone_posteriors + 1e-6)
+
+goodness = {}
+for phone in seen.aligned.words[0].phones:
+    own = (seen.times >= phone.start - 0.005) & (seen.times < phone.end)
+    means = log_posteriors[own].mean(axis=0)
+    goodness[phone.phone] = means[seen.phones.index(phone.phone)] - means.max()
+    print(f"{phone.phone:3} GOP {goodness[phone.phone]:5.1f}  mark {phone.pronunciation:.2f}")
+
+# %% [markdown]
+# The vowel is right in both words, and the consonants are not. The mark beside each GOP is what
+# `align(..., pronunciation=True)` gives. Teachers forgive some phones more than others, so that
+# mark is a regression on GOP and other evidence, fitted to the marks of experts.
+
+# %% [markdown]
 # ## Exercise
 #
-# Add a word that was not said, as in "seven three two nine". How long does it last? A phone has
-# three states and a frame is 10 ms, so what is the least that it could? Then leave a word out, and
-# look at the result's `unexpected`.
+# Add a word that was not said, as in "seven three two nine". A phone has three states and a frame
+# is 10 ms, so what is the least that it could last? What does the aligner do instead? Then leave a
+# word out, and look at the result's `unexpected`.

@@ -34,6 +34,7 @@ MODELS = Path(os.environ.get("ASR_MODELS", "build/models"))
 TEST_LIST = MODELS / f"test-{os.getpid()}.csv"  # scripts may run side by side
 AN4_LEXICON, AN4_LM = CORPORA / "an4/etc/an4.dic", CORPORA / "an4/etc/an4.lm"
 DIGITS = ("zero", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine")
+VOICES = ("slt", "rms", "awb", "kal16")  # Flite's
 _ADULT_AGE = 16
 _NOISE, _ROOMS = {"noise": CORPORA / "background/test"}, {"rooms": CORPORA / "rooms/test"}
 CONDITIONS: dict[str, dict[str, Path]] = {
@@ -151,6 +152,13 @@ def is_child(clip: Utterance) -> bool:
 @cache
 def _learners_ages() -> dict[str, int]:
     return dict(json.loads((CORPORA / "learners/ages.json").read_text()))
+
+
+@cache
+def learners_marks() -> dict[str, Any]:
+    """The experts' marks of each recording, by the stem of its name."""
+    lines = (CORPORA / "learners/scores.jsonl").read_text().splitlines()
+    return {Path(row["path"]).stem: row for row in map(json.loads, lines)}
 
 
 def rate(counts: ErrorCounts) -> str:

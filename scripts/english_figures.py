@@ -1,6 +1,6 @@
 """The shipped model on the test splits: python -m scripts.english_figures [PART...]
 
-The parts are words, learners, teens, orders, sentences and alignment; by default all are run.
+The parts are words, learners, unlisted, teens, orders and sentences; by default all are run.
 `teens` needs Flite.
 """
 
@@ -8,7 +8,6 @@ import json
 import subprocess
 import sys
 import tempfile
-from dataclasses import replace
 from itertools import product
 from pathlib import Path
 from typing import Any
@@ -22,10 +21,19 @@ from asr.corpus.utterance import Utterance
 from asr.evaluation.conditions import read_condition
 from confidence import metrics
 from scripts import corpora
-from scripts.corpora import CONDITIONS, CORPORA, DIGITS, errors, figures, results, row, utterances
+from scripts.corpora import (
+    CONDITIONS,
+    CORPORA,
+    DIGITS,
+    VOICES,
+    errors,
+    figures,
+    results,
+    row,
+    utterances,
+)
 
 _GRAMMAR = CORPORA / "orders/orders.gram"
-_VOICES = ("slt", "rms", "awb", "kal16")
 _STEMS = ("thir", "four", "fif", "six", "seven", "eigh", "nine")
 _NUMBERS = [(stem + end).replace("fourty", "forty") for stem in _STEMS for end in ("teen", "ty")]
 _NOUNS = {
@@ -87,7 +95,7 @@ def teens() -> None:
         grammar = _grammar(Path(name), f"about ({' | '.join(_NUMBERS)}) ({nouns})")
         for kind, some in _NOUNS.items():
             (folder := Path(name, kind)).mkdir()
-            for voice, number, noun in product(_VOICES, _NUMBERS, some):
+            for voice, number, noun in product(VOICES, _NUMBERS, some):
                 text, path = f"about {number} {noun}", folder / f"{number}-{noun}-{voice}.wav"
                 subprocess.run(["flite", "-voice", voice, "-t", text, "-o", path], check=True)
             found = results(folder, grammar=grammar, oov_rate=0)
@@ -155,30 +163,7 @@ def sentences() -> None:
     row("sentences accepted as orders", sum(each["accepted"] for each in found), len(found))
 
 
-def alignment() -> None:
-    """One word of each transcript is swapped for another of the test split's words."""
-    rng, clips = np.random.default_rng(0), utterances("sentences", "test")
-    vocabulary = sorted({word for clip in clips for word in clip.words or ()})
-    swapped, places = [], []
-    for clip in clips:
-        said = list(clip.words or ())
-        places.append(place := int(rng.integers(len(said))))
-        said[place] = next(w for w in rng.choice(vocabulary, 5).tolist() if w != said[place])
-        swapped.append(replace(clip, words=tuple(said)))
-    found = results(corpora.manifest(corpora.MODELS / "swapped.csv", swapped), mode="align")
-    marked = [
-        (word["confidence"], index != place)
-        for each, place in zip(found, places, strict=True)
-        for index, word in enumerate(each["words"])
-    ]
-    scores, true = np.transpose(marked)
-    aligned = sum(bool(each["words"]) for each in found)
-    row(
-        f"{aligned} of {len(clips)} aligned; swapped words, AUC", metrics.roc_area(scores, true > 0)
-    )
-
-
 if __name__ == "__main__":
-    for part in (words, learners, unlisted, teens, orders, sentences, alignment):
+    for part in (words, learners, unlisted, teens, orders, sentences):
         if part.__name__ in (sys.argv[1:] or [part.__name__]):
             part()

@@ -4,9 +4,10 @@ import sys
 
 import numpy as np
 
+from asr.alignment.aligner import AlignOptions
+from asr.alignment.recording import align_all
 from asr.corpus.layouts import read_inputs
 from asr.decoding.engine import Engine
-from asr.decoding.many_recordings import align_all
 from asr.decoding.segments import Recording
 from asr.evaluation.run import Evaluation
 from asr.language.text import word_key
@@ -63,7 +64,12 @@ def swapped_word_area(engine: Engine) -> float:
         work.append((Recording.of(utterance), words))
         places.append(place)
     with open_executor() as executor:
-        results = list(align_all(engine, work, (), executor))
+        results = [
+            each.result
+            for each in align_all(
+                engine, [(r, tuple(w)) for r, w in work], AlignOptions(), executor
+            )
+        ]
     marked = [
         (word.confidence, index != place)
         for result, place in zip(results, places, strict=True)

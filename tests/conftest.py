@@ -1,6 +1,8 @@
 import io
 import json
 import os
+import shutil
+import subprocess
 import sys
 from pathlib import Path
 from typing import NamedTuple
@@ -144,3 +146,24 @@ def record(tmp_path):
         return path
 
     return save
+
+
+@pytest.fixture(scope="session")
+def english():
+    return asr.Recognizer.load()
+
+
+@pytest.fixture
+def flite(tmp_path):
+    """Saves synthetic speech of any English. Returns its path, and each phone's end if asked."""
+    if not shutil.which("flite"):
+        unavailable("Flite is not installed")
+
+    def say(text, name="a.wav", *, voice="slt", stretch=1.0, times=False):
+        path, given = tmp_path / name, "-p" if text.startswith("pau ") else "-t"
+        line = ["flite", "-voice", voice, "--setf", f"duration_stretch={stretch}", "-psdur"]
+        printed = subprocess.check_output([*line, given, text, "-o", path], text=True)
+        ends = [(name, float(end)) for name, end in (each.split(":") for each in printed.split())]
+        return (path, ends) if times else path
+
+    return say

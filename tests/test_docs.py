@@ -9,7 +9,7 @@ import pytest
 import soundfile
 
 from asr.language.jsgf import read_jsgf
-from asr.language.network import tags_of
+from asr.language.rules import tags_of
 from asr.simulation.synthesis import synthesize
 from confidence.measures import MEASURES
 

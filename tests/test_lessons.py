@@ -71,6 +71,7 @@ def test_confidence_gives_a_wrong_word_away(lesson):
     found = lesson(5)
     first, wrong, last = (word.confidence for word in found.mistaken.words)
     assert wrong < min(0.5, first, last, found.aligned.words[1].confidence)
+    assert found.goodness["AY"] > max(found.goodness["F"], found.goodness["V"])
 
 
 def test_posteriors_share_out_an_instant(lesson):

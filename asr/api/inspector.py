@@ -2,15 +2,19 @@
 
 import html
 import os
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 
+from asr.alignment.aligner import AlignOptions
+from asr.alignment.recording import align_recording
+from asr.api.arguments import require
 from asr.api.recognizer import Recognizer, engine_of
 from asr.arrays import Floats
 from asr.audio.files import Audio, open_audio
 from asr.audio.memory import InMemory, from_memory
+from asr.audio.raw import raw_layout
 from asr.audio.reader import AudioReader, Source
 from asr.blas import one_blas_thread
 from asr.decoding.languages import StrPath
@@ -50,24 +54,36 @@ def inspect(
     channel: int | None = None,
     start: float | None = None,
     end: float | None = None,
+    text: str | None = None,
+    sample_format: str | None = None,
+    channels: int | None = None,
 ) -> Inspection:
     """Decode an audio file, or an array of samples at `rate`, and keep the workings.
 
     Args:
         channel: Which one to use, counting from 1; by default they are mixed.
         start, end: The part to decode, in seconds. It may last 20 seconds at most.
+        text: What was to be said. The page then shows how well each sound was pronounced.
     """
+    require(str | None, "one string of words", text=text)
     engine, start = engine_of(recognizer), start or 0.0
     path = ""
     if isinstance(audio, str | os.PathLike):
         path = str(Path(audio))
         reader = open_audio(Path(path), channel=channel, start=start, end=end)
     else:
-        reader = _array_reader(from_memory(audio, rate, channel=channel), start, end)
+        reader = _array_reader(
+            from_memory(audio, rate, channel=channel, layout=raw_layout(sample_format, channels)),
+            start,
+            end,
+        )
     with reader, one_blas_thread:
         sound = _read_short(reader, path or "the array")
         recording = Recording(sound, Path(path).stem, path, offset=start)
         workings = workings_of(engine, recording, sound)
+        if text is not None:
+            aligned, _ = align_recording(engine, recording, text, AlignOptions(pronunciation=True))
+            workings = replace(workings, aligned=aligned)
     return Inspection(**vars(workings))
 
 

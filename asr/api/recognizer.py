@@ -1,38 +1,39 @@
 """The recognizer as programs use it."""
 
 import os
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import replace
-from functools import cached_property, partial
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import cached_property
 from pathlib import Path
 from typing import Any, Literal, SupportsFloat, SupportsIndex
 
+from asr.alignment.aligner import AlignOptions
+from asr.alignment.recording import align_recording
 from asr.api.arguments import paths_of, require, texts_of
+from asr.api.live import LiveStream
+from asr.api.loading import engine_for
 from asr.audio.checks import checked_rate
 from asr.audio.memory import InMemory, from_memory
+from asr.audio.raw import raw_layout
 from asr.audio.samples import ChunkConverter, Samples
 from asr.blas import one_blas_thread
+from asr.corpus.subtitles import is_subtitles, parse_subtitles
 from asr.corpus.utterance import Utterance
-from asr.decoding.aligner import align_recording
-from asr.decoding.decoder import DEFAULT_PAUSE_SECONDS, DecodeOptions, measure_names
+from asr.decoding.cutting import Sound
+from asr.decoding.decoder import DEFAULT_PAUSE_SECONDS, DecodeOptions, Decoder, measure_names
 from asr.decoding.engine import Engine
 from asr.decoding.languages import (
-    OWN_SOURCE,
-    Language,
+    Grammar,
     StrPath,
-    fit_language,
     read_language,
-    widened,
 )
-from asr.decoding.live import LiveStream
 from asr.decoding.one_recording import decode_recording
 from asr.decoding.results import Result
 from asr.decoding.segments import Recording
 from asr.decoding.spotting import Spotter
-from asr.decoding.streaming import decode_stream
 from asr.errors import AsrError
-from asr.language.lexicon import read_lexicon
-from asr.language.text import tokenize
+from asr.language.parts import written_words
+from asr.listening.listener import Listener, commands, wake_spotter
+from asr.listening.waking import Waking
 from asr.model.file import load_model, save_model
 from asr.parallel import open_executor
 from asr.progress import Progress, no_progress
@@ -52,8 +53,8 @@ class Recognizer:
         cls,
         model: StrPath | None = None,
         *,
-        words: Sequence[str] | None = None,
-        grammar: StrPath | None = None,
+        words: Sequence[str] | StrPath | None = None,
+        grammar: Grammar | None = None,
         lm: StrPath | None = None,
         lexicon: StrPath | None = None,
         oov_rate: float | None = None,
@@ -62,45 +63,32 @@ class Recognizer:
         """Open a model file; by default the shipped English one.
 
         Args:
-            words, grammar, lm: One of a list of words or phrases, a JSGF file and an ARPA file,
-                in place of the model's own language.
+            words, grammar, lm: One of a list of words or phrases, a grammar (JSGF, or hassil's
+                templates in YAML) and an ARPA file, in place of the model's own language.
+                The list may be a file too, and the grammar
+                an open file or a `StringIO`.
             lexicon: A file of pronunciations that adds words to a phone model.
             oov_rate: The share of spoken words that you expect to be outside the vocabulary.
             threshold: The confidence from which a word is accepted.
         """
-        require(
-            str | os.PathLike | None, "a path", model=model, grammar=grammar, lm=lm, lexicon=lexicon
-        )
+        require(str | os.PathLike | None, "a path", model=model, lm=lm, lexicon=lexicon)
+        if not hasattr(grammar, "read"):
+            require(str | os.PathLike | None, "a path or an open text file", grammar=grammar)
         require(SupportsFloat | None, "a number", oov_rate=oov_rate, threshold=threshold)
-        words = None if words is None else texts_of("words", words)
+        if words is not None and not isinstance(words, os.PathLike):
+            words = texts_of("words", words)
         if oov_rate is not None and not 0 <= oov_rate < 1:
             raise AsrError(f"the rate of unknown words must be from 0 to below 1, not {oov_rate}")
         if threshold is not None and not 0 <= threshold <= 1:
             raise AsrError(f"the threshold must be from 0 to 1, not {threshold}")
         stored = load_model(None if model is None else Path(model))
-        if lexicon is not None and stored.vocabulary.whole_words:
-            raise AsrError(f"{lexicon}: a whole-word model has no phones to make new words from")
-        entries = {} if lexicon is None else read_lexicon(Path(lexicon))
-        own = Language(stored.language, OWN_SOURCE, stored.summary.language)
-        language = read_language(words, grammar, lm) or widened(own, stored.vocabulary, entries)
-        network, vocabulary = fit_language(language, stored.vocabulary, entries)
-        chosen = replace(
-            stored,
-            language=network,
-            vocabulary=vocabulary,
-            summary=replace(stored.summary, language=language.kind),
-            oov_rate=stored.oov_rate if oov_rate is None else float(oov_rate),
-            threshold=stored.threshold if threshold is None else float(threshold),
-            spot_threshold=stored.spot_threshold if threshold is None else None,
-        )
-        engine = Engine(chosen, entries)
-        engine.graph()  # so that a language that is too large is refused now
-        return cls(engine)
+        language = read_language(words, grammar, lm)
+        return cls(engine_for(stored, language, lexicon, oov_rate, threshold))
 
     @property
     def words(self) -> tuple[str, ...]:
         """The words that can be recognised."""
-        return self._engine.model.language.words
+        return written_words(self._engine.model.language)
 
     @property
     def threshold(self) -> float:
@@ -123,18 +111,22 @@ class Recognizer:
         rescore: Literal["scw", "scw-paper"] | None = None,
         adapt: bool = False,
         phones: bool = False,
+        sample_format: str | None = None,
+        channels: int | None = None,
     ) -> Result:
         """Recognise a recording.
 
         Args:
             audio: A file's path, its bytes, or the file itself, open; or samples at `rate`, as
-                an array or as any buffer of 16-bit mono.
+                an array or as any buffer.
             channel: Which one to use, counting from 1; by default they are mixed.
             nbest: How many alternatives to list.
             measures: Raw measures to add to each word: "all", or their names.
             rescore: A second pass for bursts of noise.
             adapt: Whether to adapt to the speaker first.
             phones: Whether to give each word its phones and states.
+            sample_format, channels: Of raw bytes; by default "s16le" and 1. The other formats are
+                "s24le", "s32le", "f32le", "u8", "mulaw" and "alaw".
         """
         require(SupportsIndex, "a whole number", nbest=nbest)
         require(str | None, "a string", rescore=rescore)
@@ -142,10 +134,9 @@ class Recognizer:
         options = DecodeOptions(
             nbest=nbest, measures=names, rescore=rescore, adapt=adapt, phones=phones
         )
+        recording = as_recording(audio, rate, channel, sample_format, channels)
         with one_blas_thread:
-            return decode_recording(
-                self._engine, as_recording(audio, rate, channel), options
-            ).result
+            return decode_recording(self._engine, recording, options).result
 
     def align(
         self,
@@ -154,20 +145,39 @@ class Recognizer:
         *,
         rate: int | None = None,
         channel: int | None = None,
+        pronunciation: bool = False,
+        sample_format: str | None = None,
+        channels: int | None = None,
     ) -> Result:
-        """Find when each word of `text` was said, and how likely it is that it was."""
+        """Find when each word of `text` was said, and how likely it is that it was.
+
+        A word that nobody said is listed too. It is not accepted, and ends where it starts.
+
+        Args:
+            text: As people write it, with numerals and punctuation; or the text of SRT or WebVTT.
+            pronunciation: Whether to score how well each phone and word was pronounced.
+        """
         require(str, "one string of words", text=text)
+        transcript = parse_subtitles(text, "the text") if is_subtitles(text) else text
+        recording = as_recording(audio, rate, channel, sample_format, channels)
+        options = AlignOptions(pronunciation=bool(pronunciation))
         with one_blas_thread:
-            return align_recording(self._engine, as_recording(audio, rate, channel), tokenize(text))
+            return align_recording(self._engine, recording, transcript, options).result
 
     def spot(
-        self, audio: StrPath | InMemory, *, rate: int | None = None, channel: int | None = None
+        self,
+        audio: StrPath | InMemory,
+        *,
+        rate: int | None = None,
+        channel: int | None = None,
+        sample_format: str | None = None,
+        channels: int | None = None,
     ) -> Result:
         """Find this recognizer's words and phrases anywhere in other sound.
 
         The result's `words` are the detections that reach the threshold; a phrase is one of them.
         """
-        return self._spotter.spot(as_recording(audio, rate, channel))
+        return self._spotter.spot(as_recording(audio, rate, channel, sample_format, channels))
 
     @cached_property
     def _spotter(self) -> Spotter:
@@ -181,26 +191,24 @@ class Recognizer:
         pause_seconds: float = DEFAULT_PAUSE_SECONDS,
         channel: int | None = None,
         spot: bool = False,
+        wake: "Wake | None" = None,
+        sample_format: str | None = None,
+        channels: int | None = None,
     ) -> Iterator[Result]:
-        """Recognise audio as it arrives, as arrays or as buffers of 16-bit mono.
+        """Recognise audio as it arrives, as arrays or as buffers of raw samples.
 
         Yields partial results, and one whose `final` is true after each `pause_seconds` of quiet.
-        With `spot`, it yields a final result for each keyword found in running speech instead.
+
+        Args:
+            spot: Yield a final result for each keyword found in running speech instead.
+            wake: Hear only what follows one of these phrases; or one of the words of this model's
+                file or recognizer. A partial result with `wake` and no words comes at once.
+            sample_format, channels: As for `decode`.
         """
         require(Iterable, "an iterable of arrays or buffers", chunks=chunks)
-        require(SupportsFloat, "a number", pause_seconds=pause_seconds)
-        require(SupportsIndex | None, "a whole number", channel=channel)
-        samples = map(ChunkConverter(channel).convert, chunks)
-        if spot:
-            return self._spotter.stream(samples, checked_rate(rate))
-        return decode_stream(
-            self._engine,
-            samples,
-            checked_rate(rate),
-            DecodeOptions(),
-            pause_seconds=pause_seconds,
-            partials=True,
-        )
+        listener = self._listeners(pause_seconds, spot, wake)(self)
+        samples = map(_converter(channel, sample_format, channels).convert, chunks)
+        return listener(Sound(samples, checked_rate(rate), live=True))
 
     def open_stream(
         self,
@@ -209,11 +217,38 @@ class Recognizer:
         pause_seconds: float = DEFAULT_PAUSE_SECONDS,
         channel: int | None = None,
         spot: bool = False,
+        wake: "Wake | None" = None,
+        sample_format: str | None = None,
+        channels: int | None = None,
     ) -> LiveStream:
         """Like `stream`, for audio that a callback delivers: it is given to the stream's `feed`."""
+        converter = _converter(channel, sample_format, channels)
         return LiveStream(
-            partial(self.stream, rate=rate, pause_seconds=pause_seconds, channel=channel, spot=spot)
+            self._listeners(pause_seconds, spot, wake), self, converter, checked_rate(rate)
         )
+
+    def _listeners(
+        self, pause_seconds: float, spot: bool, wake: "Wake | None"
+    ) -> Callable[["Recognizer"], Listener]:
+        """For one stream, which may change its recognizer and stay awake."""
+        require(SupportsFloat, "a number", pause_seconds=pause_seconds)
+        if spot and wake is not None:
+            raise AsrError("give only one of spot and wake")
+        waking = None
+        if isinstance(wake, Recognizer):
+            waking = Waking(wake._spotter)
+        elif wake is not None:
+            phrases = wake if isinstance(wake, os.PathLike) else texts_of("wake", wake)
+            waking = Waking(wake_spotter(phrases, self._engine))
+
+        def listener_of(recognizer: Recognizer) -> Listener:
+            require(Recognizer, "a Recognizer", recognizer=recognizer)
+            if spot:
+                return recognizer._spotter.results
+            decoder = Decoder(recognizer._engine, pause_seconds=pause_seconds, partials=True)
+            return commands(decoder, waking)
+
+        return listener_of
 
     def evaluate(
         self,
@@ -307,11 +342,28 @@ class Recognizer:
         return Recognizer(Engine(model, self._engine.lexicon))
 
 
-def as_recording(audio: StrPath | InMemory, rate: int | None, channel: int | None) -> Recording:
+Wake = Sequence[str] | StrPath | Recognizer
+
+
+def as_recording(
+    audio: StrPath | InMemory,
+    rate: int | None,
+    channel: int | None,
+    sample_format: str | None = None,
+    channels: int | None = None,
+) -> Recording:
     require(SupportsIndex | None, "a whole number", channel=channel)
+    layout = raw_layout(sample_format, channels)
     if isinstance(audio, str | os.PathLike):
         return Recording.of(Utterance(Path(audio).stem, Path(audio), None), channel)
-    return Recording(from_memory(audio, rate, channel=channel))
+    return Recording(from_memory(audio, rate, channel=channel, layout=layout))
+
+
+def _converter(
+    channel: int | None, sample_format: str | None, channels: int | None
+) -> ChunkConverter:
+    require(SupportsIndex | None, "a whole number", channel=channel)
+    return ChunkConverter(channel, raw_layout(sample_format, channels))
 
 
 def engine_of(recognizer: Recognizer) -> Engine:

@@ -26,9 +26,11 @@ def check_channels(channels: int) -> None:
         raise AsrError(f"the audio has {channels} channels, but 1 to {MAX_CHANNELS} can be read")
 
 
-def checked_peak(frames: Floats) -> float:
+def checked_peak(frames: Floats, *causes: str) -> float:
     """Return the largest magnitude among the samples, or refuse values that are not sound."""
     peak = max(float(frames.max(initial=0)), -float(frames.min(initial=0)))
     if not peak <= _MAX_SAMPLE:  # also true of NaN
-        raise AsrError("some samples are NaN, infinite or far too large to be audio")
+        raise AsrError(
+            "; ".join(["some samples are NaN, infinite or far too large to be audio", *causes])
+        )
     return peak

@@ -2,47 +2,50 @@
 
 import queue
 from collections.abc import Iterator
+from typing import Generic, TypeVar
 
 import numpy as np
 
 from asr.audio.samples import Samples, untyped_bytes
 
+Item = TypeVar("Item")
+
 # Windows cannot interrupt an endless wait, so Ctrl-C needs one that ends now and then.
-_WAKE_SECONDS = 0.25
+WAKE_SECONDS = 0.25
 
 
-class Feed:
-    """A queue of chunks. `put` and `close` never wait, and are safe in any thread or handler."""
+class Feed(Generic[Item]):
+    """A queue. `put` and `close` never wait, and are safe in any thread or handler."""
 
     def __init__(self) -> None:
-        self._chunks: queue.SimpleQueue[Samples | None] = queue.SimpleQueue()
+        self._items: queue.SimpleQueue[Item | None] = queue.SimpleQueue()
         self._closed = False
 
-    def put(self, chunk: Samples) -> None:
-        """Keep a copy, as an audio callback's buffer is reused once it returns."""
+    def put(self, item: Item) -> None:
         if not self._closed:
-            self._chunks.put(_copied(chunk))
+            self._items.put(item)
 
     def close(self) -> None:
         self._closed = True
-        self._chunks.put(None)
+        self._items.put(None)
 
-    def chunks(self, *, patience_seconds: float = np.inf) -> Iterator[Samples]:
-        """Every chunk in turn, until the feed is closed or nothing has come for so long."""
+    def items(self, *, patience_seconds: float = np.inf) -> Iterator[Item]:
+        """Every item in turn, until the feed is closed or nothing has come for so long."""
         waited = 0.0
         while waited < patience_seconds:
             try:
-                chunk = self._chunks.get(timeout=_WAKE_SECONDS)
+                item = self._items.get(timeout=WAKE_SECONDS)
             except queue.Empty:
-                waited += _WAKE_SECONDS
+                waited += WAKE_SECONDS
                 continue
-            if chunk is None:
+            if item is None:
                 return
             waited = 0.0
-            yield chunk
+            yield item
 
 
-def _copied(chunk: Samples) -> Samples:
+def copied(chunk: Samples) -> Samples:
+    """For keeping, as an audio callback's buffer is reused once it returns."""
     if (content := untyped_bytes(chunk)) is not None:
         return content
     try:

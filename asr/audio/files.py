@@ -140,7 +140,8 @@ def _decoded(
     file.seek(0)
     if container is WAV and not mpeg.tag_bytes(head := file.read(SIGNATURE_BYTES)):
         header = wav.read_header(file, head)
-        if header.layout:
+        # In a file, libsndfile can look ahead to tell at which end of 32 bits the 24 are.
+        if header.layout and header.layout.encoding != "24 in 32":
             choose_track([Track()], track, [])
             return wav.file_source(file, header, header.layout, start=start, end=end)
 

@@ -4,20 +4,23 @@ import io
 from contextlib import ExitStack
 from typing import IO, Any, cast
 
-import numpy as np
-
 from asr.audio import mpeg
 from asr.audio.files import spooled_source
-from asr.audio.reader import Audio, AudioReader, naming
+from asr.audio.pcm import Layout
+from asr.audio.raw import RawDecoder
+from asr.audio.reader import Audio, AudioReader, Source, in_blocks, naming
 from asr.audio.samples import Samples, from_array, untyped_bytes
 from asr.containers import AAC, MP3, SIGNATURE_BYTES, identify
 from asr.errors import AsrError
 
 InMemory = Samples | IO[bytes]
+_USUAL = Layout()
 
 
-def from_memory(audio: InMemory, rate: int | None, *, channel: int | None = None) -> Audio:
-    """Bytes are a whole file if they begin like one, and else 16-bit mono samples at `rate`."""
+def from_memory(
+    audio: InMemory, rate: int | None, *, channel: int | None = None, layout: Layout = _USUAL
+) -> Audio:
+    """Bytes are a whole file if they begin like one, and else samples in `layout` at `rate`."""
     name, content = "the buffer", untyped_bytes(audio)
     if content is None and hasattr(audio, "read"):
         path = getattr(audio, "name", None)
@@ -25,11 +28,12 @@ def from_memory(audio: InMemory, rate: int | None, *, channel: int | None = None
         with naming(name):
             content = _content(audio, rate)
     if content is None:
-        return from_array(cast(Any, audio), rate, channel=channel)
+        return from_array(cast(Any, audio), rate, channel=channel, interleaved=layout.channels)
     with naming(name), ExitStack() as resources:
-        if not _is_whole_file(content, rate):
-            return from_array(_raw_samples(content, rate), rate, channel=channel)
-        source = spooled_source(content, io.BytesIO(), resources)
+        if _is_whole_file(content, rate):
+            source = spooled_source(content, io.BytesIO(), resources)
+        else:
+            source = _raw_source(content, rate, layout)
         reader = AudioReader(name, source, channel=channel, resources=resources)
     with reader:
         return reader.read()
@@ -60,9 +64,15 @@ def _is_whole_file(content: bytes, rate: int | None) -> bool:
     return container is not None or (rate is None and mpeg.is_cut_from_a_stream(content))
 
 
-def _raw_samples(content: bytes, rate: int | None) -> Any:
+def _raw_source(content: bytes, rate: int | None, layout: Layout) -> Source:
     if rate is None:
         raise AsrError("not audio in a known format; for raw 16-bit samples, pass rate=...")
-    if len(content) % 2:
-        raise AsrError(f"{len(content)} bytes are not a whole number of 16-bit samples")
-    return np.frombuffer(content, "<i2")
+    if len(content) % layout.frame_bytes:
+        raise AsrError(
+            f"{len(content)} bytes are not a whole number of {8 * layout.width}-bit samples"
+            + f" in {layout.channels} channels" * (layout.channels > 1)
+        )
+    source = Source(rate, layout.channels, iter([]), [], doubts=[])
+    frames = (decoder := RawDecoder(layout, source.misread)).decode(content)
+    decoder.finish()
+    return in_blocks(source._replace(frames=iter([frames])))

@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from typing import Any, Self
 
 from asr.arrays import Floats
-from asr.audio.feed import Feed
-from asr.audio.samples import ChunkConverter
+from asr.audio.feed import Feed, copied
+from asr.audio.samples import ChunkConverter, Samples
 from asr.errors import AsrError
 
 _BLOCK_SECONDS = 0.05
@@ -33,7 +33,7 @@ class Microphone:
         self._device = _find(device)
         self.name: str = self._device["name"]
         self.rate = round(self._device["default_samplerate"])
-        self._channel, self._feed = channel, Feed()
+        self._channel, self._feed = channel, Feed[Samples]()
         self._stopped = self._lost = False
         self.unbroken_samples = math.inf
         self._received, self._overflows = 0, set[int]()
@@ -67,7 +67,7 @@ class Microphone:
     def blocks(self) -> Iterator[Floats]:
         """Yield (n,) float32 samples as they arrive."""
         converter, count, may_be_muted = ChunkConverter(self._channel), 0, True
-        for number, chunk in enumerate(self._feed.chunks(patience_seconds=_PATIENCE_SECONDS)):
+        for number, chunk in enumerate(self._feed.items(patience_seconds=_PATIENCE_SECONDS)):
             samples = converter.convert(chunk)
             count += len(samples)
             may_be_muted &= not samples.any()
@@ -101,7 +101,7 @@ class Microphone:
         if status.input_overflow:
             self._overflows.add(self._received)  # `blocks` may be some way behind
         self._received += 1
-        self._feed.put(frames)
+        self._feed.put(copied(frames))
 
 
 def input_devices() -> list[str]:

@@ -6,7 +6,7 @@ import numpy as np
 
 from asr.arrays import Floats
 
-Encoding = Literal["integer", "float", "mu-law", "a-law"]
+Encoding = Literal["integer", "float", "mu-law", "a-law", "24 in 32"]
 
 
 class Layout(NamedTuple):
@@ -35,7 +35,18 @@ class PcmDecoder:
         data = self._carried + data
         whole = len(data) - len(data) % self._layout.frame_bytes
         self._carried = data[whole:]
-        return _samples(data[:whole], self._layout).reshape(-1, self._layout.channels)
+        data = data[:whole]
+        if self._layout.encoding == "24 in 32":
+            data = self._at_the_top(data)
+        return _samples(data, self._layout).reshape(-1, self._layout.channels)
+
+    def _at_the_top(self, data: bytes) -> bytes:
+        """ALSA puts 24 bits at the bottom of 32, but a top byte with sound shows otherwise."""
+        words = np.frombuffer(data, f"{self._layout.order}u4")
+        if not np.isin(words >> 24, (0, 255)).all() and not (words & 255).any():
+            self._layout = self._layout._replace(encoding="integer")
+            return data
+        return (words << 8).astype(words.dtype).tobytes()
 
 
 def _samples(data: bytes, layout: Layout) -> Floats:

@@ -42,6 +42,7 @@ class Source(NamedTuple):
         frames: (n, channels) float32 blocks.
         warnings: Grows while `frames` is read.
         first_frame: Where in the recording `frames` begins, if the decoder could seek.
+        doubts: Those warnings that explain any clipping, or samples that cannot be sound.
     """
 
     rate: int
@@ -49,6 +50,13 @@ class Source(NamedTuple):
     frames: Iterator[Floats]
     warnings: list[str]
     first_frame: int = 0
+    doubts: list[str] | None = None
+
+    def misread(self, warning: str) -> None:
+        """Say that the samples may not be what they are taken for."""
+        self.warnings.append(warning)
+        if self.doubts is not None:
+            self.doubts.append(warning)
 
 
 def block_frames(rate: int, channels: int) -> int:
@@ -134,13 +142,13 @@ class AudioReader:
         with naming(self._name):
             for every_channel in self._frames_in_span():
                 frames = select_channel(every_channel, self._channel)
-                peak = max(peak, checked_peak(frames))
+                peak = max(peak, checked_peak(frames, *self._source.doubts or ()))
                 count += len(frames)
                 if peak >= _FULL_SCALE:
                     clipped += max(int((abs(column) >= _FULL_SCALE).sum()) for column in frames.T)
                 yield self._mixer.mix(frames)
         # Lossy codecs overshoot a little. Floats that go far higher have no full scale to hit.
-        if peak <= 2 and clipped > _HEAVY_CLIPPING * count:
+        if peak <= 2 and clipped > _HEAVY_CLIPPING * count and not self._source.doubts:
             self.warnings.append(
                 f"the audio is heavily clipped ({clipped / count:.0%} of the samples are at full "
                 "scale): record at a lower level"

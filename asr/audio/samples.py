@@ -1,21 +1,25 @@
 """Audio that a program hands over: whole arrays, and the chunks of a stream."""
 
+import logging
 from array import ArrayType
+from functools import partial
 from typing import Any, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from asr.arrays import Floats
-from asr.audio.checks import check_channels, checked_peak, checked_rate
+from asr.audio.checks import MAX_CHANNELS, check_channels, checked_peak, checked_rate
 from asr.audio.mixing import LiveMixer, select_channel
-from asr.audio.pcm import Layout, PcmDecoder
+from asr.audio.pcm import Layout
+from asr.audio.raw import RawDecoder
 from asr.audio.reader import Audio, AudioReader, Source, block_frames, naming
 from asr.errors import AsrError
 
 Samples = ArrayLike | bytes | bytearray | memoryview
 
-_NAME = "the array"
+_NAME, _USUAL = "the array", Layout()
+logger = logging.getLogger(__name__)
 
 
 def untyped_bytes(samples: object) -> bytes | None:
@@ -30,10 +34,12 @@ def untyped_bytes(samples: object) -> bytes | None:
         return view.tobytes() if view.itemsize == 1 else None
 
 
-def from_array(samples: ArrayLike, rate: float | None, *, channel: int | None = None) -> Audio:
+def from_array(
+    samples: ArrayLike, rate: float | None, *, channel: int | None = None, interleaved: int = 1
+) -> Audio:
     """Copy (n,), (n, channels) or (channels, n) samples; the longer axis is time."""
     with naming(_NAME):
-        frames = _to_frames(samples)
+        frames = _apart(_to_frames(samples), interleaved)
         if rate is None:
             raise AsrError("samples need their sample rate: pass rate=...")
         rate = checked_rate(rate)
@@ -51,16 +57,22 @@ def from_array(samples: ArrayLike, rate: float | None, *, channel: int | None = 
 class ChunkConverter:
     """Turns the chunks of one stream into mono float32, the same however the stream is cut."""
 
-    def __init__(self, channel: int | None = None) -> None:
-        self._channel = channel
-        self._bytes = PcmDecoder(Layout())
-        self._channels = 0
+    def __init__(self, channel: int | None = None, layout: Layout = _USUAL) -> None:
+        self._channel, self._interleaved = channel, layout.channels
+        self._bytes = RawDecoder(layout, partial(logger.warning, "%s"))
+        self._channels, self._has_channels_first = 0, False
         self._mixer: LiveMixer | None = None
 
     def convert(self, chunk: Samples) -> Floats:
-        """Convert (n,) or (n, channels) samples, or bytes of 16-bit little-endian mono."""
-        content = untyped_bytes(chunk)
-        frames = _to_frames(chunk) if content is None else self._bytes.decode(content)
+        """Convert (n,), (n, channels) or (channels, n) samples, or bytes in the layout."""
+        if (content := untyped_bytes(chunk)) is not None:
+            frames = self._bytes.decode(content)
+        else:
+            frames = _apart(_to_frames(chunk), self._interleaved)
+            # A few samples could lie either way, so the first long row settles it for the stream.
+            self._has_channels_first |= frames.shape[1] > MAX_CHANNELS and len(frames) > 0
+            if self._has_channels_first and len(frames) == (self._channels or len(frames)):
+                frames = frames.T
         if frames.size == 0:
             return np.empty(0, np.float32)
         channels = frames.shape[1]
@@ -72,6 +84,15 @@ class ChunkConverter:
         if channels != self._channels:
             raise AsrError(f"the stream changed from {self._channels} to {channels} channels")
         return self._mixer.mix(frames)
+
+
+def _apart(frames: Floats, channels: int) -> Floats:
+    """One row or column that holds so many channels in turn, as (n, channels)."""
+    if channels == 1 or min(frames.shape) != 1:
+        return frames
+    if frames.size % channels:
+        raise AsrError(f"{frames.size} samples cannot be shared out among {channels} channels")
+    return frames.reshape(-1, channels)
 
 
 def _to_frames(samples: object) -> Floats:

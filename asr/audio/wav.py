@@ -88,7 +88,7 @@ def _parse_format(chunk: bytes, order: str) -> tuple[int, Layout | None]:
         (tag,) = struct.unpack_from(f"{order}I", chunk, 24)
     width = (bits + 7) // 8
     if width == 3 and frame_bytes == 4 * channels:
-        return rate, None  # 24 bits at either end of 32: libsndfile looks at the samples to tell
+        return rate, Layout(channels, "24 in 32", 4, order)
     encoding, widths = _ENCODINGS.get(tag, ("integer", ()))
     return rate, Layout(channels, encoding, width, order) if width in widths else None
 

@@ -14,8 +14,15 @@ def align(
         Path, typer.Argument(metavar="DATA|AUDIO", help="Transcribed DATA, or one audio file.")
     ],
     text: Annotated[
-        str | None, typer.Option(metavar="WORDS", help="What is said in the audio file.")
+        str | None,
+        typer.Option(metavar="WORDS|FILE", help="What is said: words, a text file or subtitles."),
     ] = None,
+    pronunciation: Annotated[
+        bool, typer.Option("--pronunciation", help="Score how well each sound was pronounced.")
+    ] = False,
+    per_recording: Annotated[
+        bool, typer.Option("--per-recording", help="A file for each recording, not for each turn.")
+    ] = False,
     model: shared.ModelFile = None,
     lexicon: shared.LexiconFile = None,
     format_name: shared.Format = shared.ResultFormat.text,
@@ -26,41 +33,24 @@ def align(
     jobs: shared.Jobs = None,
 ) -> None:
     """Time each word and phone of a transcript, and score how likely it is that it was said."""
-    from asr.audio.files import looks_like_audio
-    from asr.cli.inputs import gather
-    from asr.cli.output import write_results
-    from asr.corpus.layouts import read_data
-    from asr.corpus.sidecars import find_sidecars
-    from asr.corpus.tree import tree_of_one
-    from asr.decoding.many_recordings import align_all
-    from asr.decoding.segments import Recording
-    from asr.language.text import tokenize
+    from asr.alignment.aligner import AlignOptions
+    from asr.alignment.recording import align_all
+    from asr.cli.transcripts import transcribed
+    from asr.cli.turns import write_alignments
     from asr.parallel import open_executor
     from asr.progress import counted
 
-    names = shared.chosen_measures(measures)
-    if text is None:
-        # A long transcript does not fit on a command line, so it may lie beside the audio.
-        if looks_like_audio(data) and not find_sidecars(tree_of_one(data)):
-            raise typer.BadParameter(f"give --text, or put the words in {data.with_suffix('.txt')}")
-        with progress_bar() as progress:
-            utterances = read_data(data, progress)
-        work = [(Recording.of(each, channel), each.words or ()) for each in utterances]
-    else:
-        work = [(each, tokenize(text)) for each in gather([data], channel=channel, raw_rate=None)]
-        if len(work) > 1:
-            raise typer.BadParameter("--text goes with one audio file")
+    options = AlignOptions(shared.chosen_measures(measures), pronunciation)
+    work, sources = transcribed(data, text, channel)
     engine = shared.load_engine(model, lexicon=lexicon, threshold=threshold)
     recordings = [recording for recording, _ in work]
-    read = [data, model, lexicon, *(Path(recording.path) for recording in recordings)]
-    with open_executor(jobs) as executor, progress_bar() as progress:
+    read = [*sources, model, lexicon, *(Path(recording.path) for recording in recordings)]
+    with open_executor(1 if len(work) == 1 else jobs) as executor, progress_bar() as progress:
         if len(work) == 1:
             work[0][0].progress = progress
-        write_results(
-            counted(align_all(engine, work, names, executor), len(work), "aligning", progress),
-            ids=[recording.id for recording in recordings],
-            format_name=format_name,
-            output=output,
-            inputs=read,
-            recordings=recordings,
+        aligned = counted(
+            align_all(engine, work, options, executor), len(work), "aligning", progress
+        )
+        write_alignments(
+            aligned, recordings, format_name, output, read, per_recording=per_recording
         )

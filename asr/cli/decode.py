@@ -18,6 +18,7 @@ def decode(
     grammar: shared.Grammar = None,
     lm: shared.Lm = None,
     lexicon: shared.LexiconFile = None,
+    wake: shared.Wake = None,
     format_name: shared.Format = shared.ResultFormat.text,
     output: shared.Output = None,
     nbest: Annotated[
@@ -34,6 +35,8 @@ def decode(
     threshold: shared.Threshold = None,
     channel: shared.Channel = None,
     rate: shared.RawRate = None,
+    sample_format: shared.RawFormat = shared.SampleFormat.s16le,
+    channels: shared.RawChannels = 1,
     pause: Annotated[
         float, typer.Option(min=0.1, max=10, metavar="SECONDS", help="Ends an utterance on a pipe.")
     ] = 0.5,
@@ -46,18 +49,23 @@ def decode(
     """Recognise speech, with times and a confidence for every word."""
     from asr.cli.inputs import STDIN, gather
     from asr.cli.live import from_standard_input
-    from asr.cli.output import protect, write_live, write_results
+    from asr.cli.output import is_a_file_each, protect, write_live, write_results
+    from asr.cli.pipe import Raw
     from asr.cli.status import StatusLine
-    from asr.decoding.decoder import DecodeOptions
+    from asr.decoding.decoder import DecodeOptions, Decoder
     from asr.decoding.many_recordings import decode_all
     from asr.decoding.results import Result
-    from asr.decoding.streaming import decode_stream
+    from asr.decoding.spotting import Spotter
     from asr.files import output_path, write_text
+    from asr.listening.listener import commands, wake_spotter
+    from asr.listening.recordings import commands_in
+    from asr.listening.waking import Waking
     from asr.parallel import open_executor
     from asr.progress import counted
 
-    paths = [Path(each) for each in inputs]
-
+    if wake is not None and (adapt or lattice):
+        raise typer.BadParameter("--wake goes with neither --adapt nor --lattice")
+    paths, raw = [Path(each) for each in inputs], Raw(rate, sample_format, channels)
     options = DecodeOptions(
         nbest=nbest,
         measures=shared.chosen_measures(measures),
@@ -69,19 +77,18 @@ def decode(
     engine = shared.load_engine(
         model, words, grammar, lm, lexicon, oov_rate=oov_rate, threshold=threshold
     )
+    spotter = None if wake is None else wake_spotter(wake, engine)
     # Adaptation, word graphs and whole files need all of a pipe first.
     live = format_name in ("text", "json", "ctm") and not (adapt or lattice or output)
     if paths == [STDIN] and live:
         wanted = partial or StatusLine().is_visible
-        recognise = functools.partial(
-            decode_stream, engine, options=options, pause_seconds=pause, partials=wanted
-        )
-        results = from_standard_input(recognise, channel, rate, partials=partial)
+        listener = commands(Decoder(engine, options, pause, wanted), spotter and Waking(spotter))
+        results = from_standard_input(listener, channel, raw, partials=partial)
         write_live(results, "stdin", format_name, channel)
         return
-    recordings = gather(paths, channel=channel, raw_rate=rate)
+    recordings = gather(paths, channel=channel, raw=raw)
     ids = [recording.id for recording in recordings]
-    read = [*paths, model, grammar, lm, lexicon]
+    read = [*paths, *shared.files_of(words), model, grammar, lm, lexicon]
     if output is not None or lattice is not None:
         read += [Path(each.path) for each in recordings]
     if lattice is not None:
@@ -101,8 +108,15 @@ def decode(
                     write_text(output_path(lattice, result.id, ".slf"), text)
                 yield result
 
+        def woken(spotter: Spotter) -> Iterator[Result]:
+            as_one = is_a_file_each(format_name, output)
+            job = functools.partial(commands_in, Decoder(engine, options, pause), spotter, as_one)
+            found = executor.map(job, recordings, holds_gil=True)
+            for results in counted(found, len(recordings), "decoding", progress):
+                yield from results
+
         write_results(
-            decoded(),
+            decoded() if spotter is None else woken(spotter),
             ids=ids,
             format_name=format_name,
             output=output,

@@ -20,6 +20,7 @@ def info(
     format_name: shared.Summary = shared.SummaryFormat.text,
 ) -> None:
     """Describe a model: its words, its size, and how it was trained."""
+    from asr.language.parts import written_words
     from asr.model.file import load_model
     from asr.model.tying import PAUSES
 
@@ -33,7 +34,7 @@ def info(
         "gaussians": len(mixtures.weights),
         "dimensions": mixtures.means.shape[1],
         "language": summary.language,
-        "words": list(model.language.words),
+        "words": list(written_words(model.language)),
         "phones": [] if vocabulary.whole_words else list(vocabulary.phones[PAUSES:]),
         "oov_rate": model.oov_rate,
         "threshold": model.threshold,

@@ -1,26 +1,26 @@
 """From the command line's INPUT arguments to recordings."""
 
-import sys
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from asr.audio.pipe import open_pipe
+from asr.cli.pipe import Raw, standard_input
 from asr.corpus.layouts import read_inputs
 from asr.decoding.segments import Recording
 from asr.errors import AsrError
 
 STDIN = Path("-")
+_USUAL = Raw()
 
 
-def gather(paths: Sequence[Path], *, channel: int | None, raw_rate: int | None) -> list[Recording]:
+def gather(paths: Sequence[Path], *, channel: int | None, raw: Raw = _USUAL) -> list[Recording]:
     """Recordings with distinct ids. An argument that cannot be listed fails alone, when read."""
     recordings = []
     for path in paths:
         try:
             if path == STDIN:
-                with open_pipe(sys.stdin.buffer, raw_rate=raw_rate, channel=channel) as reader:
+                with standard_input(raw, channel) as reader:
                     recordings.append(Recording(reader.read(), id="stdin", path="-"))
             else:
                 recordings += [Recording.of(each, channel) for each in read_inputs(path)]

@@ -19,6 +19,9 @@ def inspect(
     grammar: shared.Grammar = None,
     lm: shared.Lm = None,
     lexicon: shared.LexiconFile = None,
+    text: Annotated[
+        str | None, typer.Option(metavar="WORDS", help="What was to be said: score its sounds.")
+    ] = None,
     start: Annotated[
         float, typer.Option(min=0, metavar="SECONDS", help="Where in the recording to begin.")
     ] = 0.0,
@@ -34,12 +37,15 @@ def inspect(
         raise typer.BadParameter("must be later than --start", param_hint="--end")
     from asr.api import inspector
     from asr.cli.output import protect
+    from asr.language.text import tokenize
 
-    protect([output], [audio, model, grammar, lm, lexicon])
+    protect([output], [audio, *shared.files_of(words), model, grammar, lm, lexicon])
+    if text and not (words or grammar or lm):
+        words = [" ".join(tokenize(text)).replace(",", "")]
     recognizer = shared.load_recognizer(
         model, words, grammar, lm, lexicon, oov_rate=oov_rate, threshold=threshold
     )
-    found = inspector.inspect(recognizer, audio, channel=channel, start=start, end=end)
+    found = inspector.inspect(recognizer, audio, channel=channel, start=start, end=end, text=text)
     for warning in found.result.warnings:
         say(f"warning: {audio}: {warning}")
     found.save(output)

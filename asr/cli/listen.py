@@ -1,10 +1,6 @@
 """asr listen"""
 
-import signal
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
 from dataclasses import replace
-from functools import partial
 from typing import Annotated
 
 import typer
@@ -20,6 +16,7 @@ def listen(
     grammar: shared.Grammar = None,
     lm: shared.Lm = None,
     lexicon: shared.LexiconFile = None,
+    wake: shared.Wake = None,
     spot: Annotated[
         bool, typer.Option("--spot", help="Find the words anywhere in running speech.")
     ] = False,
@@ -39,13 +36,17 @@ def listen(
 ) -> None:
     """Recognise what the microphone hears, with a result at each pause, until Ctrl-C."""
     shared.check_one_language(words, grammar, lm)
+    if spot and wake is not None:
+        raise typer.BadParameter("give only one of --spot and --wake")
     from asr.audio.microphone import Microphone, input_devices
     from asr.cli.output import write_live
+    from asr.cli.pipe import on_ctrl_c
     from asr.cli.status import StatusLine
-    from asr.decoding.decoder import DecodeOptions
-    from asr.decoding.results import Result
+    from asr.decoding.cutting import Sound
+    from asr.decoding.decoder import Decoder
     from asr.decoding.spotting import Spotter
-    from asr.decoding.streaming import decode_stream
+    from asr.listening.listener import commands, wake_spotter
+    from asr.listening.waking import Waking
     from asr.simulation.synthesis import synthesize
 
     if list_devices:
@@ -55,33 +56,15 @@ def listen(
     engine = shared.load_engine(
         model, words, grammar, lm, lexicon, oov_rate=oov_rate, threshold=threshold
     )
-    recognise: Callable[..., Iterator[Result]] = partial(
-        decode_stream,
-        engine,
-        options=DecodeOptions(),
-        pause_seconds=pause,
-        partials=status.is_visible,
-    )
-    recognise = partial(Spotter(engine.model).stream if spot else recognise, rate=microphone.rate)
+    decoder = Decoder(engine, pause_seconds=pause, partials=status.is_visible)
+    listener = Spotter(engine.model).results if spot else commands(decoder)
     # Loading the kernels takes seconds, which the first command should not have to wait.
-    list(recognise([synthesize("yes", rate=microphone.rate)]))
-    with microphone, status, _on_ctrl_c(microphone.stop):
+    list(listener(Sound([synthesize("yes", rate=microphone.rate)], microphone.rate, live=True)))
+    if wake is not None:
+        listener = commands(decoder, Waking(wake_spotter(wake, engine)))
+    with microphone, status, on_ctrl_c(microphone.stop):
         say(f"listening to {microphone.name}; Ctrl-C stops")
-        results = status.previewing(recognise(status.metering(microphone.blocks())))
+        sound = Sound(status.metering(microphone.blocks()), microphone.rate, live=True)
+        results = status.previewing(listener(sound))
         named = (replace(result, id="microphone", path=microphone.name) for result in results)
         write_live(named, "microphone", format_name)
-
-
-@contextmanager
-def _on_ctrl_c(stop: Callable[[], None]) -> Iterator[None]:
-    """The first Ctrl-C lets the last words be decoded; a second one interrupts as usual."""
-
-    def handle(*details: object) -> None:
-        signal.signal(signal.SIGINT, usual)
-        stop()
-
-    usual = signal.signal(signal.SIGINT, handle)
-    try:
-        yield
-    finally:
-        signal.signal(signal.SIGINT, usual)

@@ -1,28 +1,29 @@
 """Live recognition of standard input."""
 
-import sys
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 
 from asr.arrays import Floats
-from asr.audio.pipe import open_pipe
+from asr.cli.pipe import Raw, standard_input
 from asr.cli.status import StatusLine
 from asr.cli.terminal import say
+from asr.decoding.cutting import Sound
 from asr.decoding.results import Result
 from asr.errors import AsrError
+from asr.listening.listener import Listener
 
 
 def from_standard_input(
-    recognise: Callable[[Iterable[Floats], int], Iterator[Result]],
+    listener: Listener,
     channel: int | None,
-    raw_rate: int | None,
+    raw: Raw,
     *,
     partials: bool = False,
 ) -> Iterator[Result]:
     """The final results, and at least one. Partial ones are given too, or shown on a terminal."""
     status, heard, samples = StatusLine(), False, 0
     try:
-        with status, open_pipe(sys.stdin.buffer, raw_rate=raw_rate, channel=channel) as reader:
+        with status, standard_input(raw, channel) as reader:
 
             def blocks() -> Iterator[Floats]:
                 nonlocal samples
@@ -32,7 +33,7 @@ def from_standard_input(
                     samples += len(block)
                     yield block
 
-            results = recognise(blocks(), reader.rate)
+            results = listener(Sound(blocks(), reader.rate, live=True))
             for result in results if partials else status.previewing(results):
                 heard |= result.final
                 yield replace(result, id="stdin", path="-")

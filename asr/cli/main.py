@@ -25,12 +25,13 @@ from asr.cli import (
     lattice,
     listen,
     record,
+    serve,
     spot,
     train,
 )
 from asr.cli.help import PlainCommand
 from asr.cli.memory import keep_freed_memory
-from asr.cli.terminal import complain, log_to_terminal
+from asr.cli.terminal import complain, interrupted, log_to_terminal
 from asr.errors import AsrError
 
 app = typer.Typer(
@@ -72,6 +73,7 @@ _add("listen", listen.listen, "Recognise what the microphone hears.", "--words y
 _add("decode", decode.decode, "Recognise speech in files or a pipe.", "clip.wav --words yes,no")
 _add("spot", spot.spot, "Find keywords in running speech.", 'talk.wav --words "smart mirror"')
 _add("align", align.align, "Time a transcript's words and phones.", 'clip.wav --text "yes"')
+_add("serve", serve.serve, "Serve Home Assistant, by Wyoming.", "--grammar home.yaml")
 _add("eval", evaluate.evaluate, "Measure errors and confidence.", "test.csv --model model.npz")
 _add(
     "calibrate",
@@ -98,7 +100,7 @@ def main() -> None:
             try:
                 app(prog_name="asr")
             except SystemExit as ending:
-                sys.exit(ending.code or int(messages.failed))
+                sys.exit(ending.code or int(messages.failed) or 130 * interrupted.is_set())
             finally:
                 sys.stdout.flush()
     except BrokenPipeError:  # the reader has had enough

@@ -27,6 +27,16 @@ class SummaryFormat(StrEnum):
     json = "json"
 
 
+class SampleFormat(StrEnum):
+    s16le = "s16le"
+    s24le = "s24le"
+    s32le = "s32le"
+    f32le = "f32le"
+    u8 = "u8"
+    mulaw = "mulaw"
+    alaw = "alaw"
+
+
 class Rescoring(StrEnum):
     scw = "scw"
     scw_paper = "scw-paper"
@@ -52,7 +62,19 @@ Inputs = Annotated[
 ]
 RawRate = Annotated[
     int | None,
-    typer.Option("--rate", min=1000, metavar="HZ", help="Of raw 16-bit samples on a pipe."),
+    typer.Option("--rate", min=1000, metavar="HZ", help="Of raw samples on a pipe."),
+]
+RawFormat = Annotated[
+    SampleFormat, typer.Option("--sample-format", help="Of raw samples on a pipe.")
+]
+RawChannels = Annotated[
+    int, typer.Option("--channels", min=1, max=64, metavar="N", help="Of raw samples on a pipe.")
+]
+Wake = Annotated[
+    str | None,
+    typer.Option(
+        "--wake", metavar="A,B|MODEL", help="Hear only what follows one of these phrases."
+    ),
 ]
 Talk = Annotated[
     Path | None,
@@ -66,9 +88,12 @@ NewModel = Annotated[
     Path, typer.Option("--output", "-o", metavar="FILE", help="Where to save the model.")
 ]
 Words = Annotated[
-    str | None, typer.Option("--words", metavar="A,B,C", help="Listen for exactly one of these.")
+    list[str] | None,
+    typer.Option("--words", metavar="A,B,C|FILE", help="Listen for exactly one of these."),
 ]
-Grammar = Annotated[Path | None, typer.Option("--grammar", metavar="FILE", help="A JSGF grammar.")]
+Grammar = Annotated[
+    Path | None, typer.Option("--grammar", metavar="FILE", help="JSGF, or templates in YAML.")
+]
 Lm = Annotated[Path | None, typer.Option("--lm", metavar="FILE", help="An ARPA language model.")]
 LexiconFile = Annotated[
     Path | None, typer.Option("--lexicon", metavar="FILE", help="Pronunciations of words.")
@@ -125,9 +150,23 @@ Report = Annotated[
 ]
 
 
-def check_one_language(words: str | None, grammar: Path | None, lm: Path | None) -> None:
+def check_one_language(words: list[str] | None, grammar: Path | None, lm: Path | None) -> None:
     if sum(choice is not None for choice in (words, grammar, lm)) > 1:
         raise typer.BadParameter("give only one of --words, --grammar and --lm")
+
+
+def entries_of(words: list[str] | None) -> list[str] | None:
+    """The entries of every --words."""
+    from asr.language.word_list import entries_in
+
+    return None if words is None else [entry for value in words for entry in entries_in(value)]
+
+
+def files_of(words: list[str] | None) -> list[Path | None]:
+    """The files that --words names, which no output may overwrite."""
+    from asr.language.word_list import file_named_by
+
+    return list(map(file_named_by, words or ()))
 
 
 def chosen_measures(measures: str | None) -> tuple[str, ...]:
@@ -141,7 +180,7 @@ def chosen_measures(measures: str | None) -> tuple[str, ...]:
 
 def load_recognizer(
     model: Path | None,
-    words: str | None = None,
+    words: list[str] | None = None,
     grammar: Path | None = None,
     lm: Path | None = None,
     lexicon: Path | None = None,
@@ -151,7 +190,7 @@ def load_recognizer(
     from asr.api.recognizer import Recognizer
 
     return Recognizer.load(
-        model, words=words, grammar=grammar, lm=lm, lexicon=lexicon, **thresholds
+        model, words=entries_of(words), grammar=grammar, lm=lm, lexicon=lexicon, **thresholds
     )
 
 

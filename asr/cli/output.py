@@ -2,7 +2,7 @@
 
 import os
 import sys
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import partial
 from itertools import chain
 from pathlib import Path
@@ -28,13 +28,16 @@ def write_results(
     output: str | Path | None,
     inputs: Sequence[Path | None],
     recordings: Sequence[Recording] = (),
+    render: Callable[[Result], str] | None = None,
 ) -> None:
     """Write results as they come, and then exit with status 1 if any of them is an error.
 
     The destination is checked, against `inputs` too, before the first result is computed.
-    `recordings` tell CTM which recording and channel each result is from.
+    `recordings` tell CTM which recording and channel each result is from. `render` stands in for
+    the format's own way of writing a result.
     """
-    render, suffix, one_file_each = FORMATS[format_name]
+    usual, suffix, one_file_each = FORMATS[format_name]
+    render = render or usual
     if format_name == "ctm":
         render = partial(_placed_ctm, {recording.id: recording for recording in recordings})
     failures: list[Result] = []
@@ -65,7 +68,7 @@ def write_results(
         for text in in_one_file():
             sys.stdout.write(text)
             sys.stdout.flush()
-    elif several_files or place.is_dir() or str(output).endswith(("/", os.sep)):
+    elif several_files or _is_a_folder(output):
         protect([output_path(place, name, suffix) for name in ids], inputs)
         for result in reported():
             write_text(output_path(place, result.id, suffix), render(result))
@@ -79,6 +82,15 @@ def write_results(
                     file.write(text.encode("utf-8", "backslashreplace"))
     if failures:
         raise typer.Exit(1)
+
+
+def is_a_file_each(format_name: str, output: str | None) -> bool:
+    """Whether a recording can have only one result there."""
+    return FORMATS[format_name].one_file_each or _is_a_folder(output)
+
+
+def _is_a_folder(output: str | Path | None) -> bool:
+    return output is not None and (Path(output).is_dir() or str(output).endswith(("/", os.sep)))
 
 
 def write_live(

@@ -12,7 +12,7 @@ from asr.cli.terminal import progress_bar
 def spot(
     inputs: shared.Inputs,
     words: Annotated[
-        str | None,
+        list[str] | None,
         typer.Option(metavar="A,B C", help="Words or phrases to find; by default the model's own."),
     ] = None,
     model: shared.ModelFile = None,
@@ -22,25 +22,28 @@ def spot(
     output: shared.Output = None,
     channel: shared.Channel = None,
     rate: shared.RawRate = None,
+    sample_format: shared.RawFormat = shared.SampleFormat.s16le,
+    channels: shared.RawChannels = 1,
     jobs: shared.Jobs = None,
 ) -> None:
     """Find words or phrases anywhere in other sound, each with its times and a confidence."""
     from asr.cli.inputs import STDIN, gather
     from asr.cli.live import from_standard_input
     from asr.cli.output import write_live, write_results
+    from asr.cli.pipe import Raw
     from asr.decoding.many_recordings import spot_all
     from asr.decoding.spotting import Spotter
     from asr.parallel import open_executor
     from asr.progress import counted
 
-    paths = [Path(each) for each in inputs]
+    paths, raw = [Path(each) for each in inputs], Raw(rate, sample_format, channels)
     spotter = Spotter(shared.load_engine(model, words, lexicon=lexicon, threshold=threshold).model)
     if paths == [STDIN] and format_name in ("text", "json", "ctm") and not output:
         write_live(
-            from_standard_input(spotter.stream, channel, rate), "stdin", format_name, channel
+            from_standard_input(spotter.results, channel, raw), "stdin", format_name, channel
         )
         return
-    recordings = gather(paths, channel=channel, raw_rate=rate)
+    recordings = gather(paths, channel=channel, raw=raw)
     with open_executor(jobs) as executor, progress_bar() as progress:
         if len(recordings) == 1:
             recordings[0].progress = progress
@@ -50,6 +53,12 @@ def spot(
             ids=[recording.id for recording in recordings],
             format_name=format_name,
             output=output,
-            inputs=[*paths, model, lexicon, *(Path(each.path) for each in recordings)],
+            inputs=[
+                *paths,
+                *shared.files_of(words),
+                model,
+                lexicon,
+                *(Path(each.path) for each in recordings),
+            ],
             recordings=recordings,
         )

@@ -40,7 +40,7 @@ class StatusLine:
         for result in results:
             # Half the room, as a character may be two cells wide and the line must not wrap.
             room = max((shutil.get_terminal_size().columns - len(self._meter)) // 2 - 1, 1)
-            self._words = "" if result.final else printable(result.text)[-room:]
+            self._words = "" if result.final else printable(result.text or _woken(result))[-room:]
             self._draw("" if result.final else self._meter + self._words)
             if result.final and result.words:
                 yield result
@@ -48,6 +48,10 @@ class StatusLine:
     def _draw(self, text: str) -> None:
         if self.is_visible:
             show_status(text)
+
+
+def _woken(result: Result) -> str:
+    return f"{result.wake.word} ..." if result.wake else ""
 
 
 def _meter(peak: float) -> str:

@@ -2,6 +2,7 @@
 
 import logging
 import sys
+import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -13,6 +14,8 @@ from asr.progress import FINDING, Progress
 _QUIET_SECONDS = 1.0  # work shorter than this needs no bar
 _REDRAW_SECONDS, _LINE_SECONDS = 0.1, 10.0
 _status_cells = 0
+# Set once Ctrl-C has ended the input. The work is finished, but the exit status is to show it.
+interrupted = threading.Event()
 
 
 def complain(message: str) -> None:

@@ -58,6 +58,7 @@ def train(
         )
     # Every option but the report is a keyword of `train_model`, under the same name.
     options = {name: value for name, value in context.params.items() if name != "report"}
+    options["words"] = shared.entries_of(words)
     with progress_bar() as progress:
         trained = train_model(**options, progress=progress)
     say(f"saved {output}")

@@ -7,7 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
-from asr.audio.files import open_audio
+from asr.corpus.channels import has_channel
 from asr.corpus.corpus import Corpus, Source
 from asr.corpus.locate import Locator
 from asr.corpus.transcripts import kaldi_words
@@ -89,11 +89,9 @@ def _on_its_side(whole: Utterance, line: _Line | None) -> Utterance:
     except ValueError:
         raise AsrError(f"{line.place}: expected a recording, a file's name, and A or B") from None
     channel = _SIDES.get(side.upper())
-    try:
-        with open_audio(whole.path, channel=channel):
-            return replace(whole, channel=channel, recording=recording, side=side)
-    except AsrError:  # each side has a file of its own; any other fault is named when it is read
-        return replace(whole, recording=recording, side=side)
+    if channel and not has_channel(whole.path, channel):  # each side has a file of its own
+        channel = None
+    return replace(whole, channel=channel, recording=recording, side=side)
 
 
 def _segment(name: str, line: _Line, recordings: dict[str, Utterance]) -> Utterance:

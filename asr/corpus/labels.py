@@ -3,6 +3,7 @@
 import logging
 import math
 import re
+from itertools import combinations
 from pathlib import Path
 from typing import NamedTuple
 
@@ -25,11 +26,14 @@ _POINT_LINE = re.compile(
 )
 _TEXT_TIERS = re.compile(r"(utterance|sentence|phrase|transcript(ion)?|text)s?|ortho(graphy)?")
 _WORD_TIERS = re.compile(r"words?")
-_OTHER_TIERS = re.compile(r"phone(me)?s?|syllables?|states|confidence|unexpected|notes?|comments?")
+_OTHER_TIERS = re.compile(
+    r"phone(me)?s?|syllables?|states|confidence|unexpected|notes?|comments?|heard|.*pronunciation"
+)
 _PAUSES = frozenset({"sil", "sp", "<eps>", "<p:>"})
 # What Praat calls a pause and a sound, when it finds them by itself.
 _PRAATS_MARKS = (("silent", "sounding"), ("non-speech", "speech"))
 _ROUNDING_SECONDS = 0.01
+_MOST_OVERLAP = 0.9
 
 
 class Label(NamedTuple):
@@ -42,6 +46,7 @@ class Label(NamedTuple):
     end: float | None
     words: tuple[str, ...]
     speaker: str | None = None
+    text: str | None = None
 
 
 def is_audacity(text: str) -> bool:
@@ -73,11 +78,16 @@ def parse_audacity(text: str, path: Path) -> list[Label]:
         start, end = (float(match[field].replace(",", ".")) for field in (1, 3))
         if not start <= end < math.inf:
             raise AsrError(f"{path}, line {number}: a label cannot run from {start:g} to {end:g} s")
-        spans.append((max(start, 0.0), end, spoken_words(match[4] or "")))
+        spans.append((max(start, 0.0), end, match[4] or ""))
     starts = sorted(start for start, _, _ in spans)
     return [
-        Label(start, end if end > start else next((s for s in starts if s > start), None), words)
-        for start, end, words in spans
+        Label(
+            start,
+            end if end > start else next((s for s in starts if s > start), None),
+            spoken_words(said),
+            text=said.strip('" ') if said.count('"') == 2 else said,
+        )
+        for start, end, said in spans
     ]
 
 
@@ -114,6 +124,8 @@ def _spoken(tiers: list[Tier], path: Path) -> list[Tier]:
             return named
     possible = [tier for tier in filled if not _OTHER_TIERS.fullmatch(_kind(tier))]
     possible = [tier for tier in possible if _texts(tier).difference(_marks(tier))] or possible
+    if len(possible) > 1 and _take_turns(possible):
+        return [tier._replace(name=f"{tier.name} - text") for tier in possible]
     if filled and len(possible) != 1:
         names = ", ".join(f"'{tier.name}'" for tier in filled)
         raise AsrError(
@@ -121,6 +133,16 @@ def _spoken(tiers: list[Tier], path: Path) -> list[Tier]:
             "name each speaker's as 'SPEAKER - words'"
         )
     return possible
+
+
+def _take_turns(tiers: list[Tier]) -> bool:
+    """Speakers mostly do, where a translation or a gloss runs alongside the words."""
+    spans = [[(i.start, i.end) for i in tier.intervals or () if i.text.strip()] for tier in tiers]
+    for one, other in combinations(spans, 2):
+        shared = sum(max(min(b, d) - max(a, c), 0) for a, b in one for c, d in other)
+        if shared > _MOST_OVERLAP * min(sum(end - start for start, end in s) for s in (one, other)):
+            return False
+    return True
 
 
 def _labels(tier: Tier, path: Path, aligned: bool) -> list[Label]:
@@ -141,7 +163,7 @@ def _labels(tier: Tier, path: Path, aligned: bool) -> list[Label]:
         if max(start, 0.0) >= end:
             logger.warning("%s: '%s' at %g s has no length, and is left out", path, text, start)
             continue
-        label = Label(max(start, 0.0), end, () if text in marks else words, speaker)
+        label = Label(max(start, 0.0), end, () if text in marks else words, speaker, text)
         # An aligner's words run into one another, and belong together up to a pause.
         if (
             aligned
@@ -149,6 +171,8 @@ def _labels(tier: Tier, path: Path, aligned: bool) -> list[Label]:
             and labels[-1:]
             and labels[-1].end == label.start
         ):
-            label = label._replace(start=labels[-1].start, words=labels.pop().words + words)
+            label = label._replace(
+                start=labels[-1].start, words=labels.pop().words + words, text=None
+            )
         labels.append(label)
     return labels

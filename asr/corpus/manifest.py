@@ -5,6 +5,7 @@ import posixpath
 from dataclasses import replace
 from pathlib import Path
 
+from asr.corpus.channels import with_channels
 from asr.corpus.corpus import Corpus
 from asr.corpus.json_lines import is_json, json_rows
 from asr.corpus.locate import Locator
@@ -66,11 +67,13 @@ def _utterances(rows: list[Row], path: Path, locator: Locator) -> list[Utterance
             file,
             spoken_words(row.cells["text"]) if "text" in row.cells else None,
             row.cells.get("speaker") or None,
+            text=row.cells.get("text"),
         )
         for utterance_id, file, row in zip(unique_ids(names), files, rows, strict=True)
     ]
+    wholes = with_channels(wholes, [row.cells.get("channel", "") for row in rows])
     parts = list(zip(names, with_spans(wholes, rows, path), strict=True))
-    if repeats := len(parts) - len({(name, part.start, part.end) for name, part in parts}):
+    if repeats := len(parts) - len({(name, p.start, p.end, p.channel) for name, p in parts}):
         logger.warning("%s: %d row(s) name a recording that an earlier row names", path, repeats)
     first_ids = {name: part.id for name, part in reversed(parts)}
     return [

@@ -18,6 +18,7 @@ COLUMN_NAMES = {
         "utterance",
     ),
     "speaker": ("speaker", "speakerid", "speakername", "spk", "spkid", "talker", "clientid"),
+    "channel": ("channel", "channelid", "chan", "side"),
     "start": ("start", "starttime", "begin", "begintime", "tmin", "onset", "offset"),
     "end": ("end", "endtime", "stop", "stoptime", "tmax", "offset"),
     "duration": ("duration", "dur", "length"),

@@ -6,6 +6,7 @@ from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
+from asr.corpus.channels import on_their_channels
 from asr.corpus.corpus import Corpus
 from asr.corpus.labels import Label, is_audacity, parse_audacity, parse_textgrid
 from asr.corpus.marks import with_marks_named
@@ -41,7 +42,9 @@ def read_sidecars(tree: Tree, sidecars: dict[str, Path]) -> Corpus:
         elif (text := _text_of(sidecars[name])) is not None and is_labels(text, sidecars[name]):
             utterances += _stretches(whole, _parse_labels(text, sidecars[name])) or [whole]
         else:
-            utterances.append(replace(whole, words=_words_of(text, sidecars[name])))
+            said = _said_in(text, sidecars[name])
+            words = None if said is None else spoken_words(said)
+            utterances.append(replace(whole, words=words, text=said))
     timed = any(utterance.start is not None for utterance in utterances)
     corpus = Corpus(
         f"recordings with {'labels' if timed else 'transcripts'} beside them",
@@ -54,7 +57,8 @@ def read_sidecars(tree: Tree, sidecars: dict[str, Path]) -> Corpus:
 def plain_transcript(path: Path) -> tuple[str, ...] | None:
     """The words of a whole recording; None if the file cannot be read, or holds labels."""
     with suppress(AsrError):
-        return _words_of(_text_of(path), path)
+        said = _said_in(_text_of(path), path)
+        return None if said is None else spoken_words(said)
     return None
 
 
@@ -68,10 +72,11 @@ def _parse_labels(text: str, path: Path) -> list[Label]:
 
 
 def _stretches(whole: Utterance, labels: list[Label]) -> list[Utterance]:
-    return [
+    turns = [
         replace(part_of(whole, number), **label._asdict())
         for number, label in enumerate(labels, start=1)
     ]
+    return turns and on_their_channels(turns)
 
 
 def _text_of(path: Path) -> str | None:
@@ -82,7 +87,7 @@ def _text_of(path: Path) -> str | None:
         return None
 
 
-def _words_of(text: str | None, path: Path) -> tuple[str, ...] | None:
+def _said_in(text: str | None, path: Path) -> str | None:
     if text is None or is_labels(text, path):
         return None
     # HTK writes a label file as lines of start, end and word.
@@ -94,7 +99,7 @@ def _words_of(text: str | None, path: Path) -> tuple[str, ...] | None:
             f"{path}, line {line}: holds times, in a form that is not read; give the words alone, "
             "or lines of start, end and text, in seconds and parted by tabs, in a .txt file"
         )
-    return spoken_words(_SPAN_IN_SAMPLES.sub("", text))
+    return _SPAN_IN_SAMPLES.sub("", text)
 
 
 def _is_timed_label(fields: list[str]) -> bool:

@@ -3,6 +3,7 @@
 import re
 from itertools import pairwise
 
+from asr.corpus.utterance import Utterance
 from asr.language.text import numbered_lines, tokenize
 
 _NOISES = (
@@ -25,6 +26,12 @@ _TIMED_LINE = re.compile(rf'^[\[("]?({_LEADING_TIME})|(?:{_BEFORE_A_LATER_TIME})
 def spoken_words(text: str) -> tuple[str, ...]:
     """Without marks such as [laughter]. One that stands alone names a class, and stays."""
     return tokenize(_NOISE_MARK.sub(" ", text)) or tokenize(text)
+
+
+def as_written(utterance: Utterance) -> str | tuple[str, ...]:
+    """Its text, unless a later step has changed its words, as finding takes does."""
+    words, text = utterance.words or (), utterance.text
+    return text if text is not None and spoken_words(text) == words else words
 
 
 def kaldi_words(text: str) -> tuple[str, ...]:

@@ -3,7 +3,7 @@
 import logging
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from asr.errors import AsrError
@@ -25,6 +25,7 @@ class Utterance:
         side: What scoring tools call its channel, such as "B", where the corpus says. The file
             may hold that side alone, and then `channel` is None.
         copy_of: The place, among training's utterances, of an earlier one with the same sound.
+        text: The transcript as it was written, with its lines and punctuation, where that is known.
     """
 
     id: str
@@ -37,6 +38,7 @@ class Utterance:
     recording: str | None = None
     side: str | None = None
     copy_of: int | None = None
+    text: str | None = field(default=None, compare=False)
 
 
 def part_of(whole: Utterance, number: int) -> Utterance:

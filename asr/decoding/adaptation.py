@@ -13,7 +13,6 @@ from asr.decoding.segments import Recording
 from asr.errors import AsrError
 from asr.hmm import fmllr
 from asr.hmm.estimation import Occupancy
-from asr.search.limits import check_trellis
 
 _ROUNDS = 3
 _MOST_FRAMES = 30_000  # five minutes; more would not change the transform
@@ -35,7 +34,7 @@ def adapted_to_recordings(
                 found += [] if segment.steady else [segment.vectors]
                 seconds += segment.seconds
                 kept += [segment] if seconds <= _MOST_KEPT_SECONDS else []
-            check_trellis(engine.graph(), max(map(len, found), default=0))
+            engine.check_length(max(map(len, found), default=0))
         except AsrError:  # reported when it is decoded
             found, kept = [], []
         speech += found
@@ -66,7 +65,7 @@ def _said(engine: Engine, recordings: Sequence[Floats]) -> Occupancy:
     """The state at each frame of a word, weighted by its confidence; the recordings are joined."""
     starts = np.cumsum([0, *map(len, recordings)])
     states, weights = np.zeros(starts[-1], np.int64), np.zeros(starts[-1], np.float32)
-    check_trellis(engine.graph(), max(map(len, recordings)))
+    engine.check_length(max(map(len, recordings)))
     scored = zip(
         starts.tolist(), score_each(engine.model, recordings, engine.transform), strict=False
     )

@@ -113,11 +113,11 @@ def live_at_pauses(
     for chunk in sound.blocks:
         while len(chunk):
             part, chunk = chunk[:until_partial], chunk[until_partial:]
-            yield from (Cut(piece, sound.rate) for piece in endpointer.feed(part))
+            yield from (Cut(piece, sound.rate, sound.offset) for piece in endpointer.feed(part))
             until_partial = until_partial - len(part) or interval
             if until_partial == interval:
                 piece = endpointer.pending()
                 end = piece.first + (piece.spoken[1] or len(piece.samples))
                 idle, heard_until = piece.idle or not partials or end == heard_until, end
-                yield Cut(piece._replace(idle=idle), sound.rate, final=False)
+                yield Cut(piece._replace(idle=idle), sound.rate, sound.offset, final=False)
     yield from cut_by(endpointer, sound._replace(blocks=[]))

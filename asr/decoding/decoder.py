@@ -3,18 +3,18 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
+from asr.decoding.as_written import AsWritten
 from asr.decoding.cutting import Cut, Sound, live_at_pauses
 from asr.decoding.engine import Engine
 from asr.decoding.pipeline import Task
 from asr.decoding.records import Assembler, alternatives, concluded
 from asr.decoding.rescoring import RESCORERS
-from asr.decoding.results import Result, Rule
+from asr.decoding.results import Result
 from asr.decoding.scoring import Scores
 from asr.decoding.segments import Segment
+from asr.decoding.tokens import text_as_written
 from asr.decoding.trace import Found, Verdict
 from asr.errors import AsrError
-from asr.language.network import tags_of
-from asr.language.rules import rules_of
 from asr.search.nbest import MAX_NBEST
 from confidence.judgement import judge_each
 from confidence.measures import MEASURES, Measurements, available
@@ -60,6 +60,10 @@ class Decoder(Task):
     pause_seconds: float = DEFAULT_PAUSE_SECONDS
     partials: bool = False
 
+    def __post_init__(self) -> None:
+        if not 0.1 <= self.pause_seconds <= 10:
+            raise AsrError(f"the pause must be from 0.1 to 10 seconds, not {self.pause_seconds}")
+
     def cut(self, sound: Sound) -> Iterator[Cut]:
         if not sound.live:
             return super().cut(sound)
@@ -90,29 +94,26 @@ class Decoder(Task):
         decoding, measurements = verdict.found.decoding, verdict.measurements
         assembler = Assembler(model, verdict)
         measures = available(options.measures, measurements.norms, decoding.talk is not None)
-        words = assembler.words(decoding.words, measures=measures, phones=options.phones)
-        sentences = [(span.start, decoding.words[span]) for span in judgement.listed]
+        spoken = assembler.words(decoding.words, measures=measures, phones=options.phones)
+        sentences = list(map(decoding.as_written, judgement.listed))
         unexpected = judgement.unexpected
         if "kl" in options.measures:
             diverging = measurements.divergence > measurements.norms.unexpected_bits
             unexpected = diverging if unexpected is None else unexpected | diverging
         candidates = decoding.candidates(options.nbest) if options.nbest else []
-
-        def rule(name: str, span: slice) -> Rule:
-            text, first, last = " ".join(decoding.words[span]), words[span][0], words[span][-1]
-            chance = judgement.all_right(span)
-            return Rule(rule=name, text=text, start=first.start, end=last.end, confidence=chance)
-
+        candidates = [
+            c._replace(words=text_as_written(model.language, c.words)) for c in candidates
+        ]
+        written = [AsWritten(each, spoken, judgement, assembler) for each in sentences]
+        meaning = sentences[0].meaning if sentences else None
         return concluded(
-            [word for span in judgement.listed for word in words[span]],
+            [word for each in written for word in each.words],
             judgement.confidence,
             model.threshold,
-            tags=tuple(tag for _, each in sentences for tag in tags_of(model.language, each)),
-            rules=tuple(
-                rule(name, slice(offset + first, offset + end))
-                for offset, each in sentences
-                for name, first, end in rules_of(model.language, each)
-            ),
+            intent=meaning and meaning.intent,
+            slots=written[0].slots() if written else {},
+            tags=tuple(tag for each in sentences for tag in each.tags),
+            rules=tuple(rule for each in written for rule in each.rules()),
             alternatives=alternatives(candidates, model),
             unexpected=() if unexpected is None else assembler.stretches(unexpected),
         )

@@ -3,23 +3,28 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
+import numpy as np
+
 from asr.arrays import Floats, Ints
-from asr.decoding.evidence import Decoding
+from asr.decoding.evidence import Decoding, garbage_spans
 from asr.decoding.scoring import Scores, score_each
 from asr.features.transforms import affine
-from asr.language.continuation import Continuations
 from asr.language.lexicon import Lexicon
+from asr.language.network import GARBAGE, NO_WORD, WordNetwork
+from asr.language.parts import spoken
 from asr.model.model import Model, System
-from asr.search.alignment import with_talk
+from asr.search.alignment import with_any_speech, with_talk
 from asr.search.compiler import SearchGraph, compile_network
 from asr.search.decoder import Hypothesis, search
 from asr.search.limits import check_trellis
+from asr.search.narrowing import Narrower
 from confidence.judgement import odds_of_each
 from confidence.measures import Measurements
 from confidence.sounds import PAUSE
 from confidence.together import measure_each
 
 _LEAST_SPEECH_FRAMES = 10
+MOST_EXACT_WORDS = 1500  # beyond so many copies of words, a first pass saves time
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,11 +38,7 @@ class Engine:
     model: Model
     lexicon: Lexicon = field(default_factory=dict)
     transform: Floats | None = None
-    _graphs: dict[bool, SearchGraph] = field(default_factory=dict)
-
-    @property
-    def continuations(self) -> Continuations:
-        return self.graph().continuations
+    _graphs: dict[bool, SearchGraph | Narrower] = field(default_factory=dict)
 
     def for_speaker(self, transform: Floats | None) -> "Engine":
         return replace(self, transform=transform)
@@ -46,16 +47,34 @@ class Engine:
     def system(self) -> System:
         return self.model.plain if self.transform is None else self.model.adapted
 
-    def graph(self) -> SearchGraph:
-        """Compiled once for each system, whoever speaks."""
-        adapted, model, acoustic = self.transform is not None, self.model, self.system.acoustic
+    def graph(self, scores: Floats | None = None) -> SearchGraph:
+        """Compiled once for each system, whoever speaks.
+
+        A large language gets a graph for each search, of just the sentences that fit its `scores`.
+        """
+        adapted, model, tying = self.transform is not None, self.model, self.system.acoustic.tying
         if adapted not in self._graphs:
-            pronunciations = model.vocabulary.pronunciations
-            graph = compile_network(
-                model.language, pronunciations, acoustic.tying, model.weights, may_be_empty=True
+            network = spoken(model.language)
+            self._graphs[adapted] = (
+                Narrower(network, model.vocabulary.pronunciations, tying, model.weights)
+                if _is_large(network)
+                else self._compiled(network)
             )
-            self._graphs[adapted] = graph.timed(acoustic)
-        return self._graphs[adapted]
+        if isinstance(graph := self._graphs[adapted], SearchGraph):
+            return graph
+        return self._compiled(graph.nothing if scores is None else graph.narrowed(scores))
+
+    def _compiled(self, network: WordNetwork) -> SearchGraph:
+        model, acoustic = self.model, self.system.acoustic
+        pronunciations = model.vocabulary.pronunciations
+        graph = compile_network(
+            network, pronunciations, acoustic.tying, model.weights, may_be_empty=True
+        )
+        return graph.timed(acoustic)
+
+    def check_length(self, frames: int) -> None:
+        """Refuse a search that would not fit in memory, before its frames are scored."""
+        check_trellis(self.graph(), frames)
 
     def features(self, vectors: Floats, bounds: Ints | None = None) -> Floats:
         """(frames, dimensions) as this engine's Gaussians see them."""
@@ -67,7 +86,7 @@ class Engine:
 
     def decode(self, vectors: Floats) -> Decoding | None:
         """None if no path fits."""
-        check_trellis(self.graph(), len(vectors))
+        self.check_length(len(vectors))
         return self.search(self.score(vectors))
 
     def search(self, scores: Scores, graph: SearchGraph | None = None) -> Decoding | None:
@@ -77,11 +96,14 @@ class Engine:
         without, so that the likeliest words can still be judged. If the network hears speech,
         that search may not answer "nothing" either.
         """
-        graph, (states, talk, heard, *_) = graph or self.graph(), scores
-        check_trellis(graph, len(states))
+        (states, talk, heard, *_), weights = scores, self.model.weights
         searched = states
-        if talk is not None and graph.restart is not None:
-            searched = with_talk(states, talk - self.model.weights.talk_penalty)
+        if talk is not None and (graph.restart if graph else weights.repeat_penalty) is not None:
+            searched = with_talk(states, talk - weights.talk_penalty)
+        if graph.has_garbage if graph else GARBAGE in spoken(self.model.language).words:
+            states, searched = (with_any_speech(s, weights.garbage_gap) for s in (states, searched))
+        graph = graph or self.graph(searched)
+        check_trellis(graph, len(states))
         hypothesis = search(graph, searched)
         if searched is not states and (hypothesis is None or len(hypothesis.word) == 0):
             if heard is not None and (1 - heard[:, PAUSE]).sum() > _LEAST_SPEECH_FRAMES:
@@ -99,7 +121,10 @@ class Engine:
     def evidence(
         self, scores: Scores, graph: SearchGraph, searched: Floats, hypothesis: Hypothesis
     ) -> Decoding:
+        if graph.has_garbage:
+            scores = scores.without(garbage_spans(graph, hypothesis, scores.states.shape[1]))
         return Decoding(
+            language=self.model.language,
             acoustic=self.system.acoustic,
             pronunciations=self.model.vocabulary.pronunciations,
             graph=graph,
@@ -112,3 +137,12 @@ class Engine:
             background=scores.background,
             talk=scores.talk,
         )
+
+
+def _is_large(network: WordNetwork) -> bool:
+    """The search graph has a copy of a word for each node that it leads to."""
+    said = network.word != NO_WORD
+    if len(network.final_log_prob) > 2 * MOST_EXACT_WORDS:
+        return True
+    copies = network.target[said].astype(np.int64) * len(network.words) + network.word[said]
+    return len(np.unique(copies)) > MOST_EXACT_WORDS

@@ -1,23 +1,28 @@
 """One search, and the evidence that it offers to the confidence measures."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
 
 from asr.arrays import Floats, Ints
+from asr.decoding.tokens import Sentence, raised_by
 from asr.hmm.forward_backward import forward_backward
-from asr.language.network import sequence_of
+from asr.language.intents import has_intents
+from asr.language.network import WordNetwork, sequence_of
 from asr.model.acoustic import AcousticModel, Pronunciations
-from asr.model.tying import STATES_PER_PHONE
+from asr.model.tying import FILLER, STATES_PER_PHONE
+from asr.search.alignment import with_any_speech
 from asr.search.compiler import SearchGraph, compile_network
 from asr.search.decoder import Hypothesis, search, spans_along
 from asr.search.lattice import Lattice
 from asr.search.limits import check_n_best, check_trellis
-from asr.search.nbest import Candidate, n_best
+from asr.search.nbest import Candidate, n_best, shares_of
 from asr.search.word_graph import build_lattice, word_arcs_of
 from confidence.evidence import Alignment, Inventory, WordArcs
+
+_RIVAL_SENTENCES, _SURE = 8, 0.98
 
 
 @dataclass(eq=False)
@@ -25,10 +30,12 @@ class Decoding:
     """Implements `confidence.Evidence`. Each piece is computed on first use.
 
     Attributes:
+        language: The model's, as it was written. The graph has it as it is said.
         log_likelihoods: (frames, states).
         searched: The scores that the search ran on, which a second pass or an alignment alters.
     """
 
+    language: WordNetwork
     acoustic: AcousticModel
     pronunciations: Pronunciations
     graph: SearchGraph
@@ -40,6 +47,7 @@ class Decoding:
     heard: Floats | None = None
     background: Floats | None = None
     talk: Floats | None = None
+    _written: dict[object, Sentence] = field(default_factory=dict)
 
     @property
     def inventory(self) -> Inventory:
@@ -67,6 +75,34 @@ class Decoding:
         bounds = sorted({0, *np.searchsorted(starts, restarts).tolist(), len(starts)})
         return [slice(*pair) for pair in pairwise(bounds)]
 
+    def as_written(self, words: slice) -> Sentence:
+        """One of the `sentences`, as the language has it."""
+        if (key := (words.start, words.stop, self.words)) not in self._written:
+            starts, path = self.alignment.word_spans[words, 0], self.hypothesis.path
+            garbage = garbage_spans(self.graph, self.hypothesis, len(self.acoustic.stay))
+            if len(garbage):
+                sentence_at = np.cumsum(path.states == self.graph.restart)
+                garbage = garbage[sentence_at[garbage[:, 0]] == sentence_at[starts[0]]]
+            self._written[key] = Sentence.of(
+                self.language, self.words[words], words.start, starts, garbage
+            )
+        return self._written[key]
+
+    def with_other_wordings(self, posteriors: Floats) -> Floats:
+        """The (words,) posteriors, raised where a rival only says the same thing another way."""
+        is_plain = not (self.language.parts or has_intents(self.language))
+        if is_plain or self.graph.restart is None or posteriors.min(initial=1) > _SURE:
+            return posteriors
+        return raised_by(posteriors, self._other_wordings)
+
+    @cached_property
+    def _other_wordings(self) -> list[tuple[slice, float, float]]:
+        sentences = [s for s in map(self.as_written, self.sentences) if s.has_other_wordings]
+        candidates = self.candidates(_RIVAL_SENTENCES) if sentences else []
+        shares = shares_of(candidates, self.graph.weights.language)
+        rivals = {each.words: share for each, share in zip(candidates, shares, strict=True)}
+        return [found for each in sentences for found in each.other_wordings(rivals)]
+
     @property
     def set_lengths(self) -> Floats:
         lengths = np.ones(len(self.alignment.words))
@@ -90,10 +126,14 @@ class Decoding:
     def in_context(self, log_likelihoods: Floats) -> Floats:
         check_trellis(self.graph, len(log_likelihoods), cell_bytes=8)
         scores = np.ascontiguousarray(log_likelihoods, dtype=np.float32)
+        if self.graph.has_garbage:
+            scores = with_any_speech(scores, 0.0)
         found = forward_backward(self.graph.probabilities, scores)
         if found.log_likelihood[0] == -np.inf:  # every complete path fell out of range
             found = forward_backward(self.graph.probabilities, scores, scale=0.01)
-        return found.occupancy
+        occupancy, any_speech = np.hsplit(found.occupancy, [log_likelihoods.shape[1]])
+        occupancy[:, FILLER] += any_speech.sum(axis=1)
+        return occupancy
 
     def candidates(self, count: int) -> list[Candidate]:
         """The N-best list."""
@@ -119,9 +159,20 @@ class Decoding:
         return graph.timed(self.acoustic)
 
 
+def garbage_spans(graph: SearchGraph, hypothesis: Hypothesis, column: int) -> Ints:
+    """(spans, 2) the frames that each <GARBAGE> took, whose states emit that column."""
+    if not graph.has_garbage:
+        return np.zeros((0, 2), int)
+    path = hypothesis.path
+    frames = np.flatnonzero(graph.hmm.output[path.states] == column)
+    firsts = np.flatnonzero((path.entered[frames] > 0) & (graph.place[path.states[frames]] == 0))
+    return np.column_stack([frames[firsts], frames[np.roll(firsts, -1) - 1] + 1])
+
+
 def _alignment(acoustic: AcousticModel, graph: SearchGraph, hypothesis: Hypothesis) -> Alignment:
     path, spans = hypothesis.path, hypothesis.spans
     states = graph.hmm.output[path.states].astype(np.int64)
+    states[states == len(acoustic.stay)] = FILLER  # a grammar's garbage
     leaves = np.concatenate([path.entered[1:], path.entered[:1]])  # the last frame leaves too
     phone_spans = spans_along(graph, path, every=STATES_PER_PHONE)
     missing, said = graph.remaining[path.states[-1]], graph.place[path.states[-1]] + 1

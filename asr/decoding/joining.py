@@ -16,7 +16,7 @@ from asr.model.model import DEFAULT_THRESHOLD
 from asr.pauses.by_loudness import LONGEST_SECONDS, Piece
 
 _LONGEST_PAUSE_SECONDS = 2.0
-_SAME_VOICE_DB = 12.0  # pieces that differ by more are not tried together
+SAME_VOICE_DB = 12.0  # pieces that differ by more are not tried together
 
 
 def in_whole_sentences(task: Task, traces: Iterable[Trace]) -> Iterator[Trace]:
@@ -24,7 +24,7 @@ def in_whole_sentences(task: Task, traces: Iterable[Trace]) -> Iterator[Trace]:
     held: list[Trace] = []  # an unfinished sentence, and all that has come since
     for trace in traces:
         segment = trace.segment
-        is_faint = held and segment.piece.level < held[0].segment.piece.level - _SAME_VOICE_DB
+        is_faint = held and segment.piece.level < held[0].segment.piece.level - SAME_VOICE_DB
         if is_faint or (held and segment.final and segment.steady):  # the pause goes on
             if segment.final:
                 held.append(trace)
@@ -46,24 +46,26 @@ def in_whole_sentences(task: Task, traces: Iterable[Trace]) -> Iterator[Trace]:
 
 def _may_be_unfinished(engine: Engine, trace: Trace) -> bool:
     """Judged at the default threshold whatever the user's is, so that theirs changes no result."""
-    language = engine.continuations
-    if trace.segment.steady or engine.model.weights.repeat_penalty is None:
+    if trace.segment.steady or engine.model.weights.repeat_penalty is None or not trace.verdicts:
         return False
+    decoding = trace.verdicts[0].found.decoding
+    language = decoding.graph.continuations
     return language.has_phrases and (
         trace.result.confidence < DEFAULT_THRESHOLD
-        or language.may_go_on([word.word for word in trace.sentences[-1]])
+        or language.may_go_on(decoding.words[trace.sentences[-1]])
     )
 
 
 def _continued(task: Task, held: Sequence[Trace], trace: Trace) -> Trace | None:
     """The pieces as one, if a sentence then runs across the pause and is no less believable."""
     first, last = held[0], trace
-    if last.segment.piece.level > first.segment.piece.level + _SAME_VOICE_DB:
+    if last.segment.piece.level > first.segment.piece.level + SAME_VOICE_DB:
         return None
     if sum(each.segment.seconds for each in [*held, trace]) > LONGEST_SECONDS:
         return None
     longer, pause = _together(task, [*held, trace]), (first.segment.end + last.segment.start) / 2
-    crosses = any(words[0].end < pause < words[-1].start for words in longer.sentences)
+    spans = map(longer.judgement.times_of, longer.sentences) if longer.judgement else ()
+    crosses = any(start < pause < end for start, end in spans)
     apart = max(first.result.confidence, last.result.confidence)
     return longer if crosses and longer.result.confidence >= apart / 2 else None
 

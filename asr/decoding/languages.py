@@ -2,9 +2,11 @@
 
 import logging
 import os
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import TextIO
 
 import numpy as np
 
@@ -16,14 +18,17 @@ from asr.decoding.new_words import (
     with_sayable_words,
 )
 from asr.decoding.new_words import with_words as with_words
+from asr.decoding.readings import with_parts, without_unsayable
 from asr.errors import AsrError
 from asr.language.arpa import read_arpa
 from asr.language.homophones import sound_alikes
+from asr.language.intents import has_intents
 from asr.language.jsgf import read_jsgf
 from asr.language.lexicon import Lexicon
 from asr.language.meanings import homophones_in
 from asr.language.network import (
     NO_WORD,
+    RULE,
     Arc,
     WordNetwork,
     arcs_of,
@@ -31,10 +36,14 @@ from asr.language.network import (
     one_of,
     without_words,
 )
-from asr.language.text import tokenize, word_key
+from asr.language.parts import spoken, spoken_words
+from asr.language.template_files import are_templates, read_templates
+from asr.language.text import MAX_TEXT_BYTES, tokenize_entry, word_key
+from asr.language.word_list import entries_in, without_needless_marks
 from asr.model.vocabulary import Vocabulary
 
 StrPath = str | os.PathLike[str]
+Grammar = StrPath | TextIO
 
 OWN_SOURCE, _NGRAM = "the model", "n-gram model"
 _MOST_ADDED_WORDS = 1000
@@ -53,26 +62,44 @@ class Language:
 
 
 def read_language(
-    words: Sequence[str] | None, grammar: StrPath | None, lm: StrPath | None
+    words: Sequence[str] | StrPath | None, grammar: Grammar | None, lm: StrPath | None
 ) -> Language | None:
-    """Whichever of the three was given. A string of `words` is split at its commas."""
+    """Whichever of the three was given. One string of `words` holds them all, or names a file."""
     if sum(choice is not None for choice in (words, grammar, lm)) > 1:
         raise AsrError("give only one of words, grammar and lm")
     if words is not None:
-        entries = words.split(",") if isinstance(words, str) else list(words)
-        return Language(
-            one_of(entries), "the word list", "word list", tuple(map(tokenize, entries))
-        )
+        listed = entries_in(words) if isinstance(words, str | os.PathLike) else words
+        entries = without_needless_marks(listed)
+        phrases = tuple(map(tokenize_entry, entries))
+        return Language(one_of(entries), "the word list", "word list", phrases)
     if grammar is not None:
-        return Language(read_jsgf(Path(grammar)), str(grammar), "grammar")
+        path, text = _path_and_text(grammar)
+        read = read_templates if are_templates(path, text) else read_jsgf
+        return Language(read(path, text), str(path), "grammar")
     if lm is not None:
         return Language(read_arpa(Path(lm)).network(), str(lm), _NGRAM)
     return None
 
 
+def _path_and_text(grammar: Grammar) -> tuple[Path, str | None]:
+    if isinstance(grammar, str) and re.search(r"\n|<.+>\s*=", grammar):
+        raise AsrError("grammar must be a path or an open file; give its text as io.StringIO(text)")
+    if isinstance(grammar, str | os.PathLike):
+        return Path(grammar), None
+    name = getattr(grammar, "name", None)
+    path = Path(name if isinstance(name, str) else "the grammar")
+    try:
+        text = grammar.read(MAX_TEXT_BYTES)
+    except (OSError, ValueError) as error:
+        raise AsrError(f"{path}: cannot be read ({error})") from None
+    if not isinstance(text, str):
+        raise AsrError(f"{path}: open the grammar as text, not as bytes")
+    return path, text
+
+
 def widened(language: Language, vocabulary: Vocabulary, lexicon: Lexicon) -> Language:
     """A model's own language, with the lexicon's new words allowed where most words are."""
-    new = [key for key in lexicon if key not in vocabulary.pronunciations]
+    new = [key for key in lexicon if key not in vocabulary.pronunciations and " " not in key]
     if not new:
         return language
     if language.kind == "grammar" or len(new) > _MOST_ADDED_WORDS:
@@ -89,7 +116,7 @@ def widened(language: Language, vocabulary: Vocabulary, lexicon: Lexicon) -> Lan
     typical = float(np.median(network.log_prob[spoken & (network.source == node)]))
     arcs = arcs_of(network) + [Arc(node, target, word, typical) for word in new]
     finals = dict(enumerate(network.final_log_prob.tolist()))
-    return replace(language, network=from_arcs(arcs, finals))
+    return replace(language, network=replace(from_arcs(arcs, finals), parts=network.parts))
 
 
 def fit_language(
@@ -98,9 +125,13 @@ def fit_language(
     """The network, and a vocabulary that has all its words."""
     network, source = language.network, language.source
     if language.kind != _NGRAM:
-        vocabulary = with_words(vocabulary, network.words, lexicon, source=source)
-        if not vocabulary.whole_words:
-            _warn_of_sound_alikes(language, vocabulary)
+        network, vocabulary = _with_parts(network, vocabulary, lexicon, source)
+        try:
+            spoken(network)
+        except AsrError as error:
+            raise AsrError(f"{source}: {error}") from None
+        if not (vocabulary.whole_words or has_intents(network)):
+            _warn_of_sound_alikes(replace(language, network=network), vocabulary)
         return network, vocabulary
     # An n-gram model is often made for a larger vocabulary than the model's.
     vocabulary = vocabulary.extended(lexicon, map(word_key, network.words))
@@ -117,6 +148,22 @@ def fit_language(
     return network, vocabulary
 
 
+def _with_parts(
+    network: WordNetwork, vocabulary: Vocabulary, lexicon: Lexicon, source: str
+) -> tuple[WordNetwork, Vocabulary]:
+    """Of a home's templates, those that can be said: one odd name must not sink the rest."""
+    try:
+        return with_parts(network, vocabulary, lexicon, source=source)
+    except AsrError:
+        kept, lost = (
+            without_unsayable(network, vocabulary, lexicon) if has_intents(network) else (None, [])
+        )
+        if kept is None:
+            raise
+    _log.warning("%s: left out, for lack of a pronunciation: %s", source, listing(lost))
+    return with_parts(kept, vocabulary, lexicon, source=source)
+
+
 def _has_room(network: WordNetwork, new_words: int) -> bool:
     """Whether an n-gram model stays a small one with all its words, unlike one for dictation."""
     if new_words > _MOST_ADDED_WORDS:
@@ -129,13 +176,18 @@ def _has_room(network: WordNetwork, new_words: int) -> bool:
 def _warn_of_sound_alikes(language: Language, vocabulary: Vocabulary) -> None:
     if language.source == OWN_SOURCE:
         return
-    lexicon = as_lexicon(vocabulary, map(word_key, language.network.words))
+    lexicon = as_lexicon(vocabulary, map(word_key, spoken_words(language.network)))
+    plain = [each for each in language.entries if all(word_key(w) in lexicon for w in each)]
     pairs = [
         f'"{first}" and "{second}" sound {"the same" if is_same else "nearly the same"}'
-        for first, second, is_same in sound_alikes(language.entries, lexicon)
+        for first, second, is_same in sound_alikes(plain, lexicon)
     ]
     if language.kind == "grammar":
-        rivals = homophones_in(language.network, lexicon).rivals
+        networks = [
+            language.network,
+            *(p.network for p in language.network.parts if p.kind == RULE),
+        ]
+        rivals = [pair for each in networks for pair in homophones_in(each, lexicon).rivals]
         pairs += [f'"{first}" and "{second}" sound the same' for first, second in rivals]
     if pairs:
         _log.warning("%s: %s; expect them to be confused", language.source, listing(pairs))

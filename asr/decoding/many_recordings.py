@@ -5,7 +5,6 @@ from functools import partial
 
 from asr.corpus.utterance import Utterance
 from asr.decoding.adaptation import adapted_to_recordings
-from asr.decoding.aligner import align_recording
 from asr.decoding.blocks import follow_each
 from asr.decoding.decoder import DecodeOptions, Decoder
 from asr.decoding.engine import Engine
@@ -50,7 +49,7 @@ def decode_together(
         try:
             outcomes.append(outcome_of(decoder, recording, parts_of(decoder, recording, traces)))
         except AsrError as error:
-            outcomes.append(Decoded(_failure(recording, error)))
+            outcomes.append(Decoded(failure(recording, error)))
     return outcomes
 
 
@@ -61,27 +60,12 @@ def spot_all(
     return executor.map(partial(_or_error, spotter.spot), recordings, holds_gil=True)
 
 
-def align_all(
-    engine: Engine,
-    transcribed: Sequence[tuple[Recording, Sequence[str]]],
-    measures: Sequence[str],
-    executor: Executor,
-) -> Iterator[Result]:
-    """A recording that fails becomes an error result."""
-    return executor.map(partial(_align, engine, measures), transcribed, holds_gil=True)
-
-
-def _align(engine: Engine, measures: Sequence[str], job: tuple[Recording, Sequence[str]]) -> Result:
-    recording, words = job
-    return _or_error(partial(align_recording, engine, words=words, measures=measures), recording)
-
-
 def _or_error(work: Callable[[Recording], Result], recording: Recording) -> Result:
     try:
         return work(recording)
     except AsrError as error:
-        return _failure(recording, error)
+        return failure(recording, error)
 
 
-def _failure(recording: Recording, error: AsrError) -> Result:
+def failure(recording: Recording, error: AsrError) -> Result:
     return recording.label(Result(status="error", error=str(error)))

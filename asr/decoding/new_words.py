@@ -17,9 +17,12 @@ _log = logging.getLogger(__name__)
 
 
 def with_words(
-    vocabulary: Vocabulary, words: Collection[str], lexicon: Lexicon, *, source: str
+    vocabulary: Vocabulary, words: Collection[str], lexicon: Lexicon, *, source: str | None
 ) -> Vocabulary:
-    """A vocabulary that has these words: its own, the lexicon's, or else English ones."""
+    """A vocabulary that has these words: its own, the lexicon's, or else English ones.
+
+    Messages name the `source`. Without one, guesses get no warning.
+    """
     vocabulary = vocabulary.extended(lexicon, map(word_key, words))
     missing = unknown_words(vocabulary, words)
     if missing and vocabulary.whole_words:
@@ -37,7 +40,8 @@ def with_words(
             f"{source}: the model cannot say {listing(causes)}; give pronunciations in its phones "
             "with --lexicon"
         )
-    _warn_of_guesses(extended, found, source, is_english=is_english(vocabulary))
+    if source is not None:
+        _warn_of_guesses(extended, found, source, is_english=is_english(vocabulary))
     return extended
 
 
@@ -49,6 +53,14 @@ def with_sayable_words(
     extended = _extended(vocabulary, found)
     _warn_of_guesses(extended, found, source, is_english=True)
     return extended
+
+
+def quietly_extended(
+    vocabulary: Vocabulary, words: Collection[str], lexicon: Lexicon, *, guessing: bool
+) -> Vocabulary:
+    """With those of the words that the English dictionary has, or that can be guessed."""
+    found = _english_words(vocabulary, words, lexicon)
+    return _extended(vocabulary, {k: v for k, v in found.items() if guessing or not v.is_guess})
 
 
 def _english_words(
@@ -69,6 +81,37 @@ def _english_words(
         if renamed:
             found.setdefault(word_key(word), Pronounced(renamed, is_guess))
     return found
+
+
+def warn_of_idle_lines(
+    vocabulary: Vocabulary, lexicon: Lexicon, name: str, used: Collection[str] | None
+) -> None:
+    """Name the lines of a user's lexicon that have no effect. `used` are the language's keys.
+
+    A large lexicon is not expected to be all in use.
+    """
+    is_small = len(lexicon) <= _LISTED_WORDS
+    if spaced := [key for key in lexicon if " " in key and key not in (used or ())]:
+        _log.warning(
+            "%s: not used, as a word cannot hold a space: %s; write %s there and in the text",
+            *(name, listing(spaced), spaced[0].replace(" ", "_")),
+        )
+    unsayable = [
+        f"{key} ({' '.join(lacking)})"
+        for key in (lexicon if is_small or used is None else lexicon.keys() & used)
+        for variant in lexicon[key]
+        if (lacking := [phone for phone in variant if vocabulary.number_of(phone) < 0])
+    ]
+    if unsayable:
+        _log.warning(
+            "%s: not used, as the model lacks these phones: %s", name, listing(sorted(unsayable))
+        )
+    if (
+        is_small
+        and used is not None
+        and (idle := [k for k in lexicon if k not in {*used, *spaced}])
+    ):
+        _log.warning("%s: not used, as the language lacks them: %s", name, listing(idle))
 
 
 def is_english(vocabulary: Vocabulary) -> bool:
@@ -124,10 +167,10 @@ def _cause(
     key, is_english_phones = word_key(word), is_arpabet(vocabulary.phones[PAUSES:])
     if key in lexicon or (key in found and is_english_phones):
         phones = (lexicon[key] if key in lexicon else found[key].variants)[0]
-        lacking = sorted(set(phones) - set(vocabulary.phones))
+        lacking = sorted({phone for phone in phones if vocabulary.number_of(phone) < 0})
         return f"{word} (it was not trained on the phone {' or '.join(lacking)})"
+    if any(map(str.isnumeric, word)):
+        return f"{word} (no pronunciation: write the number in words, or put it in the lexicon)"
     if not is_english_phones:
         return f"{word} (no pronunciation)"
-    if any(map(str.isnumeric, word)):
-        return f"{word} (no pronunciation: write numbers as words)"
     return f"{word} (no pronunciation, and not spelt like an English word)"

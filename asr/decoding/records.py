@@ -2,16 +2,18 @@
 
 from collections.abc import Sequence
 from math import prod
+from statistics import fmean
 from typing import Any
 
 import numpy as np
 
-from asr.arrays import Bools, Ints
-from asr.decoding.edges import drawn_in
+from asr.arrays import Bools, Floats, Ints
+from asr.decoding.drawn_in import drawn_in
 from asr.decoding.results import Alternative, Phone, Result, State, Stretch, Word
-from asr.decoding.trace import Verdict
+from asr.decoding.trace import Found, Verdict
 from asr.model.model import Model
-from asr.search.nbest import Candidate
+from asr.search.edges import Edges, exact_edges
+from asr.search.nbest import Candidate, shares_of
 from confidence.evidence import runs
 from confidence.sounds import PAUSE
 
@@ -25,10 +27,7 @@ class Assembler:
     def __init__(self, model: Model, verdict: Verdict) -> None:
         self.model, self.start = model, verdict.found.segment.start
         self.measurements, self._confidences = verdict.measurements, verdict.confidences
-        alignment, heard = self.measurements.alignment, self.measurements.evidence.heard
-        self._boundaries: Ints | None = None
-        if heard is not None and model.front_end.speech_like:
-            self._boundaries = drawn_in(alignment, heard[:, PAUSE])
+        self._edges = _edges_of(model, verdict.found)
 
     def words(
         self, spellings: Sequence[str], *, measures: Sequence[str], phones: bool
@@ -56,10 +55,14 @@ class Assembler:
         spans = spans[marked[spans[:, 0]] & (spans[:, 1] - spans[:, 0] >= least_frames)]
         return tuple(Stretch(start=start, end=end) for start, end in self._seconds(spans))
 
-    def _sounding(self, spans: Ints) -> list[list[float]]:
-        return self._seconds(spans if self._boundaries is None else self._boundaries[spans])
+    def stretch(self, span: tuple[int, int]) -> Stretch:
+        ((start, end),) = self._seconds(np.array([span]))
+        return Stretch(start=start, end=end)
 
-    def _seconds(self, spans: Ints) -> list[list[float]]:
+    def _sounding(self, spans: Ints) -> list[list[float]]:
+        return self._seconds(spans if self._edges is None else self._edges.of(spans))
+
+    def _seconds(self, spans: Ints | Floats) -> list[list[float]]:
         """To a tenth of a millisecond."""
         start, step = self.start, self.model.front_end.options.frame_seconds
         return [[round((start + at * step) * 1e4) / 1e4 for at in span] for span in spans.tolist()]
@@ -93,6 +96,34 @@ class Assembler:
         ]
 
 
+def _edges_of(model: Model, found: Found) -> Edges | None:
+    """None where the search's own are as good as any."""
+    decoding, cepstra = found.decoding, found.segment.vectors[:, : model.front_end.options.cepstra]
+    if model.edges is not None and len(decoding.alignment.words):
+        return exact_edges(model.edges, cepstra, decoding.alignment, decoding.inventory)
+    if decoding.heard is not None and model.front_end.speech_like:
+        places = drawn_in(decoding.alignment, decoding.heard[:, PAUSE]).astype(np.float64)
+        return Edges(places, places)
+    return None
+
+
+def as_one_word(written: str, spoken: Sequence[Word], confidence: float, threshold: float) -> Word:
+    """A token, from the words that it was read as. Its raw measures are their means."""
+    if len(spoken) == 1 and spoken[0].word == written:
+        return spoken[0]
+    marks = [word.pronunciation for word in spoken if word.pronunciation is not None]
+    return Word(
+        word=written,
+        start=spoken[0].start,
+        end=spoken[-1].end,
+        confidence=confidence,
+        accepted=confidence >= threshold,
+        measures={name: fmean(w.measures[name] for w in spoken) for name in spoken[0].measures},
+        phones=tuple(phone for word in spoken for phone in word.phones),
+        pronunciation=fmean(marks) if marks else None,
+    )
+
+
 def concluded(words: Sequence[Word], confidence: float, threshold: float, **more: Any) -> Result:
     """A result with the status that follows from its words. `more` gives its other fields."""
     if not words:
@@ -107,13 +138,15 @@ def concluded(words: Sequence[Word], confidence: float, threshold: float, **more
 
 
 def alternatives(candidates: Sequence[Candidate], model: Model) -> tuple[Alternative, ...]:
-    if not candidates:
-        return ()
-    scores = np.array([candidate.score for candidate in candidates]) / model.weights.language
-    shares = np.exp(scores - np.logaddexp.reduce(scores)).tolist()
+    shares = shares_of(candidates, model.weights.language)
+    # Two readings of one number come back as one text.
+    texts: dict[str, tuple[float, float]] = {}
+    for (words, score), share in zip(candidates, shares, strict=True):
+        best, total = texts.get(" ".join(words), (score, 0.0))
+        texts[" ".join(words)] = best, total + share
     return tuple(
-        Alternative(text=" ".join(words), score=score, posterior=share)
-        for (words, score), share in zip(candidates, shares, strict=True)
+        Alternative(text=text, score=score, posterior=share)
+        for text, (score, share) in texts.items()
     )
 
 
@@ -138,10 +171,13 @@ def joined(
             ranked = sorted(pairs, key=lambda candidate: candidate.score)
             best = list({" ".join(each.words): each for each in ranked}.values())
             best = sorted(best, key=lambda candidate: -candidate.score)[:nbest]
+    meant = next((part for part in parts if part.intent), None)
     return concluded(
         [word for part in parts for word in part.words],
         prod(part.confidence for part in parts if part.words) * complete,
         model.threshold,
+        intent=meant and meant.intent,
+        slots=meant.slots if meant else {},
         rules=tuple(rule for part in parts for rule in part.rules),
         tags=tuple(tag for part in parts for tag in part.tags),
         alternatives=alternatives(best, model),

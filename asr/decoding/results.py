@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Any, Literal
 
 Status = Literal["ok", "rejected", "no_speech", "error"]
 
@@ -18,13 +18,20 @@ class State:
 
 @dataclass(frozen=True, kw_only=True)
 class Phone:
-    """A phone, or a part of a whole-word model, with the probability that it was said."""
+    """A phone, or a part of a whole-word model, with the probability that it was said.
+
+    Attributes:
+        pronunciation, heard: How well it was said, from 0 to 1, and the phone that it was most
+            like. Alignment gives them on request.
+    """
 
     phone: str
     start: float
     end: float
     confidence: float
     states: tuple[State, ...] = ()
+    pronunciation: float | None = None
+    heard: str | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -32,7 +39,7 @@ class Word:
     """A word with the probability that it is right.
 
     `measures` holds the raw measures that were asked for. `phones` is filled by alignment, and
-    by decoding on request.
+    by decoding on request. In an alignment, a word that nobody said ends where it starts.
     """
 
     word: str
@@ -42,6 +49,7 @@ class Word:
     accepted: bool
     measures: Mapping[str, float] = field(default_factory=dict)
     phones: tuple[Phone, ...] = ()
+    pronunciation: float | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -73,6 +81,21 @@ class Rule:
 
 
 @dataclass(frozen=True, kw_only=True)
+class Slot:
+    """What fills a template's slot, and the probability that its words are right.
+
+    `value` is what `text` stands for. A slot that the template fills by itself has no text, and
+    the times and the confidence of its sentence.
+    """
+
+    value: Any
+    text: str
+    start: float
+    end: float
+    confidence: float
+
+
+@dataclass(frozen=True, kw_only=True)
 class Result:
     """The outcome for one recording, or for one utterance of a stream.
 
@@ -85,6 +108,9 @@ class Result:
         unexpected: Sound that the language, or the transcript being aligned, does not explain.
         error: The cause, when `status` is "error".
         final: False for a stream's partial results, which later ones replace.
+        pronunciation: How well it was all pronounced, from 0 to 1, if an alignment was asked.
+        wake: The wake phrase that the sentence followed, if one was listened for.
+        intent, slots: What the first sentence means, if the grammar is of sentence templates.
     """
 
     id: str = ""
@@ -101,6 +127,10 @@ class Result:
     final: bool = True
     accepted: bool = False
     rules: tuple[Rule, ...] = ()
+    pronunciation: float | None = None
+    wake: Word | None = None
+    intent: str | None = None
+    slots: Mapping[str, Slot] = field(default_factory=dict, hash=False)
 
     @property
     def text(self) -> str:
@@ -118,3 +148,13 @@ class Result:
         caption = escape(self.error or f"{self.status}, confidence {self.confidence:.2f}")
         headings = "<tr><th>word<th>start<th>end<th>confidence<th>accepted"
         return f"<table><caption>{caption}</caption>{headings}{rows}</table>"
+
+
+def is_unsaid(word: Word) -> bool:
+    """Whether it is a word of a transcript that nobody said."""
+    return word.end == word.start and word.confidence == 0
+
+
+def needs_mending(phone: Phone) -> bool:
+    """Whether its mark is nearer to "heavily accented", at 0.5, than to "right", at 1."""
+    return phone.pronunciation is not None and phone.pronunciation < 0.75

@@ -5,7 +5,8 @@ all or every other one around speech, and few in the middle of a pause.
 """
 
 from collections.abc import Callable, Sequence
-from itertools import pairwise
+from copy import deepcopy
+from itertools import pairwise, starmap
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +15,7 @@ from asr.arrays import Bools, Floats, Ints
 from asr.features.network import STRIDE
 from asr.features.transforms import affine, interpolated
 from asr.model.model import Model
+from asr.model.tying import FILLER
 from confidence.sounds import PAUSE
 
 _SURE_PAUSE = 0.95
@@ -39,6 +41,17 @@ class Scores(NamedTuple):
 
     def of(self, frames: slice) -> "Scores":
         return Scores._make(None if table is None else table[frames] for table in self)
+
+    def without(self, spans: Ints) -> "Scores":
+        """As if the (spans, 2) frames held only a noise, so that no measure finds speech there."""
+        states, talk, heard, background, _ = copy = deepcopy(self)
+        for frames in starmap(slice, spans.tolist()):
+            states[frames, FILLER] = states[frames].max(axis=1)
+            if talk is not None:
+                talk[frames] = states[frames].min(axis=1)
+            if heard is not None and background is not None:
+                heard[frames], background[frames] = np.arange(heard.shape[1]) == PAUSE, 0
+        return copy
 
 
 def score_each(

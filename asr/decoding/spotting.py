@@ -4,6 +4,7 @@ Talk need never pause, so the audio is heard through overlapping windows. In eac
 search proposes candidates, and the confidence measures judge them one by one.
 """
 
+from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from math import prod
@@ -19,9 +20,11 @@ from asr.decoding.records import concluded
 from asr.decoding.results import Result, Word
 from asr.decoding.scoring import Scores
 from asr.decoding.segments import Recording, Segment
+from asr.decoding.tokens import text_as_written
 from asr.decoding.trace import Found, Trace, Verdict
 from asr.errors import AsrError
 from asr.language.continuation import Continuations
+from asr.language.parts import spoken, spoken_words
 from asr.model.model import Model
 from asr.pauses.windows import Windows
 from asr.search.alignment import with_talk, without_filler
@@ -50,24 +53,30 @@ class Spotter(Task):
             )
         self.model, self._odds = model, model.plain.fusion.spotted
         self.engine = Engine(model)
-        phrases = phrases or Continuations(model.language).sentences(most=_MOST_PHRASES)
+        phrases = phrases or Continuations(spoken(model.language)).sentences(most=_MOST_PHRASES)
         pronunciations, acoustic = model.vocabulary.pronunciations, model.plain.acoustic
         self.keywords = [
             Keyword(words, pronunciations, acoustic)
-            for words in phrases or [(word,) for word in model.language.words]
+            for words in phrases or [(word,) for word in spoken_words(model.language)]
         ]
         longest = max(int((keyword.once.word >= 0).sum()) for keyword in self.keywords)
         self._overlap = _OVERLAP_SECONDS + min(_SECONDS_A_PHONE * longest / 3, 3.0)
         self.threshold = model.spotting_threshold
+
+    @property
+    def phrases(self) -> list[str]:
+        """What it listens for, as a result would have it."""
+        written = (text_as_written(self.model.language, each.words) for each in self.keywords)
+        return list(dict.fromkeys(map(" ".join, written)))
 
     def spot(self, recording: Recording) -> Result:
         traces = noted(self, recording, follow(self, recording.read()))
         found = [word for words, _ in _detections(traces) for word in words]
         return recording.label(self._listing(found))
 
-    def stream(self, chunks: Iterable[Floats], rate: int) -> Iterator[Result]:
+    def results(self, sound: Sound) -> Iterator[Result]:
         """A result for each detection, as soon as it is known."""
-        for words, end in _detections(follow(self, Sound(chunks, rate, live=True))):
+        for words, end in _detections(follow(self, sound)):
             yield from (replace(self._listing([word]), duration=end) for word in words)
 
     def candidates(self, segment: Segment) -> list[tuple[Word, Measurements]]:
@@ -81,8 +90,10 @@ class Spotter(Task):
         return {" ".join(keyword.words): keyword.leads(searched) for keyword in self.keywords}
 
     def cut(self, sound: Sound) -> Iterator[Cut]:
-        hop = _LIVE_HOP_SECONDS if sound.live else _FILE_HOP_SECONDS
-        return cut_by(Windows(hop, self._overlap, sound.rate), sound)
+        return cut_by(self.windows(sound.rate, live=sound.live), sound)
+
+    def windows(self, rate: int, *, live: bool) -> Windows:
+        return Windows(_LIVE_HOP_SECONDS if live else _FILE_HOP_SECONDS, self._overlap, rate)
 
     def search(self, segment: Segment, scores: Scores) -> list[Found]:
         searched, found = self._against_background(scores), []
@@ -117,13 +128,20 @@ class Spotter(Task):
 
     def result(self, segment: Segment, verdicts: Sequence[Verdict]) -> Result:
         """All of a window's candidates, of which `_detections` makes its choice."""
-        return concluded([self._word(each) for each in verdicts], 0.0, self.threshold)
+        words: list[Word] = []
+        for word in sorted(map(self._word, verdicts), key=lambda each: -each.confidence):
+            # Several readings of one numeral may be found in one place.
+            if not any(
+                w.word == word.word and w.start < word.end and word.start < w.end for w in words
+            ):
+                words.append(word)
+        return concluded(sorted(words, key=lambda word: word.end), 0.0, self.threshold)
 
     def _word(self, verdict: Verdict) -> Word:
         claim, segment = _claim_of(verdict.found), verdict.found.segment
         confidence = verdict.confidences.item()
         return Word(
-            word=" ".join(claim.words),
+            word=" ".join(text_as_written(self.model.language, claim.words)),
             start=round(segment.start + segment.frame_seconds * claim.start, 4),
             end=round(segment.start + segment.frame_seconds * claim.end, 4),
             confidence=confidence,
@@ -142,6 +160,26 @@ class Spotter(Task):
         return with_talk(
             scores.states, background(scores.states, scores.talk, whole_words=whole_words)
         )
+
+
+class Ear:
+    """A spotter for a stream that is handed over a block at a time."""
+
+    def __init__(self, spotter: Spotter, rate: int) -> None:
+        self._spotter, self._rate, self._windows = spotter, rate, spotter.windows(rate, live=True)
+        self._traces: deque[Trace | None] = deque()
+        self._detections = _detections(iter(self._traces.popleft, None))
+
+    def hear(self, samples: Floats | None) -> list[Word]:
+        """The new detections. None ends the stream."""
+        found = []
+        for piece in self._windows.finish() if samples is None else self._windows.feed(samples):
+            self._traces += run(self._spotter, [Cut(piece, self._rate)])
+            found += next(self._detections)[0]
+        if samples is None:
+            self._traces.append(None)
+            found += next(self._detections)[0]
+        return found
 
 
 def _detections(windows: Iterable[Trace]) -> Iterator[tuple[list[Word], float]]:

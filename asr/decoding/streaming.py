@@ -1,40 +1,22 @@
 """Live recognition: partial results while someone speaks, and a final one at each pause."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 
-from asr.arrays import Floats
 from asr.decoding.cutting import Sound
-from asr.decoding.decoder import DecodeOptions, Decoder
-from asr.decoding.engine import Engine
+from asr.decoding.decoder import Decoder
 from asr.decoding.neighbours import settled
 from asr.decoding.pipeline import follow
 from asr.decoding.results import Result
 from asr.decoding.trace import Trace
-from asr.errors import AsrError
 
 
-def decode_stream(
-    engine: Engine,
-    chunks: Iterable[Floats],
-    rate: int,
-    options: DecodeOptions,
-    *,
-    pause_seconds: float,
-    partials: bool,
-) -> Iterator[Result]:
+def results_of(decoder: Decoder, sound: Sound) -> Iterator[Result]:
     """Results that have words, as soon as they are known.
 
     A partial result decodes the utterance so far from its start, since each new frame changes the
     cepstral mean. If its words come to nothing, a final `no_speech` withdraws them.
     """
-    if not 0.1 <= pause_seconds <= 10:
-        raise AsrError(f"the pause must be from 0.1 to 10 seconds, not {pause_seconds}")
-    sound = Sound(chunks, rate, live=True)
-    return _results(Decoder(engine, options, pause_seconds, partials), sound)
-
-
-def _results(decoder: Decoder, sound: Sound) -> Iterator[Result]:
     now, has_partial = 0.0, False
 
     def pieces() -> Iterator[Trace]:

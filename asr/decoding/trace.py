@@ -1,12 +1,11 @@
 """The records of the search and judge steps, and of a piece's whole way through the pipeline."""
 
 from collections.abc import Sequence
-from itertools import islice
 from typing import NamedTuple
 
 from asr.arrays import Floats
 from asr.decoding.evidence import Decoding
-from asr.decoding.results import Result, Word
+from asr.decoding.results import Result
 from asr.decoding.scoring import Scores
 from asr.decoding.segments import Segment
 from confidence.judgement import Judgement
@@ -58,7 +57,6 @@ class Trace(NamedTuple):
         return self.verdicts[0].judgement if self.verdicts else None
 
     @property
-    def sentences(self) -> list[tuple[Word, ...]]:
-        """The result's words, sentence by sentence."""
-        words, spans = iter(self.result.words), self.judgement.listed if self.judgement else []
-        return [tuple(islice(words, span.stop - span.start)) for span in spans]
+    def sentences(self) -> list[slice]:
+        """Which of the path's words make up each sentence of the result."""
+        return self.judgement.listed if self.judgement else []

@@ -19,6 +19,7 @@ from asr.errors import AsrError
 from asr.evaluation.conditions import Condition, recordings_under
 from asr.evaluation.run import evaluate
 from asr.evaluation.threshold import CERTAINTY
+from asr.language.parts import spoken_words
 from asr.language.text import word_key
 from asr.model.model import LOWEST_SPOTTING_THRESHOLD, Model
 from asr.parallel import Executor
@@ -112,7 +113,9 @@ def thresholds_for_talk(
     spotting = choose(false, lowest=LOWEST_SPOTTING_THRESHOLD)
     if measured.hours < spotting.hours_needed:
         spotting = choose(false, lowest=model.spotting_threshold)
-    decoding = choose(false_alarms(model.language.words, talk, heard), lowest=model.threshold)
+    decoding = choose(
+        false_alarms(spoken_words(model.language), talk, heard), lowest=model.threshold
+    )
     return OpenMicrophone(spotting, decoding, measured)
 
 

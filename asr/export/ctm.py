@@ -1,9 +1,10 @@
 """Results as NIST's time-marked conversation format, which sclite scores."""
 
 import re
+from itertools import filterfalse
 from urllib.parse import quote
 
-from asr.decoding.results import Result
+from asr.decoding.results import Result, is_unsaid
 from asr.export.escaping import printable
 
 # White space ends a field, ";;" starts a comment, and <ALT...> marks a choice of words.
@@ -13,13 +14,13 @@ _RESERVED = re.compile(r"\s|%(?=[0-9A-F]{2})|;(?=;)|^<(?=ALT)", re.IGNORECASE)
 def to_ctm(
     result: Result, *, recording: str | None = None, channel: int | str | None = None
 ) -> str:
-    """A line for each word: recording, channel, start, duration, word and confidence.
+    """A line for each word that was said: recording, channel, start, duration, word and confidence.
 
     Times count from the recording's start, so a stretch of one must give the name of the whole.
     A partial result has no lines, as the format cannot take words back.
     """
     lines = []
-    for word in result.words if result.final else ():
+    for word in filterfalse(is_unsaid, result.words if result.final else ()):
         start, end = round(word.start, 3), round(word.end, 3)
         lines.append(
             f"{_field(recording or result.id)} {channel or 1} {start:.3f} {end - start:.3f} "

@@ -1,14 +1,15 @@
 """The output formats, by the names that `--format` takes."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from asr.decoding.results import Result
 from asr.export.ctm import to_ctm
 from asr.export.jsonl import to_json
-from asr.export.subtitles import to_srt, to_vtt
+from asr.export.subtitles import to_srt, to_vtt, turns_to_srt, turns_to_vtt
 from asr.export.text import to_text
-from asr.export.textgrid import to_textgrid
+from asr.export.textgrid import to_textgrid, turns_to_textgrid
+from asr.export.turns import Turn
 
 
 class Format(NamedTuple):
@@ -31,4 +32,10 @@ FORMATS: dict[str, Format] = {
     "textgrid": Format(to_textgrid, ".TextGrid", one_file_each=True),
     "srt": Format(to_srt, ".srt", one_file_each=True),
     "vtt": Format(to_vtt, ".vtt", one_file_each=True),
+}
+# Those that can hold a script and speakers. Each is given a recording's turns and its length.
+OF_TURNS: dict[str, Callable[[Sequence[Turn], float], str]] = {
+    "textgrid": turns_to_textgrid,
+    "srt": turns_to_srt,
+    "vtt": turns_to_vtt,
 }

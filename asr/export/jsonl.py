@@ -5,7 +5,7 @@ import math
 import re
 from typing import Any
 
-from asr.decoding.results import Phone, Result, Rule, State, Stretch, Word
+from asr.decoding.results import Phone, Result, Rule, Slot, State, Stretch, Word
 
 # JSON allows these unescaped, but they split lines for some readers or cannot be encoded.
 _AWKWARD = re.compile(r"[\x7f-\x9f\u2028\u2029\ud800-\udfff]")
@@ -33,13 +33,19 @@ def to_dict(result: Result) -> dict[str, Any]:
         "accepted": bool(result.accepted),
         "words": [_word(word) for word in result.words],
         "duration": _number(result.duration, places=3),
+        **_mark(result),
         **_if_present(
+            wake=result.wake and _word(result.wake),
+            intent=result.intent,
             alternatives=alternatives,
             tags=list(result.tags),
             rules=[_rule(rule) for rule in result.rules],
             unexpected=[_span(stretch) for stretch in result.unexpected],
             warnings=list(result.warnings),
             error=result.error,
+        ),
+        **(
+            {"slots": {name: _slot(s) for name, s in result.slots.items()}} if result.intent else {}
         ),
         **({} if result.final else {"final": False}),
     }
@@ -56,6 +62,7 @@ def _word(word: Word) -> dict[str, Any]:
         **_span(word),
         "confidence": _number(word.confidence),
         "accepted": bool(word.accepted),
+        **_mark(word),
         **_if_present(measures=measures, phones=[_phone(phone) for phone in word.phones]),
     }
 
@@ -65,16 +72,32 @@ def _rule(rule: Rule) -> dict[str, Any]:
     return {"rule": rule.rule, "text": rule.text, **_span(rule), "confidence": confidence}
 
 
+def _slot(slot: Slot) -> dict[str, Any]:
+    value = None if isinstance(slot.value, float) and not math.isfinite(slot.value) else slot.value
+    return {
+        "value": value,
+        "text": slot.text,
+        **_span(slot),
+        "confidence": _number(slot.confidence),
+    }
+
+
 def _phone(phone: Phone) -> dict[str, Any]:
     return {
         "phone": phone.phone,
         **_span(phone),
         "confidence": _number(phone.confidence),
+        **_mark(phone),
+        **_if_present(heard=phone.heard),
         **_if_present(states=[{"state": int(each.state), **_span(each)} for each in phone.states]),
     }
 
 
-def _span(item: Word | Phone | Rule | State | Stretch) -> dict[str, float | None]:
+def _mark(item: Result | Word | Phone) -> dict[str, float | None]:
+    return {} if item.pronunciation is None else {"pronunciation": _number(item.pronunciation)}
+
+
+def _span(item: Word | Phone | Rule | Slot | State | Stretch) -> dict[str, float | None]:
     return {"start": _number(item.start, places=3), "end": _number(item.end, places=3)}
 
 

@@ -2,85 +2,90 @@
 
 import html
 import re
-from collections.abc import Iterator, Sequence
-from itertools import pairwise
+from collections.abc import Sequence
 
-from asr.decoding.results import Result, Word
+from asr.decoding.results import Result
+from asr.export.cues import decoded_cues, long_enough, scripted_cues
 from asr.export.escaping import printable
+from asr.export.turns import Turn
+from asr.language.script import Cue
 
-_PAUSE_SECONDS = 0.7
-_MIN_CUE_SECONDS, _MAX_CUE_SECONDS = 1.0, 7.0
-_LINE_CHARACTERS = 42
 # SRT has no escapes. An invisible word joiner breaks up what a player would take for a tag, an
 # entity, a style code or a line of times.
 _SRT_MARKUP = re.compile(r"[<{\\]|&(?=#?\w+;)|--(?=>)")
 
 
 def to_srt(result: Result) -> str:
-    """Numbered cues of at most two lines. Silence gets a blank one, or FFmpeg would refuse."""
-    cues = list(_cues(result)) or [(0.0, 0.001, "")]
-    return "".join(
-        f"{number}\n{_clock(start, ',')} --> {_clock(end, ',')}\n{_srt_text(text)}\n\n"
-        for number, (start, end, text) in enumerate(cues, 1)
-    )
+    """Numbered cues of at most two lines."""
+    return turns_to_srt([Turn(result)], result.duration)
 
 
 def to_vtt(result: Result) -> str:
     """The same cues as `to_srt`, for browsers."""
-    return "WEBVTT\n\n" + "".join(
-        f"{_clock(start, '.')} --> {_clock(end, '.')}\n{html.escape(text, quote=False)}\n\n"
-        for start, end, text in _cues(result)
+    return turns_to_vtt([Turn(result)], result.duration)
+
+
+def turns_to_srt(turns: Sequence[Turn], duration: float) -> str:
+    """Silence gets a blank cue, or FFmpeg would refuse the file."""
+    cues = [
+        cue if _is_retimed(turn) else cue._replace(text=_named(turn, _srt_text(cue.text)))
+        for turn, cue in _cues(turns, duration)
+    ]
+    is_from_srt = all(_is_retimed(turn) and not _header(turn) for turn in turns)
+    return "".join(
+        f"{number}\n{_times(cue, ',', is_from_srt)}\n{cue.text}\n\n"
+        for number, cue in enumerate(cues or [Cue(0.0, 0.001, "")], 1)
     )
+
+
+def turns_to_vtt(turns: Sequence[Turn], duration: float) -> str:
+    """Speakers are marked as voices."""
+    header, blocks = next(filter(None, map(_header, turns)), ""), []
+    for turn, cue in _cues(turns, duration):
+        text = cue.text.replace("-->", "--&gt;") if _is_retimed(turn) else _vtt_text(cue.text)
+        voice = f"<v {_vtt_text(printable(turn.speaker))}>" if turn.speaker else ""
+        name = f"{cue.name}\n" if header and cue.name else ""
+        blocks.append(f"{name}{_times(cue, '.', bool(header))}\n{voice}{text}\n\n")
+    return f"{header or 'WEBVTT'}\n\n{''.join(blocks)}"
+
+
+def _cues(turns: Sequence[Turn], duration: float) -> list[tuple[Turn, Cue]]:
+    found = [
+        (turn, cue)
+        for turn in turns
+        for cue in (
+            scripted_cues(turn.result, turn.script) if turn.script else decoded_cues(turn.result)
+        )
+    ]
+    found.sort(key=lambda each: each[1].start)
+    timed = long_enough([cue for _, cue in found], duration)
+    return [(turn, cue) for (turn, _), cue in zip(found, timed, strict=True)]
+
+
+def _is_retimed(turn: Turn) -> bool:
+    """Then its text is a subtitle's already, and its markup is meant."""
+    return turn.script is not None and turn.script.subtitles is not None
+
+
+def _header(turn: Turn) -> str:
+    return turn.script.subtitles.header if turn.script and turn.script.subtitles else ""
+
+
+def _named(turn: Turn, text: str) -> str:
+    return f"{_srt_text(printable(turn.speaker))}: {text}" if turn.speaker else text
 
 
 def _srt_text(text: str) -> str:
     return _SRT_MARKUP.sub("\\g<0>\N{WORD JOINER}", text)
 
 
-def _cues(result: Result) -> Iterator[tuple[float, float, str]]:
-    groups = list(_groups(result.words))
-    limits = [group[0].start for group in groups[1:]] + [result.duration]
-    for group, limit in zip(groups, limits, strict=False):
-        start = group[0].start
-        # A short cue stays on the screen long enough to be read, if there is room.
-        end = max(group[-1].end, min(start + _MIN_CUE_SECONDS, limit))
-        yield start, end, "\n".join(_lines(group))
+def _vtt_text(text: str) -> str:
+    return html.escape(text, quote=False)
 
 
-def _groups(words: Sequence[Word]) -> Iterator[list[Word]]:
-    group: list[Word] = []
-    for word in words:
-        if group and word.start - group[-1].end >= _PAUSE_SECONDS:
-            yield group
-            group = []
-        group.append(word)
-        while len(group) > 1 and not _fits(group):
-            cut = _best_cut(group)
-            yield group[:cut]
-            group = group[cut:]
-    if group:
-        yield group
-
-
-def _fits(group: list[Word]) -> bool:
-    seconds = group[-1].end - group[0].start
-    return seconds <= _MAX_CUE_SECONDS and max(map(len, _lines(group))) <= _LINE_CHARACTERS
-
-
-def _best_cut(group: list[Word]) -> int:
-    """The index of the word after the longest pause in the second half; the last on a tie."""
-    pauses = [round(after.start - before.end, 2) for before, after in pairwise(group)]
-    return max(range(len(group) // 2, len(group)), key=lambda cut: (pauses[cut - 1], cut))
-
-
-def _lines(group: list[Word]) -> list[str]:
-    """One line if that is enough, or else the two that are closest in length."""
-    words = [printable(word.word) for word in group]
-    line = " ".join(words)
-    if len(line) <= _LINE_CHARACTERS or len(words) == 1:
-        return [line]
-    splits = ([" ".join(words[:cut]), " ".join(words[cut:])] for cut in range(1, len(words)))
-    return min(splits, key=lambda lines: max(map(len, lines)))
+def _times(cue: Cue, decimal_mark: str, with_settings: bool) -> str:
+    times = f"{_clock(cue.start, decimal_mark)} --> {_clock(cue.end, decimal_mark)}"
+    return f"{times} {cue.settings}" if with_settings and cue.settings else times
 
 
 def _clock(seconds: float, decimal_mark: str) -> str:

@@ -2,7 +2,7 @@
 
 import unicodedata
 
-from asr.decoding.results import Result, Word
+from asr.decoding.results import Phone, Result, Word, is_unsaid, needs_mending
 from asr.export.escaping import printable
 
 
@@ -18,7 +18,17 @@ def to_text(result: Result) -> str:
     ]
     if result.tags:
         details.append(f"tags: {', '.join(result.tags)}")
-    details += [f"<{each.rule}> {each.text}  {each.confidence:.2f}" for each in result.rules]
+    details += [
+        f"<{each.rule}> {each.text or f'{each.start:.2f} to {each.end:.2f}'}  {each.confidence:.2f}"
+        for each in result.rules
+    ]
+    details += [
+        f"{name} = {each.value}  {each.confidence:.2f}" for name, each in result.slots.items()
+    ]
+    if wake := result.wake:
+        details.append(
+            f"wake: {wake.word}, {wake.start:.2f} to {wake.end:.2f}  {wake.confidence:.2f}"
+        )
     details += [f"unexpected: {each.start:.2f} to {each.end:.2f}" for each in result.unexpected]
     details += [
         f"alternative {rank}: {each.text or '(no words)'}  "
@@ -38,7 +48,8 @@ def _headline(result: Result) -> str:
     if result.error:
         parts.append(result.error)
     if result.words:
-        parts.append(f"{result.text}  (confidence {result.confidence:.2f})")
+        mark = "" if result.pronunciation is None else f", pronunciation {result.pronunciation:.2f}"
+        parts.append(f"{result.text}  (confidence {result.confidence:.2f}{mark})")
     if result.final and result.status == "ok" and not result.accepted:
         parts.append(" (not accepted)")
     return " ".join(parts)
@@ -47,9 +58,18 @@ def _headline(result: Result) -> str:
 def _assessment(word: Word) -> str:
     parts = [f"{word.confidence:.2f}"]
     if not word.accepted:
-        parts.append("(not accepted)")
+        parts.append("(not said)" if is_unsaid(word) else "(not accepted)")
+    if word.pronunciation is not None and word.phones:
+        parts += [f"pronunciation {word.pronunciation:.2f}:", *map(_marked, word.phones)]
     parts += [f"{name}={value:.4g}" for name, value in word.measures.items()]
     return "  ".join(parts)
+
+
+def _marked(phone: Phone) -> str:
+    text = f"{phone.phone} {phone.pronunciation:.2f}"
+    if not needs_mending(phone):
+        return text
+    return f"*{text}*" if phone.heard == phone.phone else f"*{text}, heard {phone.heard}*"
 
 
 def _columns(text: str) -> int:

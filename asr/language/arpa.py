@@ -11,7 +11,7 @@ from pathlib import Path
 
 from asr.errors import AsrError
 from asr.language.ngram import END, NOT_WORDS, START, Ngram, NgramModel
-from asr.language.text import numbered_lines, read_text, word_key
+from asr.language.text import read_text, tidied, word_key
 
 logger = logging.getLogger(__name__)
 
@@ -29,7 +29,7 @@ def read_arpa(path: Path) -> NgramModel:
     back_offs: dict[Ngram, float] = {}
     spellings: dict[str, str] = {}
     key_of = cache(word_key)
-    lines = numbered_lines(read_text(path))
+    lines = _lines(read_text(path, exact=True))
     if not any(line.lower() == "\\data\\" for _, line in lines):
         raise AsrError(f"{path}: not an ARPA language model, as it has no \\data\\ line")
     declared: dict[int, int] = {}
@@ -55,6 +55,21 @@ def read_arpa(path: Path) -> NgramModel:
     return NgramModel(max(declared), log_probs, back_offs, spellings)
 
 
+def _lines(text: str) -> Iterator[tuple[int, str]]:
+    """Only a line that starts with a number may end in an odd space, which is then its word."""
+    for number, line in enumerate(text.split("\n"), start=1):
+        line = line.strip(" \t")
+        if line := line if line.isascii() or line[0] in "-0" else tidied(line).strip():
+            yield number, line
+
+
+def _fields(line: str, order: int) -> list[str]:
+    """Only spaces and tabs part them, unless an editor has put other spaces in their place."""
+    fields = line.split() if line.isascii() else re.split("[ \t]+", line)
+    is_sound = len(fields) > order and all(map(str.isascii, [fields[0], *fields[order + 1 :]]))
+    return fields if is_sound else tidied(line).split()
+
+
 def _entries(
     lines: Iterator[tuple[int, str]], declared: dict[int, int], path: Path
 ) -> Iterator[tuple[int, int, list[str]]]:
@@ -67,7 +82,7 @@ def _entries(
             found[order] += 1
             if found[order] > declared[order] and found.total() > MAX_NGRAMS:
                 raise _too_large(path)
-            yield number, order, line.split()
+            yield number, order, _fields(line, order)
         elif line.lower() == "\\end\\":
             ended = True
             break

@@ -8,10 +8,24 @@ from typing import NamedTuple
 from asr.language.text import word_key
 
 
-class _Path(NamedTuple):
+class Step(NamedTuple):
+    """An arc, which says `words[first:end]`; and the steps inside it, if it is a network itself."""
+
+    arc: int
+    first: int
+    end: int
+    inner: tuple["Step", ...] = ()
+
+
+class Match(NamedTuple):
+    """A path so far."""
+
     log_prob: float
-    last_arc: int
-    before: "_Path | None"
+    steps: tuple[Step, ...]
+
+
+_NO_MATCH = Match(-math.inf, ())
+_Matches = dict[int, Match]
 
 
 class PathFinder:
@@ -21,6 +35,7 @@ class PathFinder:
         words: What the arcs say.
         arcs: Each arc's source, target, index into `words` (negative for none) and weight.
         finals: The weight of ending at a node.
+        parts: By index into `words`, those that are said as a sentence of another network.
     """
 
     def __init__(
@@ -28,51 +43,70 @@ class PathFinder:
         words: Sequence[str],
         arcs: Iterable[tuple[int, int, int, float]],
         finals: Mapping[int, float],
+        parts: Mapping[int, "PathFinder"] | None = None,
     ) -> None:
-        keys = [word_key(word) for word in words]
+        keys, parts = [word_key(word) for word in words], parts or {}
         self._finals = {node: weight for node, weight in finals.items() if weight > -math.inf}
         self._leaving: dict[tuple[int, str | None], list[tuple[int, int, float]]]
         self._leaving = defaultdict(list)
+        self._entering: dict[int, list[tuple[int, int, float, PathFinder]]] = defaultdict(list)
         for arc, (source, target, word, log_prob) in enumerate(arcs):
-            self._leaving[source, keys[word] if word >= 0 else None].append((arc, target, log_prob))
+            if word in parts:
+                self._entering[source].append((arc, target, log_prob, parts[word]))
+            else:
+                key = keys[word] if word >= 0 else None
+                self._leaving[source, key].append((arc, target, log_prob))
+
+    def best_steps(self, words: Sequence[str]) -> tuple[Step, ...]:
+        """The best path that accepts the words; no steps if none does."""
+        return self._best(words).steps
 
     def best_arcs(self, words: Sequence[str]) -> list[int]:
-        """The arcs of the best path that accepts the words, in order; none if no path does."""
-        path, arcs = self._best(words), []
-        while path.before is not None:
-            arcs.append(path.last_arc)
-            path = path.before
-        return arcs[::-1]
+        return [step.arc for step in self.best_steps(words)]
 
     def best_log_prob(self, words: Sequence[str]) -> float:
         """Of that path, with its ending; minus infinity if there is none."""
         return self._best(words).log_prob
 
-    def _best(self, words: Sequence[str]) -> _Path:
-        paths = self._with_wordless_arcs({0: _Path(0.0, -1, None)})
-        for word in words:
-            paths = self._with_wordless_arcs(self._follow(paths, word_key(word), {}))
-        ended = [
-            path._replace(log_prob=path.log_prob + self._finals[node])
-            for node, path in paths.items()
-            if node in self._finals
-        ]
-        return max(ended, key=lambda path: path.log_prob, default=_Path(-math.inf, -1, None))
+    def matches(self, keys: Sequence[str], first: int) -> _Matches:
+        """For each `end` at which `keys[first:end]` is a sentence, its best path."""
+        chart: dict[int, _Matches] = defaultdict(dict, {first: {0: Match(0.0, ())}})
+        found: _Matches = {}
+        for place in range(first, len(keys) + 1):
+            inside: dict[PathFinder, _Matches] = {}
+            for node, (log_prob, steps) in self._with_wordless_arcs(chart[place], place).items():
+                if node in self._finals:
+                    _offer(found, place, log_prob + self._finals[node], steps)
+                if place == len(keys):
+                    continue
+                for arc, target, weight in self._leaving.get((node, keys[place]), ()):
+                    step = Step(arc, place, place + 1)
+                    _offer(chart[place + 1], target, log_prob + weight, (*steps, step))
+                for arc, target, weight, part in self._entering.get(node, ()):
+                    if part not in inside:
+                        inside[part] = part.matches(keys, place)
+                    for end, inner in inside[part].items():
+                        step = Step(arc, place, end, inner.steps)
+                        _offer(
+                            chart[end], target, log_prob + weight + inner.log_prob, (*steps, step)
+                        )
+        return found
 
-    def _follow(
-        self, paths: dict[int, _Path], key: str | None, best: dict[int, _Path]
-    ) -> dict[int, _Path]:
-        """Extend paths by one arc, record improvements in `best`, and return those."""
-        improved = {}
-        for node, path in paths.items():
-            for arc, target, weight in self._leaving.get((node, key), ()):
-                log_prob = path.log_prob + weight
-                if target not in best or log_prob > best[target].log_prob:
-                    best[target] = improved[target] = _Path(log_prob, arc, path)
-        return improved
+    def _best(self, words: Sequence[str]) -> Match:
+        return self.matches([word_key(word) for word in words], 0).get(len(words), _NO_MATCH)
 
-    def _with_wordless_arcs(self, paths: dict[int, _Path]) -> dict[int, _Path]:
-        best = dict(paths)
-        while paths:
-            paths = self._follow(paths, None, best)
+    def _with_wordless_arcs(self, paths: _Matches, place: int) -> _Matches:
+        best, improved = dict(paths), list(paths)
+        for node in improved:
+            log_prob, steps = best[node]
+            for arc, target, weight in self._leaving.get((node, None), ()):
+                if _offer(best, target, log_prob + weight, (*steps, Step(arc, place, place))):
+                    improved.append(target)
         return best
+
+
+def _offer(best: _Matches, key: int, log_prob: float, steps: tuple[Step, ...]) -> bool:
+    """Keep the path if it is the best so far, and say whether it is."""
+    if is_better := key not in best or log_prob > best[key].log_prob:
+        best[key] = Match(log_prob, steps)
+    return is_better

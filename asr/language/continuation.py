@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from asr.language.network import NO_WORD, WordNetwork
+from asr.language.network import GARBAGE, NO_WORD, WordNetwork
 
 
 class Continuations:
@@ -55,7 +55,7 @@ class Continuations:
         network, empty, spoken = self._network, defaultdict(list), defaultdict(list)
         columns = (column.tolist() for column in (network.source, network.word, network.target))
         for source, word, target in zip(*columns, strict=True):
-            if word == NO_WORD:
+            if word == NO_WORD or network.words[word] == GARBAGE:
                 empty[source].append(target)
             else:
                 spoken[source].append((word, target))

@@ -35,6 +35,7 @@ _OTHER_PAGES = (
     *("cp932", "gb18030", "cp949", "big5", "euc_jp", "cp874"),
 )
 _WORD_PUNCTUATION = "\xa0\xa1\xab\xad\xb4\xbb\xbf\u2013\u2014\u2018\u2019\u201c\u201d\u201e\u2026"
+_JAVAS_NAMES = {"jis": "iso2022_jp", "eucjis": "euc_jp", "ms874": "cp874", "ms950": "cp950"}
 _SAMPLE_BYTES = 2**16
 _CONTROL = re.compile("[\x00-\x08\x0e-\x19\x1c-\x1f]")
 _FINAL_NULS = re.compile('(?<![\0])\0++(?=[\r\n\t,;|"]|\\Z)')  # a C string's end, or padding
@@ -44,6 +45,9 @@ _PLAIN_WORDS = re.compile(rb"[A-Za-z\s.,!?'-]{2,}")
 def decode(data: bytes, *, source: str, declaration: re.Pattern[bytes] | None) -> str:
     """Decode by the byte-order mark, as UTF-8, as declared, or by a guess that is logged."""
     encoding = _unicode_encoding(data)
+    # ISO 2022 shifts between scripts by escape codes, so its bytes pass for UTF-8.
+    if b"\x1b$" in data and (declared := _decode_as_declared(data, declaration)):
+        return declared
     if encoding is None and 0 in data and data.strip(b"\0"):
         data = _FINAL_NULS.sub("", data.decode("latin-1")).encode("latin-1")
     try:
@@ -113,7 +117,8 @@ def _is_mostly_utf8(data: bytes) -> bool:
 def _decode_as_declared(data: bytes, declaration: re.Pattern[bytes] | None) -> str | None:
     match = declaration.match(data) if declaration else None
     try:
-        return data.decode(match[1].decode("ascii")) if match else None
+        name = match[1].decode("ascii").lower() if match else ""
+        return data.decode(_JAVAS_NAMES.get(name) or re.sub("^8859", "iso8859", name))
     except (LookupError, ValueError):
         return None
 

@@ -31,6 +31,7 @@ _LIGATURES = str.maketrans(
     {"æ": "ae", "œ": "oe", "ø": "o", "ł": "l", "đ": "d", "ð": "th", "þ": "th", "\u0131": "i"}
 )
 _JOINERS = re.compile(r"[-\u2010\u2011_./]|(&)")
+_INITIALS_PLURAL = re.compile(rf"[A-Z]{{2,{_LONG_ACRONYM}}}s")
 _HUMP = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})")
 
 
@@ -60,11 +61,16 @@ def pronounce(word: str, *, capitals_matter: bool = True) -> Pronounced:
     """
     key = "and" if word == "&" else word_key(word)
     is_capitals = capitals_matter and word.isupper() and key.isascii() and key.isalpha()
+    if capitals_matter and _INITIALS_PLURAL.fullmatch(word):
+        singular = _distinct(_spelt(key[:-1]), pronounce(word[:-1]).variants)
+        return Pronounced(_distinct(map(_with_s, singular), cmudict().look_up(key)))
     if listed := cmudict().look_up(key):
         may_be_spelt = is_capitals and 1 < len(key) <= _SHORT_ACRONYM  # LED, US
         return Pronounced(_distinct(listed, _spelt(key) if may_be_spelt else ()))
     if len(key) > _MOST_LETTERS:
         return _UNSAYABLE
+    if key.startswith("un") and len(key) > 5 and (listed := cmudict().look_up(key[2:])):
+        return Pronounced(tuple(("AH", "N", *phones) for phones in listed))
     if key.endswith("'s") and len(key) > 2:
         stem = pronounce(word[:-2], capitals_matter=capitals_matter)
         return stem._replace(variants=tuple(map(_with_s, stem.variants)))

@@ -1,24 +1,44 @@
 """Find the rule that each reference in a JSGF grammar means, in its own file or another."""
 
+import logging
 import os
 import re
 from pathlib import Path
 
-from asr.language.jsgf_parser import Grammar, Reference, Rule, parse_grammar
+from asr.errors import AsrError
+from asr.language.expansions import ANY_SPEECH, Reference, Rule, references_in
+from asr.language.jsgf_parser import Grammar, parse_grammar
+
+logger = logging.getLogger(__name__)
 
 _SUFFIXES = (".gram", ".jsgf")
 
 
-def load_rules(path: Path) -> tuple[list[Rule], dict[Reference, Rule]]:
-    """The public rules of a file, and the meaning of every reference in it and its imports."""
+def load_rules(path: Path, text: str | None = None) -> tuple[list[Rule], dict[Reference, Rule]]:
+    """The public rules of a file, and the meaning of every reference in it and its imports.
+
+    A reference that means nothing is an error, unless no public rule leads to it.
+    """
     library = _Library()
-    public = [rule for rule in library.load(path).rules.values() if rule.is_public]
-    meanings = {}
+    public = [rule for rule in library.load(path, text).rules.values() if rule.is_public]
+    meanings, faults = {}, {}
     while library.unresolved:
         grammar = library.unresolved.pop()
         imported = library.imported_by(grammar)
         for reference in grammar.references:
-            meanings[reference] = library.resolve(reference, grammar, imported)
+            try:
+                meanings[reference] = library.resolve(reference, grammar, imported)
+            except AsrError as error:
+                faults[reference] = error
+    used, rules = set(public), list(public)
+    for rule in rules if faults else ():
+        for reference in references_in(rule.expansion):
+            if reference in faults:
+                raise faults[reference]
+            rules += {meanings[reference]} - used
+            used.add(meanings[reference])
+    for fault in faults.values():
+        logger.warning("%s; the rule that uses it is never used", fault)
     return public, meanings
 
 
@@ -29,10 +49,10 @@ class _Library:
         self.grammars: dict[Path, Grammar] = {}
         self.unresolved: list[Grammar] = []
 
-    def load(self, path: Path) -> Grammar:
+    def load(self, path: Path, text: str | None = None) -> Grammar:
         key = Path(os.path.realpath(path))
         if key not in self.grammars:
-            self.grammars[key] = parse_grammar(path)
+            self.grammars[key] = parse_grammar(path, text)
             self.unresolved.append(self.grammars[key])
         return self.grammars[key]
 
@@ -62,6 +82,8 @@ class _Library:
                     f"<{use.name}> is imported from several grammars; write <grammar.{name}>"
                 )
             return rule
+        if use.name == ANY_SPEECH.name:
+            return ANY_SPEECH
         if is_local or name == "*":
             raise use.place.error(f"the rule <{use.name}> is not defined")
         return self.public_rules(use, grammar)[0]  # a full name needs no import

@@ -2,21 +2,35 @@
 
 from __future__ import annotations
 
+import logging
 import math
 import re
 import unicodedata
-from collections.abc import Iterable
-from dataclasses import dataclass
 from functools import cache
 from itertools import islice
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from asr.errors import AsrError
-from asr.language.text import read_text, tokenize
+from asr.language.expansions import (
+    LOG_HALF,
+    NULL,
+    VOID,
+    Choice,
+    Expansion,
+    Place,
+    Reference,
+    Repeat,
+    Rule,
+    Tagged,
+    series_of,
+)
+from asr.language.text import read_text, tidied, tokenize_entry
 
 if TYPE_CHECKING:
     from lark import Lark, Token, Tree, UnexpectedInput
+
+logger = logging.getLogger(__name__)
 
 MAX_NESTING = 100
 MAX_SYMBOLS = 250_000
@@ -47,6 +61,9 @@ _SYNTAX = r"""
     %ignore /\/\*.*?\*\//s
 """
 _DECLARED_ENCODING = re.compile(rb"\s*#JSGF[ \t]+[^\s;]+[ \t]+([\w-]+)", re.IGNORECASE)
+_XML = re.compile(r"\s*<(\?xml|grammar\s)")
+_HASH_COMMENT = re.compile(r"^[ \t]*#(?!JSGF|\d).*", re.IGNORECASE | re.MULTILINE)
+_SUBSTITUTION = re.compile(r"^:\w|[^\W\d]:\w")
 _ESCAPE = re.compile(r'\\([\\"{}])')
 _UNCLOSED = {
     '"': "this quote is never closed",
@@ -57,62 +74,7 @@ _UNCLOSED = {
 _EXPECTED = {"RPAR": "')'", "RSQB": "']'", "EQUAL": "'='", "SEMICOLON": "';'"}
 
 
-class Place(NamedTuple):
-    """Where something is written."""
-
-    path: Path
-    line: int
-    column: int
-
-    def error(self, cause: str) -> AsrError:
-        return AsrError(f"{self.path}, line {self.line}, column {self.column}: {cause}")
-
-
-@dataclass(frozen=True)
-class Reference:
-    name: str
-    place: Place
-
-
-@dataclass(frozen=True)
-class Series:
-    """Items in order. Without any it is <NULL>."""
-
-    items: tuple[Expansion, ...]
-
-
-@dataclass(frozen=True)
-class Choice:
-    """Alternatives, each after its log probability. Without any it is <VOID>."""
-
-    options: tuple[tuple[float, Expansion], ...]
-
-
-@dataclass(frozen=True)
-class Repeat:
-    """An item once or more."""
-
-    item: Expansion
-
-
-@dataclass(frozen=True)
-class Tagged:
-    item: Expansion
-    tag: str
-
-
-Expansion = str | Reference | Series | Choice | Repeat | Tagged
-NULL, VOID = Series(()), Choice(())
-LOG_HALF = math.log(0.5)
 _SPECIAL_RULES: dict[str, Expansion] = {"NULL": NULL, "VOID": VOID}
-
-
-@dataclass(frozen=True, eq=False)
-class Rule:
-    name: str
-    is_public: bool
-    expansion: Expansion
-    place: Place
 
 
 class Grammar(NamedTuple):
@@ -124,11 +86,19 @@ class Grammar(NamedTuple):
     references: list[Reference]
 
 
-def parse_grammar(path: Path) -> Grammar:
-    """Parse a file without following its imports."""
+def parse_grammar(path: Path, text: str | None = None) -> Grammar:
+    """Parse a file, or the `text` that stands for it, without following its imports."""
     from lark import UnexpectedInput
 
-    text = read_text(path, declaration=_DECLARED_ENCODING)
+    text = read_text(path, declaration=_DECLARED_ENCODING) if text is None else tidied(text)
+    if _XML.match(text) or text.lstrip().startswith("#ABNF"):
+        raise AsrError(f"{path}: this is an SRGS grammar, which is not read; write it in JSGF")
+    if comment := _HASH_COMMENT.search(text):
+        line = text.count("\n", 0, comment.start()) + 1
+        logger.warning(
+            "%s, line %d: JSGF's comments start with //; this line is ignored", path, line
+        )
+        text = _HASH_COMMENT.sub("", text)
     # Counting is far quicker than parsing, so a huge file is refused at once.
     if any(islice(re.finditer(r"\w+|\S", text), MAX_SYMBOLS, None)):
         raise AsrError(f"{path}: longer than the limit of {MAX_SYMBOLS:,} words and symbols")
@@ -189,7 +159,9 @@ class _TreeReader:
                     raise head.place.error(f"<{head.name}> is built in and cannot be defined")
                 if head.name in rules:
                     first = rules[head.name].place.line
-                    raise head.place.error(f"<{head.name}> is already defined on line {first}")
+                    cause = f"<{head.name}> is already defined on line {first}; this one is ignored"
+                    logger.warning("%s", head.place.error(cause))
+                    continue
                 expansion = self.expansion(body, head, depth=0)
                 rules[head.name] = Rule(head.name, public is not None, expansion, head.place)
         return Grammar(name, imports, rules, self.references)
@@ -215,8 +187,14 @@ class _TreeReader:
         return Choice(((LOG_HALF, Repeat(item) if node.data == "star" else item), (LOG_HALF, NULL)))
 
     def leaf(self, token: Token) -> Expansion:
+        if token.type == "WORD" and _SUBSTITUTION.search(token):
+            raise self.place(token).error(
+                f"'{token}' is a substitution, which JSGF lacks; use a tag, as in yes {{agree}}"
+            )
         if token.type != "RULE":
-            return _series(tokenize(_ESCAPE.sub(r"\1", token)))
+            text = _ESCAPE.sub(r"\1", token)
+            marks = text[1:-1].split() if token.type == "QUOTED" else []  # such as "?"
+            return series_of(tokenize_entry(text) or marks)
         reference = self.reference(token)
         if reference.name in _SPECIAL_RULES:
             return _SPECIAL_RULES[reference.name]
@@ -228,7 +206,7 @@ class _TreeReader:
         for option in options:
             token, *items = option.children
             weight = 1.0 if token is None else self.weight(token)
-            series = _series([self.expansion(item, rule, depth) for item in items])
+            series = series_of([self.expansion(item, rule, depth) for item in items])
             if weight > 0:
                 weighted.append((weight, series))
         if not weighted:
@@ -240,16 +218,9 @@ class _TreeReader:
 
     def weight(self, token: Token) -> float:
         try:
-            weight = float(token[1:-1].strip().removesuffix("f"))  # Java's way to write a float
+            weight = float(re.sub("(?<=[0-9.])[fFdD]$", "", token[1:-1].strip()))  # as Java has it
         except ValueError:
             weight = math.nan
         if not 0 <= weight < 1e100:
             raise self.place(token).error(f"the weight {token} is not a number of zero or more")
         return weight
-
-
-def _series(items: Iterable[Expansion]) -> Expansion:
-    kept = tuple(item for item in items if item is not NULL)
-    if not kept:
-        return NULL
-    return kept[0] if len(kept) == 1 else Series(kept)

@@ -31,7 +31,7 @@ def homophones_in(network: WordNetwork, sounds: Mapping[str, Sequence[Hashable]]
     """`sounds` has the pronunciations of each word's key."""
     said_as = defaultdict(list)
     for number, word in enumerate(network.words):
-        for sound in sounds[word_key(word)]:
+        for sound in sounds.get(word_key(word), ()):
             said_as[sound].append(number)
     pairs = sorted({pair for words in said_as.values() for pair in combinations(words, 2)})
     meaning, rivals = np.arange(len(network.words)), []

@@ -1,23 +1,30 @@
 """The word network: what every word list, grammar and n-gram model becomes."""
 
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import lru_cache
 from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from asr.arrays import Floats, Ints
 from asr.errors import AsrError
 from asr.language.best_path import PathFinder
-from asr.language.text import tokenize, word_key
+from asr.language.text import tokenize_entry, word_key
 
 NO_WORD = -1
 NO_TAG = -1
 NO_RULE = -1
 RULES_END = 1
+NUMERAL, RANGE, RULE = "numeral", "range", "rule"
+GARBAGE = "<GARBAGE>"  # a word that is any speech
+
+_FEW_ARCS = 300
+_finders: WeakKeyDictionary["WordNetwork", dict[tuple[float, bool], PathFinder]] = (
+    WeakKeyDictionary()
+)
 
 
 class RuleNetwork(NamedTuple):
@@ -57,6 +64,7 @@ class WordNetwork:
         final_log_prob: (nodes,) float64 weight of ending there; minus infinity where none may.
         tags: The grammar's tags.
         rules: The grammar with its rules marked; empty for other languages.
+        parts: The words that stand for a network of their own.
     """
 
     words: tuple[str, ...]
@@ -68,6 +76,7 @@ class WordNetwork:
     final_log_prob: Floats
     tags: tuple[str, ...] = ()
     rules: RuleNetwork = field(default_factory=RuleNetwork, metadata={"since": 2})
+    parts: tuple["Part", ...] = field(default=(), metadata={"since": 3})
 
     def check_rules(self) -> None:
         """Raise ValueError unless `rules`, which may come from a file, can be followed."""
@@ -86,6 +95,20 @@ class WordNetwork:
                 raise ValueError("its grammar rules cannot be right")
 
 
+@dataclass(frozen=True, eq=False)
+class Part:
+    """A word of a network that is said as any sentence of another `network`.
+
+    Attributes:
+        kind: What comes back in a result. A NUMERAL comes back as `word`, a RANGE as its value in
+            digits, and a RULE as the words of its network.
+    """
+
+    word: str
+    kind: str
+    network: WordNetwork
+
+
 class Arc(NamedTuple):
     """An arc of a network that is still being built."""
 
@@ -100,7 +123,7 @@ def from_arcs(arcs: Sequence[Arc], finals: Mapping[int, float]) -> WordNetwork:
     """Pack arcs into arrays, closing gaps in the node numbers. A word's first spelling is kept."""
     used = {0, *finals, *(arc.source for arc in arcs), *(arc.target for arc in arcs)}
     nodes = {node: index for index, node in enumerate(sorted(used))}
-    words, word_indices = _index_words(arc.word for arc in arcs)
+    words, word_indices = index_words(arc.word for arc in arcs)
     tags = tuple(dict.fromkeys(arc.tag for arc in arcs if arc.tag is not None))
     tag_index = {None: NO_TAG} | {tag: index for index, tag in enumerate(tags)}
     return WordNetwork(
@@ -117,7 +140,7 @@ def from_arcs(arcs: Sequence[Arc], finals: Mapping[int, float]) -> WordNetwork:
 
 def mark_rules(arcs: Sequence[Arc], entered: Mapping[int, tuple[str, int]]) -> RuleNetwork:
     """Pack a grammar's arcs. `entered` maps an arc's index to its rule's name and last node."""
-    words, word_indices = _index_words(arc.word for arc in arcs)
+    words, word_indices = index_words(arc.word for arc in arcs)
     names: dict[str, int] = {}
     rule, rule_end = np.full(len(arcs), NO_RULE, np.int32), np.zeros(len(arcs), np.int32)
     for index, (name, end) in entered.items():
@@ -134,7 +157,8 @@ def mark_rules(arcs: Sequence[Arc], entered: Mapping[int, tuple[str, int]]) -> R
     )
 
 
-def _index_words(spellings: Iterable[str | None]) -> tuple[tuple[str, ...], list[int]]:
+def index_words(spellings: Iterable[str | None]) -> tuple[tuple[str, ...], list[int]]:
+    """The distinct words, and which of them each spelling is; NO_WORD for None."""
     words: list[str] = []
     by_key: dict[str, int] = {}
     by_spelling: dict[str | None, int] = {None: NO_WORD}
@@ -191,9 +215,9 @@ def one_of(words: Sequence[str]) -> WordNetwork:
     """Exactly one of the entries, all equally likely. An entry may be a phrase."""
     phrases: dict[tuple[str, ...], tuple[str, ...]] = {}
     for entry in words:
-        if phrase := tokenize(entry):
+        if phrase := tokenize_entry(entry):
             phrases.setdefault(tuple(map(word_key, phrase)), phrase)
-    if not phrases:
+    if not any(word != GARBAGE for phrase in phrases.values() for word in phrase):
         raise AsrError("the word list holds no words")
     arcs = []
     end = next_node = 1
@@ -204,12 +228,45 @@ def one_of(words: Sequence[str]) -> WordNetwork:
             arcs.append(Arc(source, next_node, word, log_prob))
             source, log_prob = next_node, 0.0
         arcs.append(Arc(source, end, phrase[-1], log_prob))
-    return from_arcs(arcs, {end: 0.0})
+    arcs += [arc._replace(word=None) for arc in arcs if arc.word == GARBAGE]
+    return from_arcs(*with_prefixes_shared(arcs, {end: 0.0}))
+
+
+def with_prefixes_shared(
+    arcs: list[Arc], finals: dict[int, float]
+) -> tuple[list[Arc], dict[int, float]]:
+    """Sentences that begin alike share those arcs, at unchanged weights. A few arcs stay apart."""
+    if len(arcs) <= _FEW_ARCS:
+        return arcs, finals
+    leaving, ways_in = defaultdict(list), Counter([0, *(arc.target for arc in arcs)])
+    for arc in arcs:
+        leaving[arc.source].append(arc)
+    kept, finals, nodes, seen = [], dict(finals), [0], {0}
+    for node in nodes:
+        first: dict[object, Arc] = {}
+        # The likeliest of the arcs that are alike stands for them all.
+        for arc in sorted(leaving[node], key=lambda each: -each.log_prob):
+            is_alone = ways_in[arc.target] == 1
+            likeliest = first.setdefault((arc.word, arc.tag) if is_alone else arc, arc)
+            if likeliest is arc:
+                kept.append(arc._replace(source=node))
+                nodes += [arc.target] * (arc.target not in seen)
+                seen.add(arc.target)
+            elif is_alone:
+                behind, target = arc.log_prob - likeliest.log_prob, likeliest.target
+                leaving[target] += [
+                    a._replace(log_prob=a.log_prob + behind) for a in leaving[arc.target]
+                ]
+                if arc.target in finals:
+                    finals[target] = max(
+                        finals.pop(arc.target) + behind, finals.get(target, -math.inf)
+                    )
+    return kept, finals
 
 
 def sequence_of(words: Sequence[str]) -> WordNetwork:
     """These words in this order: the network of a transcript."""
-    vocabulary, indices = _index_words(words)
+    vocabulary, indices = index_words(words)
     nodes = np.arange(len(words) + 1, dtype=np.int32)
     final_log_prob = np.full(len(nodes), -np.inf)
     final_log_prob[-1] = 0.0
@@ -242,24 +299,31 @@ def without_words(network: WordNetwork, keys: Collection[str]) -> WordNetwork:
     )
     if all(arc.word is None for arc in arcs):
         raise AsrError(f"no sentence is left without the words {', '.join(sorted(dropped))}")
-    return replace(from_arcs(arcs, finals), rules=network.rules)
+    return replace(from_arcs(arcs, finals), rules=network.rules, parts=network.parts)
 
 
-def tags_of(network: WordNetwork, words: Sequence[str]) -> tuple[str, ...]:
-    """The tags along the best path that accepts the words; none if no path does."""
-    if not network.tags:
-        return ()
-    tags = network.tag[path_finder(network).best_arcs(words)]
-    return tuple(network.tags[tag] for tag in tags if tag != NO_TAG)
+def part_of_each_word(network: WordNetwork) -> dict[int, Part]:
+    """By index into its words."""
+    parts = {part.word: part for part in network.parts}
+    return {number: parts[word] for number, word in enumerate(network.words) if word in parts}
 
 
-@lru_cache(maxsize=4)
-def path_finder(network: WordNetwork, *, again: float = -np.inf) -> PathFinder:
-    """`again` is the log probability of going back from an end to the start."""
-    columns = network.source, network.target, network.word, network.log_prob
-    arcs = list(zip(*(column.tolist() for column in columns), strict=True))
-    finals = dict(enumerate(network.final_log_prob.tolist()))
-    arcs += [
-        (node, 0, NO_WORD, end + again) for node, end in finals.items() if end + again > -np.inf
-    ]
-    return PathFinder(network.words, arcs, finals)
+def path_finder(
+    network: WordNetwork, *, again: float = -np.inf, written: bool = False
+) -> PathFinder:
+    """For the words as they are said, or with `written`, for the network's own words.
+
+    `again` is the log probability of going back from an end to the start.
+    """
+    known = _finders.setdefault(network, {})
+    if (again, written) not in known:
+        columns = network.source, network.target, network.word, network.log_prob
+        arcs = list(zip(*(column.tolist() for column in columns), strict=True))
+        finals = dict(enumerate(network.final_log_prob.tolist()))
+        arcs += [
+            (node, 0, NO_WORD, end + again) for node, end in finals.items() if end + again > -np.inf
+        ]
+        parts = {} if written else part_of_each_word(network)
+        inner = {word: path_finder(part.network) for word, part in parts.items()}
+        known[again, written] = PathFinder(network.words, arcs, finals, inner)
+    return known[again, written]

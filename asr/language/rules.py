@@ -1,4 +1,4 @@
-"""Which rules of a grammar matched which words of a sentence."""
+"""Which rules of a grammar matched which words of a sentence, and which tags it has."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -6,7 +6,16 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from asr.language.best_path import PathFinder
-from asr.language.network import NO_RULE, NO_WORD, RULES_END, WordNetwork
+from asr.language.network import (
+    GARBAGE,
+    NO_RULE,
+    NO_TAG,
+    NO_WORD,
+    RULES_END,
+    WordNetwork,
+    path_finder,
+)
+from asr.language.parts import Token, tokens_in
 
 
 class RuleSpan(NamedTuple):
@@ -39,9 +48,44 @@ def rules_of(network: WordNetwork, words: Sequence[str]) -> tuple[RuleSpan, ...]
     return tuple(span for span in spans if span.end > span.first)
 
 
-@lru_cache(maxsize=4)
+def rules_among(network: WordNetwork, tokens: Sequence[Token]) -> list[RuleSpan]:
+    """As `rules_of`, with the rules inside parts, and with spans of the words as they were said."""
+    spans = [
+        RuleSpan(rule, tokens[first].first, tokens[end - 1].end)
+        for rule, first, end in rules_of(network, [token.word for token in tokens])
+    ]
+    for token in tokens:
+        if token.word == GARBAGE:
+            spans.append(RuleSpan(GARBAGE.strip("<>"), token.first, token.end))
+        elif token.part and token.inner:
+            spans += rules_among(token.part.network, token.inner)
+    return sorted(spans, key=lambda span: (span.first, -span.end))
+
+
+def tags_among(network: WordNetwork, tokens: Sequence[Token]) -> list[str]:
+    """The tags along the best path. Those inside a part come before any that follow the part."""
+    if not (network.tags or network.parts):
+        return []
+    tags = []
+    for arc, first, end, _ in path_finder(network, written=True).best_steps(
+        [t.word for t in tokens]
+    ):
+        for token in tokens[first:end]:
+            tags += (
+                tags_among(token.part.network, token.inner) if token.part and token.inner else []
+            )
+        tags += [network.tags[network.tag[arc]]] if network.tag[arc] != NO_TAG else []
+    return tags
+
+
+@lru_cache(maxsize=64)
 def _finder(network: WordNetwork) -> PathFinder:
     rules = network.rules
     columns = rules.source, rules.target, rules.word, rules.log_prob
     arcs = zip(*(column.tolist() for column in columns), strict=True)
     return PathFinder(rules.words, arcs, {RULES_END: 0.0})
+
+
+def tags_of(network: WordNetwork, words: Sequence[str]) -> tuple[str, ...]:
+    """The tags of a sentence as it was said; none if the network does not accept it."""
+    return tuple(tags_among(network, tokens_in(network, words)))

@@ -37,18 +37,28 @@ _BETWEEN_WORDS = re.compile(rf"[\s{_SEPARATORS}]|--+|\.\.+|(?<!\d)[,:]|[,:](?!\d
 _SINGLE_QUOTED = re.compile(r"(?<!\w)['\u2018](\w.{1,200}?)['\u2019](?!\w)")
 _MARKER = re.compile("|".join(sorted(MARKERS)), re.IGNORECASE)
 _OTHER_WIDTH = re.compile("[\uff01-\uffdc]+")  # full-width Latin, half-width kana and Hangul
+_RANGE = re.compile(r"(?<![\w.])(-?[0-9]+\.\.-?[0-9]+)(?!\.?\w)")
 _NUMBER_START = re.compile(r"[-.]\d")
 
 
-def read_text(path: Path, *, declaration: re.Pattern[bytes] | None = None) -> str:
+def read_text(
+    path: Path, *, declaration: re.Pattern[bytes] | None = None, exact: bool = False
+) -> str:
     """Read a text file in any usual encoding, gzipped or not, with every line ending as "\\n".
 
     Args:
         declaration: For a format that names its own encoding, matches the start of the file and
             captures that name.
+        exact: Whether unusual spaces and invisible characters stay, as parts of words.
     """
     text = decode(_read_bytes(path), source=str(path), declaration=declaration)
-    text = _LINE_END.sub("\n", text.rstrip("\x1a"))  # DOS ended its files with Ctrl-Z
+    text = text.rstrip("\x1a")  # DOS ended its files with Ctrl-Z
+    return re.sub("\r+\n?", "\n", text) if exact else tidied(text)
+
+
+def tidied(text: str) -> str:
+    """With every line ending as "\\n", plain spaces, and nothing invisible."""
+    text = _LINE_END.sub("\n", text)
     return _NO_BREAK_SPACE.sub(" ", _INVISIBLE.sub("", text))
 
 
@@ -80,6 +90,35 @@ def tokenize(text: str) -> tuple[str, ...]:
     return _words(without_markup(text))
 
 
+def tokenize_entry(text: str) -> tuple[str, ...]:
+    """The same for a word list or a grammar. A range stays whole, and a picture joins a word."""
+    if text.isalnum():
+        return _words(text)
+    words: list[str] = []
+    for number, part in enumerate(_RANGE.split(text)):
+        for word in [part] if number % 2 else tokenize(part):
+            if words and not without_pictures(words[-1]).strip():
+                word = f"{words.pop()} {word}"
+            words.append(word)
+    if len(words) > 1 and not without_pictures(words[-1]).strip():
+        words[-2:] = [" ".join(words[-2:])]
+    return tuple(words)
+
+
+def without_pictures(text: str) -> str:
+    """Without emoji, trade marks and the like, which nobody says."""
+    return text if text.isascii() else "".join(c for c in text if not _is_picture(c))
+
+
+def _is_picture(character: str) -> bool:
+    is_symbol = (
+        unicodedata.category(character) == "So" and character not in "\xb0\u2103\u2109\ufffd"
+    )
+    return (
+        is_symbol or "\ufe00" <= character <= "\ufe0f" or "\U0001f3fb" <= character <= "\U0001f3ff"
+    )
+
+
 def _words(text: str) -> tuple[str, ...]:
     text = unicodedata.normalize("NFC", text)
     if text.replace(" ", "").isalnum():
@@ -107,9 +146,9 @@ def word_key(word: str) -> str:
 
 
 def renewed_key(key: str) -> str:
-    """Today's form of a key that an older model may hold: in plain widths, with no final NUL."""
+    """Today's form of a key that an older model may hold: in plain widths, with no stray ending."""
     plain = _OTHER_WIDTH.sub(lambda run: unicodedata.normalize("NFKC", run[0]), key)
-    return plain.rstrip("\0") or plain
+    return plain.rstrip("\0").strip("\N{ZERO WIDTH NON-JOINER}") or plain
 
 
 def usual_spellings(sentences: Iterable[Sequence[str]]) -> dict[str, str]:

@@ -7,6 +7,7 @@ from asr.features.front_end import FrontEnd
 from asr.hmm.mixtures import Mixtures
 from asr.language.network import WordNetwork
 from asr.model.acoustic import AcousticModel
+from asr.model.pronunciation import Marker
 from asr.model.sensory import SensoryNetwork
 from asr.model.vocabulary import Vocabulary
 from asr.model.weights import SearchWeights
@@ -82,6 +83,8 @@ class Model:
         plain, adapted: For any speaker as they come, and for features after fMLLR.
         oov_rate, threshold: The defaults for confidence and acceptance.
         spot_threshold: The one for keyword spotting, if it has its own.
+        edges: Monophones of plain MFCCs, which place edges better than learnt features do.
+        marker: Scores pronunciation, if experts' marks were there to fit it on.
     """
 
     front_end: FrontEnd
@@ -95,6 +98,8 @@ class Model:
     oov_rate: float = DEFAULT_OOV_RATE
     threshold: float = DEFAULT_THRESHOLD
     spot_threshold: float | None = field(default=None, metadata={"since": 2})
+    edges: AcousticModel | None = field(default=None, metadata={"since": 3})
+    marker: Marker | None = field(default=None, metadata={"since": 3})
 
     @property
     def spotting_threshold(self) -> float:

@@ -9,7 +9,8 @@ from asr.features import mrasta
 from asr.features.front_end import FrontEnd
 from asr.features.network import ANALYSIS, CONTEXT, Network
 from asr.hmm.mixtures import Mixtures
-from asr.language.network import NO_TAG, NO_WORD, WordNetwork
+from asr.language.network import NO_TAG, NO_WORD, NUMERAL, RANGE, RULE, WordNetwork, path_finder
+from asr.language.parts import spoken_words
 from asr.language.text import word_key
 from asr.model.acoustic import AcousticModel
 from asr.model.model import Model, System
@@ -33,8 +34,9 @@ def check_model(model: Model) -> None:
     _require(all(pronunciations.values()) and all(variants), "pronunciations")
     _require(all(PAUSES <= min(each) <= max(each) < phones for each in variants), "pronunciations")
     _check_network(model.language)
-    model.language.check_rules()
-    _require(all(word_key(word) in pronunciations for word in model.language.words), "words")
+    _require(
+        all(word_key(word) in pronunciations for word in spoken_words(model.language)), "words"
+    )
     for system in (model.plain, model.adapted):
         _check_system(system, phones, model.front_end)
     plain, adapted = model.plain.acoustic, model.adapted.acoustic
@@ -42,6 +44,11 @@ def check_model(model: Model) -> None:
     _require(plain.projection.shape == adapted.projection.shape, "adapted features")
     if model.sensory is not None:
         _check_sensory(model.sensory, phones)
+    if model.edges is not None:
+        _check_edges(model.edges, phones, model.front_end)
+    for regression in vars(model.marker).values() if model.marker else ():
+        _array(regression.hidden, (len(regression.hidden), len(regression.output) - 1), "marks")
+        _array(regression.output, (len(regression.output),), "marks")
     weights = model.weights
     _require(min(weights.language, weights.beam, weights.lattice_beam) > 0, "search weights")
     _require(max(map(abs, filter(None, vars(weights).values()))) < 1e5, "search weights")
@@ -108,6 +115,11 @@ def _check_network(network: WordNetwork) -> None:
     for arc in np.flatnonzero(network.word == NO_WORD):
         order.add(network.target[arc], network.source[arc])
     order.prepare()  # a cycle raises a ValueError
+    network.check_rules()
+    for part in network.parts:
+        _check_network(part.network)
+        finder = path_finder(part.network)
+        _require(part.kind in (NUMERAL, RANGE, RULE) and not finder.matches([], 0), "word network")
 
 
 def _check_tying(tying: Tying, phones: int, states: int) -> None:
@@ -175,6 +187,13 @@ def _check_system(system: System, phones: int, front_end: FrontEnd) -> None:
             usable = available(part.weights, norms, knows_talk=system.talk is not None)
             _require(len(usable) == len(part.weights), "confidence")
             _require(max(map(abs, [part.bias, *part.weights.values()])) < _HUGE, "confidence")
+
+
+def _check_edges(edges: AcousticModel, phones: int, front_end: FrontEnd) -> None:
+    check_acoustic(edges)
+    spliced = front_end.options.cepstra * (2 * front_end.options.context + 1)
+    _require(len(edges.projection) == spliced, "model of edges")
+    _require(np.array_equal(edges.tying.roots, Tying.monophones(phones).roots), "model of edges")
 
 
 def _check_sensory(network: SensoryNetwork, phones: int) -> None:

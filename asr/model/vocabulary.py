@@ -2,7 +2,9 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property
 
+from asr.language.english import is_arpabet
 from asr.language.lexicon import Lexicon
 from asr.model.acoustic import Pronunciations
 from asr.model.tying import PAUSES
@@ -22,15 +24,22 @@ class Vocabulary:
     whole_words: bool
 
     def extended(self, lexicon: Lexicon, keys: Iterable[str]) -> "Vocabulary":
-        """With the lexicon's pronunciations of these words, where the model has their phones."""
-        numbers = {name: number for number, name in enumerate(self.phones) if number >= PAUSES}
+        """With these words said as the lexicon has them, where the model has their phones."""
         pronunciations = dict(self.pronunciations)
         for key in keys:
-            usable = [
-                tuple(numbers[name] for name in variant)
-                for variant in lexicon.get(key, ())
-                if numbers.keys() >= set(variant)
-            ]
-            if usable:
-                pronunciations[key] = tuple(dict.fromkeys([*pronunciations.get(key, ()), *usable]))
+            variants = (tuple(map(self.number_of, variant)) for variant in lexicon.get(key, ()))
+            if usable := [variant for variant in variants if min(variant) >= 0]:
+                pronunciations[key] = tuple(dict.fromkeys(usable))
         return Vocabulary(self.phones, pronunciations, self.whole_words)
+
+    def number_of(self, phone: str) -> int:
+        """Negative for a phone that it lacks."""
+        return self._numbers.get(phone, -1)
+
+    @cached_property
+    def _numbers(self) -> dict[str, int]:
+        """ARPAbet may be written in either case. In other alphabets, case tells phones apart."""
+        own = {name: number for number, name in enumerate(self.phones) if number >= PAUSES}
+        if self.whole_words or not is_arpabet(own):
+            return own
+        return {case(name): n for name, n in own.items() for case in (str.lower, str.upper)} | own

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from asr.arrays import Floats
+from asr.decoding.results import needs_mending
 from asr.report.glosses import GLOSSES, TALK_GLOSSES
 from asr.report.pages import packed, render
 from asr.workings.arcs import in_lanes
@@ -23,7 +24,7 @@ def inspector_page(inspection: Workings) -> str:
     pcm = np.rint(inspection.samples / peak * 32767).astype("<i2")
     # Unlikely arcs are left out if they are too short to be labelled.
     legible = [a for a in inspection.arcs if a.posterior > 0.01 or a.end - a.start > seconds / 25]
-    lanes = in_lanes(legible)
+    lanes, aligned = in_lanes(legible), inspection.aligned
     data = {
         "pcm": base64.b64encode(pcm.tobytes()).decode(),
         "rate": inspection.rate,
@@ -38,6 +39,7 @@ def inspector_page(inspection: Workings) -> str:
         "phones": inspection.phones,
         "phone_posteriors": _rounded(inspection.phone_posteriors, 2),
         "words": inspection.result.words,
+        "aligned": aligned and [word for word in aligned.words if word.phones],
         "threshold": inspection.threshold,
         "trellis": trellis and _trellis(trellis),
         "curves": {name: _rounded(curve, 3) for name, curve in inspection.curves.items()},
@@ -58,6 +60,8 @@ def inspector_page(inspection: Workings) -> str:
         inspection=inspection,
         result=inspection.result,
         trellis=trellis,
+        aligned=aligned,
+        to_mend=aligned and [(w, p) for w in aligned.words for p in w.phones if needs_mending(p)],
         seconds=seconds,
         drawn_arcs=sum(map(len, lanes)),
         data=packed(data),

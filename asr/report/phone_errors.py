@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from asr.alignment.forced import force
 from asr.arrays import Floats, Ints
 from asr.corpus.utterance import Utterance
-from asr.decoding.aligner import force
 from asr.decoding.engine import Engine
 from asr.decoding.segments import Recording
 from asr.errors import AsrError

@@ -30,7 +30,7 @@ from asr.language.best_path import PathFinder
 from asr.language.continuation import Continuations
 from asr.language.lengths import typical_length
 from asr.language.meanings import homophones_in
-from asr.language.network import NO_WORD, WordNetwork, path_finder
+from asr.language.network import GARBAGE, NO_WORD, WordNetwork, path_finder
 from asr.language.text import word_key
 from asr.model.acoustic import AcousticModel, Pronunciations
 from asr.model.tying import FILLER, SILENCE, Tying
@@ -38,6 +38,7 @@ from asr.model.weights import SearchWeights
 from asr.search.contexts import Form, Junctions, forms_of
 
 MAX_GRAPH_STATES = 1_000_000
+_LEAST_GARBAGE_FRAMES, _STAY_IN_GARBAGE = 12, 0.8
 _LOG_HALF = float(np.log(0.5))
 
 
@@ -49,12 +50,15 @@ class SearchGraph:
         word: (states,) index into `words`; NO_WORD for null states and pauses.
         place: (states,) how far each state is into its word.
         remaining: (states,) how many states of its word follow each state.
+        node: (states,) the node of the word network to which each state's word leads.
         word_ends: The last state of each form of each word.
         node_state: (nodes,) the null state of each node of the word network, beside a pause.
         jump_language, final_language: The unweighted language share of `hmm.jump_weight`
             and `hmm.final`.
         meaning: (words,) one index for all the words that sound the same and mean the same.
         restart: The pause between two sentences; None if the graph holds only one.
+        has_garbage: Whether some states are any speech. They emit one more column of scores,
+            after those of the model's states.
     """
 
     hmm: StateGraph
@@ -62,6 +66,7 @@ class SearchGraph:
     word: Ints
     place: Ints
     remaining: Ints
+    node: Ints
     word_ends: Ints
     node_state: Ints
     jump_language: Floats
@@ -69,6 +74,7 @@ class SearchGraph:
     weights: SearchWeights
     meaning: Ints
     restart: int | None = None
+    has_garbage: bool = False
 
     @property
     def words(self) -> tuple[str, ...]:
@@ -105,7 +111,9 @@ class SearchGraph:
 
     def timed(self, acoustic: AcousticModel) -> "SearchGraph":
         """The graph with a model's transition probabilities."""
-        return replace(self, hmm=with_self_loops(self.hmm, acoustic.stay))
+        return replace(
+            self, hmm=with_self_loops(self.hmm, np.append(acoustic.stay, _STAY_IN_GARBAGE))
+        )
 
 
 @dataclass
@@ -169,6 +177,16 @@ class _Builder:
         self.join(silence, target)
         return silence
 
+    def add_garbage(self, target: int, output: int) -> int:
+        """Add some speech, which may pause and go on; return its first state."""
+        speech = self.add_chain([output] * _LEAST_GARBAGE_FRAMES, NO_WORD, 0, _LEAST_GARBAGE_FRAMES)
+        silence = self.add_pause(SILENCE)
+        self.join(speech[-1], silence, _LOG_HALF)
+        self.join(speech[-1], target, _LOG_HALF)
+        self.join(silence, speech[-1])
+        self.join(silence, target)
+        return speech[0]
+
     def add_restart(self, ends: dict[int, float], scale: float, start: int, penalty: float) -> int:
         """Lead every end through the last null state and a pause to `start`; return the pause."""
         between, pause = self.nulls - 1, self.add_pause(SILENCE)
@@ -188,16 +206,22 @@ def compile_network(
     *,
     may_be_empty: bool = False,
     open_nodes: Collection[int] = (),
+    breaks: Collection[int] = (),
 ) -> SearchGraph:
     """The graph of a network, without self-loops: `SearchGraph.timed` adds them.
 
     With `may_be_empty`, a path of pauses alone is allowed even if the network needs a word,
     and so are several sentences if the weights say what another costs. At `open_nodes`, a word
-    may adjoin any speech, as a keyword does.
+    may adjoin any speech, as a keyword does. Words on either side of `breaks`, which only empty
+    arcs touch, are no context for each other.
     """
-    variants = [pronunciations[word_key(word)] for word in network.words]
+    variants = [() if w == GARBAGE else pronunciations[word_key(w)] for w in network.words]
+    garbage = network.words.index(GARBAGE) if GARBAGE in network.words else None
+    if garbage is not None:
+        beside = (nodes[network.word == garbage] for nodes in (network.source, network.target))
+        open_nodes = {*open_nodes, *np.concatenate(list(beside)).tolist()}
     # State 0 is the start, and state 1 follows the opening pause.
-    junctions = Junctions(network, variants, tying, open_nodes, first=2)
+    junctions = Junctions(network, variants, tying, open_nodes, breaks, first=2)
     null_of = junctions.paused
     repeat_penalty = weights.repeat_penalty if may_be_empty else None
     if repeat_penalty is not None and weights.long_repeat_penalty:
@@ -230,9 +254,11 @@ def compile_network(
     restart = None
     if repeat_penalty is not None:
         restart = builder.add_restart(ends, weights.language, null_of[0], repeat_penalty)
+    leads_to = [0] * (builder.nulls + len(builder.outputs))
     for word, target, phones, parts in planned:
         chains, after = builder.add_word(word, parts), null_of[target]
         silence = builder.add_pause(SILENCE)
+        leads_to += [target] * (silence + 1 - len(leads_to))
         beginning, ending = tying.edges_of(phones)
         for form, chain in zip(parts[-1], chains[-1], strict=True):
             if SILENCE in form.rights:
@@ -249,6 +275,11 @@ def compile_network(
             for form, chain in zip(parts[0], chains[0], strict=True):
                 for state in junctions.states(source, form.lefts, beginning):
                     builder.join(state, chain[0], weight, log_prob)
+    for target in (target for word, target in entries if word == garbage):
+        first = builder.add_garbage(null_of[target], len(tying.state_phone))
+        for source, log_prob in entries[garbage or 0, target]:
+            weight = weights.language * log_prob - weights.filler_penalty / 2  # so that it wins
+            builder.join(null_of[source], first, weight, log_prob)
     for state in sorted({null_of[target] for _, target in entries}):
         builder.add_filler(state, state, weights.filler_penalty)
 
@@ -263,6 +294,7 @@ def compile_network(
         word=np.array([NO_WORD] * builder.nulls + builder.word, dtype=np.int32),
         place=np.array([0] * builder.nulls + builder.place, dtype=np.int32),
         remaining=np.array([0] * builder.nulls + builder.remaining, dtype=np.int32),
+        node=np.array(leads_to + [0] * (len(final_language) - len(leads_to)), dtype=np.int32),
         word_ends=np.array(builder.word_ends, dtype=np.int64),
         node_state=np.array([null_of[node] for node in range(len(null_of))]),
         jump_language=np.array(builder.language)[jumps],
@@ -272,6 +304,7 @@ def compile_network(
         if network.tags
         else np.arange(len(network.words)),
         restart=restart,
+        has_garbage=garbage is not None,
     )
 
 

@@ -72,11 +72,12 @@ class Junctions:
         variants: Sequence[Sequence[tuple[int, ...]]],
         tying: Tying,
         open_nodes: Collection[int],
+        breaks: Collection[int],
         *,
         first: int,
     ) -> None:
         order = _in_order_of_empty_arcs(network)
-        self.lefts, self.rights = _neighbours(network, variants, tying, order, open_nodes)
+        self.lefts, self.rights = _neighbours(network, variants, tying, order, open_nodes, breaks)
         self.paused: dict[int, int] = {}
         self._joined: dict[tuple[int, int, int], int] = {}
         self.end = first
@@ -108,6 +109,7 @@ def _neighbours(
     tying: Tying,
     order: Sequence[int],
     open_nodes: Iterable[int],
+    breaks: Collection[int],
 ) -> tuple[list[Contexts], list[Contexts]]:
     """For each node, the kinds of sound with which words end there, and with which they begin.
 
@@ -123,7 +125,7 @@ def _neighbours(
     arcs = (network.source.tolist(), network.target.tolist(), network.word.tolist())
     for source, target, word in zip(*arcs, strict=True):
         if word == NO_WORD:
-            empty[source].append(target)
+            empty[source] += [target] * (source not in breaks and target not in breaks)
         else:
             rights[source].update(across[RIGHT][phones[0]] for phones in variants[word])
             lefts[target].update(across[LEFT][phones[-1]] for phones in variants[word])

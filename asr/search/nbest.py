@@ -3,6 +3,7 @@
 Unlike a list read from a word graph, this one is exact within the beam.
 """
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -56,6 +57,12 @@ def n_best(graph: SearchGraph, scores: Floats, count: int) -> list[Candidate]:
             if len(best) == count:
                 return list(best.values())
     return list(best.values())
+
+
+def shares_of(candidates: Sequence[Candidate], language_weight: float) -> list[float]:
+    """Each one's share of the list's probability."""
+    scores = np.array([candidate.score for candidate in candidates]) / language_weight
+    return list(np.exp(scores - np.logaddexp.reduce(scores)).tolist()) if candidates else []
 
 
 def _spell(histories: Ints, history: int, words: tuple[str, ...]) -> tuple[str, ...]:

@@ -22,6 +22,7 @@ from asr.parallel import Executor
 from asr.progress import Progress
 from asr.training.acoustic.alignment import align
 from asr.training.acoustic.balance import broadened
+from asr.training.acoustic.edges import train_edges
 from asr.training.acoustic.mlp import train_sensory_network
 from asr.training.acoustic.stages import Trainer
 from asr.training.acoustic.talk_mixture import talk_mixture
@@ -59,9 +60,11 @@ class Recipe:
         trainer = self._trainer(data.batches)
         final = self._acoustic("final mixtures", lambda: trainer.folded_back(first))
         model = self._completed(final, data.batches, "final ")
+        edges = self._acoustic("edges", self._edges) if data.front_end.network else None
         self.progress("done", 1, 1)
         return replace(
             model,
+            edges=edges,
             weights=tuned.weights,
             oov_rate=tuned.oov_rate,
             plain=_inherit(model.plain, tuned.plain),
@@ -108,6 +111,16 @@ class Recipe:
             adapted=adapted_system,
             sensory=self._sensory(plain, batches, prefix) if options.mlp_epochs else None,
             summary=data.summary,
+        )
+
+    def _edges(self) -> AcousticModel:
+        data = self.data
+        return train_edges(
+            data.batches,
+            data.vocabulary,
+            data.options,
+            self.executor,
+            lambda *_: self._begin("edges"),
         )
 
     def _calibrated(self, likeliest: AcousticModel, seen: list[Batch]) -> Model:

@@ -8,6 +8,7 @@ import numpy as np
 from asr.arrays import Floats
 from asr.decoding.engine import Engine
 from asr.evaluation.error_rate import count_errors
+from asr.language.parts import spoken_words
 from asr.language.text import word_key
 from asr.model.acoustic import AcousticModel
 from asr.parallel import Executor, in_jobs
@@ -49,7 +50,7 @@ def _misfits(model: AcousticModel, batch: Batch) -> Floats:
 
 def _second_opinion(engine: Engine, job: tuple[int, tuple[str, ...], Floats]) -> Skipped | None:
     place, words, vectors = job
-    if not set(map(word_key, engine.model.language.words)).issuperset(words):
+    if not set(map(word_key, spoken_words(engine.model.language))).issuperset(words):
         return None  # the language cannot say the transcript, so other words would prove nothing
     decoding = engine.decode(vectors)
     if decoding is None or count_errors(words, decoding.words).errors == 0:

@@ -84,8 +84,17 @@ def explain(verdict: Verdict, model: Model) -> tuple[Explanation, ...]:
     states = _state_fits(measurements, model.vocabulary.phones)
     durations = _duration_fits(measurements, model.vocabulary.phones)
     explanations = []
-    for span, word in ((s, word) for s in judgement.listed for word in range(s.start, s.stop)):
+    written = [(span, verdict.found.decoding.as_written(span)) for span in judgement.listed]
+    tokens = [
+        (span, s.words_of(token.first, token.end)) for span, s in written for token in s.written
+    ]
+    for span, words in tokens:
+        # A numeral of several words is explained by its weakest, at the odds of the whole.
+        word = words.start + int(judgement.confidences[words].argmin())
         against = {way: float(values[word]) for way, values in odds.items()}
+        if words.stop - words.start > 1:
+            scale = (1 / judgement.all_right(words) - 1) / sum(against.values())
+            against = {way: scale * value for way, value in against.items()}
         own = {name: float(values[word]) for name, values in inputs.items()}
         unknown = min((fusion.unknown, *fusion.near_misses), key=partial(_log_odds, own))
         models = {"confused": fusion.confused, "unknown": unknown, "noise": fusion.noise}
@@ -105,8 +114,8 @@ def explain(verdict: Verdict, model: Model) -> tuple[Explanation, ...]:
                 odds_against=against,
                 contributions=terms,
                 baselines=rest,
-                states=tuple(states[slice(*measurements.word_stays[word])]),
-                durations=tuple(durations[slice(*alignment.word_phones[word])]),
+                states=tuple(states[slice(*measurements.word_stays[words].ravel()[[0, -1]])]),
+                durations=tuple(durations[slice(*alignment.word_phones[words].ravel()[[0, -1]])]),
             )
         )
     return tuple(explanations)

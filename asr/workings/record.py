@@ -56,6 +56,7 @@ class Workings:
         keyword_scores: For the few likeliest keywords, (frames,) the log likelihood ratio to the
             background of their ending there.
         spotted: The places where spotting would weigh those keywords, each with its confidence.
+        aligned: The recording aligned with a text, with its pronunciation, if one was given.
     """
 
     result: Result
@@ -78,6 +79,7 @@ class Workings:
     explanations: tuple[Explanation, ...] = ()
     keyword_scores: Mapping[str, Floats] = field(default_factory=dict)
     spotted: tuple[Word, ...] = ()
+    aligned: Result | None = None
 
 
 def workings_of(engine: Engine, recording: Recording, audio: Audio) -> Workings:
@@ -125,11 +127,13 @@ def _with_search(heard: Workings, model: Model, verdicts: Sequence[Verdict]) -> 
         for segment, decoding, *_ in (verdict.found for verdict in verdicts)
         for arc in arcs_of(decoding.lattice, start=segment.start)
     )
+    # In a large language each piece has a graph of its own, so their trellises cannot be joined.
+    is_one_graph = all(each.graph.network is decodings[0].graph.network for each in decodings)
     return replace(
         heard,
         log_likelihoods=np.concatenate([each.log_likelihoods for each in decodings]),
-        trellis=trellis_of(decodings, model.vocabulary.phones),
-        curves=_end_to_end(list(map(_curves_of, verdicts))),
+        trellis=trellis_of(decodings, model.vocabulary.phones) if is_one_graph else None,
+        curves=_end_to_end(list(map(_curves_of, verdicts))) if is_one_graph else {},
         arcs=tuple(sorted(arcs, key=lambda arc: -arc.posterior)),
         explanations=tuple(each for verdict in verdicts for each in explain(verdict, model)),
     )
@@ -148,8 +152,11 @@ def _curves_of(verdict: Verdict) -> dict[str, Floats]:
 
 def _with_keywords(seen: Workings, engine: Engine, searched: Sequence[Trace]) -> Workings:
     """A short list's own entries are the keywords; with any other language, the decoded words."""
-    decoded = [(word,) for word in dict.fromkeys(word.word for word in seen.result.words)]
-    phrases = engine.continuations.sentences(most=_MOST_KEYWORDS) or decoded
+    said = (
+        part.verdicts[0].found.decoding.words[own] for part in searched for own in part.sentences
+    )
+    decoded = list(dict.fromkeys((word,) for words in said for word in words))
+    phrases = engine.graph().continuations.sentences(most=_MOST_KEYWORDS) or decoded
     if engine.model.plain.talk is None or not phrases:
         return seen
     spotter = Spotter(engine.model, phrases)

@@ -123,6 +123,8 @@ def _viterbi(decoding: Decoding, states: Ints) -> tuple[Floats, Ints]:
 
 def state_name(inventory: Inventory, phones: Sequence[str], state: int) -> str:
     """Such as "EH.2", for the second state of that phone."""
+    if state == len(inventory.phone):
+        return "any speech"
     if inventory.phone[state] < PAUSES:
         return "noise" if state == FILLER else "silence"
     return f"{phones[inventory.phone[state]]}.{inventory.position[state] + 1}"

@@ -9,6 +9,7 @@ import argparse
 import shutil
 import subprocess
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -16,10 +17,11 @@ from asr.cli.memory import keep_freed_memory
 from asr.language.english import LETTER_TO_SOUND_FILE
 from asr.language.lexicon import CMUDICT_FILE
 from asr.language.shipped import ship_from, shipped_file
+from asr.model.acoustic import AcousticModel
 from asr.model.file import save_model, save_network
 from asr.model.model import Model
 from asr.parallel import open_executor
-from scripts.recipe import calibration, english, network, pronunciations, talk
+from scripts.recipe import calibration, english, marks, network, pronunciations, talk
 from scripts.recipe.work import Work, log, show_log
 
 
@@ -57,7 +59,10 @@ def _make_sample(old: Path, path: Path) -> None:
 def _make_english(work: Work, path: Path) -> None:
     network.material.cache_clear()  # it holds all of the audio
     model = work.once("uncalibrated model", Model, partial(english.uncalibrated, work))
-    save_model(calibration.calibrate(work, model), path)
+    edges = work.once("edges", AcousticModel, partial(english.edges, work, model))
+    model = replace(model, edges=edges)
+    calibrated = work.once("calibrated model", Model, partial(calibration.calibrate, work, model))
+    save_model(replace(calibrated, marker=marks.fit_marker(work, calibrated)), path)
 
 
 def main() -> None:

@@ -13,8 +13,12 @@ from asr.corpus.utterance import Utterance
 from asr.decoding.languages import Language
 from asr.language.lexicon import Lexicon, cmudict_pronunciations, read_lexicon
 from asr.language.network import Arc, from_arcs
+from asr.model.acoustic import AcousticModel
 from asr.model.model import Model, System
+from asr.simulation.surroundings import read_surroundings
+from asr.training.acoustic.edges import train_edges
 from asr.training.checkpoint import Checkpoint
+from asr.training.data.preparation import Extractor, extract
 from asr.training.data.training_set import prepare
 from asr.training.options import PRESETS
 from asr.training.recipe import Recipe
@@ -37,6 +41,7 @@ OPTIONS = replace(
     boundary_kinds=BOUNDARY_KINDS,
     chosen=("max_gaussians", "frames_per_tied_state"),
 )
+_EDGES_EVERY = 4
 _SENTENCES_EVERY = 2  # or their fluent readers would outnumber everyone else
 # On held-out speakers, scoring every other frame costs under 2% more errors, and none in noise.
 _STRIDE = 2
@@ -90,6 +95,24 @@ def uncalibrated(work: Work) -> Model:
         plain=plain,
         adapted=plain,
     )
+
+
+def edges(work: Work, model: Model) -> AcousticModel:
+    """It is small, so some of the speech will do."""
+    spoken = [
+        clip
+        for corpus in ("sentences", "voices", *SAID_SLOWLY)
+        for clip in split(work, corpus).seen
+    ]
+    clips, plain = spoken[::_EDGES_EVERY], replace(model.front_end, network=None)
+    options = replace(OPTIONS, augmented_copies=0)
+    extractor = Extractor(
+        plain, options, read_surroundings(noises(work), [], plain.options.rate), 0
+    )
+    batches, _ = extract(clips, extractor, work.executor, show_progress)
+    keys = keys_of(clips)
+    vocabulary = model.vocabulary.extended(cmudict_pronunciations(keys), keys)
+    return train_edges(batches, vocabulary, options, work.executor, lambda *_: None)
 
 
 def _for_shipping(system: System) -> System:

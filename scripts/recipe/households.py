@@ -12,11 +12,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
+from asr.alignment.aligner import AlignOptions
+from asr.alignment.recording import align_all
 from asr.corpus.utterance import Utterance
 from asr.decoding.engine import Engine
-from asr.decoding.many_recordings import align_all
 from asr.decoding.results import Word
 from asr.decoding.segments import Recording
+from asr.language.lexicon import cmudict_pronunciations
 from asr.language.network import Arc, WordNetwork, from_arcs, one_of, word_loop
 from asr.language.text import word_key
 from asr.model.model import DEFAULT_OOV_RATE, Model
@@ -55,16 +57,24 @@ class Household(NamedTuple):
 
 
 def held_out(work: Work, model: Model, corpus: str) -> list[Utterance]:
+    return sayable(model, split(work, corpus).unseen)
+
+
+def sayable(model: Model, clips: Sequence[Utterance]) -> list[Utterance]:
     """All of them, unless a miniature has too few phones for some."""
-    known = model.vocabulary.pronunciations.keys()
-    return [clip for clip in split(work, corpus).unseen if known >= keys_of([clip]).keys()]
+    keys = keys_of(clips)
+    known = model.vocabulary.extended(cmudict_pronunciations(keys), keys).pronunciations.keys()
+    return [clip for clip in clips if known >= keys_of([clip]).keys()]
 
 
 def aligned_sentences(work: Work, model: Model) -> list[Said]:
     clips = held_out(work, model, "sentences")
     jobs = [(Recording.of(clip), clip.words or ()) for clip in clips]
-    results = align_all(Engine(model), jobs, (), work.executor)
-    return [Said(clip, result.words) for clip, result in zip(clips, results, strict=True)]
+    results = align_all(Engine(model), jobs, AlignOptions(), work.executor)
+    return [
+        Said(clip, [word for word in result.words if word.phones])
+        for clip, (result, _) in zip(clips, results, strict=True)
+    ]
 
 
 def households_of(work: Work, model: Model, sentences: Sequence[Said]) -> list[Household]:

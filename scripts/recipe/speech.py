@@ -1,6 +1,5 @@
 """The recordings that the recipe learns from, and the speakers whom it holds out."""
 
-import json
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import replace
@@ -73,15 +72,7 @@ def keys_of(clips: Iterable[Utterance]) -> Counter[str]:
 
 def wrong_phones(clip: Utterance) -> list[list[bool]]:
     """For each phone of each word, whether the experts marked it wrong; empty if none listened."""
-    return _marks()[clip.path.stem] if (clip.speaker or "").startswith("learners ") else []
-
-
-@cache
-def _marks() -> dict[str, list[list[bool]]]:
-    lines = (corpora.CORPORA / "learners/scores.jsonl").read_text().splitlines()
-    return {
-        Path(row["path"]).stem: [
-            [mark < _WRONG_BELOW for _, mark in word["phones"]] for word in row["words"]
-        ]
-        for row in map(json.loads, lines)
-    }
+    if not (clip.speaker or "").startswith("learners "):
+        return []
+    words = corpora.learners_marks()[clip.path.stem]["words"]
+    return [[mark < _WRONG_BELOW for _, mark in word["phones"]] for word in words]

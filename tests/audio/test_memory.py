@@ -3,7 +3,6 @@ import ctypes
 import io
 import mmap
 import os
-from pathlib import Path
 
 import cffi
 import numpy as np
@@ -112,7 +111,7 @@ def recognizer():
         (lambda r: r.save(None), "path must"),
         (lambda r: r.load(io.BytesIO()), "model must"),
         (lambda r: r.load(words=[1, 2]), "each of words must"),
-        (lambda r: r.load(words=Path("words.txt")), "words must"),
+        (lambda r: r.load(words=7), "words must"),
         (lambda r: r.load(threshold="0.5"), "threshold must"),
     ],
 )

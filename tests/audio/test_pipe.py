@@ -77,7 +77,8 @@ def test_raw_samples_that_resemble_mp3():
 
 
 def test_nothing_at_all():
-    assert read(b"").seconds == 0
+    with pytest.raises(AsrError, match="no audio came"):
+        read(b"")
 
 
 @pytest.mark.parametrize("header", [b"", wav_bytes(b"", claim=0), wav_bytes(b"", claim=2**31)])

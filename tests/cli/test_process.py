@@ -135,7 +135,7 @@ DOUBLING = "".join(f"<r{n}> = <r{n + 1}> <r{n + 1}>;" for n in range(60))
     [
         pytest.param(f"public <a> = {'(' * 5000} one {')' * 5000};", id="nesting"),
         pytest.param(f"public <a> = <r0>; {DOUBLING} <r60> = one;", id="expansion"),
-        pytest.param(f"public <a> = {'<b> ' * 270}; <b> = {'seven ' * 270};", id="states"),
+        pytest.param(f"public <a> = {'<b> ' * 2900}; <b> = {'seven ' * 2900};", id="words"),
     ],
 )
 def test_a_grammar_past_the_limits_is_refused(phone_model, tmp_path, rules):
@@ -146,12 +146,8 @@ def test_a_grammar_past_the_limits_is_refused(phone_model, tmp_path, rules):
     assert "limit" in err or "more than" in err
 
 
-def test_a_large_graph_refuses_a_long_segment_and_decodes_a_short_one(
-    phone_model, record, tmp_path
-):
+def test_a_large_graph_decodes_a_long_segment_in_little_memory(phone_model, record, tmp_path):
     path = grammar(tmp_path, f"public <a> = one | {'seven ' * 16_000};")
-    inputs = (record("long.wav", "seven " * 26), record("short.wav", "one"), "--jobs", 1)
+    inputs = (record("short.wav", "one"), record("long.wav", "seven " * 26), "--jobs", 1)
     status, out, err = capped("decode", *inputs, "--model", phone_model, "--grammar", path)
-    assert (status, out.split()[:2]) == (1, ["short:", "one"])
-    assert "long.wav: " in err
-    assert "limit" in err
+    assert (status, out.split()[:2], err) == (0, ["short:", "one"], "")

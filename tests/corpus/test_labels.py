@@ -121,7 +121,9 @@ def test_tiers_name_speakers_or_must_be_told_apart(tree):
     folder = tree({"a.wav": ""})
     save_grid(folder / "a.TextGrid", {"ann - words": PARTS[:1], "bob - words": PARTS[1:]})
     assert labelled(read_data(folder)) == [("go", "ann"), ("turn left", "bob")]
-    save_grid(folder / "a.TextGrid", {"first": PARTS[:1], "second": PARTS[1:]})
+    save_grid(folder / "a.TextGrid", {"ann": PARTS[:1], "bob": PARTS[1:]})
+    assert labelled(read_data(folder)) == [("go", "ann"), ("turn left", "bob")]
+    save_grid(folder / "a.TextGrid", {"first": PARTS, "second": PARTS[1:]})
     with pytest.raises(AsrError, match=r"which tier .* 'first', 'second'"):
         read_data(folder)
 

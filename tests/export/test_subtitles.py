@@ -25,8 +25,8 @@ def cues(text, demuxer):
 
 
 def test_layout(plain):
-    assert to_srt(plain) == "1\n00:00:00,310 --> 00:00:01,310\ngo zurück\n\n"
-    assert to_vtt(plain) == "WEBVTT\n\n00:00:00.310 --> 00:00:01.310\ngo zurück\n\n"
+    assert to_srt(plain) == "1\n00:00:00,310 --> 00:00:01,310\ngo [zurück?]\n\n"
+    assert to_vtt(plain) == "WEBVTT\n\n00:00:00.310 --> 00:00:01.310\ngo [zurück?]\n\n"
     assert "01:00:00,000 --> 01:00:00,300" in to_srt(spoken("a", [3599.9999]))
 
 

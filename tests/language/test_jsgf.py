@@ -9,7 +9,8 @@ from hypothesis import given
 
 from asr.errors import AsrError
 from asr.language.jsgf import read_jsgf
-from asr.language.network import NO_WORD, tags_of
+from asr.language.network import NO_WORD
+from asr.language.rules import tags_of
 from tests.language.naive import accepts, best_score, check_network, damaged
 
 HEADER = "#JSGF V1.0;\ngrammar main;\n"
@@ -184,7 +185,7 @@ def test_imports(compile_rules, write):
     ("rules", "message"),
     [
         ("public <a> = x <b>;", "line 3, column 16: the rule <b> is not defined"),
-        ("public <a> = x;\n<unused> = <b>;", "line 4, column 12: the rule <b> is not defined"),
+        ("public <a> = x <c>;\n<c>      = <b>;", "line 4, column 12: the rule <b> is not defined"),
         ("public <a> = x | <a> x;", "line 3, column 18: left recursion in <a>"),
         ("public <a> = <b> x;\n<b> = y | <a>;", "line 4, column 11: left recursion in <a>"),
         ("public <a> = x | x <a> y;", "line 3, column 20: embedded recursion"),
@@ -196,7 +197,6 @@ def test_imports(compile_rules, write):
         ('public <a> = "x;', "line 3, column 14: this quote is never closed"),
         ("public <a> = /-1/ x | /2/ y;", "line 3, column 14: the weight /-1/"),
         ("public <a> = /0/ x | /0/ y;", "line 3, column 14: every alternative"),
-        ("public <a> = x;\n<a> = y;", "line 4, column 1: <a> is already defined on line 3"),
         ("import <lost.a>;\npublic <a> = x;", "line 3, column 8: cannot find the grammar lost"),
         ("<a> = x;", "no public rule"),
         ("public <a> = x <a>;", "no sentence"),

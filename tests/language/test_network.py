@@ -9,10 +9,10 @@ from asr.language.network import (
     from_arcs,
     one_of,
     sequence_of,
-    tags_of,
     without_words,
     word_loop,
 )
+from asr.language.rules import tags_of
 from tests.language.naive import accepts, best_score, check_network
 
 

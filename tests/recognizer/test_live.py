@@ -1,3 +1,4 @@
+import asyncio
 import threading
 
 import numpy as np
@@ -42,3 +43,51 @@ def test_a_bad_chunk_is_reported_to_the_reader_not_to_the_callback(commands, chu
 def test_a_bad_rate_is_refused_at_once(commands):
     with pytest.raises(asr.AsrError, match="sample rate"):
         commands.open_stream(rate=16)
+
+
+def finals(results):
+    return [result.text for result in results if result.final and result.words]
+
+
+def test_a_wait_that_is_given_up_loses_nothing(commands):
+    async def dialogue(stream):
+        for _ in range(2):
+            with pytest.raises(TimeoutError):
+                await asyncio.wait_for(anext(stream), 0.05)
+        stream.feed(asr.synthesize("yes", speaker=20))
+        threading.Timer(0.1, stream.close).start()
+        return [result async for result in stream]
+
+    stream = commands.open_stream(rate=16000)
+    assert stream.get(0.05) is None
+    assert finals(asyncio.run(dialogue(stream))) == ["yes"]
+    assert stream.get() is None
+
+
+def test_flush_discard_and_switch_take_their_places_among_the_chunks(commands, digits):
+    said = [asr.synthesize(text, speaker=20) for text in ("yes", "stop", "seven")]
+    with commands.open_stream(rate=16000, pause_seconds=5) as stream:
+        stream.feed(said[0])
+        stream.flush()
+        assert next(result for result in stream if result.final).text == "yes"
+        stream.feed(said[1])
+        stream.discard()
+        stream.switch(digits)
+        stream.feed(said[2])
+        with pytest.raises(asr.AsrError, match="must be a Recognizer"):
+            stream.switch("model.npz")
+    withdrawn, last = (result for result in stream if result.final)
+    assert (withdrawn.status, last.text) == ("no_speech", "seven")
+    start = (
+        digits.decode(said[2], rate=16000).words[0].start + (len(said[0]) + len(said[1])) / 16000
+    )
+    assert last.words[0].start == pytest.approx(start, abs=0.03)
+
+
+def test_a_stream_that_is_dropped_ends_its_thread(commands):
+    stream = commands.open_stream(rate=16000)
+    stream.get(0)
+    worker = stream._worker
+    del stream
+    worker.join(30)
+    assert not worker.is_alive()

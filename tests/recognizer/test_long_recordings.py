@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 import soundfile
 
-from asr import AsrError
 from tests.recognizer.speech import RATE, assert_heard, dictation, said
 
 
@@ -78,11 +77,10 @@ def test_a_sentence_that_was_not_said_does_not_derail_the_rest(digits):
 
 
 @pytest.mark.parametrize("sentences", [1, 12])
-def test_a_transcript_that_cannot_fit_is_refused(digits, sentences):
-    samples = dictation(sentences)[0]
-    for count in (len(samples) // 1000, 200_000):
-        with pytest.raises(AsrError, match="too short"):
-            digits.align(samples, "seven " * count, rate=RATE)
+def test_a_transcript_that_cannot_fit_is_listed_and_not_accepted(digits, sentences):
+    result = digits.align(dictation(sentences)[0], "seven " * 20_000, rate=RATE)
+    assert (len(result.words), result.accepted) == (20_000, False)
+    assert sum(word.accepted for word in result.words) <= sentences
 
 
 def test_an_empty_transcript_leaves_all_speech_unexpected(digits):

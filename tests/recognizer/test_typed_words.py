@@ -50,7 +50,7 @@ def test_a_lexicon_takes_the_place_of_guess_and_dictionary(caplog):
 
 
 def test_what_cannot_be_said_is_refused_by_name(caplog):
-    with pytest.raises(AsrError, match=r"a\.wav: .*say 7 \(.*numbers as words\), привет \("):
+    with pytest.raises(AsrError, match=r"a\.wav: .*say 7 \(.*in the lexicon\), привет \("):
         with_words(ENGLISH, ["zigbee", "7", "привет"], {}, source="a.wav")
     assert not caplog.records
 

@@ -4,6 +4,7 @@ const data = await unpack();
 const timeline = new Timeline(data);
 const play = drawSound(data, timeline);
 drawFeatures(data, timeline);
+if (data.aligned) drawMarks(data, timeline, play);
 byId("play").addEventListener("click", () => play(data.start, data.start + data.seconds));
 addEventListener("scroll", () => (byId("tip").hidden = true), true);
 

@@ -8,10 +8,8 @@ function drawTiers(data, timeline) {
 
   const tier = (name, height, items, make, describe) => {
     const plot = timeline.track(byId("tiers"), height, [[name, 0.5]]);
-    const nodes = items.map((item) => {
-      const colours = `background:${trustColour(item.confidence)};color:${item.confidence > 0.92 ? "white" : "black"}`;
-      return make(item, { class: "span", style: timeline.between(item.start, item.end) + colours });
-    });
+    const nodes = items.map((item) =>
+      make(item, { class: "span", style: timeline.between(item.start, item.end) + colouredBy(item.confidence) }));
     plot.append(...nodes);
     timeline.onHover(plot, ({ seconds }) => {
       const item = items.find((each) => each.start <= seconds && seconds < each.end);
@@ -33,4 +31,23 @@ function drawTiers(data, timeline) {
     (state) => [`${state.label}, state ${state.state} of the model`, `state confidence ${fixed(state.confidence, 3)}`]);
   byId("scale").querySelector("i").style.background = `linear-gradient(90deg, ${TRUST.map((rgb) => `rgb(${rgb})`)})`;
   return buttons;
+}
+
+// The text that was to be said, coloured by how well it was pronounced.
+function drawMarks({ aligned }, timeline, play) {
+  const phones = aligned.flatMap((word) => word.phones);
+  const row = (name, height, items, tag, label) => {
+    const nodes = items.map((item) =>
+      html(tag, { class: "span", style: timeline.between(item.start, item.end) + colouredBy(item.pronunciation) }, label(item)));
+    timeline.track(byId("marks"), height, [[name, 0.5]]).append(...nodes);
+    return nodes;
+  };
+  row("words", 38, aligned, "button", (word) => `${word.word}\n${fixed(word.pronunciation, 2)}`)
+    .forEach((button, index) => button.addEventListener("click", () => play(aligned[index].start, aligned[index].end)));
+  row("phones", 22, phones, "div", (phone) => phone.phone);
+  row("heard", 22, phones, "div", (phone) => (phone.heard === phone.phone ? "" : phone.heard));
+}
+
+function colouredBy(score) {
+  return `background:${trustColour(score)};color:${score > 0.92 ? "white" : "black"}`;
 }

@@ -13,6 +13,7 @@ from asr.arrays import Floats, Ints
 from asr.decoding.adaptation import adapted_to
 from asr.decoding.engine import Engine
 from asr.evaluation.error_rate import ErrorCounts
+from asr.language.parts import spoken_words
 from asr.language.text import word_key
 from asr.model.model import DEFAULT_OOV_RATE, Confusion, Model, System
 from asr.parallel import Executor, in_jobs
@@ -147,7 +148,7 @@ class Calibrator:
         """The clips, dealt among the languages, but for those that hold one of its words."""
         languages = [task.language for task in self.tasks] or [model.language]
         engines = [Engine(replace(model, language=language)) for language in languages]
-        known = [set(map(word_key, language.words)) for language in languages]
+        known = [set(map(word_key, spoken_words(language))) for language in languages]
         return [
             _Job(engines[number % len(engines)], Example((), clip.vectors, -1, True), number)
             for number, clip in enumerate(clips)
@@ -261,7 +262,10 @@ def _wary_of(talk: list[Trial], fusion: Fusion, names: tuple[str, ...]) -> Fusio
 def _oov_rate(model: Model, fusion: Fusion, trials: list[Trial], names: tuple[str, ...]) -> float:
     """Most speech is outside a handful of words. Such a model expects that, as far as it can
     without doubting its own words, which is far when they stand well clear of any other."""
-    if len(model.language.words) > _HANDFUL or sum(t.right.sum() for t in trials) < _LEAST_RIGHT:
+    if (
+        len(spoken_words(model.language)) > _HANDFUL
+        or sum(t.right.sum() for t in trials) < _LEAST_RIGHT
+    ):
         return DEFAULT_OOV_RATE
     typical = float(np.median(fusion.unknown.log_odds(_inputs(names, _kinds(trials, names)[0]))))
     return round(float(np.interp(typical, *_OOV_RATE_BY_LOG_ODDS)), 2)

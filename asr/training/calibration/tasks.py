@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from asr.language.network import WordNetwork, path_finder, word_loop
+from asr.language.parts import spoken_words
 from asr.language.text import word_key
 from asr.model.model import Model
 from asr.training.data.batches import Batch
@@ -35,7 +36,7 @@ def tasks_of(batches: Sequence[Batch], model: Model) -> list[Task]:
         return [Task(model.language, sayable)] if sayable else []
     size = max(_CLIPS_A_LOOP, len(examples) // _MOST_LOOPS)
     groups = (examples[at : at + size][:_CLIPS_A_LOOP] for at in range(0, len(examples), size))
-    return [loop_task(group, model.language.words) for group in groups]
+    return [loop_task(group, spoken_words(model.language)) for group in groups]
 
 
 def loop_task(examples: Sequence[Example], rivals: Sequence[str]) -> Task:

@@ -4,14 +4,16 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from asr.alignment.forced import force
 from asr.arrays import Bools, Floats, Ints
-from asr.decoding.aligner import force
 from asr.decoding.engine import Engine
 from asr.decoding.evidence import Decoding
 from asr.decoding.scoring import Scores
 from asr.evaluation.error_rate import ErrorCounts, align_words, count_errors, right_words
+from asr.language.parts import spoken_words
 from asr.language.text import word_key
 from asr.model.tying import FILLER
+from asr.search.compiler import SearchGraph
 from asr.training.data.held_out import Example
 from confidence.measures import Measurements
 from confidence.together import measured_together
@@ -76,7 +78,9 @@ class Examiner:
         spans = alignment.word_spans[(alignment.words == word) & trial.right]
         # Someone who strays from a grammar's sentences may change one word, or say another thing.
         wholly = number % 2 and decoding.set_lengths.max() > 1
-        deprived = self._without(alignment.words if wholly else np.array([word]), scores)
+        deprived = self._without(
+            alignment.words if wholly else np.array([word]), scores, decoding.graph
+        )
         trial.removed = len(spans)
         trial.tables["decoded"], instead = np.split(self.table(decoding, deprived), [len(heard)])
         if deprived is not None:
@@ -106,7 +110,8 @@ class Examiner:
         if len(words) > 2 or number % 2:
             place = rng.integers(len(words))
             sounds = self.engine.model.vocabulary.pronunciations
-            other = word_key(self.engine.model.language.words[rng.integers(self._vocabulary_size)])
+            others = spoken_words(self.engine.model.language)
+            other = word_key(others[rng.integers(len(others))])
             if set(sounds[other]).isdisjoint(sounds[words[place]]):
                 words[place], wrong[place] = other, True
         decoding = force(self.engine, example.vectors, words)
@@ -115,19 +120,15 @@ class Examiner:
         table = self.table(decoding)
         return Trial({"said": table[~wrong], "unsaid": table[wrong]})
 
-    @property
-    def _vocabulary_size(self) -> int:
-        return len(self.engine.model.language.words)
-
     def table(self, *decodings: Decoding | None) -> Floats:
         """(words, measures) of all their words in turn."""
         norms = self.engine.system.norms
         measurements = [Measurements(each, norms) for each in decodings if each is not None]
         return np.column_stack(list(measured_together(measurements, self.names).values()))
 
-    def _without(self, words: Ints, scores: Scores) -> Decoding | None:
+    def _without(self, words: Ints, scores: Scores, graph: SearchGraph) -> Decoding | None:
         """Decode as if the words had never been trained: a real unknown word has no states."""
-        graph, states, sensory = self.engine.graph(), scores.states, scores.sensory
+        states, sensory = scores.states, scores.sensory
         hmm, is_gone = graph.hmm, np.isin(graph.word, words)
         jump_weight = np.where(is_gone[hmm.jump_target], -np.inf, hmm.jump_weight)
         if self.engine.model.vocabulary.whole_words:

@@ -17,6 +17,7 @@ from asr.features.front_end import FrontEnd
 from asr.language.lexicon import Lexicon
 from asr.language.network import WordNetwork, one_of
 from asr.language.ngram import estimate_ngram
+from asr.language.parts import spoken as as_said
 from asr.language.text import usual_spellings, word_key
 from asr.model.acoustic import Pronunciations
 from asr.model.file import shipped_network
@@ -80,7 +81,7 @@ class TrainingSet:
         parts = self.options, self.summary, self.vocabulary, sorted(self.held_out.places)
         digest = hashlib.sha256(repr(parts).encode())
         digest.update(b"".join(clip.vectors.tobytes() for clip in self.talk))
-        for value in (*vars(self.language).values(), *self.language.rules):
+        for value in (*vars(as_said(self.language)).values(), *self.language.rules):
             digest.update(repr(value).encode() if isinstance(value, tuple) else value.tobytes())
         for batch in self.batches:
             digest.update(repr((batch.words, batch.clips)).encode() + batch.vectors.tobytes())

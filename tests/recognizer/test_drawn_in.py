@@ -2,7 +2,7 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from asr.decoding.edges import drawn_in
+from asr.decoding.drawn_in import drawn_in
 from confidence.evidence import Alignment, runs
 
 

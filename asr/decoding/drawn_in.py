@@ -1,7 +1,6 @@
-"""Where words start and end.
+"""Where words start and end, for a model of format 2, which has no model of edges.
 
-Learnt features foresee a word and remember it, so its outer phones spread into the pauses beside
-it. That does recognition no harm, so only the times that are reported are drawn back.
+Learnt features spread a word's outer phones into the pauses beside it, so those are drawn back.
 """
 
 from itertools import accumulate, groupby, takewhile

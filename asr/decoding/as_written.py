@@ -1,0 +1,55 @@
+"""The records of one decoded sentence, in the words and rules that its language was written in."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from asr.decoding.records import Assembler, as_one_word
+from asr.decoding.results import Rule, Slot, Stretch, Word
+from asr.decoding.tokens import Sentence
+from asr.language.intents import INTENT, facts_of
+from confidence.judgement import Judgement
+
+
+class AsWritten:
+    """`spoken` has a record for each word of the path."""
+
+    def __init__(
+        self, sentence: Sentence, spoken: Sequence[Word], judgement: Judgement, assembler: Assembler
+    ) -> None:
+        self._sentence, self._judgement, self._assembler = sentence, judgement, assembler
+        self.words = []
+        for text, first, end in sentence.written:
+            own = sentence.words_of(first, end)
+            chance = judgement.all_right(own) if end - first > 1 else spoken[own][0].confidence
+            self.words.append(as_one_word(text, spoken[own], chance, assembler.model.threshold))
+
+    def rules(self) -> Iterator[Rule]:
+        """Of a template's marks, only the intent is a rule to the user."""
+        for name, first, end in self._sentence.rules:
+            if self._sentence.meaning is not None:
+                name = (facts_of(name, INTENT) or {}).get("name")
+            if name is not None:
+                text = " ".join(word.word for word in self._words_in(first, end))
+                yield Rule(rule=name, text=text, **self._judged(first, end))
+
+    def slots(self) -> dict[str, Slot]:
+        return {
+            name: Slot(value=value, text=text, **self._judged(first, end))
+            for name, value, (text, first, end) in (self._sentence.meaning or (None, ()))[1]
+        }
+
+    def _words_in(self, first: int, end: int) -> list[Word]:
+        pairs = zip(self.words, self._sentence.written, strict=True)
+        return [word for word, own in pairs if own.first < end and first < own.end]
+
+    def _judged(self, first: int, end: int) -> dict[str, Any]:
+        """Garbage has no words to be right, so it is believed as far as its sentence is."""
+        sentence, words = self._sentence, self._words_in(first, end)
+        garbage = (span for item, span in sentence.garbage.items() if first <= item < end)
+        inside: list[Word | Stretch] = [*words, *map(self._assembler.stretch, garbage)]
+        judged = sentence.words_of(first, end) if words else sentence.words_of(0, -1)
+        return {
+            "start": min(each.start for each in inside),
+            "end": max(each.end for each in inside),
+            "confidence": self._judgement.all_right(judged),
+        }

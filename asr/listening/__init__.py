@@ -1,0 +1,1 @@
+"""Listening to a stream: for commands, for keywords, or for commands after a wake phrase."""
