@@ -17,7 +17,7 @@ from scipy.special import ndtri
 from asr.decoding.results import Phone, Result, Word
 from asr.errors import AsrError
 from asr.workings.arcs import in_lanes
-from asr.workings.record import Workings
+from asr.workings.gathering import Workings
 from confidence import metrics
 
 __all__ = ["alignment", "det", "reliability", "roc", "spectrogram", "trellis", "word_graph"]

@@ -1,8 +1,9 @@
 """Confidence measures for speech recognition, for any recognizer's lattices or posteriors.
 
 Each paper has a module: `pinto`, `chen`, `ketabdar`, `van_leeuwen` and `cho`. They take plain
-arrays, or the records that make up `Evidence`. `metrics` judges any score, and `choose_threshold`
-sets where to accept. The names in `__all__` are public and are kept from release to release.
+arrays, or the dataclasses that make up `Evidence`. `metrics` judges any score, and
+`choose_threshold` sets where to accept. The names in `__all__` are public and are kept from release
+to release.
 """
 
 import importlib

@@ -1,7 +1,7 @@
 """The fusions that a model keeps if it has too few recordings to fit its own, or else starts from.
 
-`scripts/defaults.py` fits them on many small simulated vocabularies. An input of weight 0 added
-nothing there, but may for a larger model.
+`scripts/fitting/defaults.py` fits them on many small simulated vocabularies. An input of weight 0
+added nothing there, but may for a larger model.
 """
 
 from confidence.fusion import Fusion
@@ -169,7 +169,7 @@ _WITH_SOUNDS = Fusion(
     ),
 )
 
-# From `scripts/other_talk.py`.
+# From `scripts/fitting/other_talk.py`.
 OTHER_TALK = TalkModel(
     addressed=Logistic(
         {

@@ -42,7 +42,7 @@ def choose_threshold(
     The bound is on the long-run rate, around which a finite sample scatters. With `on_new_sample`
     it also covers the rate seen on as many new examples as were given.
     """
-    # Imported here because decoding needs only the record, and should start quickly.
+    # Imported here because decoding needs only the dataclass, and should start quickly.
     from scipy.special import betaincinv
 
     if not (0 < max_false_accept < 1 and 0 < certainty < 1):

@@ -1,1 +1,1 @@
-"""Recipes for the shipped models, paper experiments and benchmarks."""
+"""What ships (`recipe`, `fitting`), what the docs quote (`figures`), and the `benchmark`."""

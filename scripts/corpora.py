@@ -22,10 +22,10 @@ from asr.decoding.decoder import DecodeOptions
 from asr.decoding.engine import Engine
 from asr.evaluation.error_rate import ErrorCounts
 from asr.evaluation.run import Evaluation, evaluate
-from asr.language.network import without_words
+from asr.jobs.parallel import open_executor
+from asr.language.automaton import without_words
 from asr.language.text import word_key
 from asr.model.file import load_model
-from asr.parallel import open_executor
 
 if "ASR_CORPORA" not in os.environ:
     raise SystemExit("set ASR_CORPORA to the folder that holds an4/, commands/, fsdd/ and noise/")

@@ -132,14 +132,14 @@ def lattice_paths(lattice):
     return paths
 
 
-def sentence_log_probs(network, words, node=0):
-    """The log probability of each way that a word network accepts these word numbers."""
-    found = [] if words else [network.final_log_prob[node]]
-    for arc in np.flatnonzero(network.source == node):
-        if network.word[arc] < 0 or (words and network.word[arc] == words[0]):
-            rest = words if network.word[arc] < 0 else words[1:]
-            ways = sentence_log_probs(network, rest, network.target[arc])
-            found += [network.log_prob[arc] + way for way in ways]
+def sentence_log_probs(automaton, words, node=0):
+    """The log probability of each way that an automaton accepts these word numbers."""
+    found = [] if words else [automaton.final_log_prob[node]]
+    for arc in np.flatnonzero(automaton.source == node):
+        if automaton.word[arc] < 0 or (words and automaton.word[arc] == words[0]):
+            rest = words if automaton.word[arc] < 0 else words[1:]
+            ways = sentence_log_probs(automaton, rest, automaton.target[arc])
+            found += [automaton.log_prob[arc] + way for way in ways]
     return [log_prob for log_prob in found if log_prob > -math.inf]
 
 

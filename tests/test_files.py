@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from asr.errors import AsrError
-from asr.files import atomic_write, output_path, refuse_overwriting, write_text
+from asr.storage.writing import atomic_write, output_path, refuse_overwriting, write_text
 
 
 @pytest.fixture

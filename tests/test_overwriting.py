@@ -11,9 +11,9 @@ from praatio import textgrid
 
 import asr
 from asr.export.formats import FORMATS
-from asr.files import refuse_overwriting, write_text
 from asr.model.file import default_model
 from asr.report.pages import render
+from asr.storage.writing import refuse_overwriting, write_text
 
 TEXTS = {
     "a.txt": "yes\n",

@@ -12,8 +12,8 @@ from threadpoolctl import threadpool_info
 
 import asr
 from asr import AsrError
-from asr.blas import one_blas_thread
-from asr.parallel import Executor, in_jobs, open_executor
+from asr.jobs.blas import one_blas_thread
+from asr.jobs.parallel import Executor, in_jobs, open_executor
 
 
 def blas_threads():
@@ -49,7 +49,7 @@ def test_nothing_is_forked_beside_another_thread():
 @pytest.mark.skipif(sys.platform != "linux", reason="jobs fork only on Linux")
 def test_a_fork_that_dies_is_reported():
     code = (
-        "import os; from asr.parallel import Executor\n"
+        "import os; from asr.jobs.parallel import Executor\n"
         "list(Executor(2).map(lambda n: n == 5 and os._exit(9), range(9), holds_gil=True))"
     )
     err = subprocess.run([sys.executable, "-c", code], capture_output=True, timeout=60).stderr
@@ -179,7 +179,7 @@ def test_losing_the_last_worker_is_said_once_and_a_new_one_ends_the_run(
     handler = logging.Handler()
     handler.emit = lambda _: add_workers(1)
     with open_executor(scheduler=cluster.scheduler_address) as executor:
-        monkeypatch.setattr(logging.getLogger("asr.cluster"), "handlers", [handler])
+        monkeypatch.setattr(logging.getLogger("asr.jobs.cluster"), "handlers", [handler])
         results = executor.map(str, range(20))
         assert next(results) == "0"
         first.kill(), first.wait()

@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose, assert_array_equal
 
-from asr.products import product
+from asr.numerics.products import product
 
 sizes = st.integers(0, 50)
 

@@ -10,16 +10,16 @@ from asr.alignment.costs import COSTS, Costs
 from asr.alignment.held import lenient_where_held, spectral_change
 from asr.alignment.passage import Entry, Passage, passage_of
 from asr.alignment.pronunciation import Marks, marks_of
-from asr.arrays import Floats, Ints
+from asr.decoding.assembly import TRANSCRIPT_ERROR_RATE, Assembler, as_one_word, concluded
 from asr.decoding.engine import Engine
 from asr.decoding.evidence import Decoding
 from asr.decoding.pipeline import Task
-from asr.decoding.records import TRANSCRIPT_ERROR_RATE, Assembler, as_one_word, concluded
 from asr.decoding.results import Result, Word
 from asr.decoding.scoring import Scores
 from asr.decoding.segments import Segment
 from asr.decoding.trace import Found, Verdict
 from asr.model.tying import FILLER
+from asr.numerics.arrays import Floats, Ints
 from asr.search.alignment import with_garbage
 from confidence.evidence import runs
 from confidence.measures import Measurements

@@ -6,7 +6,7 @@ from asr.model.weights import SearchWeights
 
 
 class Costs(NamedTuple):
-    """In units of log likelihood. `scripts/alignment_costs.py` fits them on held-out speakers.
+    """In units of log likelihood, as `scripts/fitting/alignment_costs.py` fits them.
 
     Attributes:
         garbage_gap: How far below each frame's best state any speech scores. A word that was said

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from asr.alignment.costs import COSTS
-from asr.arrays import Floats
 from asr.decoding.engine import Engine
 from asr.decoding.evidence import Decoding
-from asr.language.network import sequence_of
+from asr.language.automaton import sequence_of
+from asr.numerics.arrays import Floats
 from asr.search.alignment import with_garbage, without_filler
-from asr.search.compiler import compile_network
+from asr.search.compiler import compile_automaton
 
 
 def force(
@@ -21,7 +21,7 @@ def force(
     """
     acoustic, scores = engine.system.acoustic, engine.score(vectors)
     pronunciations = engine.model.vocabulary.pronunciations
-    graph = compile_network(sequence_of(words), pronunciations, acoustic.tying, COSTS.weights)
+    graph = compile_automaton(sequence_of(words), pronunciations, acoustic.tying, COSTS.weights)
     states = scores.states
     altered = without_filler(states) if complete else with_garbage(states, COSTS.garbage_gap)
     decoding = engine.search(scores._replace(states=altered), graph.timed(acoustic))

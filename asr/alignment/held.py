@@ -8,9 +8,9 @@ weights in place of dropped frames.
 
 import numpy as np
 
-from asr.arrays import Floats
 from asr.features.transforms import splice
 from asr.model.tying import PAUSES
+from asr.numerics.arrays import Floats
 
 _SMOOTHING_FRAMES, _LAG_FRAMES, _REACH_FRAMES = 2, 4, 7
 _FLOOR_DB = 40.0

@@ -12,7 +12,7 @@ from asr.alignment.placing import MOST_PHONES, phone_scores, places_in
 from asr.decoding.engine import Engine
 from asr.decoding.segments import Recording, Segment
 from asr.errors import AsrError
-from asr.progress import counted
+from asr.jobs.progress import counted
 
 _FEW_ENTRIES = 100  # one segment is searched for so many with no first pass
 _MOST_BETWEEN_CHECKPOINTS = 24

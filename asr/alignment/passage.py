@@ -1,4 +1,4 @@
-"""The word network of a passage of text, of which any part may have gone unsaid.
+"""The automaton of a passage of text, of which any part may have gone unsaid.
 
     0 --the--> 1 --old--> 2 --man--> 3       what the text says
      \\        ^ \\        ^ \\        ^
@@ -14,12 +14,12 @@ from typing import NamedTuple
 import numpy as np
 
 from asr.alignment.costs import Costs
-from asr.arrays import Ints
 from asr.decoding.readings import arcs_between
-from asr.language.network import Arc, from_arcs
+from asr.language.automaton import Arc, from_arcs
 from asr.language.numerals import Readings
 from asr.model.model import Model
-from asr.search.compiler import SearchGraph, compile_network
+from asr.numerics.arrays import Ints
+from asr.search.compiler import SearchGraph, compile_automaton
 
 
 class Entry(NamedTuple):
@@ -59,7 +59,7 @@ def passage_of(entries: Sequence[Entry], model: Model, costs: Costs) -> Passage:
             opens = entries[place - 1].is_optional and not entry.is_optional
             arcs.append(Arc(below - 1, below, None, -cost - opens * costs.skip))
     acoustic = model.plain.acoustic
-    graph = compile_network(
+    graph = compile_automaton(
         from_arcs(arcs, {size: 0.0}),
         model.vocabulary.pronunciations,
         acoustic.tying,

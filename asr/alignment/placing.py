@@ -15,10 +15,10 @@ from typing import NamedTuple
 import numpy as np
 
 from asr.alignment.costs import Costs
-from asr.arrays import Floats, Ints
-from asr.jit import kernel
 from asr.model.acoustic import AcousticModel
 from asr.model.tying import PAUSES
+from asr.numerics.arrays import Floats, Ints
+from asr.numerics.jit import kernel
 
 _STEP_FRAMES, _CHECKPOINT_STEPS = 3, 40
 _WORST_FRAME = -12.0  # or one wrong phone would outweigh many right ones

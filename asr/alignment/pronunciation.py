@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from asr.arrays import Floats, Ints
 from asr.model.pronunciation import Marker
 from asr.model.tying import PAUSES
+from asr.numerics.arrays import Floats, Ints
 from confidence.evidence import along, span_means
 from confidence.measures import Measurements
 

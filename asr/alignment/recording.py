@@ -13,16 +13,16 @@ from asr.alignment.aligner import Aligner, AlignOptions
 from asr.alignment.offers import offers_to
 from asr.alignment.passage import Entry
 from asr.alignment.transcript import entries_of
+from asr.decoding.assembly import concluded
 from asr.decoding.engine import Engine
 from asr.decoding.many_recordings import failure
 from asr.decoding.pipeline import run
-from asr.decoding.records import concluded
 from asr.decoding.results import Result, Word
 from asr.decoding.segments import Recording, Segment
 from asr.errors import AsrError
+from asr.jobs.parallel import Executor
+from asr.jobs.progress import counted
 from asr.language.script import Script, Transcript
-from asr.parallel import Executor
-from asr.progress import counted
 
 _USUAL = AlignOptions()
 _NO_MARKER = (

@@ -11,9 +11,9 @@ from asr.evaluation.conditions import Condition
 from asr.evaluation.false_alarms import measure_spotting
 from asr.evaluation.figures import summarise
 from asr.evaluation.material import Material
-from asr.files import refuse_overwriting, write_text
-from asr.parallel import Executor
-from asr.progress import Progress
+from asr.jobs.parallel import Executor
+from asr.jobs.progress import Progress
+from asr.storage.writing import refuse_overwriting, write_text
 
 _log = logging.getLogger(__name__)
 

@@ -9,12 +9,12 @@ from enum import Enum
 from typing import TYPE_CHECKING, Any, Self, SupportsFloat
 
 from asr.api.arguments import require
-from asr.arrays import Floats
 from asr.audio.feed import WAKE_SECONDS, Feed, copied
 from asr.audio.samples import ChunkConverter, Samples
 from asr.decoding.cutting import Sound
 from asr.decoding.results import Result
 from asr.listening.listener import Listener
+from asr.numerics.arrays import Floats
 
 if TYPE_CHECKING:
     from asr.api.recognizer import Recognizer

@@ -26,13 +26,13 @@ def engine_for(
     entries = {} if lexicon is None else read_lexicon(Path(lexicon))
     own = Language(model.language, OWN_SOURCE, model.summary.language)
     chosen = language or widened(own, model.vocabulary, entries)
-    network, vocabulary = fit_language(chosen, model.vocabulary, entries)
+    automaton, vocabulary = fit_language(chosen, model.vocabulary, entries)
     if lexicon is not None:
-        used = set(map(word_key, spoken_words(network))) if language else None
+        used = set(map(word_key, spoken_words(automaton))) if language else None
         warn_of_idle_lines(vocabulary, entries, str(lexicon), used)
     model = replace(
         model,
-        language=network,
+        language=automaton,
         vocabulary=vocabulary,
         summary=replace(model.summary, language=chosen.kind),
         oov_rate=model.oov_rate if oov_rate is None else float(oov_rate),

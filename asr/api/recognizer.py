@@ -15,7 +15,6 @@ from asr.audio.checks import checked_rate
 from asr.audio.memory import InMemory, from_memory
 from asr.audio.raw import raw_layout
 from asr.audio.samples import ChunkConverter, Samples
-from asr.blas import one_blas_thread
 from asr.corpus.subtitles import is_subtitles, parse_subtitles
 from asr.corpus.utterance import Utterance
 from asr.decoding.cutting import Sound
@@ -31,12 +30,13 @@ from asr.decoding.results import Result
 from asr.decoding.segments import Recording
 from asr.decoding.spotting import Spotter
 from asr.errors import AsrError
+from asr.jobs.blas import one_blas_thread
+from asr.jobs.parallel import open_executor
+from asr.jobs.progress import Progress, no_progress
 from asr.language.parts import written_words
 from asr.listening.listener import Listener, commands, wake_spotter
 from asr.listening.waking import Waking
 from asr.model.file import load_model, save_model
-from asr.parallel import open_executor
-from asr.progress import Progress, no_progress
 
 
 class Recognizer:

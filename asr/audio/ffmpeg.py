@@ -17,14 +17,14 @@ from itertools import chain
 from pathlib import Path
 from typing import Protocol
 
-from asr.arrays import Floats
 from asr.audio.ffmpeg_library import LibraryMedia
 from asr.audio.ffmpeg_program import ProgramMedia
 from asr.audio.reader import Source, in_blocks
 from asr.audio.timeline import Piece, on_the_timeline
 from asr.audio.tracks import Track, choose_track
-from asr.containers import Container
 from asr.errors import AsrError
+from asr.numerics.arrays import Floats
+from asr.storage.containers import Container
 
 
 class Media(Protocol):

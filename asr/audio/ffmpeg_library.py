@@ -7,7 +7,7 @@ from typing import Any
 
 from asr.audio.timeline import Piece
 from asr.audio.tracks import Track
-from asr.containers import Container
+from asr.storage.containers import Container
 
 # Codecs pad and trim, so a whole file may be a little shorter than its header says.
 _LENGTH_TOLERANCE_SECONDS = 0.25

@@ -12,7 +12,7 @@ import numpy as np
 
 from asr.audio.timeline import Piece
 from asr.audio.tracks import Track
-from asr.containers import Container
+from asr.storage.containers import Container
 
 _TRACK = re.compile(r"^ +Stream #0:\d+(?:\[\w+\])?(?:\((.*?)\))?: Audio: (.*)", re.MULTILINE)
 _DURATION = re.compile(r"^ +Duration: (\d+):(\d+):([\d.]+)", re.MULTILINE)

@@ -11,9 +11,18 @@ from asr.audio import mpeg, ogg, wav
 from asr.audio.parts import find_parts, joined_source
 from asr.audio.reader import Audio, AudioReader, Source, naming
 from asr.audio.tracks import Track, choose_track, split_track
-from asr.containers import AAC, AUDIO_SUFFIXES, MP3, OGG, SIGNATURE_BYTES, WAV, Container, identify
 from asr.errors import AsrError
-from asr.parallel import as_the_caller_sees
+from asr.jobs.parallel import as_the_caller_sees
+from asr.storage.containers import (
+    AAC,
+    AUDIO_SUFFIXES,
+    MP3,
+    OGG,
+    SIGNATURE_BYTES,
+    WAV,
+    Container,
+    identify,
+)
 
 __all__ = ["AUDIO_SUFFIXES", "Audio", "looks_like_audio", "open_audio", "read_audio"]
 

@@ -10,8 +10,8 @@ from asr.audio.pcm import Layout
 from asr.audio.raw import RawDecoder
 from asr.audio.reader import Audio, AudioReader, Source, in_blocks, naming
 from asr.audio.samples import Samples, from_array, untyped_bytes
-from asr.containers import AAC, MP3, SIGNATURE_BYTES, identify
 from asr.errors import AsrError
+from asr.storage.containers import AAC, MP3, SIGNATURE_BYTES, identify
 
 InMemory = Samples | IO[bytes]
 _USUAL = Layout()

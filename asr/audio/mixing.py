@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from asr.arrays import Floats
 from asr.errors import AsrError
+from asr.numerics.arrays import Floats
 
 # A channel whose correlation with the leading one is below this is taken to be wired backwards.
 _OPPOSITE = -0.5

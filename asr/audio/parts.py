@@ -14,12 +14,12 @@ from typing import IO, NamedTuple
 
 import numpy as np
 
-from asr.arrays import Floats
 from asr.audio import mpeg, ogg
 from asr.audio.mixing import Mixer
 from asr.audio.reader import Source, in_blocks
-from asr.containers import AAC, MP3, OGG, SIGNATURE_BYTES, WAV, Container, identify
 from asr.errors import AsrError
+from asr.numerics.arrays import Floats
+from asr.storage.containers import AAC, MP3, OGG, SIGNATURE_BYTES, WAV, Container, identify
 
 _MOST_STRAY_BYTES = 512  # between frames, which a decoder gets over by itself
 _COPY_BYTES = 1 << 20

@@ -4,7 +4,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from asr.arrays import Floats
+from asr.numerics.arrays import Floats
 
 Encoding = Literal["integer", "float", "mu-law", "a-law", "24 in 32"]
 
@@ -46,7 +46,7 @@ class PcmDecoder:
         if not np.isin(words >> 24, (0, 255)).all() and not (words & 255).any():
             self._layout = self._layout._replace(encoding="integer")
             return data
-        return (words << 8).astype(words.dtype).tobytes()
+        return bytes((words << 8).astype(words.dtype))
 
 
 def _samples(data: bytes, layout: Layout) -> Floats:

@@ -5,10 +5,10 @@ from numbers import Integral
 
 import numpy as np
 
-from asr.arrays import Floats
 from asr.audio.checks import check_channels
 from asr.audio.pcm import Layout, PcmDecoder
 from asr.errors import AsrError
+from asr.numerics.arrays import Floats
 
 SAMPLE_FORMATS = {
     "s16le": Layout(),

@@ -11,13 +11,13 @@ from typing import IO
 import numpy as np
 import soundfile
 
-from asr.arrays import Floats
 from asr.audio import mp3, mpeg, ogg
 from asr.audio.quiet import without_mpg123_messages
 from asr.audio.reader import Source, block_frames, truncation_warning
 from asr.audio.scanning import places_of
-from asr.containers import AIFF, FLAC, MP3, OGG, SPHERE, WAV, Container
 from asr.errors import AsrError
+from asr.numerics.arrays import Floats
+from asr.storage.containers import AIFF, FLAC, MP3, OGG, SPHERE, WAV, Container
 
 _UNKNOWN_LENGTH = 2**62  # libsndfile reports the largest 64-bit integer, or nearly
 _FLAC_START = re.compile(rb"fLaC[\0\x80]\0\0\x22")

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from asr.arrays import Floats
 from asr.audio.reader import block_frames
 from asr.errors import AsrError
+from asr.numerics.arrays import Floats
 
 MAX_GAP_HOURS = 6
 _JITTER_SECONDS = 0.1  # recorders stamp sound as it arrives, and codecs add a delay

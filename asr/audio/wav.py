@@ -10,11 +10,11 @@ import struct
 from collections.abc import Iterator
 from typing import IO, NamedTuple
 
-from asr.arrays import Floats
 from asr.audio.pcm import Encoding, Layout, PcmDecoder
 from asr.audio.reader import Source, block_frames, truncation_warning
-from asr.containers import WAV
 from asr.errors import AsrError
+from asr.numerics.arrays import Floats
+from asr.storage.containers import WAV
 
 _ENCODINGS: dict[int, tuple[Encoding, tuple[int, ...]]] = {
     1: ("integer", (1, 2, 3, 4, 8)),

@@ -37,8 +37,8 @@ def align(
     from asr.alignment.recording import align_all
     from asr.cli.transcripts import transcribed
     from asr.cli.turns import write_alignments
-    from asr.parallel import open_executor
-    from asr.progress import counted
+    from asr.jobs.parallel import open_executor
+    from asr.jobs.progress import counted
 
     options = AlignOptions(shared.chosen_measures(measures), pronunciation)
     work, sources = transcribed(data, text, channel)

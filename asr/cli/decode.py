@@ -56,12 +56,12 @@ def decode(
     from asr.decoding.many_recordings import decode_all
     from asr.decoding.results import Result
     from asr.decoding.spotting import Spotter
-    from asr.files import output_path, write_text
+    from asr.jobs.parallel import open_executor
+    from asr.jobs.progress import counted
     from asr.listening.listener import commands, wake_spotter
     from asr.listening.recordings import commands_in
     from asr.listening.waking import Waking
-    from asr.parallel import open_executor
-    from asr.progress import counted
+    from asr.storage.writing import output_path, write_text
 
     if wake is not None and (adapt or lattice):
         raise typer.BadParameter("--wake goes with neither --adapt nor --lattice")
@@ -82,7 +82,8 @@ def decode(
     live = format_name in ("text", "json", "ctm") and not (adapt or lattice or output)
     if paths == [STDIN] and live:
         wanted = partial or StatusLine().is_visible
-        listener = commands(Decoder(engine, options, pause, wanted), spotter and Waking(spotter))
+        waking = Waking(spotter) if spotter else None
+        listener = commands(Decoder(engine, options, pause, wanted), waking)
         results = from_standard_input(listener, channel, raw, partials=partial)
         write_live(results, "stdin", format_name, channel)
         return

@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from asr.arrays import Floats
 from asr.cli.pipe import Raw, standard_input
 from asr.cli.status import StatusLine
 from asr.cli.terminal import say
@@ -11,6 +10,7 @@ from asr.decoding.cutting import Sound
 from asr.decoding.results import Result
 from asr.errors import AsrError
 from asr.listening.listener import Listener
+from asr.numerics.arrays import Floats
 
 
 def from_standard_input(

@@ -16,8 +16,8 @@ from asr.decoding.segments import Recording
 from asr.errors import AsrError
 from asr.export.ctm import sorted_ctm, to_ctm
 from asr.export.formats import FORMATS
-from asr.files import atomic_write, output_path, refuse_overwriting, write_text
 from asr.model.file import default_model
+from asr.storage.writing import atomic_write, output_path, refuse_overwriting, write_text
 
 
 def write_results(

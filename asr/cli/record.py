@@ -13,8 +13,8 @@ from asr.cli.terminal import say
 from asr.errors import AsrError
 
 if TYPE_CHECKING:
-    from asr.arrays import Floats
     from asr.audio.microphone import Microphone
+    from asr.numerics.arrays import Floats
     from asr.pauses.prompted import Fault
 
 _MOST_TRIES = 6

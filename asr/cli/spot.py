@@ -33,8 +33,8 @@ def spot(
     from asr.cli.pipe import Raw
     from asr.decoding.many_recordings import spot_all
     from asr.decoding.spotting import Spotter
-    from asr.parallel import open_executor
-    from asr.progress import counted
+    from asr.jobs.parallel import open_executor
+    from asr.jobs.progress import counted
 
     paths, raw = [Path(each) for each in inputs], Raw(rate, sample_format, channels)
     spotter = Spotter(shared.load_engine(model, words, lexicon=lexicon, threshold=threshold).model)

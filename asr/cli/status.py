@@ -6,10 +6,10 @@ import sys
 from collections.abc import Iterable, Iterator
 from typing import Self
 
-from asr.arrays import Floats
 from asr.cli.terminal import show_status
 from asr.decoding.results import Result
 from asr.export.escaping import printable
+from asr.numerics.arrays import Floats
 
 _METER_CELLS, _METER_RANGE_DB = 20, 60
 _CLIPPING = 0.98

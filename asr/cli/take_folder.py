@@ -10,11 +10,11 @@ from pathlib import Path
 
 import numpy as np
 
-from asr.arrays import Floats
 from asr.corpus.layouts import read_data
 from asr.errors import AsrError
-from asr.files import atomic_write, safe_name
 from asr.language.text import tokenize, word_key
+from asr.numerics.arrays import Floats
+from asr.storage.writing import atomic_write, safe_name
 
 _WINDOWS_DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\.|$)", re.IGNORECASE)
 _log = logging.getLogger(__name__)

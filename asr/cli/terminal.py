@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from asr.export.escaping import printable
-from asr.progress import FINDING, Progress
+from asr.jobs.progress import FINDING, Progress
 
 _QUIET_SECONDS = 1.0  # work shorter than this needs no bar
 _REDRAW_SECONDS, _LINE_SECONDS = 0.1, 10.0

@@ -64,8 +64,8 @@ def train(
     say(f"saved {output}")
     print(f"held-out error rate: {held_out_line(trained.model.summary)}")
     if report is not None:
-        from asr.files import write_text
         from asr.report.training_page import training_page
+        from asr.storage.writing import write_text
 
         write_text(report, training_page(output.name, trained))
         say(f"saved {report}")

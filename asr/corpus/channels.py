@@ -10,10 +10,10 @@ from pathlib import Path
 
 import numpy as np
 
-from asr.arrays import Bools, Floats
 from asr.audio.files import open_audio
 from asr.corpus.utterance import Utterance
 from asr.errors import AsrError
+from asr.numerics.arrays import Bools, Floats
 
 logger = logging.getLogger(__name__)
 

@@ -6,13 +6,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from asr.arrays import Floats
 from asr.corpus.sketch import sketch_of
 from asr.corpus.utterance import Utterance
 from asr.errors import AsrError
+from asr.jobs.parallel import Executor, in_jobs
+from asr.jobs.progress import Progress
 from asr.language.text import word_key
-from asr.parallel import Executor, in_jobs
-from asr.progress import Progress
+from asr.numerics.arrays import Floats
 
 _SAME_SECONDS = 0.015
 _COMPARED_FRAMES, _BANDS = 100, 4

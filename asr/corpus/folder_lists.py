@@ -18,8 +18,8 @@ from asr.corpus.sphinx import read_sphinx
 from asr.corpus.tree import Tree
 from asr.corpus.utterance import Utterance
 from asr.errors import AsrError
-from asr.file_kinds import is_earlier_result
 from asr.language.text import read_text, word_key
+from asr.storage.file_kinds import is_earlier_result
 
 logger = logging.getLogger(__name__)
 

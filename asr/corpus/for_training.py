@@ -9,8 +9,8 @@ from asr.corpus.corpus import Corpus
 from asr.corpus.layouts import read_corpus
 from asr.corpus.length import seconds_of
 from asr.corpus.summary import say_contents, say_layout
-from asr.parallel import Executor, in_jobs
-from asr.progress import Progress, counted
+from asr.jobs.parallel import Executor, in_jobs
+from asr.jobs.progress import Progress, counted
 
 _HEADERS_A_JOB = 100
 

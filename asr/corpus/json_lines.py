@@ -23,9 +23,9 @@ def is_json(text: str) -> bool:
 
 def json_rows(text: str, path: Path) -> list[Row]:
     rows: list[Row] = []
-    records = _array_records if _ARRAY_OF_OBJECTS.match(text) else _line_records
-    for number, record in records(text, path):
-        cells = {key: cell for key, value in record.items() if (cell := _cell(value)) is not None}
+    objects = _array_objects if _ARRAY_OF_OBJECTS.match(text) else _line_objects
+    for number, fields in objects(text, path):
+        cells = {key: cell for key, value in fields.items() if (cell := _cell(value)) is not None}
         row = row_of(number, list(cells.values()), find_columns(list(cells)))
         if not row.cells.get("path"):
             error = AsrError if rows else NotAManifestError
@@ -34,7 +34,7 @@ def json_rows(text: str, path: Path) -> list[Row]:
     return rows
 
 
-def _line_records(text: str, path: Path) -> Iterator[tuple[int, dict[str, Any]]]:
+def _line_objects(text: str, path: Path) -> Iterator[tuple[int, dict[str, Any]]]:
     for number, line in numbered_lines(text):
         try:
             yield number, {**_DECODER.decode(line)}
@@ -43,14 +43,14 @@ def _line_records(text: str, path: Path) -> Iterator[tuple[int, dict[str, Any]]]
             raise AsrError(f"{path}, line {number}: {problem}") from None
 
 
-def _array_records(text: str, path: Path) -> Iterator[tuple[int, dict[str, Any]]]:
+def _array_objects(text: str, path: Path) -> Iterator[tuple[int, dict[str, Any]]]:
     """One at a time, so that each has its line."""
     start, end, number = 0, 0, 1
     while (gap := _BETWEEN_OBJECTS.match(text, end)) and gap.end() < len(text):
         start, number = gap.end(), number + text.count("\n", start, gap.end())
         try:
-            record, end = _DECODER.raw_decode(text, start)
-            yield number, {**record}
+            fields, end = _DECODER.raw_decode(text, start)
+            yield number, {**fields}
         except (ValueError, TypeError, RecursionError):
             raise AsrError(f"{path}, line {number}: expected a JSON object") from None
     if "]" not in text[end:]:

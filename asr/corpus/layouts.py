@@ -24,8 +24,8 @@ from asr.corpus.takes import split_takes
 from asr.corpus.tree import tree_of_one
 from asr.corpus.utterance import Utterance
 from asr.errors import AsrError
+from asr.jobs.progress import Progress, no_progress
 from asr.language.text import read_text
-from asr.progress import Progress, no_progress
 
 logger = logging.getLogger(__name__)
 

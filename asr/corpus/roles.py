@@ -7,10 +7,10 @@ from functools import cache
 
 import numpy as np
 
-from asr.arrays import Floats
 from asr.corpus.sketch import likeness
 from asr.corpus.takes import outline_of_a_take
 from asr.corpus.utterance import Utterance
+from asr.numerics.arrays import Floats
 
 _SPEAKER_NAME = re.compile(
     r"(speaker|spkr?|talker|user|person|voice)([\W_]?\d+|[\W_].+)|[sp]\d+|(?=.*\d)[\da-f]{8,}", re.I

@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from asr.arrays import Floats
 from asr.audio.files import open_audio
 from asr.audio.resampling import resample
 from asr.corpus.utterance import Utterance
-from asr.jit import kernel
+from asr.numerics.arrays import Floats
+from asr.numerics.jit import kernel
 
 FRAMES_A_SECOND = 100
 SILENCE_DB = -120.0

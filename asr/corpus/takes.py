@@ -15,7 +15,6 @@ from typing import NamedTuple
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from asr.arrays import Bools, Floats
 from asr.corpus.length import seconds_of
 from asr.corpus.sketch import (
     FRAMES_A_SECOND,
@@ -28,10 +27,11 @@ from asr.corpus.sketch import (
 )
 from asr.corpus.utterance import Utterance, part_of
 from asr.errors import AsrError
+from asr.jobs.progress import Progress
 from asr.model.file import shipped_network
+from asr.numerics.arrays import Bools, Floats
 from asr.pauses.by_loudness import Piece
 from asr.pauses.by_voice import VoiceCutter
-from asr.progress import Progress
 
 logger = logging.getLogger(__name__)
 

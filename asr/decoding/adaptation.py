@@ -6,13 +6,13 @@ from itertools import compress
 
 import numpy as np
 
-from asr.arrays import Floats
 from asr.decoding.engine import Engine
 from asr.decoding.scoring import score_each
 from asr.decoding.segments import Recording
 from asr.errors import AsrError
 from asr.hmm import fmllr
 from asr.hmm.estimation import Occupancy
+from asr.numerics.arrays import Floats
 
 _ROUNDS = 3
 _MOST_FRAMES = 30_000  # five minutes; more would not change the transform

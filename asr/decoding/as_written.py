@@ -1,9 +1,9 @@
-"""The records of one decoded sentence, in the words and rules that its language was written in."""
+"""One decoded sentence, in the words and rules that its language was written in."""
 
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from asr.decoding.records import Assembler, as_one_word
+from asr.decoding.assembly import Assembler, as_one_word
 from asr.decoding.results import Rule, Slot, Stretch, Word
 from asr.decoding.tokens import Sentence
 from asr.language.intents import INTENT, facts_of
@@ -11,7 +11,7 @@ from confidence.judgement import Judgement
 
 
 class AsWritten:
-    """`spoken` has a record for each word of the path."""
+    """`spoken` has a `Word` for each word of the path."""
 
     def __init__(
         self, sentence: Sentence, spoken: Sequence[Word], judgement: Judgement, assembler: Assembler
@@ -25,9 +25,9 @@ class AsWritten:
 
     def rules(self) -> Iterator[Rule]:
         """Of a template's marks, only the intent is a rule to the user."""
-        for name, first, end in self._sentence.rules:
-            if self._sentence.meaning is not None:
-                name = (facts_of(name, INTENT) or {}).get("name")
+        has_marks = self._sentence.meaning is not None
+        for rule, first, end in self._sentence.rules:
+            name = (facts_of(rule, INTENT) or {}).get("name") if has_marks else rule
             if name is not None:
                 text = " ".join(word.word for word in self._words_in(first, end))
                 yield Rule(rule=name, text=text, **self._judged(first, end))

@@ -7,9 +7,9 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from asr.arrays import Floats
 from asr.features.front_end import FrontEnd
 from asr.model.file import shipped_network
+from asr.numerics.arrays import Floats
 from asr.pauses.by_loudness import LONGEST_SECONDS, Endpointer, Piece
 from asr.pauses.by_voice import VoiceCutter
 

@@ -4,10 +4,10 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from asr.decoding.as_written import AsWritten
+from asr.decoding.assembly import Assembler, alternatives, concluded
 from asr.decoding.cutting import Cut, Sound, live_at_pauses
 from asr.decoding.engine import Engine
 from asr.decoding.pipeline import Task
-from asr.decoding.records import Assembler, alternatives, concluded
 from asr.decoding.rescoring import RESCORERS
 from asr.decoding.results import Result
 from asr.decoding.scoring import Scores

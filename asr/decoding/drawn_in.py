@@ -7,7 +7,7 @@ from itertools import accumulate, groupby, takewhile
 
 import numpy as np
 
-from asr.arrays import Floats, Ints
+from asr.numerics.arrays import Floats, Ints
 from confidence.evidence import Alignment
 
 _SURE_PAUSE = 0.9  # any lower, and the faint ends of words are lost

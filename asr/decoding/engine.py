@@ -5,16 +5,16 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from asr.arrays import Floats, Ints
 from asr.decoding.evidence import Decoding, garbage_spans
 from asr.decoding.scoring import Scores, score_each
 from asr.features.transforms import affine
+from asr.language.automaton import GARBAGE, NO_WORD, Automaton
 from asr.language.lexicon import Lexicon
-from asr.language.network import GARBAGE, NO_WORD, WordNetwork
 from asr.language.parts import spoken
 from asr.model.model import Model, System
+from asr.numerics.arrays import Floats, Ints
 from asr.search.alignment import with_any_speech, with_talk
-from asr.search.compiler import SearchGraph, compile_network
+from asr.search.compiler import SearchGraph, compile_automaton
 from asr.search.decoder import Hypothesis, search
 from asr.search.limits import check_trellis
 from asr.search.narrowing import Narrower
@@ -54,21 +54,21 @@ class Engine:
         """
         adapted, model, tying = self.transform is not None, self.model, self.system.acoustic.tying
         if adapted not in self._graphs:
-            network = spoken(model.language)
+            automaton = spoken(model.language)
             self._graphs[adapted] = (
-                Narrower(network, model.vocabulary.pronunciations, tying, model.weights)
-                if _is_large(network)
-                else self._compiled(network)
+                Narrower(automaton, model.vocabulary.pronunciations, tying, model.weights)
+                if _is_large(automaton)
+                else self._compiled(automaton)
             )
         if isinstance(graph := self._graphs[adapted], SearchGraph):
             return graph
         return self._compiled(graph.nothing if scores is None else graph.narrowed(scores))
 
-    def _compiled(self, network: WordNetwork) -> SearchGraph:
+    def _compiled(self, automaton: Automaton) -> SearchGraph:
         model, acoustic = self.model, self.system.acoustic
         pronunciations = model.vocabulary.pronunciations
-        graph = compile_network(
-            network, pronunciations, acoustic.tying, model.weights, may_be_empty=True
+        graph = compile_automaton(
+            automaton, pronunciations, acoustic.tying, model.weights, may_be_empty=True
         )
         return graph.timed(acoustic)
 
@@ -139,10 +139,10 @@ class Engine:
         )
 
 
-def _is_large(network: WordNetwork) -> bool:
+def _is_large(automaton: Automaton) -> bool:
     """The search graph has a copy of a word for each node that it leads to."""
-    said = network.word != NO_WORD
-    if len(network.final_log_prob) > 2 * MOST_EXACT_WORDS:
+    said = automaton.word != NO_WORD
+    if len(automaton.final_log_prob) > 2 * MOST_EXACT_WORDS:
         return True
-    copies = network.target[said].astype(np.int64) * len(network.words) + network.word[said]
+    copies = automaton.target[said].astype(np.int64) * len(automaton.words) + automaton.word[said]
     return len(np.unique(copies)) > MOST_EXACT_WORDS

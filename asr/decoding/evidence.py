@@ -6,15 +6,15 @@ from itertools import pairwise
 
 import numpy as np
 
-from asr.arrays import Floats, Ints
 from asr.decoding.tokens import Sentence, raised_by
 from asr.hmm.forward_backward import forward_backward
+from asr.language.automaton import Automaton, sequence_of
 from asr.language.intents import has_intents
-from asr.language.network import WordNetwork, sequence_of
 from asr.model.acoustic import AcousticModel, Pronunciations
 from asr.model.tying import FILLER, STATES_PER_PHONE
+from asr.numerics.arrays import Floats, Ints
 from asr.search.alignment import with_any_speech
-from asr.search.compiler import SearchGraph, compile_network
+from asr.search.compiler import SearchGraph, compile_automaton
 from asr.search.decoder import Hypothesis, search, spans_along
 from asr.search.lattice import Lattice
 from asr.search.limits import check_n_best, check_trellis
@@ -35,7 +35,7 @@ class Decoding:
         searched: The scores that the search ran on, which a second pass or an alignment alters.
     """
 
-    language: WordNetwork
+    language: Automaton
     acoustic: AcousticModel
     pronunciations: Pronunciations
     graph: SearchGraph
@@ -119,7 +119,7 @@ class Decoding:
     def arcs(self) -> WordArcs:
         """Words that sound and mean the same are no rivals, so they count as one."""
         arcs, meaning = word_arcs_of(self.graph, self.hypothesis.trellis), self.graph.meaning
-        if not self.graph.network.tags:
+        if not self.graph.automaton.tags:
             return arcs
         return arcs._replace(word=np.where(arcs.word < 0, arcs.word, meaning[arcs.word]))
 
@@ -155,7 +155,7 @@ class Decoding:
 
     def _graph_of(self, words: tuple[str, ...]) -> SearchGraph:
         tying, weights = self.acoustic.tying, self.graph.weights
-        graph = compile_network(sequence_of(words), self.pronunciations, tying, weights)
+        graph = compile_automaton(sequence_of(words), self.pronunciations, tying, weights)
         return graph.timed(self.acoustic)
 
 

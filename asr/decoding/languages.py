@@ -1,4 +1,4 @@
-"""From the user's choice of language to a word network that the model can say."""
+"""From the user's choice of language to an automaton that the model can say."""
 
 import logging
 import os
@@ -21,21 +21,21 @@ from asr.decoding.new_words import with_words as with_words
 from asr.decoding.readings import with_parts, without_unsayable
 from asr.errors import AsrError
 from asr.language.arpa import read_arpa
-from asr.language.homophones import sound_alikes
-from asr.language.intents import has_intents
-from asr.language.jsgf import read_jsgf
-from asr.language.lexicon import Lexicon
-from asr.language.meanings import homophones_in
-from asr.language.network import (
+from asr.language.automaton import (
     NO_WORD,
     RULE,
     Arc,
-    WordNetwork,
+    Automaton,
     arcs_of,
     from_arcs,
     one_of,
     without_words,
 )
+from asr.language.homophones import sound_alikes
+from asr.language.intents import has_intents
+from asr.language.jsgf import read_jsgf
+from asr.language.lexicon import Lexicon
+from asr.language.meanings import homophones_in
 from asr.language.parts import spoken, spoken_words
 from asr.language.template_files import are_templates, read_templates
 from asr.language.text import MAX_TEXT_BYTES, tokenize_entry, word_key
@@ -53,9 +53,9 @@ _log = logging.getLogger(__name__)
 
 @dataclass(frozen=True)
 class Language:
-    """A network, where it came from for messages, what kind it is, and a word list's entries."""
+    """An automaton, where it came from for messages, what kind it is, and a word list's entries."""
 
-    network: WordNetwork
+    automaton: Automaton
     source: str
     kind: str
     entries: tuple[tuple[str, ...], ...] = ()
@@ -77,7 +77,7 @@ def read_language(
         read = read_templates if are_templates(path, text) else read_jsgf
         return Language(read(path, text), str(path), "grammar")
     if lm is not None:
-        return Language(read_arpa(Path(lm)).network(), str(lm), _NGRAM)
+        return Language(read_arpa(Path(lm)).automaton(), str(lm), _NGRAM)
     return None
 
 
@@ -106,57 +106,59 @@ def widened(language: Language, vocabulary: Vocabulary, lexicon: Lexicon) -> Lan
         _log.warning("to hear the lexicon's new words, name them in a word list or a grammar")
         return language
     with_words(vocabulary, new, lexicon, source="the lexicon")  # refuses what cannot be said
-    network = language.network
-    spoken = network.word != NO_WORD
+    automaton = language.automaton
+    spoken = automaton.word != NO_WORD
     # In an n-gram model every history backs off to one node, which itself backs off no further.
-    choices = np.bincount(network.source[spoken], minlength=len(network.final_log_prob))
-    choices[network.source[~spoken]] = 0
+    choices = np.bincount(automaton.source[spoken], minlength=len(automaton.final_log_prob))
+    choices[automaton.source[~spoken]] = 0
     node = int(choices.argmax())
-    target = node if language.kind.startswith(_NGRAM) else int(network.final_log_prob.argmax())
-    typical = float(np.median(network.log_prob[spoken & (network.source == node)]))
-    arcs = arcs_of(network) + [Arc(node, target, word, typical) for word in new]
-    finals = dict(enumerate(network.final_log_prob.tolist()))
-    return replace(language, network=replace(from_arcs(arcs, finals), parts=network.parts))
+    target = node if language.kind.startswith(_NGRAM) else int(automaton.final_log_prob.argmax())
+    typical = float(np.median(automaton.log_prob[spoken & (automaton.source == node)]))
+    arcs = arcs_of(automaton) + [Arc(node, target, word, typical) for word in new]
+    finals = dict(enumerate(automaton.final_log_prob.tolist()))
+    return replace(language, automaton=replace(from_arcs(arcs, finals), parts=automaton.parts))
 
 
 def fit_language(
     language: Language, vocabulary: Vocabulary, lexicon: Lexicon
-) -> tuple[WordNetwork, Vocabulary]:
-    """The network, and a vocabulary that has all its words."""
-    network, source = language.network, language.source
+) -> tuple[Automaton, Vocabulary]:
+    """The automaton, and a vocabulary that has all its words."""
+    automaton, source = language.automaton, language.source
     if language.kind != _NGRAM:
-        network, vocabulary = _with_parts(network, vocabulary, lexicon, source)
+        automaton, vocabulary = _with_parts(automaton, vocabulary, lexicon, source)
         try:
-            spoken(network)
+            spoken(automaton)
         except AsrError as error:
             raise AsrError(f"{source}: {error}") from None
-        if not (vocabulary.whole_words or has_intents(network)):
-            _warn_of_sound_alikes(replace(language, network=network), vocabulary)
-        return network, vocabulary
+        if not (vocabulary.whole_words or has_intents(automaton)):
+            _warn_of_sound_alikes(replace(language, automaton=automaton), vocabulary)
+        return automaton, vocabulary
     # An n-gram model is often made for a larger vocabulary than the model's.
-    vocabulary = vocabulary.extended(lexicon, map(word_key, network.words))
-    lost = unknown_words(vocabulary, network.words)
-    if lost and _has_room(network, len(lost)) and is_english(vocabulary):
-        vocabulary = with_sayable_words(vocabulary, network.words, lexicon, source=source)
+    vocabulary = vocabulary.extended(lexicon, map(word_key, automaton.words))
+    lost = unknown_words(vocabulary, automaton.words)
+    if lost and _has_room(automaton, len(lost)) and is_english(vocabulary):
+        vocabulary = with_sayable_words(vocabulary, automaton.words, lexicon, source=source)
         lost = unknown_words(vocabulary, lost)
     if lost:
         try:
-            network = without_words(network, [word_key(word) for word in lost])
+            automaton = without_words(automaton, [word_key(word) for word in lost])
         except AsrError:
             raise AsrError(f"{source}: the model can say none of its sentences") from None
         _log.warning("%s: left out, for lack of a pronunciation: %s", source, listing(lost))
-    return network, vocabulary
+    return automaton, vocabulary
 
 
 def _with_parts(
-    network: WordNetwork, vocabulary: Vocabulary, lexicon: Lexicon, source: str
-) -> tuple[WordNetwork, Vocabulary]:
+    automaton: Automaton, vocabulary: Vocabulary, lexicon: Lexicon, source: str
+) -> tuple[Automaton, Vocabulary]:
     """Of a home's templates, those that can be said: one odd name must not sink the rest."""
     try:
-        return with_parts(network, vocabulary, lexicon, source=source)
+        return with_parts(automaton, vocabulary, lexicon, source=source)
     except AsrError:
         kept, lost = (
-            without_unsayable(network, vocabulary, lexicon) if has_intents(network) else (None, [])
+            without_unsayable(automaton, vocabulary, lexicon)
+            if has_intents(automaton)
+            else (None, [])
         )
         if kept is None:
             raise
@@ -164,30 +166,32 @@ def _with_parts(
     return with_parts(kept, vocabulary, lexicon, source=source)
 
 
-def _has_room(network: WordNetwork, new_words: int) -> bool:
+def _has_room(automaton: Automaton, new_words: int) -> bool:
     """Whether an n-gram model stays a small one with all its words, unlike one for dictation."""
     if new_words > _MOST_ADDED_WORDS:
         return False
     # The search graph has a copy of a word for each node that it leads to.
-    copies = np.unique(network.target.astype(np.int64) * (len(network.words) + 1) + network.word)
+    copies = np.unique(
+        automaton.target.astype(np.int64) * (len(automaton.words) + 1) + automaton.word
+    )
     return len(copies) <= _MOST_WORD_COPIES
 
 
 def _warn_of_sound_alikes(language: Language, vocabulary: Vocabulary) -> None:
     if language.source == OWN_SOURCE:
         return
-    lexicon = as_lexicon(vocabulary, map(word_key, spoken_words(language.network)))
+    lexicon = as_lexicon(vocabulary, map(word_key, spoken_words(language.automaton)))
     plain = [each for each in language.entries if all(word_key(w) in lexicon for w in each)]
     pairs = [
         f'"{first}" and "{second}" sound {"the same" if is_same else "nearly the same"}'
         for first, second, is_same in sound_alikes(plain, lexicon)
     ]
     if language.kind == "grammar":
-        networks = [
-            language.network,
-            *(p.network for p in language.network.parts if p.kind == RULE),
+        automata = [
+            language.automaton,
+            *(p.automaton for p in language.automaton.parts if p.kind == RULE),
         ]
-        rivals = [pair for each in networks for pair in homophones_in(each, lexicon).rivals]
+        rivals = [pair for each in automata for pair in homophones_in(each, lexicon).rivals]
         pairs += [f'"{first}" and "{second}" sound the same' for first, second in rivals]
     if pairs:
         _log.warning("%s: %s; expect them to be confused", language.source, listing(pairs))

@@ -13,7 +13,7 @@ from asr.decoding.results import Result
 from asr.decoding.segments import Recording
 from asr.decoding.spotting import Spotter
 from asr.errors import AsrError
-from asr.parallel import Executor
+from asr.jobs.parallel import Executor
 
 _MOST_RECORDINGS_A_JOB = 21
 

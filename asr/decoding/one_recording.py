@@ -6,12 +6,12 @@ from statistics import median
 from typing import NamedTuple
 
 from asr.decoding.adaptation import adapted_to_recordings
+from asr.decoding.assembly import joined
 from asr.decoding.cutting import Sound, at_pauses
 from asr.decoding.decoder import DecodeOptions, Decoder
 from asr.decoding.engine import Engine
 from asr.decoding.neighbours import settled
 from asr.decoding.pipeline import Task, follow, run
-from asr.decoding.records import joined
 from asr.decoding.results import Result
 from asr.decoding.segments import Recording
 from asr.decoding.trace import Trace

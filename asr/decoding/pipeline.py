@@ -9,13 +9,13 @@ Decoding, spotting and aligning are each a `Task`, which brings its cutter, grap
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
 
-from asr.blas import one_blas_thread
 from asr.decoding.cutting import Cut, Sound, whole_or_at_pauses
 from asr.decoding.engine import Engine
 from asr.decoding.results import Result
 from asr.decoding.scoring import Scores, score_each
 from asr.decoding.segments import Segment, analyse_each
 from asr.decoding.trace import Found, Trace, Verdict
+from asr.jobs.blas import one_blas_thread
 from confidence.measures import Measurements
 from confidence.together import measure_each
 
@@ -63,10 +63,10 @@ class Task(ABC):
 
     @abstractmethod
     def result(self, segment: Segment, verdicts: Sequence[Verdict]) -> Result:
-        """The record that users see. No step before this one knows the threshold."""
+        """The result that users see. No step before this one knows the threshold."""
 
     def trace(self, segment: Segment, scores: Scores | None, verdicts: Sequence[Verdict]) -> Trace:
-        """The result of a segment, with the records that led to it."""
+        """The result of a segment, with the output of each step that led to it."""
         own = [each for each in verdicts if each.found.segment is segment]
         return Trace(segment, scores, own, self.result(segment, own))
 

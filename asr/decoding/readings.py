@@ -7,23 +7,23 @@ from itertools import count, pairwise
 
 from asr.decoding.new_words import is_english, listing, quietly_extended, unknown_words, with_words
 from asr.errors import AsrError
-from asr.language.lexicon import Lexicon
-from asr.language.network import (
+from asr.language.automaton import (
     GARBAGE,
     NUMERAL,
     RANGE,
     RULE,
     Arc,
+    Automaton,
     Part,
-    WordNetwork,
     from_arcs,
     one_of,
     sequence_of,
     trim,
     without_words,
 )
+from asr.language.lexicon import Lexicon
 from asr.language.numerals import Readings, needs_reading, readings_of
-from asr.language.ranges import SPARE_WORDS, bounds_of, range_network
+from asr.language.ranges import SPARE_WORDS, bounds_of, range_automaton
 from asr.language.text import word_key
 from asr.model.vocabulary import Vocabulary
 
@@ -89,42 +89,42 @@ def arcs_between(source: int, target: int, readings: Readings, nodes: Iterator[i
 
 
 def with_parts(
-    network: WordNetwork, vocabulary: Vocabulary, lexicon: Lexicon, *, source: str | None
-) -> tuple[WordNetwork, Vocabulary]:
-    """The network with a part for each numeral and range, and a vocabulary that can say it all."""
+    automaton: Automaton, vocabulary: Vocabulary, lexicon: Lexicon, *, source: str | None
+) -> tuple[Automaton, Vocabulary]:
+    """The automaton with a part for each numeral and range, and a vocabulary that can say it."""
     try:
-        bounds = {word: own for word in _bare_words(network) if (own := bounds_of(word))}
+        bounds = {word: own for word in _bare_words(automaton) if (own := bounds_of(word))}
     except AsrError as error:
         raise AsrError(f"{source}: {error}") from None
     tokens = {
         word: readings_of(word) if needs_reading(word) else ()
-        for word in _bare_words(network)
+        for word in _bare_words(automaton)
         if word not in bounds
     }
     vocabulary, readings = with_readings(vocabulary, tokens, lexicon, source=source)
-    parts = {word: Part(word, NUMERAL, _network_of(own)) for word, own in readings.items()}
+    parts = {word: Part(word, NUMERAL, _automaton_of(own)) for word, own in readings.items()}
     for word, (low, high) in bounds.items():
         inner, vocabulary = _sayable_range(low, high, vocabulary, lexicon, source)
         parts[word] = Part(word, RANGE, inner)
 
     @cache
-    def completed(old: WordNetwork) -> WordNetwork:
+    def completed(old: Automaton) -> Automaton:
         known = {part.word for part in old.parts}
         rules = [
-            replace(p, network=completed(p.network)) if p.kind == RULE else p for p in old.parts
+            replace(p, automaton=completed(p.automaton)) if p.kind == RULE else p for p in old.parts
         ]
         new = [parts[word] for word in old.words if word in parts and word not in known]
         return replace(old, parts=(*rules, *new))
 
-    return completed(network) if parts else network, vocabulary
+    return completed(automaton) if parts else automaton, vocabulary
 
 
 def without_unsayable(
-    network: WordNetwork, vocabulary: Vocabulary, lexicon: Lexicon
-) -> tuple[WordNetwork | None, list[str]]:
+    automaton: Automaton, vocabulary: Vocabulary, lexicon: Lexicon
+) -> tuple[Automaton | None, list[str]]:
     """The sentences that the model can say, if any; and the words that it cannot."""
     lost = []
-    for word in _bare_words(network):
+    for word in _bare_words(automaton):
         try:
             if word_key(word) not in vocabulary.pronunciations:
                 with_parts(sequence_of([word]), vocabulary, lexicon, source=None)
@@ -132,26 +132,26 @@ def without_unsayable(
             lost.append(word)
 
     @cache
-    def kept(old: WordNetwork) -> WordNetwork | None:
-        inner = {part: kept(part.network) for part in old.parts}
+    def kept(old: Automaton) -> Automaton | None:
+        inner = {part: kept(part.automaton) for part in old.parts}
         gone = [*lost, *(part.word for part, new in inner.items() if new is None)]
-        parts = tuple(replace(part, network=new) for part, new in inner.items() if new)
+        parts = tuple(replace(part, automaton=new) for part, new in inner.items() if new)
         try:
             return replace(without_words(old, list(map(word_key, gone))), parts=parts)
         except AsrError:
             return None
 
-    return kept(network), lost
+    return kept(automaton), lost
 
 
-def _bare_words(network: WordNetwork) -> list[str]:
+def _bare_words(automaton: Automaton) -> list[str]:
     """Those that are no part yet, in every spelling that it or its rules have."""
-    hidden = {GARBAGE, *(part.word for part in network.parts)}
-    inner = (word for part in network.parts for word in _bare_words(part.network))
-    return list(dict.fromkeys([*(word for word in network.words if word not in hidden), *inner]))
+    hidden = {GARBAGE, *(part.word for part in automaton.parts)}
+    inner = (word for part in automaton.parts for word in _bare_words(part.automaton))
+    return list(dict.fromkeys([*(word for word in automaton.words if word not in hidden), *inner]))
 
 
-def _network_of(readings: Readings) -> WordNetwork:
+def _automaton_of(readings: Readings) -> Automaton:
     """A part must have a word in every sentence."""
     silent = [Arc(each.source, each.target) for each in readings if not each.words]
     if trim(silent, {max(each.target for each in readings): 0.0})[0]:
@@ -161,7 +161,7 @@ def _network_of(readings: Readings) -> WordNetwork:
 
 def _sayable_range(
     low: int, high: int, vocabulary: Vocabulary, lexicon: Lexicon, source: str | None
-) -> tuple[WordNetwork, Vocabulary]:
+) -> tuple[Automaton, Vocabulary]:
     """By the numbers' own entries, if the model or the lexicon has them all; or else in English."""
     numbers = range(low, high + 1)
     if all(
@@ -169,14 +169,14 @@ def _sayable_range(
     ):
         words = list(map(str, numbers))
         return one_of(words), with_words(vocabulary, words, lexicon, source=source)
-    network = range_network(low, high)
-    vocabulary = vocabulary.extended(lexicon, network.words)
+    automaton = range_automaton(low, high)
+    vocabulary = vocabulary.extended(lexicon, automaton.words)
     if is_english(vocabulary):
-        vocabulary = quietly_extended(vocabulary, network.words, lexicon, guessing=False)
-    missing = unknown_words(vocabulary, network.words)
+        vocabulary = quietly_extended(vocabulary, automaton.words, lexicon, guessing=False)
+    missing = unknown_words(vocabulary, automaton.words)
     if needed := [word for word in missing if word not in SPARE_WORDS]:
         raise AsrError(
             f"{source}: the model cannot say the range {low}..{high}, as it lacks "
             f"{listing(needed)}; in another language, give each number a line of the lexicon"
         )
-    return without_words(network, missing), vocabulary
+    return without_words(automaton, missing), vocabulary

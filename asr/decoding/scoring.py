@@ -11,11 +11,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from asr.arrays import Bools, Floats, Ints
 from asr.features.network import STRIDE
 from asr.features.transforms import affine, interpolated
 from asr.model.model import Model
 from asr.model.tying import FILLER
+from asr.numerics.arrays import Bools, Floats, Ints
 from confidence.sounds import PAUSE
 
 _SURE_PAUSE = 0.95

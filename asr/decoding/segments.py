@@ -6,7 +6,6 @@ from functools import cached_property
 
 import numpy as np
 
-from asr.arrays import Floats
 from asr.audio.files import Audio, open_audio
 from asr.audio.reader import AudioReader
 from asr.audio.resampling import resample
@@ -15,9 +14,10 @@ from asr.decoding.cutting import Cut, Cutter, Sound, cut_by, whole_or_at_pauses
 from asr.decoding.results import Result
 from asr.errors import AsrError
 from asr.features.front_end import FrontEnd, sounding_span
+from asr.jobs.progress import Progress, no_progress
+from asr.numerics.arrays import Floats
 from asr.pauses.by_loudness import LONGEST_SECONDS, Piece
 from asr.pauses.levels import syllable_levels
-from asr.progress import Progress, no_progress
 
 _LEAST_FRAMES = 5
 _LEAST_CONTRAST_DB = 2.0  # hiss and hum are steadier than this; speech never is

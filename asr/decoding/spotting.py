@@ -11,12 +11,11 @@ from math import prod
 
 import numpy as np
 
-from asr.arrays import Floats
+from asr.decoding.assembly import concluded
 from asr.decoding.cutting import Cut, Sound, cut_by
 from asr.decoding.engine import Engine
 from asr.decoding.one_recording import noted
 from asr.decoding.pipeline import Task, follow, run
-from asr.decoding.records import concluded
 from asr.decoding.results import Result, Word
 from asr.decoding.scoring import Scores
 from asr.decoding.segments import Recording, Segment
@@ -26,6 +25,7 @@ from asr.errors import AsrError
 from asr.language.continuation import Continuations
 from asr.language.parts import spoken, spoken_words
 from asr.model.model import Model
+from asr.numerics.arrays import Floats
 from asr.pauses.windows import Windows
 from asr.search.alignment import with_talk, without_filler
 from asr.search.decoder import search
@@ -86,8 +86,11 @@ class Spotter(Task):
 
     def leads(self, scores: Scores) -> dict[str, Floats]:
         """Each keyword's (frames,) lead over the background, from which candidates are picked."""
-        searched = self._against_background(scores)
-        return {" ".join(keyword.words): keyword.leads(searched) for keyword in self.keywords}
+        searched, leads = self._against_background(scores), dict[str, Floats]()
+        for keyword in self.keywords:
+            name = " ".join(text_as_written(self.model.language, keyword.words))
+            leads[name] = np.maximum(keyword.leads(searched), leads.get(name, -np.inf))
+        return leads
 
     def cut(self, sound: Sound) -> Iterator[Cut]:
         return cut_by(self.windows(sound.rate, live=sound.live), sound)

@@ -4,12 +4,12 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from asr.arrays import Floats, Ints
+from asr.language.automaton import GARBAGE, Automaton, Part, path_finder
 from asr.language.intents import Meaning, Written, has_intents, meaning_of, written_in
-from asr.language.network import GARBAGE, Part, WordNetwork, path_finder
 from asr.language.parts import Token, leaves, text_of, tokens_in
 from asr.language.rules import RuleSpan, rules_among, tags_among
 from asr.language.text import word_key
+from asr.numerics.arrays import Floats, Ints
 
 # Some likely sentences, each with its share of their probability.
 Rivals = Mapping[tuple[str, ...], float]
@@ -25,7 +25,7 @@ class Sentence:
         garbage: By item, its frames.
     """
 
-    language: WordNetwork
+    language: Automaton
     said: tuple[str, ...]
     first_word: int = 0
     garbage: Mapping[int, tuple[int, int]] = field(default_factory=dict)
@@ -33,7 +33,7 @@ class Sentence:
     @classmethod
     def of(
         cls,
-        language: WordNetwork,
+        language: Automaton,
         words: Sequence[str],
         first_word: int,
         starts: Ints,
@@ -121,7 +121,7 @@ def _readings_of(part: Part, text: str, words: Sequence[str]) -> list[tuple[str,
 
 def _readings_in(part: Part, words: Sequence[str]) -> Iterator[tuple[str, ...]]:
     """Each as long as it can be, or "twenty five" would hold a twenty."""
-    keys, first, finder = tuple(map(word_key, words)), 0, path_finder(part.network)
+    keys, first, finder = tuple(map(word_key, words)), 0, path_finder(part.automaton)
     while first < len(keys):
         end = max(finder.matches(keys, first), default=first)
         if end > first:
@@ -129,6 +129,6 @@ def _readings_in(part: Part, words: Sequence[str]) -> Iterator[tuple[str, ...]]:
         first = max(end, first + 1)
 
 
-def text_as_written(language: WordNetwork, words: Sequence[str]) -> tuple[str, ...]:
+def text_as_written(language: Automaton, words: Sequence[str]) -> tuple[str, ...]:
     """For a sentence of which only the words are known."""
     return tuple(each.text for each in Sentence(language, tuple(words)).written)

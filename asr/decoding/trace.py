@@ -1,13 +1,13 @@
-"""The records of the search and judge steps, and of a piece's whole way through the pipeline."""
+"""What the search and judge steps return, and a piece's whole way through the pipeline."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from asr.arrays import Floats
 from asr.decoding.evidence import Decoding
 from asr.decoding.results import Result
 from asr.decoding.scoring import Scores
 from asr.decoding.segments import Segment
+from asr.numerics.arrays import Floats
 from confidence.judgement import Judgement
 from confidence.measures import Measurements
 

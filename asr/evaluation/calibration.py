@@ -11,8 +11,8 @@ from asr.evaluation.false_alarms import AlarmThreshold, OpenMicrophone, threshol
 from asr.evaluation.material import Material
 from asr.evaluation.run import Evaluation, evaluate
 from asr.evaluation.threshold import CERTAINTY, threshold_for
-from asr.parallel import Executor
-from asr.progress import FINDING, Progress
+from asr.jobs.parallel import Executor
+from asr.jobs.progress import FINDING, Progress
 from confidence.thresholds import Threshold
 
 _FALSE_ACCEPT, _FALSE_ALARMS_PER_HOUR = 0.05, 1.0

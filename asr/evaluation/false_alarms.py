@@ -8,7 +8,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from asr.arrays import Floats
 from asr.corpus.utterance import Utterance
 from asr.decoding.decoder import DecodeOptions
 from asr.decoding.engine import Engine
@@ -19,11 +18,12 @@ from asr.errors import AsrError
 from asr.evaluation.conditions import Condition, recordings_under
 from asr.evaluation.run import evaluate
 from asr.evaluation.threshold import CERTAINTY
+from asr.jobs.parallel import Executor
+from asr.jobs.progress import Progress, counted, no_progress
 from asr.language.parts import spoken_words
 from asr.language.text import word_key
 from asr.model.model import LOWEST_SPOTTING_THRESHOLD, Model
-from asr.parallel import Executor
-from asr.progress import Progress, counted, no_progress
+from asr.numerics.arrays import Floats
 
 _RATES = (0.1, 1.0, 10.0)
 

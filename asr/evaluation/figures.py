@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from asr.arrays import Bools, Floats, Ints
 from asr.evaluation.run import Evaluation
-from asr.progress import Progress, no_progress
+from asr.jobs.progress import Progress, no_progress
+from asr.numerics.arrays import Bools, Floats, Ints
 from confidence import metrics
 from confidence.logistic import Logistic
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from asr.corpus.layouts import read_corpus, read_inputs
 from asr.corpus.utterance import Utterance
-from asr.progress import Progress
+from asr.jobs.progress import Progress
 
 
 class Material(NamedTuple):

@@ -8,7 +8,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from asr.arrays import Bools, Floats
 from asr.corpus.utterance import Utterance
 from asr.decoding.decoder import DecodeOptions
 from asr.decoding.engine import Engine
@@ -22,9 +21,10 @@ from asr.evaluation.error_rate import (
     hyphenated_like,
     right_words,
 )
+from asr.jobs.parallel import Executor
+from asr.jobs.progress import Progress, no_progress
 from asr.language.text import word_key
-from asr.parallel import Executor
-from asr.progress import Progress, no_progress
+from asr.numerics.arrays import Bools, Floats
 from confidence.measures import available
 
 

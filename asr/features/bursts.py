@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from asr.arrays import Bools, Floats
 from asr.features.mfcc import Mfcc
+from asr.numerics.arrays import Bools, Floats
 
 _LONGEST_FRAMES = 17
 _LEAST_RISE_DB = 6.0

@@ -11,12 +11,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from asr.arrays import Floats
 from asr.audio.resampling import resample
 from asr.features.mfcc import FeatureOptions, Mfcc
 from asr.features.network import ANALYSIS, BANDS, STRIDE, Network
 from asr.features.transforms import rows_at
-from asr.jit import brief_kernel
+from asr.numerics.arrays import Floats
+from asr.numerics.jit import brief_kernel
 
 _SMOOTHING_FRAMES = 9
 _SPEECH_RANGE_DB = 30.0  # quieter than this, below the peak, is not counted as speech

@@ -5,8 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from asr.arrays import Bools, Floats, Ints
-from asr.jit import kernel
+from asr.numerics.arrays import Bools, Floats, Ints
+from asr.numerics.jit import kernel
 
 _TELEPHONE_TOP_HZ = 4400
 _EMPTY_BAND_SHARE = 5e-5

@@ -8,8 +8,8 @@ from functools import cache
 
 import numpy as np
 
-from asr.arrays import Floats
 from asr.features.transforms import splice
+from asr.numerics.arrays import Floats
 
 BANDS = 15
 _REACH_FRAMES = 50

@@ -16,12 +16,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from asr.arrays import Floats, Ints
 from asr.features.mfcc import FeatureOptions, Mfcc
 from asr.features.rounded import Matrix
 from asr.features.transforms import splice
-from asr.jit import kernel
-from asr.products import product
+from asr.numerics.arrays import Floats, Ints
+from asr.numerics.jit import kernel
+from asr.numerics.products import product
 
 # The network has an analysis of its own, whatever the settings of the MFCCs beside it.
 ANALYSIS = FeatureOptions(rate=16_000, filters=40, dynamic_range_db=50.0, mean_prior_frames=100.0)

@@ -7,9 +7,9 @@ error is about that of half precision. As with `product`, a row does not depend 
 
 import numpy as np
 
-from asr.arrays import Floats, Ints
-from asr.jit import inner_kernel, kernel
-from asr.products import MULTIPLIES_PAIRS, TILE_ROWS, TILE_WIDTH, product, tile
+from asr.numerics.arrays import Floats, Ints
+from asr.numerics.jit import inner_kernel, kernel
+from asr.numerics.products import MULTIPLIES_PAIRS, TILE_ROWS, TILE_WIDTH, product, tile
 
 _LENGTH = 32_000.0
 _BLOCK_ROWS = 16 * TILE_ROWS  # these stay in the processor's cache while the columns pass

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from asr.arrays import Floats, Ints
-from asr.jit import brief_kernel, kernel
+from asr.numerics.arrays import Floats, Ints
+from asr.numerics.jit import brief_kernel, kernel
 
 _BROAD_CEPSTRA = 6
 

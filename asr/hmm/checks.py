@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from asr.arrays import Floats
 from asr.errors import AsrError
+from asr.numerics.arrays import Floats
 
 _ROUNDING = 1e-6
 

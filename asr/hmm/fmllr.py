@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from asr.arrays import Floats, Ints
 from asr.hmm.estimation import Occupancy, expand, share_among_components
 from asr.hmm.mixtures import Mixtures
-from asr.jit import kernel
+from asr.numerics.arrays import Floats, Ints
+from asr.numerics.jit import kernel
 
 LEAST_FRAMES = 30
 _LEAST_FRAMES_FOR_FULL = 150

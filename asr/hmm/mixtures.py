@@ -10,9 +10,9 @@ from functools import cached_property
 
 import numpy as np
 
-from asr.arrays import Floats, Ints
-from asr.jit import inner_kernel, kernel
-from asr.products import TILE_WIDTH, multiply
+from asr.numerics.arrays import Floats, Ints
+from asr.numerics.jit import inner_kernel, kernel
+from asr.numerics.products import TILE_WIDTH, multiply
 
 # A block of this many Gaussians by this many frames stays in the processor's cache.
 _BLOCK_GAUSSIANS = 96

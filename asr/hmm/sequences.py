@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from asr.arrays import Floats
 from asr.errors import AsrError
 from asr.hmm.checks import numbers
+from asr.numerics.arrays import Floats
 
 
 def as_frames(observations: Any, dimensions: int) -> Floats:

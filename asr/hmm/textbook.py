@@ -13,7 +13,6 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from asr.arrays import Floats, Ints
 from asr.errors import AsrError
 from asr.hmm.checks import check_sums_to_one, probabilities
 from asr.hmm.display import shown
@@ -22,6 +21,7 @@ from asr.hmm.forward_backward import as_probabilities, backward_step, forward
 from asr.hmm.graph import StateGraph, build_graph
 from asr.hmm.sequences import each_sequence
 from asr.hmm.viterbi import Trellis, best_path, best_predecessor, fill_trellis
+from asr.numerics.arrays import Floats, Ints
 
 _IMPOSSIBLE = "no path through the HMM can emit these observations"
 _FAINT = 1e-250  # below this, a product of probabilities may have lost digits

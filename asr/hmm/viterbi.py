@@ -4,9 +4,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from asr.arrays import Floats, Ints
 from asr.hmm.graph import StateGraph
-from asr.jit import brief_kernel, inner_kernel, kernel
+from asr.numerics.arrays import Floats, Ints
+from asr.numerics.jit import brief_kernel, inner_kernel, kernel
 
 # States are skipped a block at a time; within a block, vector instructions beat branching.
 _BLOCK = 128

@@ -1,1 +1,1 @@
-"""Text, lexicons, grammars and n-gram models; each language becomes a word network."""
+"""Text, lexicons, grammars and n-gram models; each language becomes an automaton."""

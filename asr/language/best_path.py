@@ -9,7 +9,7 @@ from asr.language.text import word_key
 
 
 class Step(NamedTuple):
-    """An arc, which says `words[first:end]`; and the steps inside it, if it is a network itself."""
+    """An arc, which says `words[first:end]`; and the steps inside it, if it is a part."""
 
     arc: int
     first: int
@@ -35,7 +35,7 @@ class PathFinder:
         words: What the arcs say.
         arcs: Each arc's source, target, index into `words` (negative for none) and weight.
         finals: The weight of ending at a node.
-        parts: By index into `words`, those that are said as a sentence of another network.
+        parts: By index into `words`, those that are said as a sentence of another automaton.
     """
 
     def __init__(

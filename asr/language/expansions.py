@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from asr.errors import AsrError
-from asr.language.network import GARBAGE
+from asr.language.automaton import GARBAGE
 
 
 class Place(NamedTuple):

@@ -1,4 +1,4 @@
-"""Compile the rules of a grammar into a word network."""
+"""Compile the rules of a grammar into an automaton."""
 
 import math
 from collections import Counter
@@ -8,6 +8,19 @@ from pathlib import Path
 from typing import NamedTuple
 
 from asr.errors import AsrError
+from asr.language.automaton import (
+    GARBAGE,
+    RULE,
+    RULES_END,
+    Arc,
+    Automaton,
+    Part,
+    RuleNetwork,
+    from_arcs,
+    mark_rules,
+    trim,
+    with_prefixes_shared,
+)
 from asr.language.expansions import (
     ANY_SPEECH,
     LOG_HALF,
@@ -18,19 +31,6 @@ from asr.language.expansions import (
     Rule,
     Series,
     Tagged,
-)
-from asr.language.network import (
-    GARBAGE,
-    RULE,
-    RULES_END,
-    Arc,
-    Part,
-    RuleNetwork,
-    WordNetwork,
-    from_arcs,
-    mark_rules,
-    trim,
-    with_prefixes_shared,
 )
 from asr.language.sharing import shared_rules
 from asr.language.simplify import simplify
@@ -44,7 +44,7 @@ _START, _END = 0, RULES_END
 
 def compile_rules(
     public: Sequence[Rule], meanings: Mapping[Reference, Rule], path: Path
-) -> WordNetwork:
+) -> Automaton:
     """The sentences of all the public rules, each rule being equally likely."""
     shared, parts = shared_rules(public, meanings), dict[Rule, Part]()
     # A part's word must differ from every other, even in case.
@@ -53,7 +53,7 @@ def compile_rules(
         namesakes[key := word_key(rule.name)] += 1
         names[rule] = f"<{rule.name}>" + "+" * (namesakes[key] - 1)
 
-    def network_of(rules: Sequence[Rule]) -> WordNetwork:
+    def automaton_of(rules: Sequence[Rule]) -> Automaton:
         compiler = _Compiler(meanings, {r: name for r, name in names.items() if r not in rules})
         arcs, _ = trim(compiler.compile(rules), {_END: 0.0})
         if all(arc.word in (None, GARBAGE) for arc in arcs):
@@ -62,15 +62,15 @@ def compile_rules(
             simple = simplify(arcs, end=_END, max_arcs=MAX_EXPANSION)
         except AsrError as error:
             raise AsrError(f"{path}: {error}") from None
-        network = from_arcs(*with_prefixes_shared(*simple))
-        used = [rule for rule, name in names.items() if name in network.words]
+        automaton = from_arcs(*with_prefixes_shared(*simple))
+        used = [rule for rule, name in names.items() if name in automaton.words]
         for rule in used:
-            parts[rule] = parts.get(rule) or Part(names[rule], RULE, network_of([rule]))
+            parts[rule] = parts.get(rule) or Part(names[rule], RULE, automaton_of([rule]))
         return replace(
-            network, rules=compiler.marked_rules(path), parts=tuple(parts[rule] for rule in used)
+            automaton, rules=compiler.marked_rules(path), parts=tuple(parts[rule] for rule in used)
         )
 
-    return network_of(public)
+    return automaton_of(public)
 
 
 class _Call(NamedTuple):

@@ -9,7 +9,7 @@ import re
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
-from asr.language.network import GARBAGE, WordNetwork
+from asr.language.automaton import GARBAGE, Automaton
 from asr.language.parts import Token, leaves
 from asr.language.rules import RuleSpan
 
@@ -31,8 +31,8 @@ def facts_of(rule: str, kind: str) -> dict[str, Any] | None:
     return dict(json.loads(rule[len(kind) :])) if rule.startswith(f"{kind} {{") else None
 
 
-def has_intents(network: WordNetwork) -> bool:
-    return any(name.startswith(f"{INTENT} {{") for name in network.rules.names)
+def has_intents(automaton: Automaton) -> bool:
+    return any(name.startswith(f"{INTENT} {{") for name in automaton.rules.names)
 
 
 class Written(NamedTuple):
@@ -86,7 +86,11 @@ def meaning_of(tokens: Sequence[Token], rules: Sequence[RuleSpan]) -> Meaning | 
     for whole, facts in _marks(rules, INTENT):
         said = [_filled(tokens, rules, span, slot) for span, slot in _marks(rules, SLOT)]
         nothing, names = Written("", whole.first, whole.end), {slot.name for slot in said}
-        fixed = [Filled(*each, nothing) for each in facts["slots"].items() if each[0] not in names]
+        fixed = [
+            Filled(name, value, nothing)
+            for name, value in facts["slots"].items()
+            if name not in names
+        ]
         return Meaning(facts["name"], (*said, *fixed))
     return None
 

@@ -3,12 +3,12 @@
 from pathlib import Path
 
 from asr.errors import AsrError
+from asr.language.automaton import Automaton
 from asr.language.grammar import compile_rules
 from asr.language.jsgf_imports import load_rules
-from asr.language.network import WordNetwork
 
 
-def read_jsgf(path: Path, text: str | None = None) -> WordNetwork:
+def read_jsgf(path: Path, text: str | None = None) -> Automaton:
     """With `text`, the path only names it in messages, and says where its imports are."""
     public, meanings = load_rules(path, text)
     if not public:

@@ -1,4 +1,4 @@
-"""How long the sentences of a word network are."""
+"""How long the sentences of an automaton are."""
 
 from collections import defaultdict, deque
 from collections.abc import Iterable
@@ -6,14 +6,14 @@ from statistics import median
 
 import numpy as np
 
-from asr.language.network import NO_WORD, WordNetwork
+from asr.language.automaton import NO_WORD, Automaton
 
 
-def typical_length(network: WordNetwork) -> float:
-    """The median, over the network's words, of the shortest sentence that holds each."""
-    spoken = (network.word != NO_WORD).tolist()
-    arcs = list(zip(network.source.tolist(), network.target.tolist(), spoken, strict=True))
-    ends = np.flatnonzero(network.final_log_prob > -np.inf).tolist()
+def typical_length(automaton: Automaton) -> float:
+    """The median, over the automaton's words, of the shortest sentence that holds each."""
+    spoken = (automaton.word != NO_WORD).tolist()
+    arcs = list(zip(automaton.source.tolist(), automaton.target.tolist(), spoken, strict=True))
+    ends = np.flatnonzero(automaton.final_log_prob > -np.inf).tolist()
     before = _fewest_words([0], arcs)
     after = _fewest_words(ends, [(target, source, is_word) for source, target, is_word in arcs])
     lengths = [

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from asr.arrays import Floats, Ints
+from asr.numerics.arrays import Floats, Ints
 
 BOUNDARY = 0
 """The graphone before and after each word."""

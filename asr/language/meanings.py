@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from asr.arrays import Ints
-from asr.language.network import NO_TAG, NO_WORD, WordNetwork
+from asr.language.automaton import NO_TAG, NO_WORD, Automaton
 from asr.language.text import word_key
+from asr.numerics.arrays import Ints
 
 # The tags that follow from a word, and the node where it leads.
 _Outcome = tuple[tuple[int, ...], int]
@@ -27,29 +27,30 @@ class Homophones(NamedTuple):
     rivals: list[tuple[str, str]]
 
 
-def homophones_in(network: WordNetwork, sounds: Mapping[str, Sequence[Hashable]]) -> Homophones:
+def homophones_in(automaton: Automaton, sounds: Mapping[str, Sequence[Hashable]]) -> Homophones:
     """`sounds` has the pronunciations of each word's key."""
     said_as = defaultdict(list)
-    for number, word in enumerate(network.words):
+    for number, word in enumerate(automaton.words):
         for sound in sounds.get(word_key(word), ()):
             said_as[sound].append(number)
     pairs = sorted({pair for words in said_as.values() for pair in combinations(words, 2)})
-    meaning, rivals = np.arange(len(network.words)), []
-    offers = _offers(network, {word for pair in pairs for word in pair}) if pairs else {}
+    meaning, rivals = np.arange(len(automaton.words)), []
+    offers = _offers(automaton, {word for pair in pairs for word in pair}) if pairs else {}
     for first, second in pairs:
         places = offers[first].keys() & offers[second].keys()
         outcomes = [(offers[first][place], offers[second][place]) for place in places]
         if outcomes and all(a == b and all(tags for tags, _ in a) for a, b in outcomes):
             meaning[meaning == meaning[second]] = meaning[first]
         elif outcomes:
-            rivals.append((network.words[first], network.words[second]))
+            rivals.append((automaton.words[first], automaton.words[second]))
     return Homophones(meaning, rivals)
 
 
-def _offers(network: WordNetwork, words: set[int]) -> dict[int, dict[int, set[_Outcome]]]:
+def _offers(automaton: Automaton, words: set[int]) -> dict[int, dict[int, set[_Outcome]]]:
     """For each of these words, and each node where it can be said next, what saying it leads to."""
     source, target, word, tag = (
-        column.tolist() for column in (network.source, network.target, network.word, network.tag)
+        column.tolist()
+        for column in (automaton.source, automaton.target, automaton.word, automaton.tag)
     )
     leaving, silently_from = defaultdict(list), defaultdict(list)
     for arc in range(len(source)):
@@ -61,7 +62,7 @@ def _offers(network: WordNetwork, words: set[int]) -> dict[int, dict[int, set[_O
         """An arc holds one tag, so any others follow on arcs without a word."""
         tags, node = [tag[arc]], target[arc]
         while [word[each] for each in leaving[node]] == [NO_WORD]:
-            if network.final_log_prob[node] > -np.inf:
+            if automaton.final_log_prob[node] > -np.inf:
                 break
             tags, node = [*tags, tag[leaving[node][0]]], target[leaving[node][0]]
         return tuple(each for each in tags if each != NO_TAG), node

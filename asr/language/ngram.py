@@ -1,4 +1,4 @@
-"""Back-off n-gram models: their scores, their word network, and estimation from transcripts."""
+"""Back-off n-gram models: their scores, their automaton, and estimation from transcripts."""
 
 import math
 from collections import Counter, defaultdict
@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from asr.errors import AsrError
-from asr.language.network import Arc, WordNetwork, from_arcs, trim
+from asr.language.automaton import Arc, Automaton, from_arcs, trim
 from asr.language.text import MARKERS, usual_spellings, word_key
 
 START, END, UNKNOWN = "<s>", "</s>", "<unk>"
@@ -45,13 +45,13 @@ class NgramModel:
             for i in range(1, len(padded))
         )
 
-    def network(self) -> WordNetwork:
+    def automaton(self) -> Automaton:
         """One node for each history that has continuations, joined by word-less back-off arcs.
 
         As in other decoders, a path may back off although its n-gram is listed, so the best path
         of a sentence scores at least `sentence_log_prob`.
         """
-        ngrams = self._network_ngrams()
+        ngrams = self._automaton_ngrams()
         histories = dict.fromkeys([(), *(ngram[:-1] for ngram in ngrams)])
 
         def shorten(history: Ngram) -> tuple[Ngram, float]:
@@ -95,7 +95,7 @@ class NgramModel:
             ngram = ngram[1:]
         return -math.inf
 
-    def _network_ngrams(self) -> dict[Ngram, float]:
+    def _automaton_ngrams(self) -> dict[Ngram, float]:
         """The listed n-grams, and the unlisted ones that lead to their histories."""
         ngrams = dict(self.log_probs)
         for ngram in self.log_probs:

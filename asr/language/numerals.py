@@ -1,7 +1,7 @@
 """The ways in which a token such as 1967, $25 or 10:30 can be read aloud in English.
 
-The readings are a small network, among whose paths the audio chooses. Its nodes are places between
-the token's characters, so 1967 may be "nineteen" from 0 to 2, and then "six" from 2 to 3.
+The readings are a small automaton, among whose paths the audio chooses. Its nodes are places
+between the token's characters, so 1967 may be "nineteen" from 0 to 2, and then "six" from 2 to 3.
 """
 
 from __future__ import annotations

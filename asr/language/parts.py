@@ -1,4 +1,4 @@
-"""Words that stand for networks of their own: numerals, ranges, and a large grammar's rules.
+"""Words that stand for automata of their own: numerals, ranges, and a large grammar's rules.
 
 A language is kept as it was written, with each such part once. `spoken` puts a copy of the part
 wherever it is used, for the search. `tokens_in` goes the other way, from the words that were heard
@@ -11,31 +11,31 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from asr.arrays import Floats, Ints
 from asr.errors import AsrError
-from asr.language.best_path import Step
-from asr.language.network import (
+from asr.language.automaton import (
     GARBAGE,
     NO_TAG,
     NO_WORD,
     RANGE,
     RULE,
+    Automaton,
     Part,
-    WordNetwork,
     index_words,
     part_of_each_word,
     path_finder,
 )
+from asr.language.best_path import Step
 from asr.language.ranges import value_of
 from asr.language.text import word_key
+from asr.numerics.arrays import Floats, Ints
 
 MAX_SPOKEN_ARCS = 8_000_000
 
-_spoken: WeakKeyDictionary[WordNetwork, WordNetwork] = WeakKeyDictionary()
+_spoken: WeakKeyDictionary[Automaton, Automaton] = WeakKeyDictionary()
 
 
 class Token(NamedTuple):
-    """A word of a network, which was said as `words[first:end]`.
+    """A word of an automaton, which was said as `words[first:end]`.
 
     Attributes:
         text: How it comes back in a result, unless it is a rule, which has `inner` tokens.
@@ -49,35 +49,35 @@ class Token(NamedTuple):
     inner: tuple["Token", ...] = ()
 
 
-def written_words(network: WordNetwork) -> tuple[str, ...]:
+def written_words(automaton: Automaton) -> tuple[str, ...]:
     """The vocabulary as the user wrote it."""
-    rules = [part for part in network.parts if part.kind == RULE]
+    rules = [part for part in automaton.parts if part.kind == RULE]
     hidden = {GARBAGE, *(part.word for part in rules)}
-    inner = (word for part in rules for word in written_words(part.network))
-    return index_words([*(word for word in network.words if word not in hidden), *inner])[0]
+    inner = (word for part in rules for word in written_words(part.automaton))
+    return index_words([*(word for word in automaton.words if word not in hidden), *inner])[0]
 
 
-def spoken_words(network: WordNetwork) -> tuple[str, ...]:
+def spoken_words(automaton: Automaton) -> tuple[str, ...]:
     """The words that need a pronunciation."""
-    hidden = {GARBAGE, *(part.word for part in network.parts)}
-    inner = (word for part in network.parts for word in spoken_words(part.network))
-    return index_words([*(word for word in network.words if word not in hidden), *inner])[0]
+    hidden = {GARBAGE, *(part.word for part in automaton.parts)}
+    inner = (word for part in automaton.parts for word in spoken_words(part.automaton))
+    return index_words([*(word for word in automaton.words if word not in hidden), *inner])[0]
 
 
-def spoken(network: WordNetwork) -> WordNetwork:
+def spoken(automaton: Automaton) -> Automaton:
     """The same sentences with no parts. Uses of a part that end in the same way share a copy."""
-    if not network.parts:
-        return network
-    if network not in _spoken:
-        _spoken[network] = _with_copies(network)
-    return _spoken[network]
+    if not automaton.parts:
+        return automaton
+    if automaton not in _spoken:
+        _spoken[automaton] = _with_copies(automaton)
+    return _spoken[automaton]
 
 
-def _with_copies(network: WordNetwork) -> WordNetwork:
-    parts = part_of_each_word(network)
-    inners = {word: spoken(part.network) for word, part in parts.items()}
-    uses = {word: np.flatnonzero(network.word == word) for word in parts}
-    endings = np.column_stack([network.target, network.tag])
+def _with_copies(automaton: Automaton) -> Automaton:
+    parts = part_of_each_word(automaton)
+    inners = {word: spoken(part.automaton) for word, part in parts.items()}
+    uses = {word: np.flatnonzero(automaton.word == word) for word in parts}
+    endings = np.column_stack([automaton.target, automaton.tag])
     copies = {word: np.unique(endings[uses[word]], axis=0, return_inverse=True) for word in parts}
     sizes = {word: len(copies[word][0]) * len(inners[word].word) for word in parts}
     if sum(sizes.values()) > MAX_SPOKEN_ARCS:
@@ -87,15 +87,21 @@ def _with_copies(network: WordNetwork) -> WordNetwork:
             f"{len(copies[word][0]):,} places, which passes the limit of {MAX_SPOKEN_ARCS:,} words "
             "in all"
         )
-    own = [None if number in parts else word for number, word in enumerate(network.words)]
+    own = [None if number in parts else word for number, word in enumerate(automaton.words)]
     words, numbers = index_words([*own, *(w for inner in inners.values() for w in inner.words)])
-    tags = [*network.tags, *(tag for inner in inners.values() for tag in inner.tags)]
+    tags = [*automaton.tags, *(tag for inner in inners.values() for tag in inner.tags)]
     same_tag = {tag: number for number, tag in enumerate(dict.fromkeys(tags))}
-    plain = ~np.isin(network.word, list(parts))
+    plain = ~np.isin(automaton.word, list(parts))
     word_of = _renumbering(numbers[: len(own)])
-    columns = network.source, network.target, word_of[network.word], network.log_prob, network.tag
+    columns = (
+        automaton.source,
+        automaton.target,
+        word_of[automaton.word],
+        automaton.log_prob,
+        automaton.tag,
+    )
     tables: list[Sequence[Ints | Floats]] = [[column[plain] for column in columns]]
-    nodes, known = len(network.final_log_prob), len(own)
+    nodes, known = len(automaton.final_log_prob), len(own)
     for word, inner in inners.items():
         (ending, copy), size = copies[word], len(inner.final_log_prob)
         starts = (nodes + size * np.arange(len(ending), dtype=np.int32))[:, None]
@@ -103,10 +109,10 @@ def _with_copies(network: WordNetwork) -> WordNetwork:
         word_of = _renumbering(numbers[known : known + len(inner.words)])
         tag_of = _renumbering([same_tag[tag] for tag in inner.tags])
         into = (
-            network.source[uses[word]],
+            automaton.source[uses[word]],
             starts[copy.ravel(), 0],
             NO_WORD,
-            network.log_prob[uses[word]],
+            automaton.log_prob[uses[word]],
             NO_TAG,
         )
         within = (
@@ -124,9 +130,11 @@ def _with_copies(network: WordNetwork) -> WordNetwork:
         for column, kind in zip(zip(*tables, strict=True), "iiidi", strict=True)
     )
     finals = np.pad(
-        network.final_log_prob, (0, nodes - len(network.final_log_prob)), constant_values=-np.inf
+        automaton.final_log_prob,
+        (0, nodes - len(automaton.final_log_prob)),
+        constant_values=-np.inf,
     )
-    return WordNetwork(words, source, target, said, log_prob, tag, finals, tuple(same_tag))
+    return Automaton(words, source, target, said, log_prob, tag, finals, tuple(same_tag))
 
 
 def _renumbering(numbers: Sequence[int]) -> Ints:
@@ -134,11 +142,11 @@ def _renumbering(numbers: Sequence[int]) -> Ints:
     return np.array([*numbers, -1], np.int32)
 
 
-def tokens_in(network: WordNetwork, words: Sequence[str]) -> tuple[Token, ...]:
+def tokens_in(automaton: Automaton, words: Sequence[str]) -> tuple[Token, ...]:
     """Along the best path that says the words. If none does, each word is a token."""
-    steps = path_finder(network).best_steps(words) if network.parts else ()
+    steps = path_finder(automaton).best_steps(words) if automaton.parts else ()
     plain = (Token(word, word, place, place + 1) for place, word in enumerate(words))
-    return tuple(_tokens(network, words, steps) if steps else plain)
+    return tuple(_tokens(automaton, words, steps) if steps else plain)
 
 
 def leaves(tokens: Sequence[Token]) -> Iterator[Token]:
@@ -155,15 +163,15 @@ def text_of(part: Part, words: Sequence[str]) -> str:
     return keys[0] if keys[0][-1].isdecimal() else str(value_of(keys))
 
 
-def _tokens(network: WordNetwork, words: Sequence[str], steps: Sequence[Step]) -> Iterator[Token]:
-    parts = part_of_each_word(network)
+def _tokens(automaton: Automaton, words: Sequence[str], steps: Sequence[Step]) -> Iterator[Token]:
+    parts = part_of_each_word(automaton)
     for arc, first, end, inner in steps:
-        if (number := int(network.word[arc])) == NO_WORD:
+        if (number := int(automaton.word[arc])) == NO_WORD:
             continue
-        word, part = network.words[number], parts.get(number)
+        word, part = automaton.words[number], parts.get(number)
         if part is None:
             yield Token(word, word, first, end)
         elif part.kind == RULE:
-            yield Token(word, "", first, end, part, tuple(_tokens(part.network, words, inner)))
+            yield Token(word, "", first, end, part, tuple(_tokens(part.automaton, words, inner)))
         else:
             yield Token(word, text_of(part, words[first:end]), first, end, part)

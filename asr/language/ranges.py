@@ -1,7 +1,7 @@
-"""A range of whole numbers, such as 0..100: the network of their English names, and their values.
+"""A range of whole numbers, such as 0..100: the automaton of their English names, and their values.
 
-The network follows how numbers are built. "Three hundred" and "four hundred" lead to the same node,
-and so share all that may follow. A range of a million then has a few hundred arcs.
+The automaton follows how numbers are built. "Three hundred" and "four hundred" lead to the same
+node, and so share all that may follow. A range of a million then has a few hundred arcs.
 """
 
 import math
@@ -12,7 +12,7 @@ from functools import cache
 from itertools import count, groupby
 
 from asr.errors import AsrError
-from asr.language.network import Arc, WordNetwork, from_arcs, trim
+from asr.language.automaton import Arc, Automaton, from_arcs, trim
 from asr.language.numerals import spelt
 
 LARGEST = 10**12 - 1
@@ -35,7 +35,7 @@ def bounds_of(word: str) -> tuple[int, int] | None:
     return low, high
 
 
-def range_network(low: int, high: int) -> WordNetwork:
+def range_automaton(low: int, high: int) -> Automaton:
     """At each node, every way on is equally likely. So short names are likelier than long ones."""
     builder = _Builder()
     if high > 0:
@@ -114,7 +114,7 @@ def _values() -> dict[str, int]:
 
 
 def value_of(words: Sequence[str]) -> int:
-    """Of a sentence of `range_network`."""
+    """Of a sentence of `range_automaton`."""
     total = group = 0
     for word in words:
         if word in _SCALES:

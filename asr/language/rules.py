@@ -5,16 +5,16 @@ from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
-from asr.language.best_path import PathFinder
-from asr.language.network import (
+from asr.language.automaton import (
     GARBAGE,
     NO_RULE,
     NO_TAG,
     NO_WORD,
     RULES_END,
-    WordNetwork,
+    Automaton,
     path_finder,
 )
+from asr.language.best_path import PathFinder
 from asr.language.parts import Token, tokens_in
 
 
@@ -26,19 +26,19 @@ class RuleSpan(NamedTuple):
     end: int
 
 
-def rules_of(network: WordNetwork, words: Sequence[str]) -> tuple[RuleSpan, ...]:
+def rules_of(automaton: Automaton, words: Sequence[str]) -> tuple[RuleSpan, ...]:
     """Each use of a rule on the best path that accepts the words; none if no path does.
 
     They are in order of time, and a rule comes before those inside it. Uses that match no word
     are left out.
     """
-    rules = network.rules
+    rules = automaton.rules
     if not rules.names:
         return ()
     spans: list[RuleSpan] = []
     ending_at: dict[int, list[int]] = defaultdict(list)
     position = 0
-    for arc in _finder(network).best_arcs(words):
+    for arc in _finder(automaton).best_arcs(words):
         if rules.rule[arc] != NO_RULE:
             ending_at[int(rules.rule_end[arc])].append(len(spans))
             spans.append(RuleSpan(rules.names[rules.rule[arc]], position, position))
@@ -48,44 +48,44 @@ def rules_of(network: WordNetwork, words: Sequence[str]) -> tuple[RuleSpan, ...]
     return tuple(span for span in spans if span.end > span.first)
 
 
-def rules_among(network: WordNetwork, tokens: Sequence[Token]) -> list[RuleSpan]:
+def rules_among(automaton: Automaton, tokens: Sequence[Token]) -> list[RuleSpan]:
     """As `rules_of`, with the rules inside parts, and with spans of the words as they were said."""
     spans = [
         RuleSpan(rule, tokens[first].first, tokens[end - 1].end)
-        for rule, first, end in rules_of(network, [token.word for token in tokens])
+        for rule, first, end in rules_of(automaton, [token.word for token in tokens])
     ]
     for token in tokens:
         if token.word == GARBAGE:
             spans.append(RuleSpan(GARBAGE.strip("<>"), token.first, token.end))
         elif token.part and token.inner:
-            spans += rules_among(token.part.network, token.inner)
+            spans += rules_among(token.part.automaton, token.inner)
     return sorted(spans, key=lambda span: (span.first, -span.end))
 
 
-def tags_among(network: WordNetwork, tokens: Sequence[Token]) -> list[str]:
+def tags_among(automaton: Automaton, tokens: Sequence[Token]) -> list[str]:
     """The tags along the best path. Those inside a part come before any that follow the part."""
-    if not (network.tags or network.parts):
+    if not (automaton.tags or automaton.parts):
         return []
     tags = []
-    for arc, first, end, _ in path_finder(network, written=True).best_steps(
+    for arc, first, end, _ in path_finder(automaton, written=True).best_steps(
         [t.word for t in tokens]
     ):
         for token in tokens[first:end]:
             tags += (
-                tags_among(token.part.network, token.inner) if token.part and token.inner else []
+                tags_among(token.part.automaton, token.inner) if token.part and token.inner else []
             )
-        tags += [network.tags[network.tag[arc]]] if network.tag[arc] != NO_TAG else []
+        tags += [automaton.tags[automaton.tag[arc]]] if automaton.tag[arc] != NO_TAG else []
     return tags
 
 
 @lru_cache(maxsize=64)
-def _finder(network: WordNetwork) -> PathFinder:
-    rules = network.rules
+def _finder(automaton: Automaton) -> PathFinder:
+    rules = automaton.rules
     columns = rules.source, rules.target, rules.word, rules.log_prob
     arcs = zip(*(column.tolist() for column in columns), strict=True)
     return PathFinder(rules.words, arcs, {RULES_END: 0.0})
 
 
-def tags_of(network: WordNetwork, words: Sequence[str]) -> tuple[str, ...]:
-    """The tags of a sentence as it was said; none if the network does not accept it."""
-    return tuple(tags_among(network, tokens_in(network, words)))
+def tags_of(automaton: Automaton, words: Sequence[str]) -> tuple[str, ...]:
+    """The tags of a sentence as it was said; none if the automaton does not accept it."""
+    return tuple(tags_among(automaton, tokens_in(automaton, words)))

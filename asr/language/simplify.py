@@ -10,7 +10,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 
 from asr.errors import AsrError
-from asr.language.network import Arc, trim
+from asr.language.automaton import Arc, trim
 
 
 def simplify(arcs: list[Arc], *, end: int, max_arcs: int) -> tuple[list[Arc], dict[int, float]]:

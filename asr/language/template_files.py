@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from asr.errors import AsrError
-from asr.language.network import WordNetwork
+from asr.language.automaton import Automaton
 from asr.language.text import read_text, tidied
 
 EXTRA = 'the extra home-assistant; in a clone, pip install ".[home-assistant]"'
@@ -28,7 +28,7 @@ def are_templates(path: Path, text: str | None) -> bool:
     return path.suffix.lower() in (".yaml", ".yml") or bool(text and _SECTIONS.search(text))
 
 
-def read_templates(path: Path, text: str | None = None, names: Names | None = None) -> WordNetwork:
+def read_templates(path: Path, text: str | None = None, names: Names | None = None) -> Automaton:
     """With `text`, the path only names it in messages. `names` are added to its lists."""
     try:
         from hassil.errors import HassilError

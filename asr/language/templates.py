@@ -1,4 +1,4 @@
-"""Compile the sentence templates of hassil, which Home Assistant uses, into a word network.
+"""Compile the sentence templates of hassil, which Home Assistant uses, into an automaton.
 
 A template is made of letters, where a grammar is made of words: `minute[s]` is one of two words. So
 each piece of a template is converted given the unfinished word before it, and says which unfinished
@@ -19,6 +19,7 @@ from hassil.intents import IntentData, Intents, RangeSlotList, TextSlotList, Tex
 from hassil.util import check_excluded_context, check_required_context
 
 from asr.errors import AsrError
+from asr.language.automaton import GARBAGE, Automaton
 from asr.language.expansions import (
     LOG_HALF,
     NULL,
@@ -32,7 +33,6 @@ from asr.language.expansions import (
 )
 from asr.language.grammar import compile_rules
 from asr.language.intents import INTENT, SLOT, VALUE, WRITTEN, mark
-from asr.language.network import GARBAGE, WordNetwork
 from asr.language.numerals import rules_of_numbers, spelt
 from asr.language.text import tokenize_entry
 
@@ -53,7 +53,7 @@ _Endings = dict[_Ending, Expansion]  # the finished words that come before each 
 _FINISHED = _Ending()
 
 
-def compile_templates(intents: Intents, path: Path) -> WordNetwork:
+def compile_templates(intents: Intents, path: Path) -> Automaton:
     """Every template is equally likely, however many sentences it has."""
     converter = _Converter(intents, path)
     options = [

@@ -8,11 +8,11 @@ from pathlib import Path
 
 import numpy as np
 
-from asr.arrays import Floats, Ints
 from asr.errors import AsrError
 from asr.language.text import read_text
 from asr.lattices.slf_graph import Graph, Link, ordered_graph
-from asr.lattices.slf_syntax import Document, Field, Record, escape, parse, unescape
+from asr.lattices.slf_syntax import Document, Entry, Field, escape, parse, unescape
+from asr.numerics.arrays import Floats, Ints
 from asr.search.lattice import Lattice, arc_posteriors
 
 # Both are matched before escapes are undone, so a backslash keeps a real word from matching.
@@ -85,35 +85,35 @@ def _lattice(document: Document, path: Path) -> Lattice:
     graph = ordered_graph(document)
     dialect = _dialect(document, graph)
     graph = _with_outer_word(graph, dialect)
-    records = [link.record for link in graph.links]
+    entries = [link.entry for link in graph.links]
     source = np.array([link.source for link in graph.links], np.int32)
     target = np.array([link.target for link in graph.links], np.int32)
 
     owners = target if dialect is _Dialect.HTK else source
     labels = [
-        record.text("W") or graph.nodes[owner].text("W")
-        for record, owner in zip(records, owners.tolist(), strict=True)
+        entry.text("W") or graph.nodes[owner].text("W")
+        for entry, owner in zip(entries, owners.tolist(), strict=True)
     ]
     words, word = _vocabulary(labels)
 
     unit = _log_unit(header)
-    acoustic = header.number("acscale", 1.0) * _scores(records, "a", unit)
+    acoustic = header.number("acscale", 1.0) * _scores(entries, "a", unit)
     if dialect is _Dialect.SPHINX4:
         acoustic = _moved_to_next_arc(acoustic, source, target, len(graph.nodes))
-    acoustic += header.number("prscale", 1.0) * _scores(records, "r", unit)
-    language = _scores(records, "l", unit)
+    acoustic += header.number("prscale", 1.0) * _scores(entries, "r", unit)
+    language = _scores(entries, "l", unit)
     weight = header.number("lmscale", 1.0)
     penalty = 0.0 - header.number("wdpenalty", 0.0) * (unit or 1.0)
     # HTK charges the penalty for fillers too, while a Lattice charges it only for words.
     acoustic -= penalty * ((word < 0) & ~np.isin(labels, ["", "!NULL"]))
 
-    if (choices := _log_choices(records, source, path)) is not None:
+    if (choices := _log_choices(entries, source, path)) is not None:
         language, weight, penalty = choices - acoustic, 1.0, 0.0
     seconds = np.array(graph.seconds)
     return Lattice(words, seconds, source, target, word, acoustic, language, weight, penalty)
 
 
-def _is_word(node: Record) -> bool:
+def _is_word(node: Entry) -> bool:
     return not _FILLER.fullmatch(_VARIANT.sub("", node.text("W")))
 
 
@@ -128,7 +128,7 @@ def _dialect(document: Document, graph: Graph) -> _Dialect:
         return _Dialect.SPHINX4
     # PocketSphinx's layout, in case the comments were stripped.
     if graph.nodes[0].text("W") == "!SENT_START" and all(
-        link.record.fields.keys() == {"J", "S", "E", "a", "p"} for link in graph.links
+        link.entry.fields.keys() == {"J", "S", "E", "a", "p"} for link in graph.links
     ):
         return _Dialect.POCKETSPHINX
     # A spoken word takes time. Depart from HTK only if its reading alone gives some word none.
@@ -145,10 +145,10 @@ def _dialect(document: Document, graph: Graph) -> _Dialect:
 def _with_outer_word(graph: Graph, dialect: _Dialect) -> Graph:
     """Add a link for a word on the first or last node, which no link would otherwise carry."""
     nodes, seconds, links = graph
-    blank = Record({}, 0)
-    certain = Record({"p": Field("1", 0)}, 0)
+    blank = Entry({}, 0)
+    certain = Entry({"p": Field("1", 0)}, 0)
     if dialect is _Dialect.HTK and _is_word(nodes[0]):
-        shifted = [Link(source + 1, target + 1, record) for source, target, record in links]
+        shifted = [Link(source + 1, target + 1, entry) for source, target, entry in links]
         return Graph([blank, *nodes], [0.0, *seconds], [Link(0, 1, certain), *shifted])
     if dialect is not _Dialect.HTK and _is_word(nodes[-1]):
         last = Link(len(nodes) - 1, len(nodes), certain)
@@ -167,7 +167,7 @@ def _vocabulary(labels: list[str]) -> tuple[tuple[str, ...], Ints]:
     return tuple(words), np.array([index[label] for label in labels], np.int32)
 
 
-def _log_unit(header: Record) -> float | None:
+def _log_unit(header: Entry) -> float | None:
     """The natural logarithm of the file's base; None if its scores are plain probabilities."""
     base = header.number("base", math.e)
     if base < 0 or base == 1:
@@ -175,18 +175,18 @@ def _log_unit(header: Record) -> float | None:
     return math.log(base) if base else None
 
 
-def _scores(records: list[Record], name: str, unit: float | None) -> Floats:
+def _scores(entries: list[Entry], name: str, unit: float | None) -> Floats:
     """One field of every link, as natural logarithms."""
     if unit is not None:
-        return np.array([unit * record.number(name, 0.0) for record in records])
-    values = [_probability(record, name) for record in records]
+        return np.array([unit * entry.number(name, 0.0) for entry in entries])
+    values = [_probability(entry, name) for entry in entries]
     return np.array([math.log(value) if value else _LOG_ZERO for value in values])
 
 
-def _probability(record: Record, name: str) -> float:
-    value = record.number(name, 1.0)
+def _probability(entry: Entry, name: str) -> float:
+    value = entry.number(name, 1.0)
     if value < 0:
-        raise record.fault(name, "is negative, but base=0 makes it a probability")
+        raise entry.fault(name, "is negative, but base=0 makes it a probability")
     return value
 
 
@@ -199,15 +199,15 @@ def _moved_to_next_arc(scores: Floats, source: Ints, target: Ints, nodes: int) -
     return moved
 
 
-def _log_choices(records: list[Record], source: Ints, path: Path) -> Floats | None:
+def _log_choices(entries: list[Entry], source: Ints, path: Path) -> Floats | None:
     """log P(link | its source), for a file with posteriors in place of language scores.
 
     Their product along a path is the path's posterior, so forward-backward on these scores
     gives the file's link posteriors back.
     """
-    if not records or not all("p" in each.fields and "l" not in each.fields for each in records):
+    if not entries or not all("p" in each.fields and "l" not in each.fields for each in entries):
         return None
-    posterior = np.maximum([record.number("p", 0.0) for record in records], _SMALLEST_POSTERIOR)
+    posterior = np.maximum([entry.number("p", 0.0) for entry in entries], _SMALLEST_POSTERIOR)
     leaving = np.bincount(source, posterior)
     if leaving.max() > 1.5:
         _log.warning(

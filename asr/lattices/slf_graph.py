@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from asr.errors import AsrError
-from asr.lattices.slf_syntax import Document, Record
+from asr.lattices.slf_syntax import Document, Entry
 
 _MAX_SECONDS = 1e6
 # Sphinx-4 merges nodes of nearly equal times, which leaves some links running slightly backwards.
@@ -13,17 +13,17 @@ _BACKWARD_SECONDS = 0.25
 
 
 class Link(NamedTuple):
-    """A link's record, between two nodes."""
+    """A link's entry, between two nodes."""
 
     source: int
     target: int
-    record: Record
+    entry: Entry
 
 
 class Graph(NamedTuple):
     """The nodes on some path from start to end, in topological order, and their sorted links."""
 
-    nodes: list[Record]
+    nodes: list[Entry]
     seconds: list[float]
     links: list[Link]
 
@@ -32,8 +32,8 @@ def ordered_graph(document: Document) -> Graph:
     """Renumber the nodes from the start to the end, dropping those on no complete path."""
     leaving: dict[int, list[Link]] = {node: [] for node in document.nodes}
     entering: dict[int, list[Link]] = {node: [] for node in document.nodes}
-    for record in document.links:
-        link = Link(record.whole("S"), record.whole("E"), record)
+    for entry in document.links:
+        link = Link(entry.whole("S"), entry.whole("E"), entry)
         leaving[link.source].append(link)
         entering[link.target].append(link)
     order = _topological_order(leaving, entering)
@@ -55,7 +55,7 @@ def ordered_graph(document: Document) -> Graph:
     new = {node: number for number, node in enumerate(kept)}
     nodes = [document.nodes[node] for node in kept]
     links = [
-        Link(new[node], new[link.target], link.record)
+        Link(new[node], new[link.target], link.entry)
         for node in kept
         for link in leaving[node]
         if link.target in new
@@ -84,7 +84,7 @@ def _topological_order(
     while node not in walked:
         walked[node] = next(link for link in entering[node] if waiting[link.source])
         node = walked[node].source
-    raise AsrError(f"line {walked[node].record.line}: this link is on a cycle; a lattice has none")
+    raise AsrError(f"line {walked[node].entry.line}: this link is on a cycle; a lattice has none")
 
 
 def _terminal(document: Document, name: str, candidates: Iterable[int]) -> int:
@@ -102,14 +102,14 @@ def _terminal(document: Document, name: str, candidates: Iterable[int]) -> int:
     return first
 
 
-def _times(nodes: list[Record], links: list[Link], scale: float) -> list[float]:
+def _times(nodes: list[Entry], links: list[Link], scale: float) -> list[float]:
     """Each node's time, or its latest predecessor's if it has none or an earlier one."""
     seconds = [max(node.number("t", 0.0) * scale, 0.0) for node in nodes]
     for node, time in zip(nodes, seconds, strict=True):
         if time > _MAX_SECONDS:
             raise node.fault("t", f"is later than the limit of {_MAX_SECONDS:.0f} seconds")
-    for source, target, record in links:
+    for source, target, entry in links:
         if "t" in nodes[target].fields and seconds[target] < seconds[source] - _BACKWARD_SECONDS:
-            raise AsrError(f"line {record.line}: this link ends before it starts")
+            raise AsrError(f"line {entry.line}: this link ends before it starts")
         seconds[target] = max(seconds[target], seconds[source])
     return seconds

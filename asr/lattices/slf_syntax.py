@@ -35,7 +35,7 @@ class Field(NamedTuple):
     line: int
 
 
-class Record(NamedTuple):
+class Entry(NamedTuple):
     """The header, a node or a link: its fields by their short names."""
 
     fields: dict[str, Field]
@@ -74,35 +74,35 @@ class Record(NamedTuple):
 class Document(NamedTuple):
     """A whole file. Nodes are keyed by the numbers that it gives them."""
 
-    header: Record
-    nodes: dict[int, Record]
-    links: list[Record]
+    header: Entry
+    nodes: dict[int, Entry]
+    links: list[Entry]
     comments: list[str]
 
 
 def parse(text: str) -> Document:
-    """Split a file into records, and check that they are complete and refer to each other."""
-    document = Document(Record({}, 1), {}, [], [])
+    """Split a file into entries, and check that they are complete and refer to each other."""
+    document = Document(Entry({}, 1), {}, [], [])
     header, nodes, links, comments = document
     for number, line in enumerate(text.split("\n"), 1):
         if line.lstrip().startswith("#"):
             comments.append(line)
             continue
-        record = _record(line, number)
-        if "J" in record.fields:
-            links.append(record)
-        elif "SUBLAT" in record.fields or record.fields.keys() >= {"I", "L"}:
+        entry = _entry(line, number)
+        if "J" in entry.fields:
+            links.append(entry)
+        elif "SUBLAT" in entry.fields or entry.fields.keys() >= {"I", "L"}:
             raise AsrError(f"line {number}: sub-lattices are not supported; expand them first")
-        elif "I" in record.fields:
-            if nodes.setdefault(record.whole("I"), record) is not record:
-                raise record.fault("I", "defines a node for the second time")
+        elif "I" in entry.fields:
+            if nodes.setdefault(entry.whole("I"), entry) is not entry:
+                raise entry.fault("I", "defines a node for the second time")
         else:
-            header.fields.update(record.fields)
+            header.fields.update(entry.fields)
     _check_references(document)
     return document
 
 
-def _record(line: str, number: int) -> Record:
+def _entry(line: str, number: int) -> Entry:
     fields = {}
     position = 0
     while match := _FIELD.match(line, position):
@@ -112,7 +112,7 @@ def _record(line: str, number: int) -> Record:
     rest = line[position:].strip()
     if rest and not rest.startswith("#"):
         raise AsrError(f"line {number}: expected an SLF field, NAME=VALUE, but found {rest[:40]!r}")
-    return Record(fields, number)
+    return Entry(fields, number)
 
 
 def _check_references(document: Document) -> None:
@@ -124,9 +124,9 @@ def _check_references(document: Document) -> None:
             raise header.fault(name, f"does not match the {count} {kind} in the file")
     from_header = [(header, name) for name in ("start", "end") if name in header.fields]
     from_links = [(link, name) for link in links for name in ("S", "E")]
-    for record, name in [*from_header, *from_links]:
-        if record.whole(name) not in nodes:
-            raise record.fault(name, "is not the number of a node")
+    for entry, name in [*from_header, *from_links]:
+        if entry.whole(name) not in nodes:
+            raise entry.fault(name, "is not the number of a node")
 
 
 def escape(text: str) -> str:

@@ -34,8 +34,8 @@ def wake_spotter(wake: Sequence[str] | StrPath, engine: Engine) -> Spotter:
     language = replace(language, source="the wake phrases")
 
     def spotter_of(model: Model) -> Spotter:
-        network, vocabulary = fit_language(language, model.vocabulary, engine.lexicon)
-        return Spotter(replace(model, language=network, vocabulary=vocabulary))
+        automaton, vocabulary = fit_language(language, model.vocabulary, engine.lexicon)
+        return Spotter(replace(model, language=automaton, vocabulary=vocabulary))
 
     try:
         return spotter_of(engine.model)

@@ -3,15 +3,15 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from asr.arrays import Floats
+from asr.decoding.assembly import joined
 from asr.decoding.decoder import Decoder
 from asr.decoding.many_recordings import failure
-from asr.decoding.records import joined
 from asr.decoding.results import Result
 from asr.decoding.segments import Recording
 from asr.decoding.spotting import Spotter
 from asr.errors import AsrError
 from asr.listening.waking import Waking
+from asr.numerics.arrays import Floats
 
 
 def commands_in(

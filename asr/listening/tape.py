@@ -3,7 +3,7 @@
 from collections import deque
 from collections.abc import Iterable, Iterator
 
-from asr.arrays import Floats
+from asr.numerics.arrays import Floats
 
 
 class Tape:

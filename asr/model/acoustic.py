@@ -6,12 +6,12 @@ from functools import cached_property
 
 import numpy as np
 
-from asr.arrays import Floats, Ints
 from asr.features.transforms import rows_at, splice
 from asr.hmm.fmllr import FmllrStatistics, typical_statistics
 from asr.hmm.mixtures import Mixtures
 from asr.model.tying import PAUSES, Tying
-from asr.products import product
+from asr.numerics.arrays import Floats, Ints
+from asr.numerics.products import product
 from confidence.evidence import Inventory
 
 # A word's key, to its pronunciations as phone numbers.

@@ -1,4 +1,4 @@
-"""Nested records in an .npz file: a JSON header, and arrays that it names. Nothing is pickled."""
+"""Dataclasses in an .npz file: a JSON header, and the arrays that it names. Nothing is pickled."""
 
 import dataclasses
 import io
@@ -16,11 +16,11 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from asr.arrays import Bools, Floats, Ints
 from asr.errors import AsrError
-from asr.files import atomic_write
+from asr.numerics.arrays import Bools, Floats, Ints
+from asr.storage.writing import atomic_write
 
-Record = TypeVar("Record")
+Content = TypeVar("Content")
 
 MAX_BYTES = 256 << 20
 _MAX_HEADER_BYTES = 16 << 20
@@ -43,9 +43,9 @@ class _Source(typing.NamedTuple):
     version: int
 
 
-def write_archive(path: Path, record: object, *, kind: str, version: int) -> None:
+def write_archive(path: Path, content: object, *, kind: str, version: int) -> None:
     arrays: dict[str, Any] = {}
-    header = {"format": kind, "version": version, "content": _flatten(record, "", arrays)}
+    header = {"format": kind, "version": version, "content": _flatten(content, "", arrays)}
     text = json.dumps(header, allow_nan=False).encode()
     size = len(text) + sum(array.nbytes + _ARRAY_HEADER_BYTES for array in arrays.values())
     if size > MAX_BYTES or len(text) + _ARRAY_HEADER_BYTES > _MAX_HEADER_BYTES:
@@ -58,8 +58,8 @@ def write_archive(path: Path, record: object, *, kind: str, version: int) -> Non
         np.savez(file, header=np.frombuffer(text, np.uint8), **stored)
 
 
-def read_archive(path: Path, record: type[Record], *, kind: str, version: int) -> Record:
-    """The record in a file, with the type of every field checked."""
+def read_archive(path: Path, content: type[Content], *, kind: str, version: int) -> Content:
+    """The content in a file, with the type of every field checked."""
     try:
         with zipfile.ZipFile(path) as archive:
             if sum(member.file_size for member in archive.infolist()) > MAX_BYTES:
@@ -77,7 +77,7 @@ def read_archive(path: Path, record: type[Record], *, kind: str, version: int) -
             # An array that many fields name is read once, so memory stays within the limit.
             read_array = cache(partial(_read_array, archive))
             source = _Source(read_array, header["version"])
-            return typing.cast(Record, _restore(record, header["content"], source))
+            return typing.cast(Content, _restore(content, header["content"], source))
     except OSError as error:
         raise AsrError(f"{path}: cannot be read: {error.strerror or error}") from None
     except _DAMAGE as error:
@@ -114,13 +114,13 @@ def _smallest(array: Any) -> Any:
 
 
 @cache
-def _fields(record: Any) -> dict[str, Any]:
-    return typing.get_type_hints(record)
+def _fields(content: Any) -> dict[str, Any]:
+    return typing.get_type_hints(content)
 
 
-def _since(record: Any, name: str) -> int:
+def _since(content: Any, name: str) -> int:
     """A field with `metadata={"since": n}` takes its default in files older than version n."""
-    field = getattr(record, "__dataclass_fields__", {}).get(name)
+    field = getattr(content, "__dataclass_fields__", {}).get(name)
     return int(field.metadata.get("since", 0)) if field else 0
 
 

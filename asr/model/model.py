@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from asr.features.front_end import FrontEnd
 from asr.hmm.mixtures import Mixtures
-from asr.language.network import WordNetwork
+from asr.language.automaton import Automaton
 from asr.model.acoustic import AcousticModel
 from asr.model.pronunciation import Marker
 from asr.model.sensory import SensoryNetwork
@@ -89,7 +89,7 @@ class Model:
 
     front_end: FrontEnd
     vocabulary: Vocabulary
-    language: WordNetwork
+    language: Automaton
     weights: SearchWeights
     plain: System
     adapted: System

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from asr.arrays import Floats
+from asr.numerics.arrays import Floats
 
 
 @dataclass(frozen=True, eq=False)

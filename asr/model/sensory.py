@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from asr.arrays import Floats
 from asr.features.mrasta import mrasta
+from asr.numerics.arrays import Floats
 
 
 @dataclass(frozen=True, eq=False)

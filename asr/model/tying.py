@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from asr.arrays import Bools, Ints
+from asr.numerics.arrays import Bools, Ints
 
 # The two pauses are phones 0 and 1, of one state each.
 SILENCE, FILLER = 0, 1

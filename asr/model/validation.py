@@ -9,7 +9,7 @@ from asr.features import mrasta
 from asr.features.front_end import FrontEnd
 from asr.features.network import ANALYSIS, CONTEXT, Network
 from asr.hmm.mixtures import Mixtures
-from asr.language.network import NO_TAG, NO_WORD, NUMERAL, RANGE, RULE, WordNetwork, path_finder
+from asr.language.automaton import NO_TAG, NO_WORD, NUMERAL, RANGE, RULE, Automaton, path_finder
 from asr.language.parts import spoken_words
 from asr.language.text import word_key
 from asr.model.acoustic import AcousticModel
@@ -33,7 +33,7 @@ def check_model(model: Model) -> None:
     variants = [variant for word in pronunciations.values() for variant in word]
     _require(all(pronunciations.values()) and all(variants), "pronunciations")
     _require(all(PAUSES <= min(each) <= max(each) < phones for each in variants), "pronunciations")
-    _check_network(model.language)
+    _check_automaton(model.language)
     _require(
         all(word_key(word) in pronunciations for word in spoken_words(model.language)), "words"
     )
@@ -103,23 +103,23 @@ def check_learnt_features(network: Network) -> None:
     _array(network.part_phone, (parts,), part, 0, len(network.phones) - 1)
 
 
-def _check_network(network: WordNetwork) -> None:
-    arcs, nodes = (len(network.source),), len(network.final_log_prob)
-    _array(network.source, arcs, "word network", 0, nodes - 1)
-    _array(network.target, arcs, "word network", 0, nodes - 1)
-    _array(network.word, arcs, "word network", NO_WORD, len(network.words) - 1)
-    _array(network.tag, arcs, "word network", NO_TAG, len(network.tags) - 1)
-    _array(network.log_prob, arcs, "language weights", -np.inf)
-    _array(network.final_log_prob, (max(nodes, 1),), "language weights", -np.inf)
+def _check_automaton(automaton: Automaton) -> None:
+    arcs, nodes = (len(automaton.source),), len(automaton.final_log_prob)
+    _array(automaton.source, arcs, "language", 0, nodes - 1)
+    _array(automaton.target, arcs, "language", 0, nodes - 1)
+    _array(automaton.word, arcs, "language", NO_WORD, len(automaton.words) - 1)
+    _array(automaton.tag, arcs, "language", NO_TAG, len(automaton.tags) - 1)
+    _array(automaton.log_prob, arcs, "language weights", -np.inf)
+    _array(automaton.final_log_prob, (max(nodes, 1),), "language weights", -np.inf)
     order = TopologicalSorter[int]()
-    for arc in np.flatnonzero(network.word == NO_WORD):
-        order.add(network.target[arc], network.source[arc])
+    for arc in np.flatnonzero(automaton.word == NO_WORD):
+        order.add(automaton.target[arc], automaton.source[arc])
     order.prepare()  # a cycle raises a ValueError
-    network.check_rules()
-    for part in network.parts:
-        _check_network(part.network)
-        finder = path_finder(part.network)
-        _require(part.kind in (NUMERAL, RANGE, RULE) and not finder.matches([], 0), "word network")
+    automaton.check_rules()
+    for part in automaton.parts:
+        _check_automaton(part.automaton)
+        finder = path_finder(part.automaton)
+        _require(part.kind in (NUMERAL, RANGE, RULE) and not finder.matches([], 0), "language")
 
 
 def _check_tying(tying: Tying, phones: int, states: int) -> None:

@@ -18,7 +18,8 @@ class SearchWeights:
         long_repeat_penalty: Added to that for each word after the first in the language's typical
             sentence. Two long sentences can fit one hesitant speaker better than the true one does.
         talk_penalty: What each frame of general speech costs, so that words win where both fit.
-        garbage_gap: How far below each frame's best state a grammar's <GARBAGE> scores.
+        garbage_gap: How far below each frame's best state a grammar's <GARBAGE> scores. The
+            default is what the recipe fitted for the shipped model.
     """
 
     language: float = 11.0
@@ -30,5 +31,5 @@ class SearchWeights:
     lattice_beam: float = 140.0
     repeat_penalty: float | None = field(default=None, metadata={"since": 2})
     talk_penalty: float = field(default=2.0, metadata={"since": 2})
-    garbage_gap: float = field(default=7.0, metadata={"since": 3})
+    garbage_gap: float = field(default=11.0, metadata={"since": 3})
     long_repeat_penalty: float = field(default=0.0, metadata={"since": 3})

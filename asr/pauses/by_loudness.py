@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from asr.arrays import Floats
-from asr.jit import kernel
+from asr.numerics.arrays import Floats
+from asr.numerics.jit import kernel
 
 LONGEST_SECONDS = 20
 _FRAMES_A_SECOND = 100

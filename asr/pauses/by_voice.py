@@ -12,8 +12,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from asr.arrays import Bools, Floats
 from asr.features.network import Network
+from asr.numerics.arrays import Bools, Floats
 from asr.pauses.by_loudness import LONGEST_SECONDS, Piece
 from asr.pauses.levels import STEPS_A_SECOND, levels_of
 from asr.pauses.voices import Voices, surely, voices_in

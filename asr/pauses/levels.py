@@ -5,8 +5,8 @@ import math
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from asr.arrays import Floats
-from asr.jit import brief_kernel
+from asr.numerics.arrays import Floats
+from asr.numerics.jit import brief_kernel
 
 STEPS_A_SECOND = 50
 _WINDOW_STEPS, _SYLLABLE_STEPS = 3, 8

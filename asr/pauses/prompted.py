@@ -6,8 +6,8 @@ from enum import Enum
 
 import numpy as np
 
-from asr.arrays import Floats
 from asr.model.file import shipped_network
+from asr.numerics.arrays import Floats
 from asr.pauses.by_loudness import Piece
 from asr.pauses.by_voice import VoiceCutter
 from asr.pauses.levels import STEPS_A_SECOND, levels_of

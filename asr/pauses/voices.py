@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from asr.arrays import Bools, Floats
 from asr.audio.resampling import resample
-from asr.blas import one_blas_thread
 from asr.features.front_end import find_speech
 from asr.features.network import ANALYSIS, BANDS, STRIDE, Network
+from asr.jobs.blas import one_blas_thread
+from asr.numerics.arrays import Bools, Floats
 from asr.pauses.levels import STEPS_A_SECOND, levels_of
 from confidence.sounds import PAUSE
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from asr.arrays import Floats
+from asr.numerics.arrays import Floats
 from asr.pauses.by_loudness import Piece
 
 

@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from asr.arrays import Floats
 from asr.decoding.results import needs_mending
+from asr.numerics.arrays import Floats
 from asr.report.glosses import GLOSSES, TALK_GLOSSES
 from asr.report.pages import packed, render
 from asr.workings.arcs import in_lanes
 from asr.workings.explanation import Explanation
-from asr.workings.record import Workings
+from asr.workings.gathering import Workings
 from asr.workings.trellis import Trellis
 
 _LOWEST_KEYWORD_SCORE = -999.0

@@ -7,15 +7,15 @@ from typing import NamedTuple
 import numpy as np
 
 from asr.alignment.forced import force
-from asr.arrays import Floats, Ints
 from asr.corpus.utterance import Utterance
 from asr.decoding.engine import Engine
 from asr.decoding.segments import Recording
 from asr.errors import AsrError
 from asr.evaluation.conditions import Condition, recordings_under
+from asr.jobs.parallel import Executor, in_jobs
+from asr.jobs.progress import Progress, counted, no_progress
 from asr.language.text import word_key
-from asr.parallel import Executor, in_jobs
-from asr.progress import Progress, counted, no_progress
+from asr.numerics.arrays import Floats, Ints
 from confidence.measures import Measurements
 from confidence.van_leeuwen import pairwise_eer
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from asr.arrays import Floats
 from asr.model.tying import FILLER, PAUSES
+from asr.numerics.arrays import Floats
 
 
 def with_garbage(scores: Floats, gap: float) -> Floats:

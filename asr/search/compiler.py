@@ -1,4 +1,4 @@
-"""Turns a word network into a state graph, for training, alignment and decoding alike.
+"""Turns an automaton into a state graph, for training, alignment and decoding alike.
 
 Each word becomes a chain of states that ends in its own optional silence:
 
@@ -22,19 +22,19 @@ from itertools import product
 
 import numpy as np
 
-from asr.arrays import Floats, Ints
 from asr.errors import AsrError
 from asr.hmm.forward_backward import as_probabilities
 from asr.hmm.graph import StateGraph, build_graph, with_self_loops
+from asr.language.automaton import GARBAGE, NO_WORD, Automaton, path_finder
 from asr.language.best_path import PathFinder
 from asr.language.continuation import Continuations
 from asr.language.lengths import typical_length
 from asr.language.meanings import homophones_in
-from asr.language.network import GARBAGE, NO_WORD, WordNetwork, path_finder
 from asr.language.text import word_key
 from asr.model.acoustic import AcousticModel, Pronunciations
 from asr.model.tying import FILLER, SILENCE, Tying
 from asr.model.weights import SearchWeights
+from asr.numerics.arrays import Floats, Ints
 from asr.search.contexts import Form, Junctions, forms_of
 
 MAX_GRAPH_STATES = 1_000_000
@@ -50,9 +50,9 @@ class SearchGraph:
         word: (states,) index into `words`; NO_WORD for null states and pauses.
         place: (states,) how far each state is into its word.
         remaining: (states,) how many states of its word follow each state.
-        node: (states,) the node of the word network to which each state's word leads.
+        node: (states,) the node of the automaton to which each state's word leads.
         word_ends: The last state of each form of each word.
-        node_state: (nodes,) the null state of each node of the word network, beside a pause.
+        node_state: (nodes,) the null state of each node of the automaton, beside a pause.
         jump_language, final_language: The unweighted language share of `hmm.jump_weight`
             and `hmm.final`.
         meaning: (words,) one index for all the words that sound the same and mean the same.
@@ -62,7 +62,7 @@ class SearchGraph:
     """
 
     hmm: StateGraph
-    network: WordNetwork
+    automaton: Automaton
     word: Ints
     place: Ints
     remaining: Ints
@@ -78,7 +78,7 @@ class SearchGraph:
 
     @property
     def words(self) -> tuple[str, ...]:
-        return self.network.words
+        return self.automaton.words
 
     def language_score(self, words: Sequence[str]) -> float:
         """What the language adds to the score of a path that says these words."""
@@ -87,13 +87,13 @@ class SearchGraph:
 
     @cached_property
     def continuations(self) -> Continuations:
-        return Continuations(self.network)
+        return Continuations(self.automaton)
 
     @cached_property
     def _sentences(self) -> PathFinder:
         penalty = None if self.restart is None else self.weights.repeat_penalty
         again = -np.inf if penalty is None else -penalty / self.weights.language
-        return path_finder(self.network, again=again)
+        return path_finder(self.automaton, again=again)
 
     @cached_property
     def probabilities(self) -> StateGraph:
@@ -198,8 +198,8 @@ class _Builder:
         return pause
 
 
-def compile_network(
-    network: WordNetwork,
+def compile_automaton(
+    automaton: Automaton,
     pronunciations: Pronunciations,
     tying: Tying,
     weights: SearchWeights,
@@ -208,24 +208,26 @@ def compile_network(
     open_nodes: Collection[int] = (),
     breaks: Collection[int] = (),
 ) -> SearchGraph:
-    """The graph of a network, without self-loops: `SearchGraph.timed` adds them.
+    """The graph of an automaton, without self-loops: `SearchGraph.timed` adds them.
 
-    With `may_be_empty`, a path of pauses alone is allowed even if the network needs a word,
+    With `may_be_empty`, a path of pauses alone is allowed even if the automaton needs a word,
     and so are several sentences if the weights say what another costs. At `open_nodes`, a word
     may adjoin any speech, as a keyword does. Words on either side of `breaks`, which only empty
     arcs touch, are no context for each other.
     """
-    variants = [() if w == GARBAGE else pronunciations[word_key(w)] for w in network.words]
-    garbage = network.words.index(GARBAGE) if GARBAGE in network.words else None
+    variants = [() if w == GARBAGE else pronunciations[word_key(w)] for w in automaton.words]
+    garbage = automaton.words.index(GARBAGE) if GARBAGE in automaton.words else None
     if garbage is not None:
-        beside = (nodes[network.word == garbage] for nodes in (network.source, network.target))
+        beside = (
+            nodes[automaton.word == garbage] for nodes in (automaton.source, automaton.target)
+        )
         open_nodes = {*open_nodes, *np.concatenate(list(beside)).tolist()}
     # State 0 is the start, and state 1 follows the opening pause.
-    junctions = Junctions(network, variants, tying, open_nodes, breaks, first=2)
+    junctions = Junctions(automaton, variants, tying, open_nodes, breaks, first=2)
     null_of = junctions.paused
     repeat_penalty = weights.repeat_penalty if may_be_empty else None
     if repeat_penalty is not None and weights.long_repeat_penalty:
-        repeat_penalty += weights.long_repeat_penalty * (typical_length(network) - 1)
+        repeat_penalty += weights.long_repeat_penalty * (typical_length(automaton) - 1)
         weights = replace(weights, repeat_penalty=repeat_penalty, long_repeat_penalty=0.0)
     builder = _Builder(nulls=junctions.end + (repeat_penalty is not None))
     builder.join(0, builder.add_filler(0, 1, weights.filler_penalty), _LOG_HALF)
@@ -234,7 +236,7 @@ def compile_network(
 
     # Arcs with the same word and target share their chains.
     entries: dict[tuple[int, int], list[tuple[int, float]]] = defaultdict(list)
-    arcs = (network.source, network.target, network.word, network.log_prob)
+    arcs = (automaton.source, automaton.target, automaton.word, automaton.log_prob)
     for source, target, word, log_prob in zip(*(column.tolist() for column in arcs), strict=True):
         if word == NO_WORD:
             for pair in junctions.across_empty_arc(source, target):
@@ -249,7 +251,7 @@ def compile_network(
             for phones in variants[word]
         ]
     _check_size([parts for *_, parts in planned])
-    ends = {null_of[node]: value for node, value in enumerate(network.final_log_prob.tolist())}
+    ends = {null_of[node]: value for node, value in enumerate(automaton.final_log_prob.tolist())}
     finals = {state: weights.language * log_prob for state, log_prob in ends.items()}
     restart = None
     if repeat_penalty is not None:
@@ -290,7 +292,7 @@ def compile_network(
     hmm, jumps = build_graph(builder.nulls, builder.outputs, builder.transitions, finals)
     return SearchGraph(
         hmm=hmm,
-        network=network,
+        automaton=automaton,
         word=np.array([NO_WORD] * builder.nulls + builder.word, dtype=np.int32),
         place=np.array([0] * builder.nulls + builder.place, dtype=np.int32),
         remaining=np.array([0] * builder.nulls + builder.remaining, dtype=np.int32),
@@ -300,9 +302,9 @@ def compile_network(
         jump_language=np.array(builder.language)[jumps],
         final_language=final_language,
         weights=weights,
-        meaning=homophones_in(network, pronunciations).meaning
-        if network.tags
-        else np.arange(len(network.words)),
+        meaning=homophones_in(automaton, pronunciations).meaning
+        if automaton.tags
+        else np.arange(len(automaton.words)),
         restart=restart,
         has_garbage=garbage is not None,
     )

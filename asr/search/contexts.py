@@ -20,7 +20,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from asr.language.network import NO_WORD, WordNetwork
+from asr.language.automaton import NO_WORD, Automaton
 from asr.model.tying import LEFT, RIGHT, SILENCE, Tying
 
 Contexts = tuple[int, ...]
@@ -59,7 +59,7 @@ def _forms(tying: Tying, lefts: Contexts, phone: int, rights: Contexts) -> list[
 
 
 class Junctions:
-    """The null states of a network's nodes, numbered from `first` so that empty arcs lead up.
+    """The null states of an automaton's nodes, numbered from `first` so that empty arcs lead up.
 
     Attributes:
         lefts, rights: (nodes,) the kinds of sound with which words end and begin at each node.
@@ -68,7 +68,7 @@ class Junctions:
 
     def __init__(
         self,
-        network: WordNetwork,
+        automaton: Automaton,
         variants: Sequence[Sequence[tuple[int, ...]]],
         tying: Tying,
         open_nodes: Collection[int],
@@ -76,8 +76,8 @@ class Junctions:
         *,
         first: int,
     ) -> None:
-        order = _in_order_of_empty_arcs(network)
-        self.lefts, self.rights = _neighbours(network, variants, tying, order, open_nodes, breaks)
+        order = _in_order_of_empty_arcs(automaton)
+        self.lefts, self.rights = _neighbours(automaton, variants, tying, order, open_nodes, breaks)
         self.paused: dict[int, int] = {}
         self._joined: dict[tuple[int, int, int], int] = {}
         self.end = first
@@ -104,7 +104,7 @@ class Junctions:
 
 
 def _neighbours(
-    network: WordNetwork,
+    automaton: Automaton,
     variants: Sequence[Sequence[tuple[int, ...]]],
     tying: Tying,
     order: Sequence[int],
@@ -122,7 +122,7 @@ def _neighbours(
     for node in open_nodes:
         lefts[node], rights[node] = (set(across[side]) - {SILENCE} for side in (LEFT, RIGHT))
     empty: dict[int, list[int]] = defaultdict(list)
-    arcs = (network.source.tolist(), network.target.tolist(), network.word.tolist())
+    arcs = (automaton.source.tolist(), automaton.target.tolist(), automaton.word.tolist())
     for source, target, word in zip(*arcs, strict=True):
         if word == NO_WORD:
             empty[source] += [target] * (source not in breaks and target not in breaks)
@@ -138,8 +138,8 @@ def _neighbours(
     return [tuple(sorted(each)) for each in lefts], [tuple(sorted(each)) for each in rights]
 
 
-def _in_order_of_empty_arcs(network: WordNetwork) -> list[int]:
-    order = TopologicalSorter[int](dict.fromkeys(range(len(network.final_log_prob)), ()))
-    for arc in np.flatnonzero(network.word == NO_WORD):
-        order.add(int(network.target[arc]), int(network.source[arc]))
+def _in_order_of_empty_arcs(automaton: Automaton) -> list[int]:
+    order = TopologicalSorter[int](dict.fromkeys(range(len(automaton.final_log_prob)), ()))
+    for arc in np.flatnonzero(automaton.word == NO_WORD):
+        order.add(int(automaton.target[arc]), int(automaton.source[arc]))
     return list(order.static_order())

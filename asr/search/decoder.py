@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from asr.arrays import Floats, Ints
 from asr.hmm.viterbi import BestPath, Trellis, best_path, fill_trellis
-from asr.jit import brief_kernel
+from asr.numerics.arrays import Floats, Ints
+from asr.numerics.jit import brief_kernel
 from asr.search.compiler import MAX_GRAPH_STATES, SearchGraph
 
 _WHOLE_WORD = MAX_GRAPH_STATES

@@ -12,10 +12,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from asr.arrays import Floats, Ints
-from asr.jit import brief_kernel, inner_kernel
 from asr.model.acoustic import AcousticModel
 from asr.model.tying import FILLER, PAUSES, SILENCE, STATES_PER_PHONE
+from asr.numerics.arrays import Floats, Ints
+from asr.numerics.jit import brief_kernel, inner_kernel
 from confidence.evidence import Alignment, Inventory
 
 _REACH_FRAMES, _UNSEEN_FRAMES = 15, 8
@@ -25,7 +25,7 @@ _NEVER = -1e30
 
 
 class EdgeWeights(NamedTuple):
-    """`scripts/edge_weights.py` fits them on synthetic speech, whose true edges are known.
+    """`scripts/fitting/edge_weights.py` fits them on synthetic speech, whose true edges are known.
 
     Attributes:
         scale: Multiplies the log likelihoods, which are far too sharp as they are.

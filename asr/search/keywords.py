@@ -5,12 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from asr.arrays import Floats, Ints
 from asr.hmm.viterbi import fill_trellis
-from asr.language.network import Arc, from_arcs, sequence_of
+from asr.language.automaton import Arc, from_arcs, sequence_of
 from asr.model.acoustic import AcousticModel, Pronunciations
 from asr.model.weights import SearchWeights
-from asr.search.compiler import compile_network
+from asr.numerics.arrays import Floats, Ints
+from asr.search.compiler import compile_automaton
 from asr.search.decoder import search
 
 # A keyword is worth judging if it stays this close to each frame's best explanation, on average.
@@ -34,10 +34,10 @@ class Keyword:
         self.words = tuple(words)
         arcs = [Arc(node, (node + 1) % len(words), word) for node, word in enumerate(words)]
         self.repeated, self.once = (
-            compile_network(
-                network, pronunciations, acoustic.tying, _WEIGHTS, open_nodes=edges
+            compile_automaton(
+                automaton, pronunciations, acoustic.tying, _WEIGHTS, open_nodes=edges
             ).timed(acoustic)
-            for network, edges in (
+            for automaton, edges in (
                 (from_arcs(arcs, {0: 0.0}), [0]),
                 (sequence_of(words), [0, len(words)]),
             )

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from asr.arrays import Floats, Ints
-from asr.jit import brief_kernel, inner_kernel
+from asr.numerics.arrays import Floats, Ints
+from asr.numerics.jit import brief_kernel, inner_kernel
 from confidence.evidence import WordArcs
 
 

@@ -9,11 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from asr.arrays import Floats, Ints
 from asr.hmm.graph import StateGraph
 from asr.hmm.viterbi import Trellis, best_predecessor
-from asr.jit import kernel
-from asr.language.network import NO_WORD
+from asr.language.automaton import NO_WORD
+from asr.numerics.arrays import Floats, Ints
+from asr.numerics.jit import kernel
 from asr.search.compiler import SearchGraph
 from asr.search.lattice import Lattice, through_each_arc
 from confidence.evidence import WordArcs

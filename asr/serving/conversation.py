@@ -12,13 +12,13 @@ from wyoming.ping import Ping, Pong
 from wyoming.wake import Detect, Detection, NotDetected
 
 from asr import __version__
-from asr.arrays import Floats
 from asr.audio.checks import checked_rate
 from asr.audio.raw import raw_layout
 from asr.audio.samples import ChunkConverter
 from asr.decoding.spotting import Ear
 from asr.errors import AsrError
 from asr.language.text import word_key
+from asr.numerics.arrays import Floats
 from asr.serving.service import Service
 
 MOST_SECONDS, MOST_RATE = 30, 192_000

@@ -9,9 +9,7 @@ from functools import cached_property
 from pathlib import Path
 
 from asr.api.loading import engine_for
-from asr.arrays import Floats
 from asr.audio.reader import Audio
-from asr.blas import one_blas_thread
 from asr.decoding.decoder import DecodeOptions
 from asr.decoding.engine import Engine
 from asr.decoding.languages import Language, read_language
@@ -20,10 +18,12 @@ from asr.decoding.results import Result
 from asr.decoding.segments import Recording
 from asr.decoding.spotting import Ear, Spotter
 from asr.errors import AsrError
+from asr.jobs.blas import one_blas_thread
 from asr.language.template_files import Names, are_templates, language_of, read_templates
 from asr.language.word_list import entries_in, file_named_by
 from asr.listening.listener import wake_spotter
 from asr.model.file import load_model
+from asr.numerics.arrays import Floats
 from asr.serving.home import Home
 from asr.simulation.synthesis import synthesize
 
@@ -69,7 +69,8 @@ class Service:
         self.code = settings.code or (
             language_of(grammar) if grammar and self._has_templates else "en"
         )
-        self._stamps, self._names = self._look(), settings.home and settings.home.names()
+        self._stamps = self._look()
+        self._names = settings.home.names() if settings.home else None
         self.engine = self._compiled(self._names)
         self.spotter: Spotter | None = None
         if settings.wake is not None:

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.random import Generator
 
-from asr.arrays import Floats
+from asr.numerics.arrays import Floats
 
 _SCALES = ((0, 2, 4, 5, 7, 9, 11), (0, 2, 3, 5, 7, 8, 10), (0, 2, 4, 7, 9))
 

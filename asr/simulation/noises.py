@@ -11,8 +11,8 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
-from asr.arrays import Floats
 from asr.errors import AsrError
+from asr.numerics.arrays import Floats
 
 
 def coloured_noise(n: int, rng: Generator, *, slope: float) -> Floats:

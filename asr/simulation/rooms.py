@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.random import Generator
 
-from asr.arrays import Floats
+from asr.numerics.arrays import Floats
 
 _TAIL_SECONDS = 0.2
 _LOUDEST_SECONDS = 0.128

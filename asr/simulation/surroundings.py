@@ -7,12 +7,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from asr.arrays import Floats
 from asr.audio.files import read_audio
 from asr.audio.resampling import resample
 from asr.corpus.utterance import Utterance
 from asr.errors import AsrError
 from asr.features.front_end import sounding_span
+from asr.numerics.arrays import Floats
 from asr.simulation.rooms import from_direct_sound, reverberate, stretch_of, talk_behind, with_noise
 
 _MOST_FILES = 200

@@ -11,8 +11,8 @@ import numpy as np
 import soxr
 from numpy.typing import NDArray
 
-from asr.arrays import Floats
 from asr.errors import AsrError
+from asr.numerics.arrays import Floats
 
 PRONUNCIATIONS: dict[str, tuple[str, ...]] = {
     "zero": ("Z", "IH", "R", "OW"),

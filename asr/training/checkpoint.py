@@ -52,7 +52,7 @@ class Checkpoint:
     def iterations(self) -> tuple[Iteration, ...]:
         return self._saved.iterations
 
-    def record(self, iteration: Iteration) -> None:
+    def note(self, iteration: Iteration) -> None:
         self._saved.iterations += (iteration,)
 
     def acoustic(self, stage: str, run: Callable[[], AcousticModel]) -> AcousticModel:

@@ -7,7 +7,6 @@ from dataclasses import replace
 import numpy as np
 
 from asr.alignment.forced import force
-from asr.arrays import Floats, Ints
 from asr.corpus.utterance import Utterance
 from asr.decoding.engine import Engine
 from asr.decoding.languages import with_words
@@ -17,9 +16,10 @@ from asr.features.transforms import affine
 from asr.hmm import fmllr
 from asr.hmm.estimation import Moments, accumulate, empty_statistics, hard_occupancy
 from asr.hmm.mixtures import Mixtures
+from asr.jobs.progress import Progress
 from asr.model.model import Model
 from asr.model.tying import PAUSES
-from asr.progress import Progress
+from asr.numerics.arrays import Floats, Ints
 
 _ROUNDS = 3
 _MAP_PRIOR_FRAMES = 10.0

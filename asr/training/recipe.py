@@ -13,13 +13,13 @@ import numpy as np
 
 from asr.evaluation.error_rate import ErrorCounts
 from asr.hmm.mixtures import Mixtures
-from asr.language.network import WordNetwork, one_of, word_loop
+from asr.jobs.parallel import Executor
+from asr.jobs.progress import Progress
+from asr.language.automaton import Automaton, one_of, word_loop
 from asr.model.acoustic import AcousticModel
 from asr.model.model import Iteration, Model, System
 from asr.model.sensory import SensoryNetwork
 from asr.model.weights import SearchWeights
-from asr.parallel import Executor
-from asr.progress import Progress
 from asr.training.acoustic.alignment import align
 from asr.training.acoustic.balance import broadened
 from asr.training.acoustic.edges import train_edges
@@ -218,7 +218,7 @@ class Recipe:
         self.progress(stage, len(self.checkpoint.iterations), total + 1)
 
     def _on_iteration(self, objective: float, gaussians: int) -> None:
-        self.checkpoint.record(Iteration(self._stage, objective, gaussians))
+        self.checkpoint.note(Iteration(self._stage, objective, gaussians))
         number = sum(each.stage == self._stage for each in self.checkpoint.iterations)
         size = f", {gaussians} Gaussians" if gaussians else ""
         _log.info("%s, iteration %d: %.3f a frame%s", self._stage, number, objective, size)
@@ -248,7 +248,7 @@ def _inherit(system: System, fitted: System) -> System:
     return replace(system, norms=norms, fusion=fitted.fusion)
 
 
-def _rivals(batches: list[Batch]) -> WordNetwork:
+def _rivals(batches: list[Batch]) -> Automaton:
     """What MMI sets against each transcript. A weak language leaves the work to the sounds."""
     counts = Counter(key for batch in batches for key in batch.words * len(batch.clips))
     if all(len(batch.words) <= 1 for batch in batches):

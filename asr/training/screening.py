@@ -5,13 +5,13 @@ from functools import partial
 
 import numpy as np
 
-from asr.arrays import Floats
 from asr.decoding.engine import Engine
 from asr.evaluation.error_rate import count_errors
+from asr.jobs.parallel import Executor, in_jobs
 from asr.language.parts import spoken_words
 from asr.language.text import word_key
 from asr.model.acoustic import AcousticModel
-from asr.parallel import Executor, in_jobs
+from asr.numerics.arrays import Floats
 from asr.training.acoustic.alignment import UNALIGNED, best_paths
 from asr.training.data.batches import Batch, each_batch
 from asr.training.data.preparation import Skipped

@@ -6,9 +6,9 @@ from functools import partial
 
 import numpy as np
 
-from asr.arrays import Floats
 from asr.decoding.trace import Verdict
 from asr.model.model import Model
+from asr.numerics.arrays import Floats
 from asr.workings.trellis import state_name
 from confidence import pinto
 from confidence.defaults import OTHER_TALK

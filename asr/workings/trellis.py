@@ -6,13 +6,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from asr.arrays import Floats, Ints
 from asr.decoding.evidence import Decoding
 from asr.hmm.forward_backward import as_probabilities, backward_step, forward, relative_likelihoods
 from asr.hmm.graph import StateGraph
 from asr.hmm.viterbi import best_predecessor
-from asr.jit import kernel
 from asr.model.tying import FILLER, PAUSES
+from asr.numerics.arrays import Floats, Ints
+from asr.numerics.jit import kernel
 from confidence.evidence import Inventory, along
 
 _SCALES = (1.0, 0.1, 0.01, 0.001)

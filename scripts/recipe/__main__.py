@@ -14,14 +14,14 @@ from functools import partial
 from pathlib import Path
 
 from asr.cli.memory import keep_freed_memory
+from asr.jobs.parallel import open_executor
 from asr.language.english import LETTER_TO_SOUND_FILE
 from asr.language.lexicon import CMUDICT_FILE
 from asr.language.shipped import ship_from, shipped_file
 from asr.model.acoustic import AcousticModel
 from asr.model.file import save_model, save_network
 from asr.model.model import Model
-from asr.parallel import open_executor
-from scripts.recipe import calibration, english, marks, network, pronunciations, talk
+from scripts.recipe import calibration, english, garbage, marks, network, pronunciations, talk
 from scripts.recipe.work import Work, log, show_log
 
 
@@ -62,6 +62,7 @@ def _make_english(work: Work, path: Path) -> None:
     edges = work.once("edges", AcousticModel, partial(english.edges, work, model))
     model = replace(model, edges=edges)
     calibrated = work.once("calibrated model", Model, partial(calibration.calibrate, work, model))
+    calibrated = garbage.with_garbage_gap(work, calibrated)
     save_model(replace(calibrated, marker=marks.fit_marker(work, calibrated)), path)
 
 

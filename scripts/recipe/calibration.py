@@ -8,12 +8,12 @@ from typing import NamedTuple
 import numpy as np
 from librosa.effects import time_stretch
 
-from asr.arrays import Floats
 from asr.decoding.cutting import Sound, at_pauses
 from asr.decoding.segments import Segment, analyse, analyse_each
 from asr.features.front_end import FrontEnd
 from asr.language.text import word_key
 from asr.model.model import Model
+from asr.numerics.arrays import Floats
 from asr.pauses.by_loudness import Piece
 from asr.simulation.noises import background_noise
 from asr.simulation.rooms import with_noise

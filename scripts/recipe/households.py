@@ -18,8 +18,8 @@ from asr.corpus.utterance import Utterance
 from asr.decoding.engine import Engine
 from asr.decoding.results import Word
 from asr.decoding.segments import Recording
+from asr.language.automaton import Arc, Automaton, from_arcs, one_of, word_loop
 from asr.language.lexicon import cmudict_pronunciations
-from asr.language.network import Arc, WordNetwork, from_arcs, one_of, word_loop
 from asr.language.text import word_key
 from asr.model.model import DEFAULT_OOV_RATE, Model
 from scripts.corpora import DIGITS
@@ -44,7 +44,7 @@ class Said(NamedTuple):
 class Household(NamedTuple):
     """A language, clips that say its sentences, others that do not, and what the neighbours say."""
 
-    language: WordNetwork
+    language: Automaton
     clips: Sequence[Utterance]
     strays: Sequence[Utterance]
     talk: Sequence[Utterance]
@@ -94,7 +94,7 @@ def households_of(work: Work, model: Model, sentences: Sequence[Said]) -> list[H
         parts = np.array_split(rng.permutation(len(clips)), len(clips) // size + 1)
         return ([clips[n] for n in part] for part in parts if len(part))
 
-    def add(language: WordNetwork, clips: list[Utterance], others: Sequence[Utterance]) -> None:
+    def add(language: Automaton, clips: list[Utterance], others: Sequence[Utterance]) -> None:
         known = set(map(word_key, language.words))
         strays = [each for each in others if not known.issuperset(_keys(each))]
         count = rng.poisson(DEFAULT_OOV_RATE * len(clips)) if strays else 0
@@ -134,7 +134,7 @@ def _phrases(clip: Utterance, words: Sequence[Word]) -> Iterator[Utterance]:
 
 def _grammar(
     sentences: Sequence[Sequence[str]], rivals: Sequence[str], rng: Generator
-) -> WordNetwork:
+) -> Automaton:
     """Each place of a sentence offers just its word, or a few others too, and at times none."""
     arcs, nodes = [], 2
     for words in sentences:

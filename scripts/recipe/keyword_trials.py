@@ -8,16 +8,16 @@ from typing import NamedTuple
 import numpy as np
 from librosa.effects import time_stretch
 
-from asr.arrays import Floats
 from asr.audio.files import Audio
 from asr.corpus.layouts import read_inputs
 from asr.decoding.results import Word
 from asr.decoding.segments import Recording
 from asr.decoding.spotting import Spotter
 from asr.evaluation.conditions import Condition, read_condition
+from asr.jobs.parallel import Executor, in_jobs
 from asr.language.text import word_key
 from asr.model.model import Model
-from asr.parallel import Executor, in_jobs
+from asr.numerics.arrays import Floats
 from asr.pauses.windows import Windows
 from confidence.fusion import INPUTS
 from confidence.logistic import Logistic

@@ -9,14 +9,14 @@ import numpy as np
 from asr.alignment.aligner import Aligner, AlignOptions
 from asr.alignment.pronunciation import Sheet
 from asr.alignment.transcript import entries_of
-from asr.arrays import Floats
 from asr.corpus.utterance import Utterance
 from asr.decoding.engine import Engine
 from asr.decoding.pipeline import run
 from asr.decoding.segments import Recording
+from asr.jobs.parallel import in_jobs
 from asr.model.model import Model
 from asr.model.pronunciation import Marker, Regression
-from asr.parallel import in_jobs
+from asr.numerics.arrays import Floats
 from asr.training.network.descent import adam_step
 from scripts.corpora import learners_marks
 from scripts.recipe.households import sayable

@@ -7,9 +7,9 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 from numpy.random import Generator
 
-from asr.arrays import Floats
 from asr.corpus.layouts import read_inputs
 from asr.corpus.utterance import Utterance
+from asr.numerics.arrays import Floats
 from asr.simulation.household import clatter, music
 from asr.simulation.noises import background_noise, non_speech
 from asr.simulation.rooms import from_direct_sound, loudest_power, reverberate, stretch_of

@@ -12,10 +12,10 @@ import soundfile
 
 from asr.corpus.utterance import Utterance
 from asr.features.network import ANALYSIS
-from asr.files import atomic_write
+from asr.jobs.parallel import in_jobs
 from asr.language.lexicon import cmudict_pronunciations
 from asr.language.text import word_key
-from asr.parallel import in_jobs
+from asr.storage.writing import atomic_write
 from asr.training.data.survey import load_samples
 from scripts import corpora
 from scripts.recipe.work import Work, log

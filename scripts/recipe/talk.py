@@ -9,9 +9,9 @@ from pathlib import Path
 
 import numpy as np
 
-from asr.arrays import Floats
 from asr.features.mfcc import Mfcc
 from asr.features.network import ANALYSIS
+from asr.numerics.arrays import Floats
 from asr.training.data.talk import FINE_BANDS, save_talk
 from scripts.recipe.network import material
 from scripts.recipe.work import Work

@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from asr.arrays import Bools, Ints
 from asr.corpus.utterance import Utterance
 from asr.language.lexicon import cmudict_pronunciations
 from asr.model.acoustic import AcousticModel
 from asr.model.tying import PAUSES, SILENCE, STATES_PER_PHONE
 from asr.model.vocabulary import Vocabulary
+from asr.numerics.arrays import Bools, Ints
 from asr.simulation.surroundings import NOWHERE
 from asr.training.acoustic.alignment import align, aligned_states
 from asr.training.acoustic.contexts import context_statistics, retied

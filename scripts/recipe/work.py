@@ -6,11 +6,11 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TypeVar
 
+from asr.jobs.parallel import Executor
 from asr.model.archive import read_archive, write_archive
 from asr.model.file import FORMAT_VERSION
-from asr.parallel import Executor
 
-Record = TypeVar("Record")
+Content = TypeVar("Content")
 
 _KIND = "asr-confidence recipe's work"
 log = logging.getLogger("recipe")
@@ -24,16 +24,16 @@ class Work:
     executor: Executor
     share: float = 1.0
 
-    def once(self, name: str, kind: type[Record], make: Callable[[], Record]) -> Record:
-        """The record that was saved under `name`; if there is none, it is made and saved."""
+    def once(self, name: str, kind: type[Content], make: Callable[[], Content]) -> Content:
+        """The content that was saved under `name`; if there is none, it is made and saved."""
         if not self._path(name).exists():
             log.info("making the %s", name)
             self.save(name, make())
         return read_archive(self._path(name), kind, kind=_KIND, version=FORMAT_VERSION)
 
-    def save(self, name: str, record: object) -> None:
+    def save(self, name: str, content: object) -> None:
         self.folder.mkdir(parents=True, exist_ok=True)
-        write_archive(self._path(name), record, kind=_KIND, version=FORMAT_VERSION)
+        write_archive(self._path(name), content, kind=_KIND, version=FORMAT_VERSION)
 
     def scaled(self, count: int, *, least: int = 1) -> int:
         return max(round(count * self.share), least)

@@ -11,8 +11,8 @@ import soxr
 from asr.corpus.for_training import read_together, take_stock
 from asr.corpus.summary import say_contents
 from asr.corpus.utterance import Utterance
-from asr.parallel import Executor
-from asr.progress import no_progress
+from asr.jobs.parallel import Executor
+from asr.jobs.progress import no_progress
 from asr.training.data.held_out import choose_held_out
 from tests.corpus.speech import RATE, spoken
 

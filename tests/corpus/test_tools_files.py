@@ -8,7 +8,7 @@ from praatio import textgrid
 from asr.corpus.layouts import read_data, read_inputs
 from asr.corpus.summary import say_contents
 from asr.errors import AsrError
-from asr.file_kinds import precious_kind
+from asr.storage.file_kinds import precious_kind
 from tests.corpus.speech import RATE, labelled, spoken, timed
 
 WORDS = [("yes", None), ("stop", None)]

@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_array_equal
 
 from asr.features.rounded import Matrix
-from asr.products import product
+from asr.numerics.products import product
 
 sizes = st.integers(1, 120)
 

@@ -13,10 +13,10 @@ from numpy.testing import assert_allclose
 from asr.hmm import HMM, Gaussian
 from asr.hmm.forward_backward import forward_backward
 from asr.hmm.graph import with_self_loops
-from asr.language.network import word_loop
+from asr.language.automaton import word_loop
 from asr.model.tying import Tying
 from asr.model.weights import SearchWeights
-from asr.search.compiler import compile_network
+from asr.search.compiler import compile_automaton
 from asr.search.decoder import search
 from asr.search.lattice import arc_posteriors
 from asr.search.nbest import n_best
@@ -37,8 +37,8 @@ def results():
     observations = hmm.sample(12, seed=0).observations
 
     weights = SearchWeights(language=2.0, filler_penalty=5.0, beam=200.0, lattice_beam=8.0)
-    network = word_loop(["a", "b"], [-0.5, -1.0])
-    graph = compile_network(network, {"a": ((2,),), "b": ((3,),)}, Tying.monophones(4), weights)
+    automaton = word_loop(["a", "b"], [-0.5, -1.0])
+    graph = compile_automaton(automaton, {"a": ((2,),), "b": ((3,),)}, Tying.monophones(4), weights)
     graph = replace(graph, hmm=with_self_loops(graph.hmm, np.full(8, 0.5)))
     scores = np.random.default_rng(0).normal(-20, 2, (30, 8)).astype(np.float32)
     scores[:, :2] -= 9  # no pauses, so that histories grow long enough for their hashes to wrap

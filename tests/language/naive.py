@@ -4,15 +4,15 @@ import math
 
 from hypothesis import strategies as st
 
-from asr.language.network import NO_WORD
+from asr.language.automaton import NO_WORD
 from asr.language.text import word_key
 
 
-def best_score(network, words):
+def best_score(automaton, words):
     """The weight of the best path that accepts the words, by relaxing every arc until done."""
     keys = [word_key(word) for word in words]
-    vocabulary = [word_key(word) for word in network.words]
-    columns = network.source, network.target, network.word, network.log_prob
+    vocabulary = [word_key(word) for word in automaton.words]
+    columns = automaton.source, automaton.target, automaton.word, automaton.log_prob
     arcs = list(zip(*(column.tolist() for column in columns), strict=True))
     best = {(0, 0): 0.0}
     stack = [(0, 0)]
@@ -30,34 +30,34 @@ def best_score(network, words):
             if best[node, position] + log_prob > best.get(state, -math.inf):
                 best[state] = best[node, position] + log_prob
                 stack.append(state)
-    ends = enumerate(network.final_log_prob)
+    ends = enumerate(automaton.final_log_prob)
     return max(best.get((node, len(keys)), -math.inf) + weight for node, weight in ends)
 
 
-def accepts(network, sentence):
-    return best_score(network, sentence.split()) > -math.inf
+def accepts(automaton, sentence):
+    return best_score(automaton, sentence.split()) > -math.inf
 
 
-def check_network(network):
+def check_automaton(automaton):
     """What the search relies on: no word-less cycle, no dead node, no repeated word."""
-    arcs = list(zip(network.source.tolist(), network.target.tolist(), strict=True))
-    wordless = {arc for arc, word in zip(arcs, network.word, strict=True) if word == NO_WORD}
+    arcs = list(zip(automaton.source.tolist(), automaton.target.tolist(), strict=True))
+    wordless = {arc for arc, word in zip(arcs, automaton.word, strict=True) if word == NO_WORD}
     while wordless:
         targets = {target for _, target in wordless}
         first = {arc for arc in wordless if arc[0] not in targets}
         assert first, "word-less cycle"
         wordless -= first
     reached = {0}
-    ending = {node for node, weight in enumerate(network.final_log_prob) if weight > -math.inf}
+    ending = {node for node, weight in enumerate(automaton.final_log_prob) if weight > -math.inf}
     size = 0
     while size < len(reached) + len(ending):
         size = len(reached) + len(ending)
         reached |= {target for source, target in arcs if source in reached}
         ending |= {source for source, target in arcs if target in ending}
-    assert reached == ending == set(range(len(network.final_log_prob)))
-    assert len({word_key(word) for word in network.words}) == len(network.words)
-    assert set(network.word.tolist()) - {NO_WORD} == set(range(len(network.words)))
-    assert all(map(math.isfinite, network.log_prob))
+    assert reached == ending == set(range(len(automaton.final_log_prob)))
+    assert len({word_key(word) for word in automaton.words}) == len(automaton.words)
+    assert set(automaton.word.tolist()) - {NO_WORD} == set(range(len(automaton.words)))
+    assert all(map(math.isfinite, automaton.log_prob))
 
 
 def arpa_scorer(text):

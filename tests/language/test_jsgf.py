@@ -8,10 +8,10 @@ import pytest
 from hypothesis import given
 
 from asr.errors import AsrError
+from asr.language.automaton import NO_WORD
 from asr.language.jsgf import read_jsgf
-from asr.language.network import NO_WORD
 from asr.language.rules import tags_of
-from tests.language.naive import accepts, best_score, check_network, damaged
+from tests.language.naive import accepts, best_score, check_automaton, damaged
 
 HEADER = "#JSGF V1.0;\ngrammar main;\n"
 MAX_WORDS = 4
@@ -20,9 +20,9 @@ MAX_WORDS = 4
 @pytest.fixture(scope="module")
 def compile_rules(write):
     def compile_rules(rules):
-        network = read_jsgf(write(HEADER + rules, "main.gram"))
-        check_network(network)
-        return network
+        automaton = read_jsgf(write(HEADER + rules, "main.gram"))
+        check_automaton(automaton)
+        return automaton
 
     return compile_rules
 
@@ -97,11 +97,11 @@ def test_random_grammars_against_a_plain_matcher(compile_rules):
         text = "public " + "".join(f"<{name}> = {body};\n" for name, (body, _) in rules.items())
         if not any(languages["x"]):
             with suppress(AsrError):
-                network = compile_rules(text)
-                assert not any(accepts(network, " ".join(words)) for words in sentences[1:])
+                automaton = compile_rules(text)
+                assert not any(accepts(automaton, " ".join(words)) for words in sentences[1:])
             continue
-        network = compile_rules(text)
-        found = {words: math.exp(best_score(network, words)) for words in sentences}
+        automaton = compile_rules(text)
+        found = {words: math.exp(best_score(automaton, words)) for words in sentences}
         expected = {words: languages["x"].get(words, 0) for words in sentences}
         assert found == pytest.approx(expected, rel=1e-9, abs=0), text
         compared += 1
@@ -124,22 +124,22 @@ def test_random_grammars_against_a_plain_matcher(compile_rules):
     ],
 )
 def test_public_files(formats, name, good, bad):
-    network = read_jsgf(formats / "jsgf" / f"{name}.gram")
-    check_network(network)
-    assert accepts(network, good)
-    assert not accepts(network, bad)
+    automaton = read_jsgf(formats / "jsgf" / f"{name}.gram")
+    check_automaton(automaton)
+    assert accepts(automaton, good)
+    assert not accepts(automaton, bad)
 
 
 def test_weights_and_several_public_rules(compile_rules):
-    network = compile_rules("public <a> = /6/ x | /2.0f/ y | /0/ never; public <b> = z;")
-    scores = [math.exp(best_score(network, [word])) for word in "xyz"]
+    automaton = compile_rules("public <a> = /6/ x | /2.0f/ y | /0/ never; public <b> = z;")
+    scores = [math.exp(best_score(automaton, [word])) for word in "xyz"]
     assert scores == pytest.approx([3 / 8, 1 / 8, 1 / 2])
-    assert network.words == ("x", "y", "z")
+    assert automaton.words == ("x", "y", "z")
 
 
 def test_tokens_and_comments(compile_rules):
-    network = compile_rules('public <a> = /* ; */ "New York" // no\n public "a \\"b\\"" Café! 7;')
-    assert network.words == ("New", "York", "public", "a", "b", "Café", "7")
+    automaton = compile_rules('public <a> = /* ; */ "New York" // no\n public "a \\"b\\"" Café! 7;')
+    assert automaton.words == ("New", "York", "public", "a", "b", "Café", "7")
 
 
 def test_the_declared_encoding_is_used(write, caplog):
@@ -163,17 +163,17 @@ def test_tags(compile_rules, rule, sentence, tags):
 
 
 def test_rules_cost_no_wordless_arcs(compile_rules):
-    network = compile_rules("public <a> = <d> <d> [please]; <d> = <e> | two {2}; <e> = one {1};")
-    assert len(network.word) == 5
-    assert NO_WORD not in network.word
+    automaton = compile_rules("public <a> = <d> <d> [please]; <d> = <e> | two {2}; <e> = one {1};")
+    assert len(automaton.word) == 5
+    assert NO_WORD not in automaton.word
 
 
 def test_imports(compile_rules, write):
     write("grammar com.acme.n; public <one> = <hidden>; <hidden> = one;", "com/acme/n.gram")
     write("grammar other; import <main.a>; public <one> = uno; public <b> = b [<a>];", "other.gram")
     imports = "import <com.acme.n.*>; import <other.*>;"
-    network = compile_rules(imports + "public <a> = <n.one> <other.one> <main.c> <b>; <c> = c;")
-    assert accepts(network, "one uno c b one uno c b")
+    automaton = compile_rules(imports + "public <a> = <n.one> <other.one> <main.c> <b>; <c> = c;")
+    assert accepts(automaton, "one uno c b one uno c b")
     assert accepts(compile_rules("public <a> = <com.acme.n.one>;"), "one")
     with pytest.raises(AsrError, match="several grammars"):
         compile_rules(imports + "public <a> = <one>;")
@@ -231,6 +231,6 @@ GRAMMAR = HEADER + 'public <a> = /2/ go [<b>]* {t} | /1/ "x y";\n<b> = (on | <NU
 
 
 @given(damaged(GRAMMAR, [*'()[]{}<>|*+;=/"\\.\n', "<a>", "<VOID>", "/*", "import <x.*>;", "/nan/"]))
-def test_damage_gives_a_network_or_our_error(write, data):
+def test_damage_gives_a_automaton_or_our_error(write, data):
     with suppress(AsrError):
-        check_network(read_jsgf(write(data)))
+        check_automaton(read_jsgf(write(data)))

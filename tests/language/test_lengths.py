@@ -1,13 +1,13 @@
 import pytest
 
+from asr.language.automaton import Arc, from_arcs, one_of, word_loop
 from asr.language.lengths import typical_length
-from asr.language.network import Arc, from_arcs, one_of, word_loop
 
 OPTIONAL_MIDDLE = [Arc(0, 1, "a"), Arc(1, 2, "b"), Arc(1, 2, None), Arc(2, 3, "c")]
 
 
 @pytest.mark.parametrize(
-    ("network", "length"),
+    ("automaton", "length"),
     [
         (one_of(["yes", "no"]), 1),
         (one_of(["stop", "open the front door"]), 4),
@@ -15,5 +15,5 @@ OPTIONAL_MIDDLE = [Arc(0, 1, "a"), Arc(1, 2, "b"), Arc(1, 2, None), Arc(2, 3, "c
         (from_arcs(OPTIONAL_MIDDLE, {3: 0.0}), 2),
     ],
 )
-def test_typical_length(network, length):
-    assert typical_length(network) == length
+def test_typical_length(automaton, length):
+    assert typical_length(automaton) == length

@@ -10,9 +10,9 @@ from hypothesis import strategies as st
 
 from asr.errors import AsrError
 from asr.language.arpa import read_arpa
-from asr.language.network import NO_WORD
+from asr.language.automaton import NO_WORD
 from asr.language.ngram import estimate_ngram
-from tests.language.naive import arpa_scorer, best_score, check_network, damaged
+from tests.language.naive import arpa_scorer, best_score, check_automaton, damaged
 
 ARPA = """Made by hand. The data start at \\data\\
 \\data\\
@@ -61,15 +61,15 @@ def sentences_of(model):
     ],
     ids=["plain", "spaces", "no end", "empty order", "gzip"],
 )
-def test_scores_of_model_and_network(write, content):
+def test_scores_of_model_and_automaton(write, content):
     model = read_arpa(write(content))
-    network = model.network()
-    check_network(network)
-    assert network.words == ("Go", "stop")
+    automaton = model.automaton()
+    check_automaton(automaton)
+    assert automaton.words == ("Go", "stop")
     expected = arpa_scorer(ARPA.replace("Made by hand. The data start at \\data\\", ""))
     for words in SHORT:
         assert model.sentence_log_prob(words) == pytest.approx(expected(words))
-        assert best_score(network, words) == pytest.approx(expected(words))
+        assert best_score(automaton, words) == pytest.approx(expected(words))
 
 
 def test_unknown_words(write):
@@ -79,24 +79,24 @@ def test_unknown_words(write):
 
 
 def test_minus_99_forbids(write):
-    network = read_arpa(write(ARPA.replace("<s>\t-0.5", "<s>\t-99"))).network()
-    assert best_score(network, ["stop"]) == -math.inf
+    automaton = read_arpa(write(ARPA.replace("<s>\t-0.5", "<s>\t-99"))).automaton()
+    assert best_score(automaton, ["stop"]) == -math.inf
 
 
 def test_a_model_without_sentence_markers(write):
     model = read_arpa(write("\\data\\\nngram 1=1\n\\1-grams:\n-1 go\n\\end\\"))
-    assert best_score(model.network(), ["go", "go"]) == pytest.approx(math.log(0.01))
+    assert best_score(model.automaton(), ["go", "go"]) == pytest.approx(math.log(0.01))
 
 
 @pytest.mark.parametrize("name", FILES)
 def test_public_files_against_a_naive_reader(formats, name):
     path = formats / "arpa" / name
     model, expected = read_arpa(path), arpa_scorer(path.read_text())
-    network = model.network()
-    check_network(network)
+    automaton = model.automaton()
+    check_automaton(automaton)
     for words in sentences_of(model):
         assert model.sentence_log_prob(words) == pytest.approx(expected(words))
-        assert best_score(network, words) >= expected(words) - 1e-9
+        assert best_score(automaton, words) >= expected(words) - 1e-9
 
 
 @pytest.mark.parametrize("name", ["turtle.lm", "turtle.ug.lm"])
@@ -112,11 +112,11 @@ def test_public_files_against_pocketsphinx(formats, name):
 
 
 def test_the_flat_an4_model_is_one_loop(corpora):
-    network = read_arpa(corpora / "an4/etc/an4.lm").network()
-    spoken = network.word != NO_WORD
-    assert len(network.final_log_prob) == 2
-    assert spoken.sum() == len(network.words) == 104
-    assert set(network.source[spoken]) == set(network.target[spoken]) == {1}
+    automaton = read_arpa(corpora / "an4/etc/an4.lm").automaton()
+    spoken = automaton.word != NO_WORD
+    assert len(automaton.final_log_prob) == 2
+    assert spoken.sum() == len(automaton.words) == 104
+    assert set(automaton.source[spoken]) == set(automaton.target[spoken]) == {1}
 
 
 @pytest.mark.parametrize(
@@ -140,14 +140,14 @@ def test_mistakes(write, content, message):
 
 
 @given(damaged(ARPA, ["\n", " ", "-99", "inf", "1e999", "<s>", "</s>", "\\1-grams:\n", "9", "\\"]))
-def test_damage_gives_a_network_or_our_error(write, data):
+def test_damage_gives_a_automaton_or_our_error(write, data):
     with suppress(AsrError):
-        check_network(read_arpa(write(data)).network())
+        check_automaton(read_arpa(write(data)).automaton())
 
 
 def test_witten_bell_by_hand():
     model = estimate_ngram([["Go", "on"], ["go"], []])
-    assert model.network().words == ("go", "on")
+    assert model.automaton().words == ("go", "on")
     # Add-one gives "on" 2/8. After "go" came two words, of two kinds.
     assert math.exp(model.log_prob("on", ["go"])) == pytest.approx((1 + 2 * 2 / 8) / (2 + 2))
 
@@ -159,11 +159,11 @@ def test_witten_bell_by_hand():
 )
 def test_estimates_sum_to_one(sentences, history, order):
     model = estimate_ngram(sentences, order=order)
-    network = model.network()
-    check_network(network)
-    total = sum(math.exp(model.log_prob(w, ["<s>", *history])) for w in (*network.words, "</s>"))
+    automaton = model.automaton()
+    check_automaton(automaton)
+    total = sum(math.exp(model.log_prob(w, ["<s>", *history])) for w in (*automaton.words, "</s>"))
     assert total == pytest.approx(1)
-    score, exact = best_score(network, history), model.sentence_log_prob(history)
+    score, exact = best_score(automaton, history), model.sentence_log_prob(history)
     assert score == pytest.approx(exact) if order <= 2 else score >= exact - 1e-9
 
 

@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from asr.language.automaton import Automaton, one_of, without_words
 from asr.language.jsgf import read_jsgf
-from asr.language.network import WordNetwork, one_of, without_words
 from asr.language.rules import rules_of
 from asr.model.archive import read_archive, write_archive
 
@@ -16,10 +16,10 @@ ORDER = """public <order> = [<polite>] <size> <drink> {drink} <nothing>;
 <drink> = tea | iced tea; <nothing> = [thanks];"""
 
 
-def parse(network, sentence):
+def parse(automaton, sentence):
     words = sentence.split()
     return [
-        f"{rule}: {' '.join(words[first:end])}" for rule, first, end in rules_of(network, words)
+        f"{rule}: {' '.join(words[first:end])}" for rule, first, end in rules_of(automaton, words)
     ]
 
 
@@ -47,8 +47,8 @@ def test_spans(write, grammar, sentence, expected):
 
 def test_imported_rules_are_told_apart_only_where_they_must_be(write):
     write("public <name> = <shade>; <shade> = red;", "colours.gram")
-    network = read_jsgf(write("public <r> = <name> <colours.name>; <name> = ann;", "main.gram"))
-    assert parse(network, "ann red") == [
+    automaton = read_jsgf(write("public <r> = <name> <colours.name>; <name> = ann;", "main.gram"))
+    assert parse(automaton, "ann red") == [
         "r: ann red",
         "name: ann",
         "colours.name: red",
@@ -86,11 +86,11 @@ def test_against_every_parse_of_a_random_grammar(write, seed):
             for p, items in rules[name]
         )
         text += f"{'public' * (name == 'r')} <{name}> = {body};"
-    network = read_jsgf(write(text))
+    automaton = read_jsgf(write(text))
     for words in itertools.chain(*(itertools.product("ab", repeat=n) for n in range(1, 5))):
         whole = [(p, spans) for p, end, spans in parses(rules, "r", words, 0) if end == len(words)]
         best = [spans for p, spans in whole if math.isclose(p, max(whole)[0])]
-        assert rules_of(network, words) in (best or [()])
+        assert rules_of(automaton, words) in (best or [()])
 
 
 def test_other_languages_have_no_rules():
@@ -98,9 +98,9 @@ def test_other_languages_have_no_rules():
 
 
 def test_rules_outlast_dropping_words_and_saving(write, tmp_path):
-    network = without_words(read_jsgf(write(ORDER)), {"twelve", "please"})
-    write_archive(tmp_path / "network.npz", network, kind="network", version=2)
-    loaded = read_archive(tmp_path / "network.npz", WordNetwork, kind="network", version=2)
+    automaton = without_words(read_jsgf(write(ORDER)), {"twelve", "please"})
+    write_archive(tmp_path / "automaton.npz", automaton, kind="automaton", version=2)
+    loaded = read_archive(tmp_path / "automaton.npz", Automaton, kind="automaton", version=2)
     loaded.check_rules()
     assert parse(loaded, "small tea") == ["order: small tea", "size: small", "drink: tea"]
 
@@ -109,8 +109,8 @@ def test_rules_outlast_dropping_words_and_saving(write, tmp_path):
     ("column", "value"), [("word", 99), ("rule", 99), ("log_prob", 0.1), ("log_prob", np.nan)]
 )
 def test_damaged_rules_are_refused(write, column, value):
-    network = read_jsgf(write(ORDER))
-    sound = getattr(network.rules, column)
+    automaton = read_jsgf(write(ORDER))
+    sound = getattr(automaton.rules, column)
     for damaged in np.full_like(sound, value), sound[1:]:
         with pytest.raises(ValueError, match="rules"):
-            replace(network, rules=network.rules._replace(**{column: damaged})).check_rules()
+            replace(automaton, rules=automaton.rules._replace(**{column: damaged})).check_rules()

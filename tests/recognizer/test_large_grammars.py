@@ -7,9 +7,9 @@ import pytest
 import asr
 from asr.decoding import engine
 from asr.language import sharing
+from asr.language.automaton import Arc, from_arcs, path_finder, with_prefixes_shared
 from asr.language.continuation import Continuations
 from asr.language.jsgf import read_jsgf
-from asr.language.network import Arc, from_arcs, path_finder, with_prefixes_shared
 from asr.language.parts import spoken, tokens_in
 from asr.language.rules import rules_among, tags_of
 

@@ -9,9 +9,9 @@ def test_a_lexicon_alone_adds_its_words_to_the_models_own_language(phone_model, 
     (tmp_path / "new.dic").write_text("no N OW\n")
     recognizer = asr.Recognizer.load(phone_model, lexicon=tmp_path / "new.dic")
     assert set(recognizer.words) == {*asr.Recognizer.load(phone_model).words, "no"}
-    network = engine_of(recognizer).model.language
-    sentence = [network.words.index(word) for word in ("two", "no", "no", "six")]
-    assert naive.sentence_log_probs(network, sentence)
+    automaton = engine_of(recognizer).model.language
+    sentence = [automaton.words.index(word) for word in ("two", "no", "no", "six")]
+    assert naive.sentence_log_probs(automaton, sentence)
 
 
 def test_a_word_that_was_never_spoken_is_recognised(phone_model, tmp_path):

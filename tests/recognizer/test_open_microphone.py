@@ -5,8 +5,8 @@ import pytest
 
 import asr
 from asr import Recognizer
+from asr.language.automaton import one_of, word_loop
 from asr.language.continuation import Continuations
-from asr.language.network import one_of, word_loop
 from asr.model.file import shipped_network
 from asr.pauses.by_voice import VoiceCutter
 from tests.recognizer.speech import RATE, room, said

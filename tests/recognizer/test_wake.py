@@ -55,7 +55,7 @@ def test_only_a_sentence_soon_after_the_phrase_is_a_result(home, scene):
 
 def test_files_and_pipes_give_each_command_with_its_phrase(cli, scene, tmp_path):
     soundfile.write(
-        path := tmp_path / "a.wav",
+        path := tmp_path / "woken.wav",
         scene("computer lights on", 2, "computer", 1, "open the door"),
         RATE,
     )

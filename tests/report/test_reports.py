@@ -3,8 +3,8 @@ import pytest
 
 from asr.api.recognizer import engine_of
 from asr.corpus.layouts import read_data
+from asr.jobs.parallel import open_executor
 from asr.model.file import load_model
-from asr.parallel import open_executor
 from asr.report.phone_errors import phone_errors
 from tests.conftest import write_corpus
 

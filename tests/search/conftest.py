@@ -5,15 +5,15 @@ import numpy as np
 import pytest
 
 from asr.hmm.mixtures import Mixtures
-from asr.language.network import Arc, WordNetwork, from_arcs, one_of, word_loop
+from asr.language.automaton import Arc, Automaton, from_arcs, one_of, word_loop
 from asr.model.acoustic import AcousticModel
 from asr.model.tying import PAUSES, Tying
 from asr.model.weights import SearchWeights
-from asr.search.compiler import SearchGraph, compile_network
+from asr.search.compiler import SearchGraph, compile_automaton
 from tests import naive
 
 PRONUNCIATIONS = {"a": ((2,),), "b": ((3,),), "c": ((4,), (2, 3)), "eh": ((2,),)}
-NETWORKS = {
+AUTOMATA = {
     "list": one_of(["a", "c", "b a"]),
     "maybe nothing": one_of(["a", "b"]),
     "loop": word_loop(["a", "b", "c", "eh"], np.log([0.4, 0.3, 0.2, 0.1])),
@@ -54,7 +54,7 @@ class Reading(NamedTuple):
 
 
 class Case(NamedTuple):
-    network: WordNetwork
+    automaton: Automaton
     graph: SearchGraph
     scores: np.ndarray
     readings: list
@@ -69,9 +69,11 @@ def tiny_model():
     return AcousticModel(Tying.monophones(5), np.eye(1), mixtures, stay, ones[:, 0])
 
 
-def compiled(network, weights=WEIGHTS, **options):
+def compiled(automaton, weights=WEIGHTS, **options):
     model = tiny_model()
-    return compile_network(network, PRONUNCIATIONS, model.tying, weights, **options).timed(model)
+    return compile_automaton(automaton, PRONUNCIATIONS, model.tying, weights, **options).timed(
+        model
+    )
 
 
 def read(graph, path):
@@ -89,17 +91,17 @@ def read(graph, path):
 
 
 @pytest.fixture(
-    scope="session", params=[(name, seed) for name in NETWORKS for seed in (0, 1)], ids=str
+    scope="session", params=[(name, seed) for name in AUTOMATA for seed in (0, 1)], ids=str
 )
 def case(request):
     """Seven frames of random scores, and every path that the graph has through them."""
     name, seed = request.param
-    graph = compiled(NETWORKS[name], may_be_empty=name == "maybe nothing")
+    graph = compiled(AUTOMATA[name], may_be_empty=name == "maybe nothing")
     scores = np.random.default_rng(seed).normal(-30, 1.5, (7, 11)).astype(np.float32)
     scores[:, :PAUSES] -= 2 * seed
     paths = naive.every_path(*naive.unpacked(graph.hmm), scores)
     readings = sorted((read(graph, path) for path in paths), reverse=True)
-    return Case(NETWORKS[name], graph, scores, readings)
+    return Case(AUTOMATA[name], graph, scores, readings)
 
 
 @pytest.fixture

@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 
 from asr.hmm.graph import with_self_loops
-from asr.language.network import Arc, from_arcs, one_of, sequence_of, word_loop
+from asr.language.automaton import Arc, from_arcs, one_of, sequence_of, word_loop
 from asr.model.tying import FILLER, LEFT, PAUSES, RIGHT, SILENCE
-from asr.search.compiler import compile_network
+from asr.search.compiler import compile_automaton
 from asr.search.decoder import search
 from asr.search.lattice import arc_scores, best_arcs, word_arcs
 from asr.search.nbest import n_best
@@ -19,7 +19,7 @@ from tests import naive
 
 PHONES, KINDS = 6, 3
 SAID = {"a": ((2,),), "be": ((3, 4),), "cab": ((5, 2, 3), (4,))}
-NETWORKS = {
+AUTOMATA = {
     "phrases": one_of(["a be", "be be a", "cab a", "a"]),
     "loop": word_loop(list(SAID), [-1.0, -1.2, -1.4]),
     "empty arcs": from_arcs(
@@ -43,8 +43,8 @@ def tying():
     return grow_trees(contexts, sums, phones=PHONES, states=300, least_frames=1, kinds=KINDS)
 
 
-def timed(network, tying, weights, **options):
-    graph = compile_network(network, SAID, tying, weights, **options)
+def timed(automaton, tying, weights, **options):
+    graph = compile_automaton(automaton, SAID, tying, weights, **options)
     hmm = with_self_loops(graph.hmm, np.full(len(tying.state_phone), 0.5))
     return replace(graph, hmm=hmm)
 
@@ -87,19 +87,19 @@ def chains_in(graph, most_words):
     return found
 
 
-@pytest.mark.parametrize("name", NETWORKS)
+@pytest.mark.parametrize("name", AUTOMATA)
 def test_each_word_takes_the_form_that_its_neighbours_call_for(name, tying, weights):
-    network = NETWORKS[name]
+    automaton = AUTOMATA[name]
     expected = {
         (sentence, chain_of(variants, joined, tying))
         for length in (1, 2, 3)
-        for sentence in product(range(len(network.words)), repeat=length)
-        if naive.sentence_log_probs(network, sentence)
-        for variants in product(*(SAID[network.words[word]] for word in sentence))
+        for sentence in product(range(len(automaton.words)), repeat=length)
+        if naive.sentence_log_probs(automaton, sentence)
+        for variants in product(*(SAID[automaton.words[word]] for word in sentence))
         for joined in product([False, True], repeat=length - 1)
     }
     assert len(expected) > 2 * len({sentence for sentence, _ in expected})
-    assert chains_in(timed(network, tying, weights), 3) == expected
+    assert chains_in(timed(automaton, tying, weights), 3) == expected
 
 
 def test_a_keyword_may_stand_between_any_sounds(tying, weights):
@@ -124,8 +124,8 @@ def test_a_state_knows_how_much_of_its_word_is_left(tying, weights):
 
 
 def test_the_n_best_list_and_the_word_graph_agree_with_aligning(tying, weights):
-    network = NETWORKS["loop"]
-    graph = timed(network, tying, weights)
+    automaton = AUTOMATA["loop"]
+    graph = timed(automaton, tying, weights)
     scores = np.random.default_rng(0).normal(-30, 2, (60, len(tying.state_phone))).astype("f4")
     scores[:, [SILENCE, FILLER]] -= 30
     best, listed = search(graph, scores), n_best(graph, scores, 12)

@@ -4,21 +4,21 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from asr.language.network import sequence_of, word_loop
+from asr.language.automaton import sequence_of, word_loop
 from asr.model.tying import FILLER
 from asr.search.decoder import search
 from asr.search.nbest import n_best
 from tests import naive
 
 
-def test_the_graph_holds_the_networks_sentences_and_no_others(case, model, pronunciations):
-    words = case.network.words
+def test_the_graph_holds_the_automata_sentences_and_no_others(case, model, pronunciations):
+    words = case.automaton.words
     found = {(each.sentence, round(each.language, 6)) for each in case.readings if each.words}
     expected = {
         (sentence, round(log_prob, 6))
         for length in (1, 2)  # no more fit into the frames
         for sentence in itertools.product(range(len(words)), repeat=length)
-        for log_prob in naive.sentence_log_probs(case.network, sentence)
+        for log_prob in naive.sentence_log_probs(case.automaton, sentence)
     }
     assert found == expected
     chains = {(words[word], chain) for each in case.readings for word, _, _, chain in each.words}
@@ -76,10 +76,10 @@ def test_repeated_words_pauses_and_a_cough(graph_of, planted):
 
 
 def test_a_complete_path_outside_the_beam_is_still_found(graph_of, weights, planted):
-    network, scores = sequence_of(["a", "b"]), planted("a", margin=50)
+    automaton, scores = sequence_of(["a", "b"]), planted("a", margin=50)
     narrow, exact = (
-        graph_of(network, replace(weights, beam=20.0)),
-        search(graph_of(network), scores),
+        graph_of(automaton, replace(weights, beam=20.0)),
+        search(graph_of(automaton), scores),
     )
     assert search(narrow, scores).path.score == pytest.approx(exact.path.score, abs=1e-3)
     assert dict(n_best(narrow, scores, 3)) == pytest.approx(
@@ -89,7 +89,7 @@ def test_a_complete_path_outside_the_beam_is_still_found(graph_of, weights, plan
 
 @pytest.mark.parametrize("frames", [0, 4])
 def test_too_few_frames(graph_of, frames):
-    network, scores = sequence_of(["a", "b"]), np.zeros((frames, 11), np.float32)
-    assert search(graph_of(network), scores) is None
-    assert n_best(graph_of(network), scores, 3) == []
-    assert search(graph_of(network, may_be_empty=True), scores).spans.shape == (0, 2)
+    automaton, scores = sequence_of(["a", "b"]), np.zeros((frames, 11), np.float32)
+    assert search(graph_of(automaton), scores) is None
+    assert n_best(graph_of(automaton), scores, 3) == []
+    assert search(graph_of(automaton, may_be_empty=True), scores).spans.shape == (0, 2)

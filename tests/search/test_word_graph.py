@@ -6,7 +6,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy.special import softmax
 
-from asr.language.network import word_loop
+from asr.language.automaton import word_loop
 from asr.lattices.slf import read_slf, to_slf
 from asr.search.decoder import search
 from asr.search.lattice import arc_posteriors, arc_scores, best_arcs, concatenate, prune, word_arcs

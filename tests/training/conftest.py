@@ -3,9 +3,9 @@ from dataclasses import replace
 import pytest
 
 from asr.corpus.layouts import read_data
+from asr.jobs.parallel import Executor
+from asr.jobs.progress import no_progress
 from asr.language.lexicon import read_lexicon
-from asr.parallel import Executor
-from asr.progress import no_progress
 from asr.training.acoustic.stages import Trainer
 from asr.training.data.training_set import prepare
 from asr.training.options import TrainingOptions

@@ -3,8 +3,8 @@ import pytest
 from numpy.testing import assert_allclose
 
 from asr.features.transforms import delta_matrix
+from asr.jobs.parallel import Executor
 from asr.model.tying import PAUSES, Tying
-from asr.parallel import Executor
 from asr.training.acoustic.baum_welch import baum_welch_step, expectations
 from asr.training.acoustic.flat_start import flat_start
 from asr.training.acoustic.stages import mixture_sizes

@@ -7,7 +7,7 @@ import pytest
 from scipy.special import softmax
 
 from asr.features.network import ANALYSIS, CONTEXT, Block, Network
-from asr.parallel import Executor
+from asr.jobs.parallel import Executor
 from asr.training.network import fitting
 from asr.training.network.descent import orthogonalised
 from asr.training.network.examples import Examples

@@ -2,8 +2,8 @@ from itertools import product
 
 import numpy as np
 
+from asr.jobs.parallel import Executor
 from asr.model.tying import LEFT, PAUSES, RIGHT, SILENCE, STATES_PER_PHONE
-from asr.parallel import Executor
 from asr.training.acoustic.alignment import align, aligned_states
 from asr.training.acoustic.contexts import as_seen_by, context_statistics, retied
 from asr.training.acoustic.tree import find_questions, grow_trees

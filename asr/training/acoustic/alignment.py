@@ -6,12 +6,12 @@ from functools import partial
 
 import numpy as np
 
-from asr.arrays import Floats, Ints
 from asr.hmm.estimation import accumulate, empty_statistics, hard_occupancy
 from asr.hmm.graph import with_self_loops
 from asr.hmm.viterbi import best_path, fill_trellis
+from asr.jobs.parallel import Executor
 from asr.model.acoustic import AcousticModel
-from asr.parallel import Executor
+from asr.numerics.arrays import Floats, Ints
 from asr.training.acoustic.baum_welch import lowest_variances, maximise
 from asr.training.data.batches import Batch, each_batch, sum_over
 

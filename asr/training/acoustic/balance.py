@@ -6,9 +6,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from asr.arrays import Floats
 from asr.model.acoustic import AcousticModel
 from asr.model.vocabulary import Vocabulary
+from asr.numerics.arrays import Floats
 from asr.training.data.batches import Batch
 
 _MOST_IMBALANCE = 2

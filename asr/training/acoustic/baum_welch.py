@@ -7,14 +7,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from asr.arrays import Floats
 from asr.features.transforms import gathered
 from asr.hmm.estimation import Moments, accumulate, empty_statistics, sparse_occupancy, update
 from asr.hmm.forward_backward import Posteriors, as_probabilities, forward_backward
 from asr.hmm.graph import with_self_loops
+from asr.jobs.parallel import Executor
 from asr.model.acoustic import AcousticModel
 from asr.model.tying import PAUSES
-from asr.parallel import Executor
+from asr.numerics.arrays import Floats
 from asr.training.data.batches import Batch, sum_over
 
 _STAY_RANGE = (0.05, 0.98)

@@ -10,11 +10,11 @@ from functools import partial
 
 import numpy as np
 
-from asr.arrays import Floats, Ints
 from asr.hmm.estimation import sums_by
+from asr.jobs.parallel import Executor
 from asr.model.acoustic import AcousticModel
 from asr.model.tying import LEFT, PAUSES, RIGHT, SILENCE, Tying
-from asr.parallel import Executor
+from asr.numerics.arrays import Floats, Ints
 from asr.training.acoustic.alignment import aligned_states
 from asr.training.data.batches import Batch, labelled, run_jobs
 

@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from asr.jobs.parallel import Executor
 from asr.model.acoustic import AcousticModel
 from asr.model.vocabulary import Vocabulary
-from asr.parallel import Executor
 from asr.training.acoustic.stages import OnIteration, Trainer
 from asr.training.data.batches import Batch, without_copies
 from asr.training.options import TrainingOptions

@@ -5,12 +5,12 @@ from functools import partial
 
 import numpy as np
 
-from asr.arrays import Floats
 from asr.hmm.estimation import accumulate, empty_statistics, hard_occupancy
 from asr.hmm.mixtures import Mixtures
+from asr.jobs.parallel import Executor
 from asr.model.acoustic import AcousticModel
 from asr.model.tying import FILLER, PAUSES, SILENCE, Tying
-from asr.parallel import Executor
+from asr.numerics.arrays import Floats
 from asr.training.data.batches import Batch, sum_over
 
 _SPEECH = PAUSES

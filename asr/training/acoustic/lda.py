@@ -6,11 +6,11 @@ from functools import partial
 import numpy as np
 import scipy.linalg
 
-from asr.arrays import Floats
 from asr.features.transforms import splice
 from asr.hmm.estimation import sums_by
+from asr.jobs.parallel import Executor
 from asr.model.tying import PAUSES
-from asr.parallel import Executor
+from asr.numerics.arrays import Floats
 from asr.training.acoustic.alignment import aligned_states
 from asr.training.data.batches import Batch, sum_over
 

@@ -8,10 +8,10 @@ from functools import partial
 
 import numpy as np
 
-from asr.arrays import Floats
+from asr.jobs.parallel import Executor
 from asr.model.acoustic import AcousticModel
 from asr.model.tying import PAUSES
-from asr.parallel import Executor
+from asr.numerics.arrays import Floats
 from asr.training.acoustic.alignment import aligned_states
 from asr.training.data.batches import Batch, sum_over
 

@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from asr.arrays import Floats, Ints
 from asr.features.mrasta import DIMENSIONS, mrasta
 from asr.model.sensory import SensoryNetwork
 from asr.model.tying import Tying
+from asr.numerics.arrays import Floats, Ints
 from asr.training.acoustic.alignment import aligned_states
 from asr.training.data.batches import Batch
 

@@ -10,14 +10,14 @@ from functools import partial
 
 import numpy as np
 
-from asr.arrays import Floats
 from asr.features.transforms import gathered
 from asr.hmm.estimation import Moments, accumulate, empty_statistics, sparse_occupancy
 from asr.hmm.forward_backward import as_probabilities, forward_backward
 from asr.hmm.graph import StateGraph, with_self_loops
 from asr.hmm.mixtures import Mixtures
+from asr.jobs.parallel import Executor
 from asr.model.acoustic import AcousticModel
-from asr.parallel import Executor
+from asr.numerics.arrays import Floats
 from asr.training.acoustic.baum_welch import transcript_posteriors
 from asr.training.data.batches import Batch, sum_over
 from asr.training.options import TrainingOptions

@@ -7,13 +7,13 @@ from functools import partial
 
 import numpy as np
 
-from asr.arrays import Floats, Ints
 from asr.features.transforms import affine
 from asr.hmm import fmllr
 from asr.hmm.estimation import hard_occupancy
+from asr.jobs.parallel import Executor
 from asr.model.acoustic import AcousticModel
 from asr.model.tying import PAUSES
-from asr.parallel import Executor
+from asr.numerics.arrays import Floats, Ints
 from asr.training.acoustic.alignment import UNALIGNED, aligned_states
 from asr.training.data.batches import Batch
 

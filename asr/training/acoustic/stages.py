@@ -5,16 +5,16 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from asr.arrays import Floats, Ints
 from asr.features.transforms import first_projection
 from asr.hmm.estimation import split
-from asr.language.network import WordNetwork
+from asr.jobs.parallel import Executor
+from asr.language.automaton import Automaton
 from asr.model.acoustic import AcousticModel
 from asr.model.tying import PAUSES, Tying
 from asr.model.vocabulary import Vocabulary
 from asr.model.weights import SearchWeights
-from asr.parallel import Executor
-from asr.search.compiler import compile_network
+from asr.numerics.arrays import Floats, Ints
+from asr.search.compiler import compile_automaton
 from asr.training.acoustic.alignment import align, aligned_states, refit
 from asr.training.acoustic.balance import evened_frames
 from asr.training.acoustic.baum_welch import baum_welch_step
@@ -129,10 +129,10 @@ class Trainer:
         aligned = align(aligned_by, self._batches_for(model.tying), self.executor)
         return with_transforms(model, with_transforms(model, aligned, self.executor), self.executor)
 
-    def discriminative(self, model: AcousticModel, rivals: WordNetwork) -> AcousticModel:
+    def discriminative(self, model: AcousticModel, rivals: Automaton) -> AcousticModel:
         weights = SearchWeights(language=1 / self.options.mmi_scale)
         pronunciations = self.vocabulary.pronunciations
-        graph = compile_network(rivals, pronunciations, model.tying, weights, may_be_empty=True)
+        graph = compile_automaton(rivals, pronunciations, model.tying, weights, may_be_empty=True)
         batches = self._batches_for(model.tying)
         for _ in range(self.options.mmi_iterations):
             model, objective = mmi_step(

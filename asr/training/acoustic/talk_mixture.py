@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from asr.arrays import Floats
 from asr.hmm.estimation import accumulate, empty_statistics, hard_occupancy, split, update
 from asr.hmm.mixtures import Mixtures
+from asr.numerics.arrays import Floats
 
 _DOUBLINGS = 6
 _VARIANCE_FLOOR = 0.15

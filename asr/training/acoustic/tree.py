@@ -11,9 +11,9 @@ from itertools import combinations, product
 
 import numpy as np
 
-from asr.arrays import Bools, Floats, Ints
 from asr.hmm.estimation import Moments, sums_by
 from asr.model.tying import LEFT, PAUSES, RIGHT, SILENCE, STATES_PER_PHONE, Tying
+from asr.numerics.arrays import Bools, Floats, Ints
 from asr.training.acoustic.contexts import PHONE, POSITION, as_seen_by, distinct
 
 

@@ -9,14 +9,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from asr.arrays import Floats, Ints
 from asr.decoding.adaptation import adapted_to
 from asr.decoding.engine import Engine
 from asr.evaluation.error_rate import ErrorCounts
+from asr.jobs.parallel import Executor, in_jobs
 from asr.language.parts import spoken_words
 from asr.language.text import word_key
 from asr.model.model import DEFAULT_OOV_RATE, Confusion, Model, System
-from asr.parallel import Executor, in_jobs
+from asr.numerics.arrays import Floats, Ints
 from asr.training.calibration import near_misses
 from asr.training.calibration.tasks import Task
 from asr.training.calibration.trials import Examiner, Trial, phone_trial

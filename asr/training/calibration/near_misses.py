@@ -11,7 +11,7 @@ import numpy as np
 from numpy.random import Generator
 
 from asr.decoding.engine import Engine
-from asr.language.network import sequence_of
+from asr.language.automaton import sequence_of
 from asr.model.tying import PAUSES
 from asr.training.calibration.trials import Examiner, Trial
 from asr.training.data.held_out import Example

@@ -5,12 +5,12 @@ from functools import partial
 
 import numpy as np
 
-from asr.arrays import Floats, Ints
 from asr.features.network import STRIDE, Network
 from asr.hmm.estimation import sums_by
+from asr.jobs.parallel import Executor
 from asr.model.acoustic import AcousticModel
 from asr.model.tying import PAUSES
-from asr.parallel import Executor
+from asr.numerics.arrays import Floats, Ints
 from asr.training.acoustic.alignment import UNALIGNED, aligned_states, best_paths
 from asr.training.data.batches import Batch, about, each_batch, sum_over
 from confidence.evidence import along, runs

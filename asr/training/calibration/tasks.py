@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from asr.language.network import WordNetwork, path_finder, word_loop
+from asr.language.automaton import Automaton, path_finder, word_loop
 from asr.language.parts import spoken_words
 from asr.language.text import word_key
 from asr.model.model import Model
@@ -20,7 +20,7 @@ _CLIPS_A_LOOP, _MOST_LOOPS = 6, 30
 class Task(NamedTuple):
     """A language, and clips that say its sentences."""
 
-    language: WordNetwork
+    language: Automaton
     examples: Sequence[Example]
 
 

@@ -5,7 +5,6 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from asr.alignment.forced import force
-from asr.arrays import Bools, Floats, Ints
 from asr.decoding.engine import Engine
 from asr.decoding.evidence import Decoding
 from asr.decoding.scoring import Scores
@@ -13,6 +12,7 @@ from asr.evaluation.error_rate import ErrorCounts, align_words, count_errors, ri
 from asr.language.parts import spoken_words
 from asr.language.text import word_key
 from asr.model.tying import FILLER
+from asr.numerics.arrays import Bools, Floats, Ints
 from asr.search.compiler import SearchGraph
 from asr.training.data.held_out import Example
 from confidence.measures import Measurements

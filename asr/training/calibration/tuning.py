@@ -7,13 +7,13 @@ from itertools import product
 
 import numpy as np
 
-from asr.arrays import Ints
 from asr.decoding.engine import Engine
 from asr.evaluation.error_rate import count_errors
+from asr.jobs.parallel import Executor, in_jobs
 from asr.model.model import Model
 from asr.model.weights import SearchWeights
-from asr.parallel import Executor, in_jobs
-from asr.search.compiler import SearchGraph, compile_network
+from asr.numerics.arrays import Ints
+from asr.search.compiler import SearchGraph, compile_automaton
 from asr.training.calibration.tasks import Task
 from asr.training.data.held_out import Example
 
@@ -39,7 +39,7 @@ def tune_weights(model: Model, tasks: Sequence[Task], executor: Executor) -> Sea
     errors = np.zeros(len(grid))
     for language, examples in tasks:
         graphs = [
-            compile_network(language, pronunciations, acoustic.tying, trial, may_be_empty=True)
+            compile_automaton(language, pronunciations, acoustic.tying, trial, may_be_empty=True)
             for trial in trials
         ]
         job = partial(_errors, model, [graph.timed(acoustic) for graph in graphs])

@@ -5,8 +5,8 @@ from functools import cache
 
 import numpy as np
 
-from asr.arrays import Floats
 from asr.audio.resampling import resample
+from asr.numerics.arrays import Floats
 from asr.simulation.household import clatter, music
 from asr.simulation.noises import background_noise, non_speech
 from asr.simulation.rooms import (

@@ -9,15 +9,15 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from asr.arrays import Floats, Ints
 from asr.features.transforms import affine
 from asr.hmm.graph import StateGraph, build_graph
-from asr.language.network import sequence_of
+from asr.jobs.parallel import Executor, apply_to_each
+from asr.language.automaton import sequence_of
 from asr.model.acoustic import AcousticModel, Pronunciations
 from asr.model.tying import FILLER, SILENCE, Tying
 from asr.model.weights import SearchWeights
-from asr.parallel import Executor, apply_to_each
-from asr.search.compiler import compile_network
+from asr.numerics.arrays import Floats, Ints
+from asr.search.compiler import compile_automaton
 from asr.training.data.store import release_pages
 
 Outcome = TypeVar("Outcome")
@@ -103,7 +103,7 @@ def with_graphs(
     for batch in batches:
         if batch.words not in graphs:
             weights = _WORD_WEIGHTS if batch.words else _NON_SPEECH_WEIGHTS
-            compiled = compile_network(sequence_of(batch.words), pronunciations, tying, weights)
+            compiled = compile_automaton(sequence_of(batch.words), pronunciations, tying, weights)
             graph = compiled.hmm
             # Speech leaves the filler out: it would learn the words before their own models do.
             output = np.where(graph.output == FILLER, SILENCE, graph.output)

@@ -8,13 +8,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from asr.arrays import Floats
 from asr.corpus.utterance import Utterance
 from asr.errors import AsrError
 from asr.features.front_end import Analysis, FrontEnd
+from asr.jobs.parallel import Executor, apply_to_each
+from asr.jobs.progress import Progress
 from asr.language.text import word_key
-from asr.parallel import Executor, apply_to_each
-from asr.progress import Progress
+from asr.numerics.arrays import Floats
 from asr.simulation.surroundings import Surroundings
 from asr.training.data.augmentation import augment, synthetic_non_speech
 from asr.training.data.batches import Batch, Clip

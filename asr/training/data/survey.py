@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from asr.arrays import Floats
 from asr.audio.files import open_audio, read_audio
 from asr.audio.resampling import resample
 from asr.corpus.utterance import Utterance
@@ -14,6 +13,7 @@ from asr.errors import AsrError
 from asr.features.front_end import FrontEnd, sounding_span
 from asr.features.mfcc import Mfcc
 from asr.features.network import Network
+from asr.numerics.arrays import Floats
 from asr.pauses.voices import holds_speech
 from asr.training.options import TrainingOptions
 

@@ -13,16 +13,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from asr.arrays import Floats
 from asr.corpus.utterance import Utterance
 from asr.decoding.segments import Recording
 from asr.features.front_end import FrontEnd, find_speech
 from asr.features.mfcc import FeatureOptions, Mfcc
 from asr.features.network import ANALYSIS, BANDS
 from asr.features.transforms import rows_at
+from asr.jobs.parallel import Executor, in_jobs
 from asr.language.shipped import shipped_file
-from asr.parallel import Executor, in_jobs
-from asr.products import product
+from asr.numerics.arrays import Floats
+from asr.numerics.products import product
 
 FINE_BANDS = Mfcc.design(replace(ANALYSIS, filters=64, low_hz=20.0, high_hz=8000.0))
 _RANGE_DB = 80

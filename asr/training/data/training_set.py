@@ -9,13 +9,14 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from asr.arrays import Floats
 from asr.corpus.utterance import Utterance
 from asr.decoding.languages import Language, fit_language
 from asr.errors import AsrError
 from asr.features.front_end import FrontEnd
+from asr.jobs.parallel import Executor
+from asr.jobs.progress import Progress
+from asr.language.automaton import Automaton, one_of
 from asr.language.lexicon import Lexicon
-from asr.language.network import WordNetwork, one_of
 from asr.language.ngram import estimate_ngram
 from asr.language.parts import spoken as as_said
 from asr.language.text import usual_spellings, word_key
@@ -25,8 +26,7 @@ from asr.model.model import TrainingSummary
 from asr.model.tying import STATES_PER_PHONE
 from asr.model.validation import MAX_STATES
 from asr.model.vocabulary import Vocabulary
-from asr.parallel import Executor
-from asr.progress import Progress
+from asr.numerics.arrays import Floats
 from asr.simulation.surroundings import read_surroundings
 from asr.training.data.batches import Batch
 from asr.training.data.held_out import HeldOut, choose_held_out
@@ -51,7 +51,7 @@ class TrainingSet:
     options: TrainingOptions
     front_end: FrontEnd
     vocabulary: Vocabulary
-    language: WordNetwork
+    language: Automaton
     batches: list[Batch]
     unseen_non_speech: Callable[[], list[Floats]]
     talk: list[Talk]
@@ -130,7 +130,7 @@ def prepare(
     places = {clip.utterance for batch in batches for clip in batch.clips} - {-1}
     used = [utterances[place] for place in sorted(places - {place for place, _ in skipped})]
     language = language or _learnt_language(used)
-    network, vocabulary = fit_language(language, vocabulary, lexicon or {})
+    automaton, vocabulary = fit_language(language, vocabulary, lexicon or {})
     frames = sum(
         int(span.stop - span.start)
         for batch in batches
@@ -154,7 +154,7 @@ def prepare(
         options=options,
         front_end=front_end,
         vocabulary=vocabulary,
-        language=network,
+        language=automaton,
         batches=batches,
         unseen_non_speech=partial(extractor.unseen_non_speech, executor, len(held_out.places)),
         talk=general_speech(front_end, negatives, executor),
@@ -204,7 +204,7 @@ def _learnt_language(utterances: list[Utterance]) -> Language:
     sentences = [utterance.words for utterance in utterances if utterance.words]
     if all(len(words) == 1 for words in sentences):
         return Language(one_of(sorted(usual_spellings(sentences).values())), "", "one word")
-    return Language(estimate_ngram(sentences).network(), "", "n-gram model of the transcripts")
+    return Language(estimate_ngram(sentences).automaton(), "", "n-gram model of the transcripts")
 
 
 def _notes(

@@ -6,8 +6,8 @@ that rare sounds are learnt as fast as common ones.
 
 import numpy as np
 
-from asr.arrays import Floats
 from asr.features.rounded import Matrix
+from asr.numerics.arrays import Floats
 
 _MOMENTUM = 0.9
 _SQUARE_MOMENTUM = 0.99

@@ -11,11 +11,11 @@ from functools import cache, cached_property
 import numpy as np
 from numpy.random import Generator
 
-from asr.arrays import Floats, Ints
 from asr.features.front_end import network_inputs
 from asr.features.mfcc import Mfcc
 from asr.features.network import ANALYSIS, BANDS, STRIDE, Network
 from asr.model.tying import SILENCE
+from asr.numerics.arrays import Floats, Ints
 from asr.training.network.gradients import Lesson
 from asr.training.network.homes import Homes
 from asr.training.network.sentences import UNLABELLED, Sentence

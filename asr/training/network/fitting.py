@@ -7,12 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from asr.arrays import Floats, Ints
 from asr.features.front_end import find_speech
 from asr.features.network import ANALYSIS, CONTEXT, Block, Network, softmax
 from asr.hmm.estimation import sums_by
+from asr.jobs.parallel import Executor
 from asr.model.tying import PAUSES
-from asr.parallel import Executor
+from asr.numerics.arrays import Floats, Ints
 from asr.training.acoustic.lda import discriminant_directions
 from asr.training.network.descent import adam_step, muon_step
 from asr.training.network.examples import Examples

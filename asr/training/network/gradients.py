@@ -5,10 +5,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from asr.arrays import Floats, Ints
 from asr.features.network import Activity, Block, Network, normalise
 from asr.features.rounded import Matrix
-from asr.jit import kernel
+from asr.numerics.arrays import Floats, Ints
+from asr.numerics.jit import kernel
 
 _PART_SHARE = 0.3
 

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.random import Generator
 
-from asr.arrays import Floats, Ints
 from asr.audio.resampling import resample
 from asr.features.network import ANALYSIS
 from asr.model.tying import SILENCE
+from asr.numerics.arrays import Floats, Ints
 from asr.simulation.household import clatter, music
 from asr.simulation.noises import background_noise, non_speech
 from asr.simulation.rooms import (

@@ -1,0 +1,1 @@
+"""Running long work: in parallel, on a cluster, and with progress shown."""

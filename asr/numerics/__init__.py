@@ -1,0 +1,1 @@
+"""What all numerical code shares: array types, compilation and matrix products."""

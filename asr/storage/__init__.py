@@ -1,0 +1,1 @@
+"""Telling what kind a file is, and writing files without losing any."""

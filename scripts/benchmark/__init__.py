@@ -1,0 +1,1 @@
+"""Speed and memory, beside the peers. Start reading at `__main__.py`."""

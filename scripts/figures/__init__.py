@@ -1,0 +1,1 @@
+"""The figures of `docs/results.md`, measured on the test splits."""
