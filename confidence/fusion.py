@@ -24,6 +24,7 @@ from confidence.logistic import LARGEST_LOG_ODDS, Logistic
 from confidence.measures import Measurements
 
 USUAL_OOV_RATE = 0.1
+TIMES_AN_HOUR = 20  # how often a spotted keyword, or a command, is taken to be said
 _SURE_RATIO = 25.0
 
 

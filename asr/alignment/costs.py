@@ -4,6 +4,9 @@ from typing import NamedTuple
 
 from asr.model.weights import SearchWeights
 
+# The true path may pay for a second of other speech that a false one meets only later.
+_BEAM = 2500.0
+
 
 class Costs(NamedTuple):
     """In units of log likelihood, as `scripts/fitting/alignment_costs.py` fits them.
@@ -29,7 +32,7 @@ class Costs(NamedTuple):
     @property
     def weights(self) -> SearchWeights:
         return SearchWeights(
-            language=1.0, filler_penalty=self.other_speech, cut_off_penalty=40.0, beam=1000.0
+            language=1.0, filler_penalty=self.other_speech, cut_off_penalty=40.0, beam=_BEAM
         )
 
 

@@ -27,9 +27,10 @@ def spectral_change(energies: Floats) -> Floats:
 
 def lenient_where_held(scores: Floats, change: Floats, *, usual_change: float) -> Floats:
     """(frames, states) scores, with speech states drawn to the best where little changes."""
-    weights = np.minimum(change / np.float32(usual_change), 1)[:, None] ** 2
-    lenient, best = scores.copy(), scores[:, PAUSES:].max(axis=1, keepdims=True)
-    lenient[:, PAUSES:] = best + weights * (scores[:, PAUSES:] - best)
+    held, lenient = np.flatnonzero(change < usual_change), scores.copy()
+    weights, speech = (change[held, None] / np.float32(usual_change)) ** 2, scores[held, PAUSES:]
+    best = speech.max(axis=1, keepdims=True)
+    lenient[held, PAUSES:] = best + weights * (speech - best)
     return lenient
 
 

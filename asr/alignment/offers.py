@@ -1,6 +1,7 @@
 """Which words of a text to look for in each segment of a recording."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import groupby, pairwise
 from typing import NamedTuple
 
@@ -16,6 +17,7 @@ from asr.jobs.progress import counted
 
 _FEW_ENTRIES = 100  # one segment is searched for so many with no first pass
 _MOST_BETWEEN_CHECKPOINTS = 24
+_FIRST_PASS_STRIDE = 4  # it scores one frame in so many
 _MARGIN = 2  # the first pass may be wrong by so many words
 _LONGEST_LABEL = 5
 
@@ -43,8 +45,11 @@ def offers_to(
     )
     if len(text) > MOST_PHONES:
         raise AsrError(f"{recording.name}: the text is over the limit of {MOST_PHONES:,} phones")
+    plain = engine.model.plain
+    sparse = replace(plain, acoustic=replace(plain.acoustic, stride=_FIRST_PASS_STRIDE))
+    rough = Engine(replace(engine.model, plain=sparse, sensory=None))
     scores = (
-        phone_scores(engine.score(each.vectors).states, engine.system.acoustic, costs)
+        phone_scores(rough.score(each.vectors).states, plain.acoustic, costs)
         for each in counted(segments, len(segments), "finding the text", recording.progress)
     )
     middles = sizes.cumsum() - sizes / 2

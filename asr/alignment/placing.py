@@ -23,11 +23,11 @@ from asr.numerics.jit import kernel
 _STEP_FRAMES, _CHECKPOINT_STEPS = 3, 40
 _WORST_FRAME = -12.0  # or one wrong phone would outweigh many right ones
 # A path this far behind has lost about two minutes of speech, which no passage read twice explains.
-_BEAM = 25_000.0
+_BEAM = 25_000
 # A cell holds score * _PLACES + origin, so that the better of two brings its origin along.
-_PLACES = float(1 << 24)
-MOST_PHONES = int(_PLACES) // 2 - 2
-_NEVER = -(2.0**52)
+_PLACES = 1 << 24
+MOST_PHONES = _PLACES // 2 - 2
+_NEVER = -(1 << 60)
 
 
 class _Checkpoint(NamedTuple):
@@ -37,7 +37,7 @@ class _Checkpoint(NamedTuple):
     origin: Ints
 
 
-def phone_scores(log_likelihoods: Floats, acoustic: AcousticModel, costs: Costs) -> Floats:
+def phone_scores(log_likelihoods: Floats, acoustic: AcousticModel, costs: Costs) -> Ints:
     """(steps, phones) whole numbers: how much better than any speech each phone fits."""
     firsts = np.flatnonzero(np.diff(acoustic.tying.state_phone, prepend=-1))
     best = np.maximum.reduceat(log_likelihoods, firsts, axis=1)
@@ -46,10 +46,10 @@ def phone_scores(log_likelihoods: Floats, acoustic: AcousticModel, costs: Costs)
     leads = leads[is_speech]
     steps = len(leads) // _STEP_FRAMES
     grouped = leads[: steps * _STEP_FRAMES].reshape(steps, _STEP_FRAMES, leads.shape[1])
-    return np.asarray(np.rint(grouped.sum(axis=1)), np.float64)
+    return np.asarray(np.rint(grouped.sum(axis=1)), np.int64)
 
 
-def places_in(text: Ints, segments: Iterable[Floats], costs: Costs) -> list[list[int]]:
+def places_in(text: Ints, segments: Iterable[Ints], costs: Costs) -> list[list[int]]:
     """How many of the text's (phones,) are behind the best path, at each segment's checkpoints.
 
     `segments` gives the `phone_scores` of each. Its list has its start and its end too.
@@ -57,17 +57,17 @@ def places_in(text: Ints, segments: Iterable[Floats], costs: Costs) -> list[list
     # Row 0 is the phones, and row 1 the gap after each. Two columns come before the first phone.
     cells = np.full((2, len(text) + 2), _NEVER)
     phones, low = np.concatenate([[0, 0], text]).astype(np.uint32), 2
-    opening = float(round(costs.rough_opening)) * _PLACES
-    cells[1, 1], cells[1, 2:] = 0.0, -opening
+    opening = round(costs.rough_opening) * _PLACES
+    cells[1, 1], cells[1, 2:] = 0, -opening
     labels = _PLACES - 1 - np.arange(cells.size).reshape(-1, 2).T  # on a tie, the earlier wins
     checkpoints: list[list[_Checkpoint]] = []
     for scores in segments:
         checkpoints.append([])
         for step in range(0, len(scores), _CHECKPOINT_STEPS):
             live = slice(low - 2, None)
-            cells[:, live] += labels[:, live] - cells[:, live] % _PLACES
+            cells[:, live] = cells[:, live] & -_PLACES | labels[:, live]
             _advance(scores[step : step + _CHECKPOINT_STEPS] * _PLACES, phones, opening, low, cells)
-            origins = (_PLACES - 1 - cells[:, live] % _PLACES).astype(np.int32)
+            origins = (_PLACES - 1 - (cells[:, live] & _PLACES - 1)).astype(np.int32)
             checkpoints[-1].append(_as_runs(origins, len(phones), low - 2))
             low = max(int(np.searchsorted(cells[1, 2:], cells[1, -1] - _BEAM * _PLACES)) + 2, low)
             cells[:, : low * (low > 2)] = _NEVER
@@ -81,7 +81,7 @@ def _as_runs(origins: Ints, width: int, offset: int) -> _Checkpoint:
     return _Checkpoint((row * width + column + offset).astype(np.int32), flat[first])
 
 
-def _traced_back(checkpoints: list[list[_Checkpoint]], cells: Floats) -> list[list[int]]:
+def _traced_back(checkpoints: list[list[_Checkpoint]], cells: Ints) -> list[list[int]]:
     width = cells.shape[1]
     column, row = width - 1, 1
     places = []
@@ -95,19 +95,16 @@ def _traced_back(checkpoints: list[list[_Checkpoint]], cells: Floats) -> list[li
 
 
 @kernel
-def _advance(scores: Floats, phones: Ints, opening: float, low: int, cells: Floats) -> None:
-    said, gap, before = cells[0], cells[1], cells[0].copy()
+def _advance(scores: Ints, phones: Ints, opening: int, low: int, cells: Ints) -> None:
+    said, gap = cells[0], cells[1]
     one, two, first, end = np.uint64(1), np.uint64(2), np.uint64(low), np.uint64(len(phones))
+    hurrying = opening // 8 & -_PLACES  # quick speech has phones that are shorter than a step
     for step in range(len(scores)):
-        own = scores[step]
+        own, gap_before = scores[step], gap[first - one]
+        last, second_last, furthest = said[first - one], said[first - two], gap_before - opening
         for place in range(first, end):
-            before[place] = said[place]
-        for place in range(first, end):
-            # Quick speech has phones that are shorter than a step.
-            hurried = before[place - two] - opening / 8 // _PLACES * _PLACES
-            best = max(max(before[place], before[place - one]), max(hurried, gap[place - one]))
-            said[place] = best + own[phones[place]]
-        furthest = gap[first - one] - opening
-        for place in range(first, end):
-            furthest = max(furthest, max(gap[place], said[place] - opening))
-            gap[place] = furthest
+            here = said[place]
+            best = max(max(here, last), max(second_last - hurrying, gap_before))
+            said[place] = best = best + own[phones[place]]
+            last, second_last, gap_before = here, last, gap[place]
+            gap[place] = furthest = max(furthest, max(gap_before, best - opening))

@@ -14,12 +14,20 @@ _ENCODER = json.JSONEncoder(ensure_ascii=False, allow_nan=False, check_circular=
 
 def to_json(result: Result) -> str:
     """One line of strict JSON, with its newline."""
-    line = _ENCODER.encode(to_dict(result))
+    # A word at a time, as an hour's phones and states would take 100 MB as Python objects.
+    fields = {key: _ENCODER.encode(value) for key, value in _fields(result).items()}
+    fields["words"] = f"[{', '.join(_ENCODER.encode(_word(word)) for word in result.words)}]"
+    line = "{" + ", ".join(f'"{key}": {value}' for key, value in fields.items()) + "}"
     return _AWKWARD.sub(lambda match: f"\\u{ord(match[0]):04x}", line) + "\n"
 
 
 def to_dict(result: Result) -> dict[str, Any]:
     """The result in plain Python types. A number that is not finite becomes None."""
+    return _fields(result) | {"words": [_word(word) for word in result.words]}
+
+
+def _fields(result: Result) -> dict[str, Any]:
+    """With only a place for the words."""
     alternatives = [
         {"text": each.text, "score": _number(each.score), "posterior": _number(each.posterior)}
         for each in result.alternatives
@@ -31,7 +39,7 @@ def to_dict(result: Result) -> dict[str, Any]:
         "text": result.text,
         "confidence": _number(result.confidence),
         "accepted": bool(result.accepted),
-        "words": [_word(word) for word in result.words],
+        "words": [],
         "duration": _number(result.duration, places=3),
         **_mark(result),
         **_if_present(

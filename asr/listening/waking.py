@@ -2,9 +2,13 @@
 
 Only the spotter runs until it hears the phrase. The decoder then starts from just before it, so a
 command that follows with no pause is whole, and the phrase itself is passed over as a noise.
+
+A command is itself evidence that the phrase came before it. So a phrase that the spotter doubts
+starts the decoder too, but in silence: it counts only if an accepted command follows.
 """
 
 from collections.abc import Iterator
+from copy import copy
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -20,11 +24,14 @@ from asr.decoding.streaming import results_of
 from asr.decoding.trace import Found
 from asr.language.text import word_key
 from asr.listening.tape import Tape
+from confidence.fusion import TIMES_AN_HOUR
 
 WAIT_SECONDS = 5.0  # from the end of the phrase to the start of the command
 _RUN_UP_SECONDS = 2.0  # in which the cutter learns the background
 _KEPT_SECONDS = 20.0
 _TAIL_SECONDS = 0.05  # the spotter may end the phrase so much too early
+# The likelihood ratio of a command within the wait: 1 after the phrase, against chance otherwise.
+_COMMAND_EVIDENCE = 3600 / (TIMES_AN_HOUR * WAIT_SECONDS)
 
 
 @dataclass
@@ -39,7 +46,8 @@ class Waking:
     """Listens to one stream, which may come as several sounds."""
 
     def __init__(self, spotter: Spotter) -> None:
-        self._spotter = spotter
+        self._threshold, self._spotter = spotter.threshold, copy(spotter)
+        self._spotter.threshold = _updated(spotter.threshold, 1 / _COMMAND_EVIDENCE)
         self._awake: _Awake | None = None
 
     def results(self, decoder: Decoder, sound: Sound) -> Iterator[Result]:
@@ -50,16 +58,23 @@ class Waking:
             nonlocal heard_until
             for result in self._command(decoder, tape, sound):
                 heard_until = result.words[-1].end if result.accepted else heard_until
-                yield result
+                phrase = result.wake
+                assert phrase is not None
+                if phrase.confidence >= self._threshold:
+                    yield result
+                elif result.final and result.accepted:
+                    chance = _updated(phrase.confidence, _COMMAND_EVIDENCE)
+                    yield replace(result, wake=replace(phrase, confidence=chance))
 
         if self._awake is not None:
             yield from command()
         for spotted in self._spotter.results(sound._replace(blocks=tape.play())):
             if (phrase := spotted.words[0]).start >= heard_until:
                 self._awake = _Awake(phrase)
-                yield Result(
-                    status="no_speech", final=False, wake=phrase, duration=spotted.duration
-                )
+                if phrase.confidence >= self._threshold:
+                    yield Result(
+                        status="no_speech", final=False, wake=phrase, duration=spotted.duration
+                    )
                 yield from command()
 
     def _command(self, decoder: Decoder, tape: Tape, sound: Sound) -> Iterator[Result]:
@@ -81,6 +96,11 @@ class Waking:
             self._awake, now = None, phrase.end + WAIT_SECONDS
         if not is_final:
             yield Result(status="no_speech", wake=phrase, duration=now)
+
+
+def _updated(chance: float, likelihood_ratio: float) -> float:
+    """Bayes' rule."""
+    return chance * likelihood_ratio / (chance * likelihood_ratio + 1 - chance)
 
 
 @dataclass(frozen=True)

@@ -61,3 +61,13 @@ TALK_GLOSSES = {
     "length": "how long its sentence lasts",
     "words": "how many words its sentence has",
 }
+
+# How each cause of doubt ends a sentence that begins with the words in question.
+DOUBT_GLOSSES = {
+    "confused": "may be something else that the language allows",
+    "unknown": "may be something that the language does not have",
+    "noise": "may be a noise, and not speech",
+    "overheard": "may have been overheard: there is other talk near it, and about as loud",
+    "missing": "may lack a word that was said",
+    "lost": "may have more words, hidden in the other speech beside it",
+}

@@ -8,7 +8,7 @@ import numpy as np
 
 from asr.decoding.results import needs_mending
 from asr.numerics.arrays import Floats
-from asr.report.glosses import GLOSSES, TALK_GLOSSES
+from asr.report.glosses import DOUBT_GLOSSES, GLOSSES, TALK_GLOSSES
 from asr.report.pages import packed, render
 from asr.workings.arcs import in_lanes
 from asr.workings.explanation import Explanation
@@ -62,6 +62,7 @@ def inspector_page(inspection: Workings) -> str:
         trellis=trellis,
         aligned=aligned,
         to_mend=aligned and [(w, p) for w in aligned.words for p in w.phones if needs_mending(p)],
+        doubt_glosses=DOUBT_GLOSSES,
         seconds=seconds,
         drawn_arcs=sum(map(len, lanes)),
         data=packed(data),

@@ -38,7 +38,7 @@ from asr.numerics.arrays import Floats, Ints
 from asr.search.contexts import Form, Junctions, forms_of
 
 MAX_GRAPH_STATES = 1_000_000
-_LEAST_GARBAGE_FRAMES, _STAY_IN_GARBAGE = 12, 0.8
+LEAST_GARBAGE_FRAMES, _STAY_IN_GARBAGE = 12, 0.8
 _LOG_HALF = float(np.log(0.5))
 
 
@@ -179,7 +179,7 @@ class _Builder:
 
     def add_garbage(self, target: int, output: int) -> int:
         """Add some speech, which may pause and go on; return its first state."""
-        speech = self.add_chain([output] * _LEAST_GARBAGE_FRAMES, NO_WORD, 0, _LEAST_GARBAGE_FRAMES)
+        speech = self.add_chain([output] * LEAST_GARBAGE_FRAMES, NO_WORD, 0, LEAST_GARBAGE_FRAMES)
         silence = self.add_pause(SILENCE)
         self.join(speech[-1], silence, _LOG_HALF)
         self.join(speech[-1], target, _LOG_HALF)

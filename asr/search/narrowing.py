@@ -17,14 +17,18 @@ import numpy as np
 from asr.language.automaton import GARBAGE, NO_WORD, Automaton
 from asr.language.text import word_key
 from asr.model.acoustic import Pronunciations
-from asr.model.tying import PAUSES, Tying
+from asr.model.tying import FILLER, PAUSES, Tying
 from asr.model.weights import SearchWeights
 from asr.numerics.arrays import Bools, Floats, Ints
 from asr.numerics.jit import inner_kernel, kernel
+from asr.search.compiler import LEAST_GARBAGE_FRAMES
 
 # These trade time against search errors, which the benchmark's large grammars count.
-_BEAM, _WORD_BEAM, _KEPT_BEAM = 600.0, 400.0, 220.0
+_BEAM, _WORD_BEAM, _KEPT_BEAM = 750.0, 550.0, 220.0
 _MOST_TOKENS, _MOST_KEPT_WORDS = 4000, 80
+# Words fit worse here, without their neighbours' contexts. So whatever stands for any speech loses
+# this much a frame too, or it would push the true words out of the beam.
+_ROUGHNESS = 4.0
 _BINS = 512
 _NEVER = np.float32(-1e30)
 
@@ -77,8 +81,9 @@ class Narrower:
         weights: SearchWeights,
     ) -> None:
         self._automaton, self._again = automaton, weights.repeat_penalty
+        self._states = len(tying.state_phone)  # the column after these is that of <GARBAGE>
         chains = [
-            [[len(tying.state_phone)] * 12]
+            [[self._states] * LEAST_GARBAGE_FRAMES]
             if word == GARBAGE
             else [tying.states_of(each) for each in pronunciations[word_key(word)]]
             for word in automaton.words
@@ -123,6 +128,8 @@ class Narrower:
         """The automaton of the sentences, if any, that fit (frames, states) log likelihoods."""
         automaton, arcs = self._automaton, self._arcs
         scores = np.ascontiguousarray(scores - scores.max(axis=1, keepdims=True), np.float32)
+        scores[:, FILLER] -= _ROUGHNESS
+        scores[:, self._states :] -= _ROUGHNESS
         pauses, again = scores[:, :PAUSES].max(axis=1), float(self._again or -_NEVER)
         capacity, is_done = 500 * (len(scores) + 50), False
         while not is_done:

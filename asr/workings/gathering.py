@@ -19,6 +19,7 @@ from asr.errors import AsrError
 from asr.model.model import Model
 from asr.numerics.arrays import Floats
 from asr.workings.arcs import Arc, arcs_of
+from asr.workings.doubts import Doubt, doubts_of
 from asr.workings.explanation import Explanation, explain
 from asr.workings.trellis import Trellis, trellis_of
 from confidence import cho
@@ -53,6 +54,7 @@ class Workings:
         curves: (frames,) each of "state_confidence", "entropy", "kl" and "scw".
         arcs: The word graph, likeliest arc first.
         explanations: One for each word of the result.
+        doubts: The ways in which the whole result may be wrong, the weightiest first.
         keyword_scores: For the few likeliest keywords, (frames,) the log likelihood ratio to the
             background of their ending there.
         spotted: The places where spotting would weigh those keywords, each with its confidence.
@@ -77,6 +79,7 @@ class Workings:
     curves: Mapping[str, Floats] = field(default_factory=dict)
     arcs: tuple[Arc, ...] = ()
     explanations: tuple[Explanation, ...] = ()
+    doubts: tuple[Doubt, ...] = ()
     keyword_scores: Mapping[str, Floats] = field(default_factory=dict)
     spotted: tuple[Word, ...] = ()
     aligned: Result | None = None
@@ -135,6 +138,7 @@ def _with_search(heard: Workings, model: Model, verdicts: Sequence[Verdict]) -> 
         trellis=trellis_of(decodings, model.vocabulary.phones) if is_one_graph else None,
         curves=_end_to_end(list(map(_curves_of, verdicts))) if is_one_graph else {},
         arcs=tuple(sorted(arcs, key=lambda arc: -arc.posterior)),
+        doubts=doubts_of(verdicts, model),
         explanations=tuple(each for verdict in verdicts for each in explain(verdict, model)),
     )
 

@@ -63,7 +63,7 @@ def _pocketsphinx(grammar: Path, paths: list[Path]) -> None:
     call = [*limits, sys.executable, "-c", _PEER, str(grammar), *map(str, paths)]
     finished = subprocess.run(call, capture_output=True, text=True, check=False)
     if len(times := list(map(float, finished.stdout.split()))) < 2:
-        row("PocketSphinx", f"no result within {_PEERS_SECONDS} s and 3 GB", finished.returncode)
+        row("PocketSphinx", f"no result within {_PEERS_SECONDS} s and 3 GB")
         return
     audio = sum(soundfile.info(path).duration for path in paths[1 : len(times)])
     row("PocketSphinx", f"{times[0]:.1f} s", f"{audio / (times[-1] - times[0]):.1f}")

@@ -19,13 +19,12 @@ from asr.language.text import word_key
 from asr.model.model import Model
 from asr.numerics.arrays import Floats
 from asr.pauses.windows import Windows
-from confidence.fusion import INPUTS
+from confidence.fusion import INPUTS, TIMES_AN_HOUR
 from confidence.logistic import Logistic
 from confidence.measures import available
 from scripts.corpora import CORPORA
 from scripts.recipe.households import Said
 
-TIMES_AN_HOUR = 20  # how often each keyword is taken to be said
 _PHONES = range(3, 13)
 _OWN, _OTHERS, _ALONE, _IN_A_SOUND = 3, 10, 2, 20
 _TEMPO = (0.65, 1.0)

@@ -10,7 +10,7 @@ def heard(phones, steps=3):
     return np.where(np.repeat(np.eye(40, dtype=bool)[phones], steps, axis=0), 9.0, -30.0)
 
 
-@pytest.mark.parametrize("beam", [25_000.0, 300.0], ids=["wide", "pruned"])
+@pytest.mark.parametrize("beam", [25_000, 300], ids=["wide", "pruned"])
 def test_each_segment_is_placed_past_unread_text_and_other_speech(monkeypatch, beam):
     monkeypatch.setattr(placing, "_BEAM", beam)
     rng = np.random.default_rng(0)

@@ -80,7 +80,7 @@ def test_in_another_language_a_range_is_the_lexicons_numbers(flite, tmp_path):
     assert recognizer.decode(flite("pau t s v ay pau")).text == "2"
 
 
-@pytest.mark.parametrize("item", ["fresh bananas", "tea", "two big bags of the best brown rice"])
+@pytest.mark.parametrize("item", ["fresh bananas", "rice", "two big bags of the best brown rice"])
 def test_garbage_takes_the_free_part_and_no_more(flite, item):
     path, text = (
         flite(said := f"add {item} to the shopping list"),

@@ -5,7 +5,12 @@ import pytest
 import soundfile
 
 import asr
+from asr.api.recognizer import engine_of
+from asr.decoding.cutting import Sound
+from asr.decoding.decoder import Decoder
+from asr.decoding.spotting import Spotter
 from asr.listening.tape import Tape
+from asr.listening.waking import Waking
 
 RATE, WORDS = 16000, ["lights on", "open the door", "volume 0..100"]
 
@@ -105,3 +110,15 @@ def test_a_tape_plays_again_and_forgets_what_is_long_past():
                 *range(655, 755)
             ]
     assert block[-1] == 999
+
+
+def test_a_doubted_phrase_wakes_nobody_unless_a_command_follows(home, scene):
+    samples = scene("computer", 8, "computer", 1, "lights on", 1)
+    alone = [each.wake.confidence for each in home.stream([samples], rate=RATE, wake="computer")]
+    spotter = Spotter(engine_of(asr.Recognizer.load(words=["computer"])).model)
+    spotter.threshold = (1 + max(alone)) / 2
+    sound = Sound(iter([samples]), RATE, 0.0, live=True)
+    (result,) = Waking(spotter).results(Decoder(engine_of(home)), sound)
+    assert (result.text, result.wake.start > 8) == ("lights on", True)
+    odds = [chance / (1 - chance) for chance in (alone[-1], result.wake.confidence)]
+    assert odds[1] == pytest.approx(36 * odds[0])

@@ -128,6 +128,26 @@ def test_clicking_a_word_plays_and_explains_it(opened, seen, width):
             assert f"{fit.phone} {fit.frames} frames" in page.inner_text("#why-durations")
 
 
+def test_the_weightiest_measures_come_first_and_the_slight_are_folded(opened, seen):
+    page, terms = opened(seen), seen.explanations[0].contributions.values()
+    page.locator("#tiers button").first.click()
+    rows = page.locator("[data-measure]").all()
+    names = [row.get_attribute("data-measure") for row in rows]
+    weights = [max(abs(each.get(name, 0)) for each in terms) for name in names]
+    assert weights == sorted(weights, reverse=True)
+    assert [row.is_visible() for row in rows] == [weight >= 0.25 for weight in weights]
+    page.click("#why-fold")
+    assert all(row.is_visible() for row in rows)
+    assert page.locator("#refusal").count() == 0
+
+
+def test_a_word_in_other_talk_is_said_to_be_overheard(opened, flite):
+    path = flite("we waited for an hour at the old bus, stop, and then walked all the way home")
+    seen = asr.inspect(asr.Recognizer.load(words=["stop"]), path)
+    assert (seen.result.accepted, seen.doubts[0][:2]) == (False, ("overheard", "stop"))
+    assert "“stop”" in opened(seen).inner_text("#refusal [data-cause=overheard] >> nth=0")
+
+
 def test_the_graph_and_the_list_hold_the_apis_entries(opened, seen):
     page, best = opened(seen), seen.arcs[0]
     assert f"{best.word} {best.posterior:.2f}" in page.locator(".arc").all_text_contents()

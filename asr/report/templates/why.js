@@ -6,6 +6,7 @@ const WAYS = {
   noise: ["Not speech", "noise"],
   overheard: ["Not said to us", "talk"],
 };
+const SLIGHT_LOG_ODDS = 0.25;
 
 function explainWord(data, index) {
   const [word, why] = [data.words[index], data.explanations[index]];
@@ -25,7 +26,8 @@ function chances({ confidence }, { odds_against }) {
 function contributions({ measures }, why, glosses) {
   const ways = Object.keys(why.odds_against);
   const terms = ways.map((way) => why.contributions[way]);
-  const names = [...new Set(terms.flatMap(Object.keys))];
+  const weightOf = (name) => largest(terms.map((each) => Math.abs(each[name] ?? 0)));
+  const names = [...new Set(terms.flatMap(Object.keys))].sort((a, b) => weightOf(b) - weightOf(a));
   const reach = Math.max(largest(terms.flatMap(Object.values).map(Math.abs)), 1);
   const signed = (value) => (value === null ? "+∞" : (value > 0 ? "+" : "") + fixed(value, 2));
   const bar = (value) => {
@@ -35,14 +37,28 @@ function contributions({ measures }, why, glosses) {
   };
   const sums = (title, note, valueOf) =>
     html("tr", {}, html("td", {}, title, html("small", {}, note)), ...ways.map((way) => html("td", {}, signed(valueOf(way)))));
+  const rows = names.map((name) => html("tr", { "data-measure": name },
+    html("td", {}, name in measures ? `${name} = ${fixed(measures[name], 2)}` : name, html("small", {}, glosses[name] ?? "")),
+    ...terms.map((each) => bar(each[name]))));
+  const slight = rows.filter((_, i) => weightOf(names[i]) < SLIGHT_LOG_ODDS);
   return [
     html("tr", {}, html("th", {}, "Measure"), ...ways.map((way) => html("th", {}, WAYS[way][1]))),
-    ...names.map((name) => html("tr", { "data-measure": name },
-      html("td", {}, name in measures ? `${name} = ${fixed(measures[name], 2)}` : name, html("small", {}, glosses[name] ?? "")),
-      ...terms.map((each) => bar(each[name])))),
+    ...rows,
+    ...(slight.length ? [foldOf(slight, ways.length + 1)] : []),
     sums("Baseline", "a constant, and the prior", (way) => why.baselines[way]),
     sums("Log odds of right", "the lowest is the main doubt", (way) => (why.odds_against[way] ? -Math.log(why.odds_against[way]) : null)),
   ];
+}
+
+function foldOf(rows, columns) {
+  const button = html("button", { id: "why-fold" });
+  const fold = (isFolded) => {
+    for (const row of rows) row.hidden = isFolded;
+    button.textContent = `${isFolded ? "Show" : "Hide"} ${rows.length} that add next to nothing`;
+    button.onclick = () => fold(!isFolded);
+  };
+  fold(true);
+  return html("tr", {}, html("td", { colspan: columns }, button));
 }
 
 function stateHills(fits) {
