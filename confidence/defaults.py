@@ -1,7 +1,8 @@
-"""The fusions that a model keeps if it has too few recordings to fit its own, or else starts from.
+"""Default weights for the confidence.
 
-`scripts/fitting/defaults.py` fits them on many small simulated vocabularies. An input of weight 0
-added nothing there, but may for a larger model.
+Training uses them as the centre of its prior, and keeps them if it has too few recordings to fit
+its own. `scripts/fitting/defaults.py` fits them on many small simulated vocabularies. An input with
+weight 0 did not help there, but may help a larger model.
 """
 
 from confidence.fusion import Fusion

@@ -97,7 +97,7 @@ class FrameMeasurements:
 
     @cached_property
     def hearing(self) -> tuple[StateSounds, Floats]:
-        """For the measures that need a classifier of sounds."""
+        """What each state usually sounds like to the network, and what it hears in each frame."""
         assert self.norms.sounds is not None
         assert self.evidence.heard is not None
         return self.norms.sounds, self.evidence.heard
@@ -167,7 +167,10 @@ def _state_rank(m: FrameMeasurements) -> Floats:
 
 
 def _worst_gap(m: FrameMeasurements) -> Floats:
-    """The gap over the worst tenth of a second in or beside a word; a longer word sticks out."""
+    """How far the aligned state is behind the best, in the worst 0.1 s in or beside a word.
+
+    It looks beside the word because, if a longer word was said, the rest of it lies there.
+    """
     spans = m.alignment.word_spans + np.array([-_STRETCH_FRAMES, _STRETCH_FRAMES])
     return m.worst(m.standings.gap, spans, frames=_STRETCH_FRAMES)
 
@@ -202,7 +205,10 @@ def _isolation(m: FrameMeasurements) -> Floats:
 
 
 def _joined(side: Literal["start", "end"], m: FrameMeasurements) -> Floats:
-    """Minus the share of 0.15 s that other speech runs on into the word: the "un" of "unlock"."""
+    """Minus the share of the 0.15 s beside the word that is speech joined on to it.
+
+    The "un" of "unlock" is such speech for the word "lock".
+    """
     starts, ends = m.alignment.word_spans.T[:, :, None]
     outwards = np.arange(_EDGE_FRAMES)
     frames = starts - 1 - outwards if side == "start" else ends + outwards

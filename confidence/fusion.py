@@ -29,17 +29,17 @@ _SURE_RATIO = 25.0
 
 
 def noise_rate(oov_rate: float | Floats) -> Floats:
-    """The sounds assumed for each known word. Where no stray word is expected, few noises are."""
+    """The number of noises expected for each known word. It falls with the unknown-word rate."""
     return np.asarray(np.minimum(0.01 + 2 * oov_rate, 0.2))
 
 
 def overheard_rate(oov_rate: float) -> float:
-    """Where no stray word is expected, all speech is taken to be said to us."""
+    """The prior weight of overheard speech. It is 0 if no unknown word is expected."""
     return min(oov_rate / USUAL_OOV_RATE, 1.0)
 
 
 def _log_odds(probability: Floats) -> Floats:
-    """With the extremes drawn in, as word-graph posteriors are overconfident there."""
+    """Log odds of a word-graph posterior, limited near 0 and 1, where it is overconfident."""
     probability = np.minimum(np.maximum(probability, 1e-7), 1 - 1e-7)
     return np.arcsinh(np.log(probability / (1 - probability)) / 4)
 
@@ -115,7 +115,10 @@ class Ratios(NamedTuple):
     near_miss: Floats
 
     def at(self, oov_rate: float | Floats) -> Odds:
-        """With the priors of a rate of unknown words. More stray talk holds no more near misses."""
+        """Multiply by the priors that follow from a rate of unknown words.
+
+        The prior of near misses stops growing at the usual rate.
+        """
         near_rate = np.minimum(oov_rate, USUAL_OOV_RATE)
         unknown = self.unknown * (oov_rate / (1 - oov_rate))
         unknown = unknown + self.near_miss * (near_rate / (1 - near_rate))
@@ -148,14 +151,14 @@ class Fusion:
 
     @cached_property
     def names(self) -> tuple[str, ...]:
-        """The measures that decoding needs: those that count for something."""
+        """The measures that have a weight in some model, and so must be computed."""
         used = (name for way in self.ways for name, weight in way.weights.items() if weight)
         return tuple(dict.fromkeys(used))
 
     def odds(self, inputs: Mapping[str, Floats]) -> Ratios:
         weights, biases = self._together
         terms = weights[:, :, None] * np.array([inputs[name] for name in self.names])
-        # A running sum, as a product would round a word differently in other company.
+        # A running sum: a matrix product's rounding would depend on the other words.
         log_odds = terms.cumsum(axis=1)[:, -1] + biases
         odds = np.exp(-np.minimum(np.maximum(log_odds, -LARGEST_LOG_ODDS), LARGEST_LOG_ODDS))
         return Ratios(odds[0], odds[1], odds[2], near_miss=odds[3:].sum(axis=0))

@@ -16,7 +16,7 @@ from confidence.fusion import USUAL_OOV_RATE, Fusion, Odds, inputs_of, overheard
 from confidence.measures import Measurements
 from confidence.overheard import Talk
 
-_LEAST_LISTED = 0.05  # below this, a sentence is only the search's name for other sound
+_LEAST_LISTED = 0.05  # a sentence below this is left out of the result
 _SURE_WORD = 0.7
 _LEAST_STRETCH_SECONDS = 0.15
 _FRAMES_A_MOMENT = 5
@@ -37,7 +37,7 @@ class Sound(Protocol):
 
     @property
     def whole(self) -> bool:
-        """Whether it is all of a recording, which then keeps its likeliest sentence."""
+        """Whether it is a whole recording, whose likeliest sentence is always listed."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,7 +63,7 @@ class Judgement:
 
     @cached_property
     def odds(self) -> Odds:
-        """Of each way of being wrong, with the priors."""
+        """The odds of each way of being wrong, multiplied by its prior."""
         return self.heard._replace(overheard=self._overheard * overheard_rate(self.oov_rate))
 
     @cached_property
@@ -108,7 +108,10 @@ class Judgement:
 
     @cached_property
     def talk(self) -> Talk:
-        """What other pieces are to know of this one. A sentence counts as far as it is doubted."""
+        """The talk in this piece, for judging the pieces around it.
+
+        A decoded word counts as talk by its probability of being an unknown word.
+        """
         return self._talk_with(self._sentences)
 
     def nothing_lost(self) -> float:
@@ -149,7 +152,11 @@ class Judgement:
         return list(filter(self._is_plausible, self._sentences))
 
     def _is_plausible(self, sentence: slice) -> bool:
-        """A set sentence stands or falls as a whole, unless some part of it is sure."""
+        """Whether a sentence is likely enough to be listed.
+
+        A free string of words is judged by its best word. A sentence of a grammar is judged as a
+        whole, but is also listed if one of its words is sure.
+        """
         confidences = self._as_usual[sentence]
         if self.measurements["set_length"][sentence.start] == 1:
             return bool(confidences.max() >= _LEAST_LISTED)
@@ -233,8 +240,8 @@ def odds_of_each(
 
     names = fusion.names
     evidence = fusion.odds(inputs_of({name: of_all_words(name) for name in names}, names))
-    # Someone who follows a grammar strays by the sentence, so its words share the priors.
-    # Models that know no general speech were calibrated before that was so.
+    # Under a grammar the unknown-word rate is per sentence, so it is divided among the words.
+    # Models of format 1 were calibrated with a rate per word, and keep that.
     sharers = 1 if pieces[0].evidence.talk is None else of_all_words("set_length")
     bounds = list(accumulate((len(each.alignment.words) for each in pieces), initial=0))
     if np.max(sharers, initial=1) > 1:
@@ -245,7 +252,10 @@ def odds_of_each(
 
 
 def _share_noise(odds: Floats, piece: Measurements) -> None:
-    """A noise is heard as a whole sentence or not at all, so its words get their mean log odds."""
+    """Give every word of a grammar's sentence the same odds of being a noise.
+
+    A noise is decoded as a whole sentence or not at all, so they get their mean log odds.
+    """
     for sentence in piece.evidence.sentences:
         if piece["set_length"][sentence.start] > 1:
             odds[sentence] = np.exp(np.log(odds[sentence]).mean())

@@ -1,11 +1,15 @@
-"""Ketabdar and Hermansky (2006): an unexpected word sets the ear against the grammar."""
+"""Ketabdar and Hermansky (2006): finding unexpected words.
+
+Phone posteriors are computed twice, from the sound alone and under the grammar. Where the two
+disagree, something was said that the grammar lacks.
+"""
 
 import numpy as np
 
 from confidence.arrays import Floats, Ints
 from confidence.evidence import Alignment, Evidence, along, runs, span_means
 
-# The grammar can rule out a phone that the ear hears, which would make the divergence infinite.
+# The grammar can rule out a phone that was heard, which would make the divergence infinite.
 FLOOR = 1e-6
 SMOOTHING_FRAMES = 10
 

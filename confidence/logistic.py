@@ -1,4 +1,4 @@
-"""Logistic regression that starts from a default, and leaves it only as far as the data insists."""
+"""Logistic regression with a Gaussian prior that is centred on default weights."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass

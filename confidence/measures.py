@@ -28,7 +28,7 @@ class FullEvidence(Evidence, FrameEvidence, Protocol):
 
     @property
     def set_lengths(self) -> Floats:
-        """(words,) how many words a phrase or a grammar binds each to, counting itself."""
+        """(words,) the length of each word's phrase or grammar sentence; 1 for a free word."""
 
     @property
     def words(self) -> tuple[str, ...]: ...
@@ -38,7 +38,7 @@ class FullEvidence(Evidence, FrameEvidence, Protocol):
         """(words,) their identities in `arcs`."""
 
     def with_other_wordings(self, posteriors: Floats) -> Floats:
-        """The (words,) posteriors, raised where a rival only says the same thing another way."""
+        """Raise the (words,) posteriors by those of rivals that mean the same."""
 
     @property
     def sentences(self) -> list[slice]:
@@ -68,7 +68,7 @@ class Measurements(FrameMeasurements):
         return self._values[name]
 
     def keep(self, values: Mapping[str, Floats]) -> None:
-        """Take measures that were computed elsewhere, but for those already known."""
+        """Store measures that were computed elsewhere. Those already stored are not replaced."""
         self._values = {**values, **self._values}
 
     @cached_property
@@ -171,7 +171,7 @@ MEASURES: dict[str, Callable[[Measurements], Floats]] = {
 
 
 def available(names: Iterable[str], norms: Norms, knows_talk: bool) -> tuple[str, ...]:
-    """Those of the measures that a model has what it takes to compute."""
+    """Return those of the named measures that this model can compute."""
     return tuple(
         name
         for name in names

@@ -9,7 +9,10 @@ _MOST = 0.99
 
 
 def missing_word(arcs: WordArcs, first: int, end: int, words: int) -> float:
-    """How many more than `words` the graph expects between two frames, as a probability."""
+    """The probability that a word is missing between two frames.
+
+    It is the word graph's expected number of words there, less the number decoded.
+    """
     middles = (arcs.start + arcs.end) / 2
     expected = arcs.posterior[(arcs.word >= 0) & (middles >= first) & (middles <= end)].sum()
     return min(max(float(expected) - words, 0.0), _MOST)

@@ -44,7 +44,7 @@ def state_posteriors(
 
 
 def standings(log_likelihoods: Floats, states: Ints, inventory: Inventory) -> Standings:
-    """`state_posteriors` summed into phones, and the rest, in a few passes over the scores."""
+    """Compute the `Standings` without building the whole table of `state_posteriors`."""
     scores = np.ascontiguousarray(log_likelihoods, np.float32)
     figures, logs = np.empty((3, len(scores)), np.float32), np.empty_like(scores)
     _compare(scores, np.array(states, np.int64), figures, logs)

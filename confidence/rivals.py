@@ -1,7 +1,7 @@
-"""What the candidates of keyword spotting say of each other.
+"""How the candidates of keyword spotting affect one another's probability.
 
-Two that claim the same sound cannot both have been said, so they share one probability. Two that
-follow one another are each no stray talk to the other.
+Two candidates for the same stretch of sound cannot both be right, so they share one probability.
+Two that follow one another do not count as stray talk against each other.
 """
 
 from collections.abc import Sequence

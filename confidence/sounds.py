@@ -35,7 +35,7 @@ class StateSounds:
         return np.asarray(np.einsum("ij,ij->i", heard, np.log(heard + 1e-9) - self._logs[states]))
 
     def agreement(self, heard: Floats, states: Ints) -> Floats:
-        """(frames,) the chance that a frame and its state, asked apart, name the same sound."""
+        """(frames,) sum over sounds of P(sound given frame) * P(sound given its state)."""
         return np.asarray(np.einsum("ij,ij->i", heard, self.usual[states]))
 
     def log_ratio(self, heard: Floats, states: Ints, state_prior: Floats) -> Floats:

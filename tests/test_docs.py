@@ -49,7 +49,6 @@ def workspace(tmp_path, monkeypatch, word_corpus, word_model, sentence_corpus, l
     record("digits.wav", "seven three nine")
     shutil.copy(word_model, "model.npz")
     shutil.copy(lexicon_file, "words.dic")
-    shutil.copytree(ROOT / "models", "models")
     Path("more.dic").write_text("no N OW\n")
     Path("settings.toml").write_text(blocks(ROOT / "docs/settings.md", "toml")[0])
 
@@ -68,14 +67,26 @@ def test_the_examples_run(page, workspace, capsys):
         assert capsys.readouterr().out
 
 
-def test_the_readme_shows_real_output(cli, monkeypatch):
-    monkeypatch.chdir(ROOT)
+def test_the_dialogue_books_a_table(capsys):
+    exec(*blocks(ROOT / "docs/microphone.md", "python"), {})
+    assert capsys.readouterr().out.endswith("A table for 7.\n")
+
+
+def test_the_readme_shows_real_output(cli, monkeypatch, tmp_path):
+    monkeypatch.chdir(tmp_path)
     shown = blocks(ROOT / "README.md", "text")[0]
-    printed = cli(*commands_of(ROOT / "README.md")[0]).out
+    printed = "".join(cli(*each).out for each in commands_of(ROOT / "README.md")[:2])
     number = r"\d\.\d+"
     assert re.sub(number, "", shown) == re.sub(number, "", printed)
     figures = [[float(each) for each in re.findall(number, text)] for text in (shown, printed)]
     assert figures[0] == pytest.approx(figures[1], abs=0.02)
+
+
+def test_the_sample_replaces_no_other_recording(cli, record):
+    before = (path := record("mine.wav", "yes")).read_bytes()
+    assert "another file has this name" in cli("sample", "-o", path).err
+    assert path.read_bytes() == before
+    assert [cli("sample", "-o", path.with_name("new.wav")).status for _ in range(2)] == [0, 0]
 
 
 def test_the_example_grammar_returns_its_tag(tmp_path):
@@ -90,5 +101,8 @@ def test_every_measure_is_described():
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
-    targets = re.findall(r"\]\((?!https:)([^)#]+)", page.read_text())
-    assert [target for target in targets if not (page.parent / target).exists()] == []
+    for name, anchor in re.findall(r"\]\((?!https:)([^)#]*)#?([^)]*)", page.read_text()):
+        assert (target := page.parent / name if name else page).exists()
+        if anchor:
+            titles = re.findall(r"^#+ (.*)", target.read_text(), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", t).lower().replace(" ", "-") for t in titles]

@@ -25,6 +25,7 @@ from asr.cli import (
     lattice,
     listen,
     record,
+    sample,
     serve,
     spot,
     train,
@@ -85,6 +86,7 @@ _add("adapt", adapt.adapt, "Fit a model to one speaker.", "mine.csv --model mode
 _add("inspect", inspect.inspect, "Show the recognizer at work, on a page.", "clip.wav -o clip.html")
 _add("lattice", lattice.lattice, "Score the words of an HTK lattice.", "graphs/clip.slf")
 _add("info", info.info, "Describe a model.", "model.npz")
+_add("sample", sample.sample, "Save a recording to try things on.", "-o sample.wav")
 
 
 def main() -> None:

@@ -24,7 +24,10 @@ _LEAST_WEIGHT = 0.2  # a doubted word is usually right in most of its phones
 def adapted_to_recordings(
     engine: Engine, recordings: Sequence[Recording]
 ) -> tuple[Engine, list[Recording]]:
-    """The engine for the recordings' speaker, and the recordings with their segments kept."""
+    """Return an engine adapted to the recordings' speaker, and the recordings.
+
+    Each recording keeps its features if they fit in memory, so that it need not be read again.
+    """
     speech: list[Floats] = []
     ready, seconds = [], 0.0
     for recording in recordings:
@@ -62,7 +65,7 @@ def adapted_to(engine: Engine, speech: Sequence[Floats]) -> Engine:
 
 
 def _said(engine: Engine, recordings: Sequence[Floats]) -> Occupancy:
-    """The state at each frame of a word, weighted by its confidence; the recordings are joined."""
+    """Return the aligned state of each frame inside a word, weighted by that word's confidence."""
     starts = np.cumsum([0, *map(len, recordings)])
     states, weights = np.zeros(starts[-1], np.int64), np.zeros(starts[-1], np.float32)
     engine.check_length(max(map(len, recordings)))

@@ -11,7 +11,10 @@ from confidence.judgement import Judgement
 
 
 class AsWritten:
-    """`spoken` has a `Word` for each word of the path."""
+    """Turns a path's spoken words into written ones: "twenty five" becomes one word, 25.
+
+    `spoken` has a `Word` for each word of the path.
+    """
 
     def __init__(
         self, sentence: Sentence, spoken: Sequence[Word], judgement: Judgement, assembler: Assembler
@@ -24,7 +27,7 @@ class AsWritten:
             self.words.append(as_one_word(text, spoken[own], chance, assembler.model.threshold))
 
     def rules(self) -> Iterator[Rule]:
-        """Of a template's marks, only the intent is a rule to the user."""
+        """Yield the rules that matched. For a template, that is only its intent."""
         has_marks = self._sentence.meaning is not None
         for rule, first, end in self._sentence.rules:
             name = (facts_of(rule, INTENT) or {}).get("name") if has_marks else rule
@@ -43,7 +46,10 @@ class AsWritten:
         return [word for word, own in pairs if own.first < end and first < own.end]
 
     def _judged(self, first: int, end: int) -> dict[str, Any]:
-        """Garbage has no words to be right, so it is believed as far as its sentence is."""
+        """Return the start, end and confidence of a rule or a slot.
+
+        One that holds only <GARBAGE> has no words, so it gets the confidence of its whole sentence.
+        """
         sentence, words = self._sentence, self._words_in(first, end)
         garbage = (span for item, span in sentence.garbage.items() if first <= item < end)
         inside: list[Word | Stretch] = [*words, *map(self._assembler.stretch, garbage)]

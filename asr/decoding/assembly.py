@@ -50,7 +50,7 @@ class Assembler:
         )
 
     def stretches(self, marked: Bools, *, least_frames: int = 1) -> tuple[Stretch, ...]:
-        """The runs of the (frames,) that are marked."""
+        """Return the start and end time of each run of marked frames."""
         spans = runs(marked.astype(int))
         spans = spans[marked[spans[:, 0]] & (spans[:, 1] - spans[:, 0] >= least_frames)]
         return tuple(Stretch(start=start, end=end) for start, end in self._seconds(spans))
@@ -63,7 +63,7 @@ class Assembler:
         return self._seconds(spans if self._edges is None else self._edges.of(spans))
 
     def _seconds(self, spans: Ints | Floats) -> list[list[float]]:
-        """To a tenth of a millisecond."""
+        """Convert spans of frames to seconds, rounded to a tenth of a millisecond."""
         start, step = self.start, self.model.front_end.options.frame_seconds
         return [[round((start + at * step) * 1e4) / 1e4 for at in span] for span in spans.tolist()]
 
@@ -97,7 +97,7 @@ class Assembler:
 
 
 def _edges_of(model: Model, found: Found) -> Edges | None:
-    """None where the search's own are as good as any."""
+    """Return more exact word edges than the search's, or None if the model has no means to."""
     decoding, cepstra = found.decoding, found.segment.vectors[:, : model.front_end.options.cepstra]
     if model.edges is not None and len(decoding.alignment.words):
         return exact_edges(model.edges, cepstra, decoding.alignment, decoding.inventory)
@@ -108,7 +108,7 @@ def _edges_of(model: Model, found: Found) -> Edges | None:
 
 
 def as_one_word(written: str, spoken: Sequence[Word], confidence: float, threshold: float) -> Word:
-    """A token, from the words that it was read as. Its raw measures are their means."""
+    """Merge several spoken words into one written word. Its raw measures are their means."""
     if len(spoken) == 1 and spoken[0].word == written:
         return spoken[0]
     marks = [word.pronunciation for word in spoken if word.pronunciation is not None]

@@ -16,7 +16,10 @@ _BLOCK_SECONDS = 25.0  # enough for a whole job of one-second clips
 
 
 def follow_each(task: Task, recordings: Iterable[Recording]) -> Iterator[Iterable[Trace]]:
-    """What `follow` gives for each recording. Its errors are raised when its traces are read."""
+    """Yield the traces of each recording, as `follow` would.
+
+    A recording's error is raised only when its own traces are read.
+    """
     block: list[Cut] = []
     seconds = 0.0
     for recording in recordings:
@@ -39,7 +42,7 @@ def follow_each(task: Task, recordings: Iterable[Recording]) -> Iterator[Iterabl
 def _together(task: Task, cuts: Sequence[Cut]) -> list[Iterable[Trace]]:
     try:
         return [[trace] for trace in run(task, cuts)]
-    except (AsrError, MemoryError):  # met again alone, by the recording at fault
+    except (AsrError, MemoryError):  # raised again when the faulty recording runs alone
         return [_one_by_one(task, [cut]) for cut in cuts]
 
 

@@ -68,7 +68,10 @@ class Cutter(Protocol):
 def endpointer_for(
     front_end: FrontEnd, rate: int, *, pause_seconds: float, live: bool
 ) -> Endpointer | VoiceCutter:
-    """Loudness has to do for a model of whistles or claps, and for one of format 1."""
+    """Choose the cutter: by voice for a model of speech, or else by loudness.
+
+    Models of whistles or claps, and models of format 1, are cut by loudness.
+    """
     if not front_end.speech_like:
         return Endpointer(rate, pause_seconds=pause_seconds)
     return VoiceCutter(
@@ -103,9 +106,10 @@ def whole_or_at_pauses(front_end: FrontEnd, sound: Sound) -> Iterator[Cut]:
 def live_at_pauses(
     front_end: FrontEnd, sound: Sound, *, pause_seconds: float, partials: bool
 ) -> Iterator[Cut]:
-    """The unfinished piece comes too, at fixed times by the stream's own clock.
+    """Cut a stream at its pauses, and also yield the unfinished piece at regular times.
 
-    Without `partials` or new speech it is idle, and only tells the later steps that time passes.
+    The unfinished piece gives partial results. If none are wanted, or it has no new speech, it is
+    marked idle: it is not decoded, and only tells the later steps how much time has passed.
     """
     endpointer = endpointer_for(front_end, sound.rate, pause_seconds=pause_seconds, live=True)
     interval = until_partial = round(_PARTIAL_SECONDS * sound.rate)

@@ -29,7 +29,7 @@ def drawn_in(alignment: Alignment, pause: Floats) -> Ints:
 
 
 def _push(places: Ints, pause: Floats, states: Ints, direction: int) -> None:
-    """Move a phone's boundaries over the pause that it begins with. Each state keeps a frame."""
+    """Move a phone's boundaries past the pause at its start, leaving each state one frame."""
     silent = len(list(takewhile(bool, (pause > _SURE_PAUSE).tolist())))
     if silent:
         stays = (len(list(stay)) for _, stay in groupby(states.tolist()))

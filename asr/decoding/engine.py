@@ -48,9 +48,10 @@ class Engine:
         return self.model.plain if self.transform is None else self.model.adapted
 
     def graph(self, scores: Floats | None = None) -> SearchGraph:
-        """Compiled once for each system, whoever speaks.
+        """Return the search graph, which is compiled at the first call and then kept.
 
-        A large language gets a graph for each search, of just the sentences that fit its `scores`.
+        A large language is too big for that. It gets a small graph for each search, of only the
+        sentences that a first pass finds to fit the `scores`.
         """
         adapted, model, tying = self.transform is not None, self.model, self.system.acoustic.tying
         if adapted not in self._graphs:
@@ -85,16 +86,16 @@ class Engine:
         return score_each(self.model, [vectors], self.transform)[0]
 
     def decode(self, vectors: Floats) -> Decoding | None:
-        """None if no path fits."""
+        """Score and search one recording's vectors. Return None if no path fits."""
         self.check_length(len(vectors))
         return self.search(self.score(vectors))
 
     def search(self, scores: Scores, graph: SearchGraph | None = None) -> Decoding | None:
-        """None if no path fits. `graph` stands in for the engine's own.
+        """Find the best path, in `graph` if one is given. Return None if no path fits.
 
-        Where general speech explains a recording better than any word, it is searched again
-        without, so that the likeliest words can still be judged. If the network hears speech,
-        that search may not answer "nothing" either.
+        The filler may also stand for general speech. If that leaves a path with no word, the search
+        runs again without general speech, so that the likeliest words can still be given a
+        confidence. If the network hears speech, that second search must return some word.
         """
         (states, talk, heard, *_), weights = scores, self.model.weights
         searched = states
@@ -112,7 +113,10 @@ class Engine:
         return hypothesis and self.evidence(scores, graph, searched, hypothesis)
 
     def confidences(self, decodings: Sequence[Decoding]) -> list[Floats]:
-        """Of each path's words, if all were said to us. For first passes, which give no result."""
+        """Return the confidence of each path's words, assuming that none was overheard.
+
+        Adaptation and rescoring use this to judge a first pass.
+        """
         measurements = [Measurements(each, self.system.norms) for each in decodings]
         measure_each(measurements, self.system.fusion.names)
         odds = odds_of_each(self.system.fusion, measurements, [self.model.oov_rate])
@@ -140,7 +144,10 @@ class Engine:
 
 
 def _is_large(automaton: Automaton) -> bool:
-    """The search graph has a copy of a word for each node that it leads to."""
+    """Whether the search graph would hold more than MOST_EXACT_WORDS copies of words.
+
+    It needs one copy for each pair of a word and the node that the word leads to.
+    """
     said = automaton.word != NO_WORD
     if len(automaton.final_log_prob) > 2 * MOST_EXACT_WORDS:
         return True

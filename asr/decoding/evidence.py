@@ -76,7 +76,7 @@ class Decoding:
         return [slice(*pair) for pair in pairwise(bounds)]
 
     def as_written(self, words: slice) -> Sentence:
-        """One of the `sentences`, as the language has it."""
+        """Return one of the `sentences`, with its numerals and rules as they were written."""
         if (key := (words.start, words.stop, self.words)) not in self._written:
             starts, path = self.alignment.word_spans[words, 0], self.hypothesis.path
             garbage = garbage_spans(self.graph, self.hypothesis, len(self.acoustic.stay))
@@ -89,7 +89,10 @@ class Decoding:
         return self._written[key]
 
     def with_other_wordings(self, posteriors: Floats) -> Floats:
-        """The (words,) posteriors, raised where a rival only says the same thing another way."""
+        """Raise the (words,) posteriors by those of rivals that mean the same.
+
+        "A hundred" takes no probability from "one hundred".
+        """
         is_plain = not (self.language.parts or has_intents(self.language))
         if is_plain or self.graph.restart is None or posteriors.min(initial=1) > _SURE:
             return posteriors
@@ -117,7 +120,7 @@ class Decoding:
 
     @cached_property
     def arcs(self) -> WordArcs:
-        """Words that sound and mean the same are no rivals, so they count as one."""
+        """The word graph's arcs. Words that sound and mean the same share one identity."""
         arcs, meaning = word_arcs_of(self.graph, self.hypothesis.trellis), self.graph.meaning
         if not self.graph.automaton.tags:
             return arcs

@@ -20,7 +20,10 @@ SAME_VOICE_DB = 12.0  # pieces that differ by more are not tried together
 
 
 def in_whole_sentences(task: Task, traces: Iterable[Trace]) -> Iterator[Trace]:
-    """The pieces of one sound, each as soon as it is known not to go on in the next."""
+    """Yield the pieces, with those of one sentence joined.
+
+    A piece is yielded as soon as it is clear that its sentence does not go on in the next.
+    """
     held: list[Trace] = []  # an unfinished sentence, and all that has come since
     for trace in traces:
         segment = trace.segment
@@ -45,7 +48,10 @@ def in_whole_sentences(task: Task, traces: Iterable[Trace]) -> Iterator[Trace]:
 
 
 def _may_be_unfinished(engine: Engine, trace: Trace) -> bool:
-    """Judged at the default threshold whatever the user's is, so that theirs changes no result."""
+    """Whether the piece may hold only the start of a sentence.
+
+    This uses the default threshold, so that the user's threshold cannot change any words.
+    """
     if trace.segment.steady or engine.model.weights.repeat_penalty is None or not trace.verdicts:
         return False
     decoding = trace.verdicts[0].found.decoding
@@ -57,7 +63,10 @@ def _may_be_unfinished(engine: Engine, trace: Trace) -> bool:
 
 
 def _continued(task: Task, held: Sequence[Trace], trace: Trace) -> Trace | None:
-    """The pieces as one, if a sentence then runs across the pause and is no less believable."""
+    """Decode the pieces as one, and return that if it is the better reading.
+
+    It is if a sentence runs across the pause, and is at least as confident as the pieces apart.
+    """
     first, last = held[0], trace
     if last.segment.piece.level > first.segment.piece.level + SAME_VOICE_DB:
         return None

@@ -64,7 +64,10 @@ class Language:
 def read_language(
     words: Sequence[str] | StrPath | None, grammar: Grammar | None, lm: StrPath | None
 ) -> Language | None:
-    """Whichever of the three was given. One string of `words` holds them all, or names a file."""
+    """Read whichever of the word list, grammar and n-gram model was given.
+
+    If `words` is one string, it holds all the entries or names a file of them.
+    """
     if sum(choice is not None for choice in (words, grammar, lm)) > 1:
         raise AsrError("give only one of words, grammar and lm")
     if words is not None:
@@ -98,7 +101,7 @@ def _path_and_text(grammar: Grammar) -> tuple[Path, str | None]:
 
 
 def widened(language: Language, vocabulary: Vocabulary, lexicon: Lexicon) -> Language:
-    """A model's own language, with the lexicon's new words allowed where most words are."""
+    """Return the model's own language, with the lexicon's new words added to it."""
     new = [key for key in lexicon if key not in vocabulary.pronunciations and " " not in key]
     if not new:
         return language
@@ -151,7 +154,10 @@ def fit_language(
 def _with_parts(
     automaton: Automaton, vocabulary: Vocabulary, lexicon: Lexicon, source: str
 ) -> tuple[Automaton, Vocabulary]:
-    """Of a home's templates, those that can be said: one odd name must not sink the rest."""
+    """Expand numerals and ranges into their readings.
+
+    Templates drop the sentences that the model cannot say, so one odd device name is no error.
+    """
     try:
         return with_parts(automaton, vocabulary, lexicon, source=source)
     except AsrError:

@@ -12,7 +12,10 @@ _LOOK_AHEAD_SECONDS = 2.5
 
 
 def settled(task: Task, traces: Iterable[Trace], *, live: bool) -> Iterator[Trace]:
-    """The pieces in whole sentences. A file's wait for the talk after them; a stream's cannot."""
+    """Yield each piece with its final confidence, which depends on the talk around it.
+
+    In a file, that includes the talk after the piece. A live stream cannot wait for that.
+    """
     before = Talk()
     waiting: deque[Trace] = deque()
 

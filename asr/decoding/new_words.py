@@ -19,9 +19,10 @@ _log = logging.getLogger(__name__)
 def with_words(
     vocabulary: Vocabulary, words: Collection[str], lexicon: Lexicon, *, source: str | None
 ) -> Vocabulary:
-    """A vocabulary that has these words: its own, the lexicon's, or else English ones.
+    """Return the vocabulary with a pronunciation for each of these words.
 
-    Messages name the `source`. Without one, guesses get no warning.
+    They come from the lexicon, the model or the English dictionary, or are guessed. Errors and
+    warnings name the `source`; if there is none, guesses get no warning.
     """
     vocabulary = vocabulary.extended(lexicon, map(word_key, words))
     missing = unknown_words(vocabulary, words)
@@ -58,7 +59,7 @@ def with_sayable_words(
 def quietly_extended(
     vocabulary: Vocabulary, words: Collection[str], lexicon: Lexicon, *, guessing: bool
 ) -> Vocabulary:
-    """With those of the words that the English dictionary has, or that can be guessed."""
+    """Add the words that can be looked up or guessed, and skip the rest with no warning."""
     found = _english_words(vocabulary, words, lexicon)
     return _extended(vocabulary, {k: v for k, v in found.items() if guessing or not v.is_guess})
 
@@ -66,7 +67,10 @@ def quietly_extended(
 def _english_words(
     vocabulary: Vocabulary, words: Collection[str], lexicon: Lexicon
 ) -> dict[str, Pronounced]:
-    """By key, the words that neither has. Only a model with English phones gets guesses."""
+    """Return, by key, English pronunciations of the words that model and lexicon lack.
+
+    The model must have English phones.
+    """
     wanted = [word for word in unknown_words(vocabulary, words) if word_key(word) not in lexicon]
     phones = vocabulary.phones[PAUSES:]
     if not is_arpabet(phones):
@@ -115,7 +119,10 @@ def warn_of_idle_lines(
 
 
 def is_english(vocabulary: Vocabulary) -> bool:
-    """Judged by a sample of its words, as other languages are written in ARPAbet too."""
+    """Whether a sample of the model's words is English.
+
+    Its phones cannot tell, since other languages are written in ARPAbet too.
+    """
     keys = list(vocabulary.pronunciations)
     sample = keys[:: 1 + len(keys) // _SAMPLED_WORDS]
     return not vocabulary.whole_words and agrees_with_dictionary(as_lexicon(vocabulary, sample))

@@ -39,7 +39,10 @@ def decode_recording(engine: Engine, recording: Recording, options: DecodeOption
 
 
 def parts_of(decoder: Decoder, recording: Recording, traces: Iterable[Trace]) -> Iterator[Trace]:
-    """The pieces that a recording's result is made of, given those that it was first cut into."""
+    """Return the pieces that make up a recording's result.
+
+    They are the pieces given, unless a short recording turns out to need cutting apart.
+    """
     first = next(pieces := noted(decoder, recording, traces))
     is_all_explained = not first.judgement or first.judgement.unexpected is None
     if not first.segment.whole:
@@ -51,7 +54,7 @@ def parts_of(decoder: Decoder, recording: Recording, traces: Iterable[Trace]) ->
 
 
 def outcome_of(decoder: Decoder, recording: Recording, parts: Iterable[Trace]) -> Decoded:
-    """Only the parts' results are kept, or a long recording would stay in memory."""
+    """Join the parts' results. Their samples and trellises are dropped, to save memory."""
     results, lattices, levels, unheard = [], [], list[float](), list[Talk]()
     try:
         for part in parts:
@@ -73,14 +76,14 @@ def outcome_of(decoder: Decoder, recording: Recording, parts: Iterable[Trace]) -
 
 
 def noted(task: Task, recording: Recording, traces: Iterable[Trace]) -> Iterator[Trace]:
-    """Passes the traces on, and lets the recording keep what they tell of it."""
+    """Yield the traces unchanged, while the recording collects their warnings and its length."""
     for trace in traces:
         recording.note(task.engine.model.front_end, trace.segment)
         yield trace
 
 
 def _cut_apart(decoder: Decoder, whole: Trace) -> list[Trace]:
-    """A short recording with more than one sentence in it, which may be of several voices."""
+    """Decode a short recording again in pieces, as its sentences may be of different voices."""
     front_end, segment = decoder.engine.model.front_end, whole.segment
     sound = Sound([segment.piece.samples], segment.rate, segment.offset)
     cuts = list(at_pauses(front_end, sound))

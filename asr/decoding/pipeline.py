@@ -23,14 +23,14 @@ from confidence.together import measure_each
 def follow(task: "Task", sound: Sound) -> Iterator[Trace]:
     """Cut a file or a stream into pieces, and take each through the other steps."""
     for cut in task.cut(sound):
-        if cut.piece.idle:  # as most of an open microphone's are
+        if cut.piece.idle:  # most pieces of an open microphone are idle
             yield task.trace(analyse_each(task.engine.model.front_end, [cut])[0], None, ())
         else:
             yield from run(task, [cut])
 
 
 def run(task: "Task", cuts: Sequence[Cut]) -> list[Trace]:
-    """What the steps make of each piece."""
+    """Take each piece through features, score, search, measure, judge and result."""
     with one_blas_thread:
         segments = analyse_each(task.engine.model.front_end, cuts)
         scores = _score(task.engine, segments)
@@ -55,11 +55,11 @@ class Task(ABC):
     @property
     @abstractmethod
     def measures(self) -> tuple[str, ...]:
-        """The names of those that `judge` reads."""
+        """The names of the measures that `judge` needs."""
 
     @abstractmethod
     def judge(self, found: Sequence[Found], measurements: Sequence[Measurements]) -> list[Verdict]:
-        """How far to believe each path's words."""
+        """Give each word of each path its probability of being right."""
 
     @abstractmethod
     def result(self, segment: Segment, verdicts: Sequence[Verdict]) -> Result:

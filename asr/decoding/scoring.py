@@ -23,7 +23,7 @@ _MARGIN_FRAMES, _PAUSE_STRIDE = 10, 8
 
 
 class Scores(NamedTuple):
-    """All but the first are None if the model lacks what gives them.
+    """The model's scores for each frame. All but `states` may be None, if the model lacks them.
 
     Attributes:
         states: (frames, states) log likelihoods.
@@ -57,7 +57,7 @@ class Scores(NamedTuple):
 def score_each(
     model: Model, recordings: Sequence[Floats], transform: Floats | None = None
 ) -> list[Scores]:
-    """From each recording's vectors. A speaker's `transform` selects the adapted system."""
+    """Score each recording's vectors. With a speaker's `transform`, use the adapted system."""
     if not recordings:
         return []
     system, front_end = model.plain if transform is None else model.adapted, model.front_end
@@ -85,7 +85,10 @@ def score_each(
 
 
 class _Timeline:
-    """Recordings laid end to end. What is chosen in one never depends on the others."""
+    """The frames of several recordings, end to end, from which those to score are chosen.
+
+    The choice within one recording never depends on the other recordings.
+    """
 
     def __init__(self, lengths: list[int]) -> None:
         self.bounds: Ints = np.cumsum([0, *lengths])
@@ -94,7 +97,10 @@ class _Timeline:
         self._end = np.repeat(self.bounds[1:], lengths)
 
     def one_in(self, stride: int) -> Bools:
-        """With each recording's first and last frame, so that interpolation stays inside it."""
+        """Choose every `stride`-th frame, and each recording's first and last.
+
+        Interpolation then never crosses from one recording into the next.
+        """
         frame = self._frame
         return np.asarray(((frame - self._first) % stride == 0) | (frame == self._end - 1))
 
@@ -105,7 +111,7 @@ class _Timeline:
 
 
 def _filling(chosen: Bools) -> Callable[[Floats], Floats]:
-    """What turns the chosen frames' rows into every frame's."""
+    """Return a function that interpolates the chosen frames' rows to a row for every frame."""
     if chosen.all():
         return lambda rows: rows
     frames, below = np.flatnonzero(chosen), np.cumsum(chosen) - 1

@@ -123,11 +123,11 @@ class Recording:
 
     @property
     def name(self) -> str:
-        """For messages."""
+        """What to call the recording in a message."""
         return self.path or "the samples"
 
     def read(self) -> Sound:
-        """A file stays open until the last of its blocks has been taken."""
+        """Open the recording. A file stays open until its last block has been read."""
         source = self.source
         if isinstance(source, AsrError):
             raise source
@@ -147,7 +147,10 @@ class Recording:
     def segments(
         self, front_end: FrontEnd, cutter: Callable[[int], Cutter] | None = None
     ) -> Iterator[Segment]:
-        """The first two steps alone. `cutter` is given the rate, and cuts in place of pauses."""
+        """Run only the cut and features steps.
+
+        `cutter`, if given, makes a cutter for a sample rate, to use in place of cutting at pauses.
+        """
         sound = self.read()
         cuts = cut_by(cutter(sound.rate), sound) if cutter else whole_or_at_pauses(front_end, sound)
         for cut in cuts:
@@ -156,7 +159,7 @@ class Recording:
             yield segment
 
     def note(self, front_end: FrontEnd, segment: Segment) -> None:
-        """Keep what its next segment tells of the recording."""
+        """Update the recording's length and warnings from its next segment."""
         self.end = segment.end
         if segment.piece.first:  # a header's length is not trusted, so the total is unknown
             self.progress(f"{self.end // 60:.0f} min {self.end % 60:.0f} s read", 0, 0)

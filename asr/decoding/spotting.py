@@ -43,7 +43,7 @@ _MARGIN_SECONDS = 0.2  # a window's last moments are left to the next, which hea
 
 
 class Spotter(Task):
-    """Listens for each entry of a model's language, or if they are endless for each word."""
+    """Listens for each sentence of a model's language; if there are too many, for each word."""
 
     def __init__(self, model: Model, phrases: Sequence[Sequence[str]] | None = None) -> None:
         if model.plain.talk is None or model.plain.fusion.spotted is None:
@@ -114,7 +114,7 @@ class Spotter(Task):
         return tuple(name for name in self._odds.weights if name != "isolation")
 
     def judge(self, found: Sequence[Found], measurements: Sequence[Measurements]) -> list[Verdict]:
-        """Each is judged as if it stood alone, and then with the talk and keywords beside it."""
+        """Judge each candidate twice: alone, and then with the talk and keywords beside it."""
         claims = list(map(_claim_of, found))
         inputs = [inputs_of(m, self.measures) | {"isolation": np.zeros(1)} for m in measurements]
         if_alone = self._chances(claims, inputs)
@@ -130,7 +130,7 @@ class Spotter(Task):
         return shared_among_rivals(claims, np.exp([self._odds.log_odds(x)[0] for x in inputs]))
 
     def result(self, segment: Segment, verdicts: Sequence[Verdict]) -> Result:
-        """All of a window's candidates, of which `_detections` makes its choice."""
+        """List all the candidates of a window. `_detections` later chooses among them."""
         words: list[Word] = []
         for word in sorted(map(self._word, verdicts), key=lambda each: -each.confidence):
             # Several readings of one numeral may be found in one place.
@@ -152,7 +152,7 @@ class Spotter(Task):
         )
 
     def _listing(self, words: list[Word]) -> Result:
-        """Detections have passed the threshold each, so their result needs none."""
+        """Make a result of some detections. It is accepted, as each has passed the threshold."""
         words = sorted(words, key=lambda word: word.start)
         return concluded(words, prod(word.confidence for word in words), threshold=0.0)
 
@@ -186,9 +186,10 @@ class Ear:
 
 
 def _detections(windows: Iterable[Trace]) -> Iterator[tuple[list[Word], float]]:
-    """The new detections of each window, and where it ends.
+    """Yield each window's new detections, with the time at which the window ends.
 
-    Each is settled before the threshold is applied, so that the threshold changes no other.
+    Windows overlap, so a keyword may be found twice. Repeats are dropped before the threshold is
+    applied, so that the threshold cannot change which copy is kept.
     """
     settled_until: dict[str, tuple[float, float]] = {}
     due, end = 0.0, 0.0
@@ -220,6 +221,9 @@ def _as_one_word(alignment: Alignment) -> Alignment:
 
 
 def _is_new(word: Word, settled: dict[str, tuple[float, float]]) -> bool:
-    """A candidate that was hopeless, having heard only the start of a keyword, hides nothing."""
+    """Whether a candidate is not a repeat of one from an earlier window.
+
+    It also counts as new if the earlier one was hopeless, having heard only the keyword's start.
+    """
     end, confidence = settled.get(word.word, (-np.inf, 0.0))
     return (word.start + word.end) / 2 > end or confidence < min(word.confidence / 100, 1e-3)

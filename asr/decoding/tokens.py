@@ -80,10 +80,10 @@ class Sentence:
         return self.meaning is not None or any(token.part for token in leaves(self.tokens))
 
     def other_wordings(self, rivals: Rivals) -> list[tuple[slice, float, float]]:
-        """Words that a rival may say otherwise, and yet mean the same: a number, or a template.
+        """Find the spans that a rival sentence words differently, with the same meaning.
 
-        Each comes with the share of the rivals that mean the same, and of those that differ in
-        wording too.
+        Such a span is a number or a whole template. For each, return the probability of the rivals
+        with the same meaning, and that of the ones among them with other words.
         """
         found = []
         for token in leaves(self.tokens):
@@ -108,7 +108,7 @@ class Sentence:
 
 
 def raised_by(posteriors: Floats, wordings: Sequence[tuple[slice, float, float]]) -> Floats:
-    """Words gain the share of their other wordings, up to the share of their meaning."""
+    """Add to each word's posterior that of its other wordings, up to that of their meaning."""
     raised = posteriors.copy()
     for words, same, other in wordings:
         raised[words] = (posteriors[words] + other).clip(None, same).clip(raised[words])
@@ -120,7 +120,7 @@ def _readings_of(part: Part, text: str, words: Sequence[str]) -> list[tuple[str,
 
 
 def _readings_in(part: Part, words: Sequence[str]) -> Iterator[tuple[str, ...]]:
-    """Each as long as it can be, or "twenty five" would hold a twenty."""
+    """Find the numerals, taking the longest match: "twenty five" is 25, and not 20 and 5."""
     keys, first, finder = tuple(map(word_key, words)), 0, path_finder(part.automaton)
     while first < len(keys):
         end = max(finder.matches(keys, first), default=first)
@@ -130,5 +130,5 @@ def _readings_in(part: Part, words: Sequence[str]) -> Iterator[tuple[str, ...]]:
 
 
 def text_as_written(language: Automaton, words: Sequence[str]) -> tuple[str, ...]:
-    """For a sentence of which only the words are known."""
+    """Return spoken words in their written form, where their times are not known."""
     return tuple(each.text for each in Sentence(language, tuple(words)).written)

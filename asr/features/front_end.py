@@ -127,12 +127,15 @@ class FrontEnd:
 
     @cached_property
     def _pace(self) -> float:
-        """The network's frames to each of ours."""
+        """The number of the network's frames for each frame of MFCCs."""
         return self.options.frame_seconds / ANALYSIS.frame_seconds
 
     @cached_property
     def _both_banks(self) -> Mfcc | None:
-        """One spectrum serves both analyses, if they cut the same frames."""
+        """Both filterbanks as one, if the MFCCs and the network use the same frames.
+
+        The spectrum is then computed only once.
+        """
         framing = ("rate", "window", "step", "preemphasis")
         if any(getattr(self.options, name) != getattr(ANALYSIS, name) for name in framing):
             return None

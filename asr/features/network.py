@@ -84,8 +84,8 @@ class Network:
     def inputs(self, relative: Floats, speech: Floats) -> Floats:
         """(steps, spliced bands) from (frames, bands) energies relative to the speech's level.
 
-        The mean spectrum of the `speech` frames is removed, as far as their number makes it the
-        microphone's and not the word's.
+        The mean spectrum of the `speech` frames is subtracted, to remove the microphone's colour.
+        With few frames that mean mostly reflects the word, so less of it is subtracted.
         """
         floor = 10 ** (-ANALYSIS.dynamic_range_db / 10) / ANALYSIS.filters
         logs = np.log(relative + np.float32(floor))
@@ -141,7 +141,7 @@ class Network:
 
     @cached_property
     def _matrices(self) -> tuple[Matrix, list[tuple[Matrix, Matrix]]]:
-        """Made once, so whoever changes the weights must make a new `Network` of them."""
+        """The weights, prepared for fast products. They are cached, so never change a `Network`."""
         exact = not self.rounded
         return Matrix(self.entry, exact=exact), [
             (Matrix(block.expand, exact=exact), Matrix(block.contract, exact=exact))
@@ -182,7 +182,10 @@ def _normalise(units: Floats, scaled: Floats, gain: Floats) -> None:
 
 @kernel
 def _filter_over_time(units: Floats, taps: Floats, bounds: Ints, filtered: Floats) -> None:
-    """Add to (steps, filters * width). Nothing is heard from beyond a recording's ends."""
+    """Convolve each unit over time, and add that to (steps, filters * width).
+
+    Steps beyond a recording's ends count as zero.
+    """
     filters, length, width = taps.shape
     for recording in range(len(bounds) - 1):
         first, end = bounds[recording], bounds[recording + 1]

@@ -38,9 +38,10 @@ def interpolated(table: Floats, places: Floats) -> Floats:
 
 
 def gathered(rows: Floats, stride: int) -> Floats:
-    """One row in `stride`, with the rest shared out as interpolation would draw on it.
+    """Reduce the rows to one in `stride`, adding each skipped row to its two neighbours.
 
-    It is the transpose of `rows_at`, and so gives the scored frames their due of the posteriors.
+    The shares are those of linear interpolation, so this is the transpose of `rows_at`. Training
+    uses it to move the posteriors of skipped frames to the frames that were scored.
     """
     kept = rows[::stride].copy()
     for offset in range(1, stride):
@@ -66,10 +67,10 @@ def delta_matrix(cepstra: int, context: int) -> Floats:
 
 
 def first_projection(cepstra: int, learnt: int, context: int) -> Floats:
-    """The matrix for spliced vectors until LDA finds a better one, or if there is too little data.
+    """The starting matrix from spliced vectors to features, which LDA may replace.
 
-    Learnt values already tell of their neighbours, so only the first half get deltas; and beside
-    them, the finer cepstra mostly tell of the voice and the room.
+    The network's values already cover neighbouring frames, so only the first half get deltas.
+    Beside those values the higher cepstra are left out, as they mostly describe voice and room.
     """
     width = cepstra + learnt
     deltas = delta_matrix(width, context)

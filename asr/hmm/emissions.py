@@ -18,7 +18,7 @@ _log = logging.getLogger(__name__)
 
 
 class _Unset(float):
-    """The default `variance_floor`, which unlike one that was given follows the units."""
+    """Marks the default `variance_floor`, which scales with the observations' units."""
 
 
 _DEFAULT_FLOOR = _Unset(1e-6)
@@ -155,7 +155,10 @@ class Gaussian:
 
     @cached_property
     def _least_starting_variances(self) -> Floats:
-        """(dimensions,) Re-estimation hands these on, so that the floor does not keep sinking."""
+        """(dimensions,) the smallest variances of the first model.
+
+        Each re-estimated model keeps them, so that the default floor stays where it was.
+        """
         return np.asarray(self.variances.reshape(-1, self._dimensions).min(axis=0))
 
     def _log_terms(self, features: Floats) -> Floats:

@@ -54,7 +54,10 @@ def gather(
 
 
 def typical_statistics(mixtures: Mixtures, state_weights: Floats) -> FmllrStatistics:
-    """What one frame drawn from the model itself would give. Its best transform is none."""
+    """The expected statistics of one frame drawn from the model itself.
+
+    The transform that fits them best is the identity, so they serve as a prior.
+    """
     weights = mixtures.weights * (state_weights / state_weights.sum())[mixtures.owner]
     extended = np.column_stack([mixtures.means, np.ones(len(weights))])
     precisions = weights[:, None] / mixtures.variances

@@ -36,10 +36,10 @@ def each_sequence(arguments: Sequence[Any], dimensions: int) -> Iterator[Any]:
 
 
 def _holds_sequences(values: Any, dimensions: int) -> bool:
-    """Whether an item is too much for one frame.
+    """Whether the argument is a list of sequences, and not one sequence of frames.
 
-    A matrix of numbers is always one sequence. If its rows were taken for sequences, features of
-    the wrong width would be trained on without a word.
+    A matrix of numbers is always one sequence. Otherwise, features of the wrong width would be
+    taken for many short sequences, and trained on with no error.
     """
     if isinstance(values, np.ndarray) and values.dtype != object:
         return values.ndim > 2

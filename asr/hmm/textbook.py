@@ -344,7 +344,10 @@ class HMM:
 
 
 def _states_are_alike(gamma: Floats) -> bool:
-    """Every frame is shared among several states in the same way, so all learn the same."""
+    """Whether the states share every frame in the same proportions.
+
+    Baum-Welch then gives them all the same update, and they never come apart.
+    """
     return bool((gamma[0] > 1e-6).sum() > 1 and np.ptp(gamma, axis=0).max() < 1e-9)
 
 

@@ -104,7 +104,7 @@ class SearchGraph:
 
     @cached_property
     def insisting(self) -> "SearchGraph":
-        """The graph in which a path of pauses alone is the last resort."""
+        """The same graph, but a path with no word is taken only if no other path fits."""
         final = self.hmm.final.copy()
         final[1] -= self.weights.beam / 2
         return replace(self, hmm=self.hmm._replace(final=final))
@@ -159,7 +159,10 @@ class _Builder:
         return chains
 
     def may_be_cut_off(self, first: int, end: int) -> list[int]:
-        """Those of some states that are past the first third of their word, and not its last."""
+        """Return the states in which a recording may stop in the middle of a word.
+
+        They are those past the first third of the word, but for its last.
+        """
         return [
             self.nulls + index
             for index in range(first - self.nulls, end - self.nulls)
@@ -280,7 +283,8 @@ def compile_automaton(
     for target in (target for word, target in entries if word == garbage):
         first = builder.add_garbage(null_of[target], len(tying.state_phone))
         for source, log_prob in entries[garbage or 0, target]:
-            weight = weights.language * log_prob - weights.filler_penalty / 2  # so that it wins
+            # It costs less than the filler, so that it takes the speech where both could.
+            weight = weights.language * log_prob - weights.filler_penalty / 2
             builder.join(null_of[source], first, weight, log_prob)
     for state in sorted({null_of[target] for _, target in entries}):
         builder.add_filler(state, state, weights.filler_penalty)

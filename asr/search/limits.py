@@ -7,7 +7,7 @@ MAX_TABLE_BYTES = 1 << 30
 
 
 class TooLargeError(AsrError):
-    """Its message does not name the recording."""
+    """A search is too large. The caller adds the recording's name to the message."""
 
 
 def check_trellis(graph: SearchGraph, frames: int, *, cell_bytes: int = 4) -> None:
@@ -17,7 +17,10 @@ def check_trellis(graph: SearchGraph, frames: int, *, cell_bytes: int = 4) -> No
 
 
 def check_n_best(graph: SearchGraph, frames: int, count: int) -> None:
-    """Each rank has two tokens a state, and in each frame a new history where words meet."""
+    """Refuse an N-best search whose tables would be too large.
+
+    Each of the N ranks needs two tokens for each state, and a history for each node in each frame.
+    """
     states = len(graph.word)
     if count * (48 * states + 16 * frames * graph.hmm.nulls) > MAX_TABLE_BYTES:
         task = f"listing the {count} best for {frames:,} frames in {states:,} states"

@@ -7,7 +7,7 @@ from asr.alignment.costs import COSTS
 
 def heard(phones, steps=3):
     """Scores in which each phone in turn leads for some steps."""
-    return np.where(np.repeat(np.eye(40, dtype=bool)[phones], steps, axis=0), 9.0, -30.0)
+    return np.where(np.repeat(np.eye(40, dtype=bool)[phones], steps, axis=0), 9, -30)
 
 
 @pytest.mark.parametrize("beam", [25_000, 300], ids=["wide", "pruned"])

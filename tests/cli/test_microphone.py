@@ -20,6 +20,7 @@ from subprocess import DEVNULL, PIPE
 
 import numpy as np
 import pytest
+import soundfile
 
 import asr
 from asr.corpus.layouts import read_data
@@ -87,9 +88,11 @@ class Room:
         return self.start(*call, stdout=PIPE, stderr=stderr)
 
     def say(self, text, gain=1):
+        self.play(gain * asr.synthesize(text, speaker=20))
+
+    def play(self, speech):
         """After the moment that a person takes to react."""
-        speech = np.pad(gain * asr.synthesize(text, speaker=20), (4000, 0))
-        samples = np.clip(speech, -1, 1).astype("<f4")
+        samples = np.clip(np.pad(speech, (4000, 0)), -1, 1).astype("<f4")
         call = ["pacat", "--format=float32le", "--rate=16000", "--channels=1"]
         subprocess.run(
             call, input=samples.tobytes(), env=self.env, check=True, timeout=PATIENCE_SECONDS
@@ -169,7 +172,7 @@ def test_a_callback_feeds_a_stream(room, word_model):
     assert out.until("heard").split()[1] == "stop"
 
 
-def test_the_readmes_program_acts_on_rules(room, tmp_path):
+def test_the_readmes_program_wakes_and_reads_a_number(room, tmp_path, flite):
     page = (Path(__file__).parents[2] / "README.md").read_text()
     grammar, example = (page.split(f"```{kind}\n")[1].split("```")[0] for kind in ("jsgf", "py"))
     (tmp_path / "robot.gram").write_text(grammar)
@@ -178,8 +181,9 @@ def test_the_readmes_program_acts_on_rules(room, tmp_path):
         room.start(sys.executable, "-uc", setup + example, stdout=PIPE, cwd=tmp_path).stdout
     )
     out.until("listening")
-    room.say(""), room.say("go left seven")
-    assert out.until("moving") == "moving left by seven"
+    for text in ("go up six", "computer, go left forty two"):
+        room.play(soundfile.read(flite(text, voice="rms"))[0])
+    assert out.until("moving") == "moving left by 42"
 
 
 def test_a_wrong_name_is_answered_with_the_devices(room):
