@@ -50,9 +50,9 @@ def transcript_in(text: str) -> tuple[Transcript, list[Path]]:
     paths = [Path(text)] if is_a_name and (" " not in text or os.path.exists(text)) else []  # noqa: PTH110
     content, source = (read_text(paths[0]), text) if paths else (text, "--text")
     is_named_so = bool(paths) and text.lower().endswith(SUBTITLE_SUFFIXES)
-    return parse_subtitles(content, source) if is_named_so or is_subtitles(
-        content
-    ) else content, paths
+    if is_named_so or is_subtitles(content):
+        return parse_subtitles(content, source), paths
+    return content, paths
 
 
 def _subtitled(data: Path) -> dict[Path, Path]:

@@ -231,9 +231,8 @@ def _fits(value: TextSlotValue, list_name: str, block: IntentData) -> bool:
     domain = (value.context or {}).get("domain")
     if list_name == "name" and block.name_domains and domain and domain not in block.name_domains:
         return False
-    return check_required_context(
-        block.requires_context, value.context, allow_missing_keys=True
-    ) and check_excluded_context(block.excludes_context, value.context)
+    suits = check_required_context(block.requires_context, value.context, allow_missing_keys=True)
+    return suits and check_excluded_context(block.excludes_context, value.context)
 
 
 def _merged(options: Iterable[tuple[float, _Endings]]) -> _Endings:

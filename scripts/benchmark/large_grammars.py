@@ -13,15 +13,15 @@ from asr.language.numerals import spelt
 from scripts.benchmark import timing
 from scripts.corpora import VOICES, row
 
-_VERBS = "set turn dim move put change raise lower adjust switch".split()
-_OPENINGS = "please,now,could you,can you,kindly,just,go and,will you,quickly,then".split(",")
-_UNITS = "percent degrees minutes seconds hours steps points metres inches watts".split()
-_OWNERS = "my your his her our their spare second third last".split()
-_KINDS = "red green blue big small old new front back left right upper inner outer main".split()
+_OPENINGS = "please,now,could you,can you,kindly,just,go and,will you,quickly,then"
+_VERBS = "set,turn,dim,move,put,change,raise,lower,adjust,switch"
+_UNITS = "percent,degrees,minutes,seconds,hours,steps,points,metres,inches,watts"
+_OWNERS = "my,your,his,her,our,their,spare,second,third,last"
+_KINDS = "red,green,blue,big,small,old,new,front,back,left,right,upper,inner,outer,main"
 _THINGS = (
-    "lamp fan door heater radio window kettle speaker blind printer "
-    "screen pump oven camera boiler curtain socket clock shower garden"
-).split()
+    "lamp,fan,door,heater,radio,window,kettle,speaker,blind,printer,"
+    "screen,pump,oven,camera,boiler,curtain,socket,clock,shower,garden"
+)
 _CLIPS, _PEERS_SECONDS = 40, 60
 # In a process of its own, since it may have to be stopped.
 _PEER = """
@@ -37,8 +37,7 @@ for path in sys.argv[2:]:
 
 
 def measure_large_grammars(folder: Path) -> None:
-    few = [f"{kind} {thing}" for kind, thing in product(_KINDS, _THINGS)]
-    many = [f"{owner} {name}" for owner, name in product(_OWNERS, few)]
+    few, many = _phrases(_KINDS, _THINGS), _phrases(_OWNERS, _KINDS, _THINGS)
     row("grammar", "first result", "then, x real time", "memory", "right and accepted")
     for names, top in ((few, 100), (many, 100), (few, 1_000_000)):
         grammar, said = _grammar(folder, names, f"1..{top}"), _recordings(folder, names)
@@ -69,11 +68,12 @@ def _pocketsphinx(grammar: Path, paths: list[Path]) -> None:
     row("PocketSphinx", f"{times[0]:.1f} s", f"{audio / (times[-1] - times[0]):.1f}")
 
 
+def _phrases(*choices: str) -> list[str]:
+    return list(map(" ".join, product(*(each.split(",") for each in choices))))
+
+
 def _patterns() -> list[str]:
-    return [
-        f"{opening} {verb} <name> to <number> {unit}"
-        for opening, verb, unit in product(_OPENINGS, _VERBS, _UNITS)
-    ]
+    return _phrases(_OPENINGS, _VERBS, "<name> to <number>", _UNITS)
 
 
 def _grammar(folder: Path, names: list[str], numbers: str) -> Path:

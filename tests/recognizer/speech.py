@@ -35,11 +35,11 @@ def times_of(words):
     return [(word.word, word.start, word.end) for word in words]
 
 
-def assert_heard(words, times, *, within=0.15):
+def assert_heard(words, times, *, within=0.08):
     assert [word.word for word in words] == [word for word, _, _ in times]
     for word, (_, start, end) in zip(words, times, strict=True):
         assert (word.start, word.end) == pytest.approx((start, end), abs=within)
     middles = [
         (w.start + w.end - start - end) / 2 for w, (_, start, end) in zip(words, times, strict=True)
     ]
-    assert np.abs(middles).mean() < 0.06
+    assert np.abs(middles).mean() < 0.4 * within
