@@ -71,7 +71,7 @@ def garbage() -> None:
 def wake() -> None:
     """Beside a talker, every other order follows "computer", at once or a second later."""
     phrases = [c.path for c in utterances("keywords", "test") if c.words == ("computer",)]
-    parts, woken = [np.zeros(_GAP_SECONDS * RATE)], []
+    parts, woken = list[Floats]([np.zeros(_GAP_SECONDS * RATE)]), []
     for number, path in enumerate(sorted((_ORDERS / "test").iterdir())):
         if number % 2 == 0:
             parts += [_levelled(phrases[number // 2]), np.zeros(RATE * (number % 4 // 2))]

@@ -37,7 +37,9 @@ def main() -> None:
     install(environment := parser.parse_args().environment.resolve())
     isolated = ["unshare", "--map-root-user", "--net", "sh", "-c", 'ip link set lo up && "$@"', "-"]
     inside, asr = Path(__file__).with_name("inside.py"), Path(sys.executable).with_name("asr")
-    os.execvp(isolated[0], [*isolated, str(environment / "bin/python"), "-I", inside, asr])
+    os.execvp(
+        isolated[0], [*isolated, str(environment / "bin/python"), "-I", str(inside), str(asr)]
+    )
 
 
 if __name__ == "__main__":
