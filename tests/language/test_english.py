@@ -36,7 +36,7 @@ def said(word, **options):
         ("aws", "EY D AH B AH L Y UW EH S", True),
         ("OLED", "OW EH L IY D IY", True),
         ("zigbee", "Z IH G B IY", True),
-        ("unmute", "AH N M Y UW T", True),
+        ("unmute", "AH N M Y UW T", False),
         ("zigbee's", "Z IH G B IY Z", True),
     ],
 )

@@ -35,9 +35,9 @@ def test_dictionary_words_need_no_lexicon_and_no_warning(caplog):
 
 
 def test_one_warning_shows_every_guess(caplog):
-    fit("unmute,pair Zigbee")
+    fit("DVR,pair Zigbee")
     (message,) = caplog.messages
-    assert "unmute (AH N M Y UW T" in message
+    assert "dvr (D IY V IY AA R" in message.replace("DVR", "dvr")
     assert "zigbee (Z IH G B IY" in message
     assert "--lexicon" in message
     assert "pair" not in message

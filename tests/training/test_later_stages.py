@@ -8,7 +8,7 @@ from asr.jobs.parallel import Executor
 from asr.language.automaton import word_loop
 from asr.model.sensory import SensoryNetwork
 from asr.training.acoustic.alignment import align, aligned_states
-from asr.training.acoustic.mlp import gradients, train_sensory_automaton
+from asr.training.acoustic.mlp import gradients, train_sensory_network
 from asr.training.acoustic.mmi import extended_baum_welch
 from asr.training.data.batches import with_graphs
 from asr.training.personal import map_means
@@ -62,25 +62,25 @@ def test_map_moves_a_mean_as_far_as_its_frames_warrant():
     assert_allclose(moved, [1, 3, 5], atol=1e-3)
 
 
-def test_automaton_gradients_match_finite_differences():
+def test_network_gradients_match_finite_differences():
     rng = np.random.default_rng(0)
-    automaton = SensoryNetwork(*(rng.normal(size=shape) for shape in [(3, 4), 4, (4, 5), 5]))
+    network = SensoryNetwork(*(rng.normal(size=shape) for shape in [(3, 4), 4, (4, 5), 5]))
     inputs, labels = rng.normal(size=(7, 3)), rng.integers(5, size=7)
-    value, slopes = gradients(automaton, inputs, labels)
-    for (name, parameter), slope in zip(vars(automaton).items(), slopes, strict=True):
+    value, slopes = gradients(network, inputs, labels)
+    for (name, parameter), slope in zip(vars(network).items(), slopes, strict=True):
         step = 1e-7 * rng.normal(size=parameter.shape)
-        nudged, _ = gradients(replace(automaton, **{name: parameter + step}), inputs, labels)
+        nudged, _ = gradients(replace(network, **{name: parameter + step}), inputs, labels)
         assert_allclose(value - nudged, (slope * step).sum(), rtol=1e-4)
 
 
-def test_the_sensory_automaton_learns_the_phones(training_set, triphones):
+def test_the_sensory_network_learns_the_phones(training_set, triphones):
     tying, log = triphones.tying, []
     batches = with_graphs(training_set.batches, training_set.vocabulary.pronunciations, tying)
     batches = align(triphones, batches, Executor())
-    automaton = train_sensory_automaton(
+    network = train_sensory_network(
         batches, tying, cepstra=13, epochs=3, seed=0, on_epoch=log.append
     )
     assert log[0] < log[1] < log[2]
     span = batches[0].spans()[0]
-    heard = automaton.posteriors(batches[0].vectors[span]).argmax(axis=1)
+    heard = network.posteriors(batches[0].vectors[span]).argmax(axis=1)
     assert np.mean(heard == tying.state_phone[aligned_states(batches[0])[span]]) > 0.7
