@@ -171,5 +171,7 @@ async def transcribed(port: int, samples: bytes, *, paced: bool = False) -> tupl
             await asyncio.sleep(paced * _CHUNK_BYTES / 2 / RATE)
         await client.write_event(AudioStop().event())
         stopped, answer = time.perf_counter(), await client.read_event()
+        while answer is not None and not Transcript.is_type(answer.type):
+            answer = await client.read_event()  # an error comes before its empty transcript
         assert answer is not None
         return Transcript.from_event(answer).text, time.perf_counter() - stopped
