@@ -25,6 +25,8 @@ from wyoming.asr import Transcribe, Transcript
 from wyoming.audio import AudioChunk, AudioStart, AudioStop
 from wyoming.client import AsyncTcpClient
 
+from scripts.flite import say
+
 RATE, _CHUNK_BYTES = 16_000, 2048
 _DEVICES = {
     "ceiling light": "light",
@@ -124,7 +126,7 @@ def _suits(context: dict[str, Any], block: IntentData) -> bool:
 def spoken(text: str, voice: str) -> bytes:
     """Synthetic speech by Flite, as 16-bit samples."""
     with tempfile.NamedTemporaryFile(suffix=".wav") as file:
-        subprocess.run(["flite", "-voice", voice, "-t", text, "-o", file.name], check=True)
+        say(text, voice, Path(file.name))
         return samples_of(Path(file.name))
 
 

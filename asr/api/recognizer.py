@@ -65,8 +65,7 @@ class Recognizer:
         Args:
             words, grammar, lm: One of a list of words or phrases, a grammar (JSGF, or hassil's
                 templates in YAML) and an ARPA file, in place of the model's own language.
-                The list may be a file too, and the grammar
-                an open file or a `StringIO`.
+                The list may be a file too, and the grammar an open file or a `StringIO`.
             lexicon: A file of pronunciations that adds words to a phone model.
             oov_rate: The share of spoken words that you expect to be outside the vocabulary.
             threshold: The confidence from which a word is accepted.

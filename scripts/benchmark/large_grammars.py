@@ -12,6 +12,7 @@ import soundfile
 from asr.language.numerals import spelt
 from scripts.benchmark import timing
 from scripts.corpora import VOICES, row
+from scripts.flite import say
 
 _OPENINGS = "please,now,could you,can you,kindly,just,go and,will you,quickly,then"
 _VERBS = "set,turn,dim,move,put,change,raise,lower,adjust,switch"
@@ -91,5 +92,5 @@ def _recordings(folder: Path, names: list[str]) -> dict[Path, str]:
         text = pattern.replace("<name>", rng.choice(names))
         said[path := folder / f"{number}.wav"] = text.replace("<number>", str(rng.randint(1, 100)))
         voice = VOICES[number % len(VOICES)]
-        subprocess.run(["flite", "-voice", voice, "-t", said[path], "-o", path], check=True)
+        say(said[path], voice, path)
     return said

@@ -5,7 +5,6 @@ The parts are words, learners, unlisted, teens, orders and sentences; by default
 """
 
 import json
-import subprocess
 import sys
 import tempfile
 from itertools import product
@@ -32,6 +31,7 @@ from scripts.corpora import (
     row,
     utterances,
 )
+from scripts.flite import say
 
 _GRAMMAR = CORPORA / "orders/orders.gram"
 _STEMS = ("thir", "four", "fif", "six", "seven", "eigh", "nine")
@@ -97,7 +97,7 @@ def teens() -> None:
             (folder := Path(name, kind)).mkdir()
             for voice, number, noun in product(VOICES, _NUMBERS, some):
                 text, path = f"about {number} {noun}", folder / f"{number}-{noun}-{voice}.wav"
-                subprocess.run(["flite", "-voice", voice, "-t", text, "-o", path], check=True)
+                say(text, voice, path)
             found = results(folder, grammar=grammar, oov_rate=0)
             wrong = sum(each["id"].split("-")[0] not in each["text"].split() for each in found)
             row(f"tens and teens before {kind}", f"{wrong / len(found):.1%} ({wrong}/{len(found)})")

@@ -6,7 +6,6 @@ learners who read their text badly, and synthetic speech that is drawn out. It n
 """
 
 import argparse
-import subprocess
 import tempfile
 from collections.abc import Iterator, Sequence
 from functools import cache
@@ -26,6 +25,7 @@ from asr.jobs.parallel import open_executor
 from asr.model.file import load_model
 from scripts.corpora import VOICES, row
 from scripts.fitting.disagreements import RATE, disagreements
+from scripts.flite import say
 from scripts.recipe.speech import split
 from scripts.recipe.work import Work
 
@@ -87,8 +87,8 @@ def _drawn_out(clips: Sequence[Utterance]) -> Iterator[_Job]:
     with tempfile.TemporaryDirectory() as folder:
         for number, clip in enumerate(clips):
             words, path = (clip.words or ())[:6], Path(folder, "held.wav")
-            voice = ["-voice", VOICES[number % len(VOICES)], "--setf", "duration_stretch=4"]
-            subprocess.run(["flite", *voice, "-t", " ".join(words), "-o", path], check=True)
+            voice = VOICES[number % len(VOICES)]
+            say(" ".join(words), voice, path, "--setf", "duration_stretch=4")
             yield Recording(read_audio(path)), words
 
 
