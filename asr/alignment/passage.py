@@ -14,11 +14,11 @@ from typing import NamedTuple
 import numpy as np
 
 from asr.alignment.costs import Costs
-from asr.decoding.readings import arcs_between
 from asr.language.automaton import Arc, from_arcs
 from asr.language.numerals import Readings
 from asr.model.model import Model
 from asr.numerics.arrays import Ints
+from asr.sayable.readings import arcs_between
 from asr.search.compiler import SearchGraph, compile_automaton
 
 

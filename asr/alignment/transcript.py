@@ -5,12 +5,12 @@ from itertools import pairwise
 
 from asr.alignment.passage import Entry
 from asr.decoding.engine import Engine
-from asr.decoding.readings import with_readings
 from asr.errors import AsrError
 from asr.language.numerals import Phrase, Readings, readings_in_a_text
 from asr.language.script import Script, Transcript, script_of
 from asr.language.text import word_key
 from asr.model.acoustic import Pronunciations
+from asr.sayable.readings import with_readings
 
 _LEFT_OUT = (Phrase(0, 1, ()),)
 

@@ -5,8 +5,8 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
-from asr.decoding.languages import StrPath
 from asr.errors import AsrError
+from asr.sayable.languages import StrPath
 
 
 def require(kind: Any, description: str, /, **arguments: object) -> None:

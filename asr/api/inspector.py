@@ -15,13 +15,13 @@ from asr.audio.files import Audio, open_audio
 from asr.audio.memory import InMemory, from_memory
 from asr.audio.raw import raw_layout
 from asr.audio.reader import AudioReader, Source
-from asr.decoding.languages import StrPath
 from asr.decoding.segments import Recording
 from asr.errors import AsrError
 from asr.jobs.blas import one_blas_thread
 from asr.numerics.arrays import Floats
 from asr.pauses.by_loudness import LONGEST_SECONDS
 from asr.report.inspector_page import inspector_page
+from asr.sayable.languages import StrPath
 from asr.storage.writing import refuse_overwriting, write_text
 from asr.workings.gathering import ASK_FOR_A_RANGE, Workings, workings_of
 

@@ -4,13 +4,13 @@ from dataclasses import replace
 from pathlib import Path
 
 from asr.decoding.engine import Engine
-from asr.decoding.languages import OWN_SOURCE, Language, StrPath, fit_language, widened
-from asr.decoding.new_words import warn_of_idle_lines
 from asr.errors import AsrError
 from asr.language.lexicon import read_lexicon
 from asr.language.parts import spoken_words
 from asr.language.text import word_key
 from asr.model.model import Model
+from asr.sayable.languages import OWN_SOURCE, Language, StrPath, fit_language, widened
+from asr.sayable.new_words import warn_of_idle_lines
 
 
 def engine_for(

@@ -20,11 +20,6 @@ from asr.corpus.utterance import Utterance
 from asr.decoding.cutting import Sound
 from asr.decoding.decoder import DEFAULT_PAUSE_SECONDS, DecodeOptions, Decoder, measure_names
 from asr.decoding.engine import Engine
-from asr.decoding.languages import (
-    Grammar,
-    StrPath,
-    read_language,
-)
 from asr.decoding.one_recording import decode_recording
 from asr.decoding.results import Result
 from asr.decoding.segments import Recording
@@ -37,6 +32,11 @@ from asr.language.parts import written_words
 from asr.listening.listener import Listener, commands, wake_spotter
 from asr.listening.waking import Waking
 from asr.model.file import load_model, save_model
+from asr.sayable.languages import (
+    Grammar,
+    StrPath,
+    read_language,
+)
 
 
 class Recognizer:

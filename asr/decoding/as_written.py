@@ -5,8 +5,8 @@ from typing import Any
 
 from asr.decoding.assembly import Assembler, as_one_word
 from asr.decoding.results import Rule, Slot, Stretch, Word
-from asr.decoding.tokens import Sentence
 from asr.language.intents import INTENT, facts_of
+from asr.language.tokens import Sentence
 from confidence.judgement import Judgement
 
 

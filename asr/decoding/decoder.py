@@ -12,9 +12,9 @@ from asr.decoding.rescoring import RESCORERS
 from asr.decoding.results import Result
 from asr.decoding.scoring import Scores
 from asr.decoding.segments import Segment
-from asr.decoding.tokens import text_as_written
 from asr.decoding.trace import Found, Verdict
 from asr.errors import AsrError
+from asr.language.tokens import text_as_written
 from asr.search.nbest import MAX_NBEST
 from confidence.judgement import judge_each
 from confidence.measures import MEASURES, Measurements, available

@@ -6,10 +6,10 @@ from itertools import pairwise
 
 import numpy as np
 
-from asr.decoding.tokens import Sentence, raised_by
 from asr.hmm.forward_backward import forward_backward
 from asr.language.automaton import Automaton, sequence_of
 from asr.language.intents import has_intents
+from asr.language.tokens import Sentence, raised_by
 from asr.model.acoustic import AcousticModel, Pronunciations
 from asr.model.tying import FILLER, STATES_PER_PHONE
 from asr.numerics.arrays import Floats, Ints

@@ -19,11 +19,11 @@ from asr.decoding.pipeline import Task, follow, run
 from asr.decoding.results import Result, Word
 from asr.decoding.scoring import Scores
 from asr.decoding.segments import Recording, Segment
-from asr.decoding.tokens import text_as_written
 from asr.decoding.trace import Found, Trace, Verdict
 from asr.errors import AsrError
 from asr.language.continuation import Continuations
 from asr.language.parts import spoken, spoken_words
+from asr.language.tokens import text_as_written
 from asr.model.model import Model
 from asr.numerics.arrays import Floats
 from asr.pauses.windows import Windows

@@ -9,7 +9,6 @@ from pathlib import Path
 from asr.decoding.cutting import Sound
 from asr.decoding.decoder import Decoder
 from asr.decoding.engine import Engine
-from asr.decoding.languages import StrPath, fit_language, read_language
 from asr.decoding.results import Result
 from asr.decoding.spotting import Spotter
 from asr.decoding.streaming import results_of
@@ -17,6 +16,7 @@ from asr.errors import AsrError
 from asr.listening.waking import Waking
 from asr.model.file import load_model
 from asr.model.model import Model
+from asr.sayable.languages import StrPath, fit_language, read_language
 
 Listener = Callable[[Sound], Iterator[Result]]
 

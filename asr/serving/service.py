@@ -12,7 +12,6 @@ from asr.api.loading import engine_for
 from asr.audio.reader import Audio
 from asr.decoding.decoder import DecodeOptions
 from asr.decoding.engine import Engine
-from asr.decoding.languages import Language, read_language
 from asr.decoding.one_recording import decode_recording
 from asr.decoding.results import Result
 from asr.decoding.segments import Recording
@@ -24,6 +23,7 @@ from asr.language.word_list import entries_in, file_named_by
 from asr.listening.listener import wake_spotter
 from asr.model.file import load_model
 from asr.numerics.arrays import Floats
+from asr.sayable.languages import Language, read_language
 from asr.serving.home import Home
 from asr.simulation.synthesis import synthesize
 

@@ -9,7 +9,6 @@ import numpy as np
 from asr.alignment.forced import force
 from asr.corpus.utterance import Utterance
 from asr.decoding.engine import Engine
-from asr.decoding.languages import with_words
 from asr.decoding.segments import Recording
 from asr.errors import AsrError
 from asr.features.transforms import affine
@@ -20,6 +19,7 @@ from asr.jobs.progress import Progress
 from asr.model.model import Model
 from asr.model.tying import PAUSES
 from asr.numerics.arrays import Floats, Ints
+from asr.sayable.languages import with_words
 
 _ROUNDS = 3
 _MAP_PRIOR_FRAMES = 10.0

@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from asr.decoding.tokens import text_as_written
 from asr.decoding.trace import Verdict
+from asr.language.tokens import text_as_written
 from asr.model.model import Model
 
 _LEAST_CHANCE = 0.02

@@ -13,10 +13,10 @@ import numpy as np
 from asr.alignment.forced import force
 from asr.audio.files import read_audio
 from asr.decoding.engine import Engine
-from asr.decoding.languages import with_words
 from asr.decoding.segments import Recording
 from asr.model.file import load_model
 from asr.numerics.arrays import Floats
+from asr.sayable.languages import with_words
 from asr.search.edges import EdgeWeights, exact_edges
 from scripts.corpora import VOICES, changed, row, utterances
 

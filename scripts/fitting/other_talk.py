@@ -18,7 +18,6 @@ from scipy.optimize import minimize, minimize_scalar
 from asr.decoding.cutting import Sound
 from asr.decoding.decoder import Decoder
 from asr.decoding.engine import Engine
-from asr.decoding.languages import with_words
 from asr.decoding.neighbours import settled
 from asr.decoding.pipeline import follow
 from asr.jobs.parallel import open_executor
@@ -27,6 +26,7 @@ from asr.language.text import word_key
 from asr.model.file import load_model
 from asr.model.model import Model
 from asr.numerics.arrays import Floats
+from asr.sayable.languages import with_words
 from confidence.logistic import Logistic
 from confidence.overheard import TALK_INPUTS, WORD_INPUTS, Talk
 from scripts import corpora

@@ -9,12 +9,12 @@ import soundfile
 
 from asr.corpus.layouts import read_inputs
 from asr.corpus.utterance import Utterance
-from asr.decoding.languages import Language
 from asr.language.automaton import Arc, from_arcs
 from asr.language.lexicon import Lexicon, cmudict_pronunciations, read_lexicon
 from asr.model.acoustic import AcousticModel
 from asr.model.model import Model, System
 from asr.numerics.arrays import Floats
+from asr.sayable.languages import Language
 from asr.simulation.surroundings import read_surroundings
 from asr.training.acoustic.edges import train_edges
 from asr.training.checkpoint import Checkpoint

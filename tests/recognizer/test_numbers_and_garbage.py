@@ -7,7 +7,7 @@ import pytest
 
 import asr
 from asr.api.recognizer import engine_of
-from asr.decoding.tokens import Sentence, raised_by
+from asr.language.tokens import Sentence, raised_by
 
 
 def grammar(text, **options):

@@ -2,12 +2,12 @@
 
 import pytest
 
-from asr.decoding import languages
-from asr.decoding.languages import fit_language, read_language
-from asr.decoding.new_words import as_lexicon, with_words
 from asr.errors import AsrError
 from asr.language.english import PHONES
 from asr.model.vocabulary import PAUSE_NAMES, Vocabulary
+from asr.sayable import languages
+from asr.sayable.languages import fit_language, read_language
+from asr.sayable.new_words import as_lexicon, with_words
 
 
 def lexicon_of(**words):

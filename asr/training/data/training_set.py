@@ -10,7 +10,6 @@ from functools import cached_property, partial
 import numpy as np
 
 from asr.corpus.utterance import Utterance
-from asr.decoding.languages import Language, fit_language
 from asr.errors import AsrError
 from asr.features.front_end import FrontEnd
 from asr.jobs.parallel import Executor
@@ -27,6 +26,7 @@ from asr.model.tying import STATES_PER_PHONE
 from asr.model.validation import MAX_STATES
 from asr.model.vocabulary import Vocabulary
 from asr.numerics.arrays import Floats
+from asr.sayable.languages import Language, fit_language
 from asr.simulation.surroundings import read_surroundings
 from asr.training.data.batches import Batch
 from asr.training.data.held_out import HeldOut, choose_held_out

@@ -10,15 +10,6 @@ from typing import TextIO
 
 import numpy as np
 
-from asr.decoding.new_words import (
-    as_lexicon,
-    is_english,
-    listing,
-    unknown_words,
-    with_sayable_words,
-)
-from asr.decoding.new_words import with_words as with_words
-from asr.decoding.readings import with_parts, without_unsayable
 from asr.errors import AsrError
 from asr.language.arpa import read_arpa
 from asr.language.automaton import (
@@ -41,6 +32,15 @@ from asr.language.template_files import are_templates, read_templates
 from asr.language.text import MAX_TEXT_BYTES, tokenize_entry, word_key
 from asr.language.word_list import entries_in, without_needless_marks
 from asr.model.vocabulary import Vocabulary
+from asr.sayable.new_words import (
+    as_lexicon,
+    is_english,
+    listing,
+    unknown_words,
+    with_sayable_words,
+)
+from asr.sayable.new_words import with_words as with_words
+from asr.sayable.readings import with_parts, without_unsayable
 
 StrPath = str | os.PathLike[str]
 Grammar = StrPath | TextIO

@@ -5,7 +5,6 @@ from dataclasses import replace
 from functools import cache
 from itertools import count, pairwise
 
-from asr.decoding.new_words import is_english, listing, quietly_extended, unknown_words, with_words
 from asr.errors import AsrError
 from asr.language.automaton import (
     GARBAGE,
@@ -26,6 +25,7 @@ from asr.language.numerals import Readings, needs_reading, readings_of
 from asr.language.ranges import SPARE_WORDS, bounds_of, range_automaton
 from asr.language.text import word_key
 from asr.model.vocabulary import Vocabulary
+from asr.sayable.new_words import is_english, listing, quietly_extended, unknown_words, with_words
 
 
 def with_readings(
