@@ -15,7 +15,7 @@ from confidence.sounds import PAUSE, StateSounds
 
 REACH_FRAMES = 50  # no measure here looks further from its word
 _STRETCH_FRAMES, _FIT_FRAMES, _EDGE_FRAMES = 10, 15, 15
-_LOOP_MARGIN = 5
+_LOOP_MARGIN, _BESIDE_FRAMES = 5, 40
 _SURE_LEAD = 6.0  # of general speech over both pauses, in log likelihood
 
 
@@ -41,6 +41,10 @@ class FrameEvidence(Protocol):
     @property
     def talk(self) -> Floats | None:
         """(frames,) log likelihoods of speech of any kind, on the scale of the states'."""
+
+    @property
+    def levels(self) -> Floats | None:
+        """(frames,) in decibels. A recognizer has them if it has `heard`."""
 
 
 class FrameMeasurements:
@@ -217,6 +221,29 @@ def _joined(side: Literal["start", "end"], m: FrameMeasurements) -> Floats:
     return np.asarray(-np.minimum.accumulate(speech, axis=1).mean(axis=1))
 
 
+def _prominence(m: FrameMeasurements) -> Floats:
+    """Minus the log of the energy beside a word that no word explains, relative to its own peak.
+
+    Unlike `isolation`, it counts a faint voice for little, and the rest of a longer word for much.
+    """
+    levels, is_pause = m.evidence.levels, m.frame_phones < m.evidence.inventory.pauses
+    assert levels is not None
+    energies = np.empty(len(m.alignment.words))
+    for word, ((start, end), (first, last)) in enumerate(
+        zip(m.alignment.word_spans.tolist(), m.widened(_BESIDE_FRAMES).tolist(), strict=True)
+    ):
+        relative = levels[first:last][is_pause[first:last]] - levels[start:end].max()
+        energies[word] = (10 ** (np.minimum(relative, 0) / 10)).sum()
+    return np.asarray(-np.log1p(energies))
+
+
+def _faintest_phone(m: FrameMeasurements) -> Floats:
+    """The log posterior of a word's least heard phone, in the frame where it is heard best."""
+    posteriors = along(m.standings.phone_posteriors, m.frame_phones).tolist()
+    peaks = [max(posteriors[start:end]) for start, end in m.alignment.phone_spans.tolist()]
+    return np.log(np.minimum.reduceat(peaks, m.alignment.word_phones[:, 0]) + 1e-4)
+
+
 def _difficulty(m: FrameMeasurements) -> Floats:
     """How far even the best state falls below what is usual in training, in deviations.
 
@@ -286,6 +313,9 @@ FRAME_MEASURES: dict[str, Callable[[FrameMeasurements], Floats]] = {
     "phone_loop": _phone_loop,
     "difficulty": _difficulty,
     "weakest_sound": _weakest_sound,
+    "prominence": _prominence,
+    "faintest_phone": _faintest_phone,
+    "phones": lambda m: m.alignment.word_phones @ np.array([-1.0, 1.0]),
 }
 NEED_TALK = {"talk_ratio", "isolation", "clean_start", "clean_end"}
-NEED_SOUNDS = {"sound_match", "worst_sound", "weakest_sound", "voice"}
+NEED_SOUNDS = {"sound_match", "worst_sound", "weakest_sound", "voice", "prominence"}

@@ -54,6 +54,7 @@ INPUTS: dict[str, Callable[[Floats], Floats]] = {
     "entropy_max": _log_odds,
     "neighbours": _log_odds,
     "set_length": np.log,
+    "alone": np.asarray,
     "state_posterior": np.asarray,
     "state_gap": _compress,
     "speech": np.asarray,
@@ -77,9 +78,13 @@ INPUTS: dict[str, Callable[[Floats], Floats]] = {
     "clean_end": np.asarray,
     "phone_loop": lambda lead: _compress(10 * lead),
     "crowd": np.asarray,
+    "stillness": np.asarray,
     "difficulty": lambda deviations: np.minimum(np.maximum(deviations, -2), 3),
     "weakest_sound": np.asarray,
     "company": _compress,
+    "prominence": np.asarray,
+    "faintest_phone": np.asarray,
+    "phones": np.log,
 }
 
 
@@ -135,6 +140,8 @@ class Fusion:
         spotted: The log odds that a candidate found by keyword spotting was really said.
         near_misses: More kinds of unknown word, each a known one with a little more or less to it.
             Each shows in its own way, which one model of all kinds would average away.
+        alone: Models of `confused` and `unknown` for a word that is a whole sentence, if both kinds
+            of word were fitted on. It is said more clearly, and has no neighbours to vouch for it.
         sharing, completeness: See `utterance`.
         missing_power: See `nothing_missing`.
     """
@@ -148,12 +155,13 @@ class Fusion:
     spotted: Logistic | None = field(default=None, metadata={"since": 2})
     missing_power: float = field(default=0.0, metadata={"since": 3})
     near_misses: tuple[Logistic, ...] = field(default=(), metadata={"since": 3})
+    alone: tuple[Logistic, ...] = field(default=(), metadata={"since": 3})
 
     @cached_property
     def names(self) -> tuple[str, ...]:
         """The measures that have a weight in some model, and so must be computed."""
         used = (name for way in self.ways for name, weight in way.weights.items() if weight)
-        return tuple(dict.fromkeys(used))
+        return tuple(dict.fromkeys([*used, *["alone"] * bool(self.alone)]))
 
     def odds(self, inputs: Mapping[str, Floats]) -> Ratios:
         weights, biases = self._together
@@ -161,12 +169,14 @@ class Fusion:
         # A running sum: a matrix product's rounding would depend on the other words.
         log_odds = terms.cumsum(axis=1)[:, -1] + biases
         odds = np.exp(-np.minimum(np.maximum(log_odds, -LARGEST_LOG_ODDS), LARGEST_LOG_ODDS))
+        if self.alone:
+            odds = np.concatenate([np.where(inputs["alone"], odds[-2:], odds[:2]), odds[2:-2]])
         return Ratios(odds[0], odds[1], odds[2], near_miss=odds[3:].sum(axis=0))
 
     @property
     def ways(self) -> tuple[Logistic, ...]:
         """The models that decoding uses."""
-        return self.confused, self.unknown, self.noise, *self.near_misses
+        return self.confused, self.unknown, self.noise, *self.near_misses, *self.alone
 
     @cached_property
     def _together(self) -> tuple[Floats, Floats]:
@@ -202,7 +212,7 @@ class Fusion:
         for model in filter(None, (*self.ways, self.mistranscribed, self.spotted)):
             if not model.weights or model.weights.keys() - INPUTS.keys():
                 raise ValueError("its confidence needs measures that do not exist")
-        if not 0 <= self.missing_power <= 10:
+        if not 0 <= self.missing_power <= 10 or len(self.alone) not in (0, 2):
             raise ValueError("its confidence cannot be right")
         if not self.names:
             raise ValueError("its confidence uses no measure")

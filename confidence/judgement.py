@@ -10,7 +10,7 @@ from typing import Protocol
 import numpy as np
 
 from confidence import ketabdar
-from confidence.arrays import Bools, Floats
+from confidence.arrays import Bools, Floats, Ints
 from confidence.defaults import OTHER_TALK
 from confidence.fusion import USUAL_OOV_RATE, Fusion, Odds, inputs_of, overheard_rate
 from confidence.measures import Measurements
@@ -20,6 +20,8 @@ _LEAST_LISTED = 0.05  # a sentence below this is left out of the result
 _SURE_WORD = 0.7
 _LEAST_STRETCH_SECONDS = 0.15
 _FRAMES_A_MOMENT = 5
+_SYLLABLE = np.arange(-16, 17)  # the frames around one, of which the loudest gives its level
+_BLUR_FRAMES = 3  # a word's level reaches this far beyond it
 _CLARITY_RANGE = -6.0, 3.0  # in log odds; a television can be as clear as anyone
 _NO_TALK = Talk()
 
@@ -33,7 +35,7 @@ class Sound(Protocol):
 
     @property
     def levels(self) -> Floats:
-        """(frames,) in decibels, of the loudest syllable near each frame."""
+        """(frames,) in decibels."""
 
     @property
     def whole(self) -> bool:
@@ -202,7 +204,23 @@ class Judgement:
         frames = _FRAMES_A_MOMENT * np.flatnonzero(shares[::_FRAMES_A_MOMENT] > _LEAST_LISTED)
         step = self.measurements.evidence.frame_seconds
         seconds = shares[frames] * _FRAMES_A_MOMENT * step
-        return Talk(self.sound.start + frames * step, self.sound.levels[frames], seconds)
+        return Talk(self.sound.start + frames * step, self._syllable_levels(frames), seconds)
+
+    def _syllable_levels(self, frames: Ints) -> Floats:
+        """The loudest level near each frame, so that a voice's soft sounds share its level.
+
+        Talk does not borrow the level of a sentence beside it, which may be a nearer voice's.
+        """
+        if len(frames) == 0:
+            return np.zeros(0)
+        levels = self.sound.levels
+        owners, is_blurred = np.zeros(len(levels), int), np.zeros(len(levels), bool)
+        for number, span in enumerate(map(self._frames_of, self._sentences), start=1):
+            owners[span] = number
+            is_blurred[max(span.start - _BLUR_FRAMES, 0) : span.stop + _BLUR_FRAMES] = True
+        near = (frames[:, None] + _SYLLABLE).clip(0, len(levels) - 1)
+        is_own = (owners[near] == owners[frames, None]) & ((owners > 0) | ~is_blurred)[near]
+        return np.asarray(np.where(is_own, levels[near], -np.inf).max(axis=1))
 
     def _frames_of(self, sentence: slice) -> slice:
         spans = self.measurements.alignment.word_spans

@@ -128,6 +128,12 @@ def _word_graph(kind: chen.Kind, m: Measurements) -> Floats:
     return m.evidence.with_other_wordings(posteriors)
 
 
+def _alone(m: Measurements) -> Floats:
+    """1 for a word that is a whole sentence, and otherwise 0."""
+    lengths = [sentence.stop - sentence.start for sentence in m.evidence.sentences]
+    return np.repeat(np.equal(lengths, 1), lengths).astype(float)
+
+
 def _neighbours(m: Measurements) -> Floats:
     """The lower C_max of the words on either side. An error seldom stops at a word's edge."""
     posteriors = [1.0, *m["c_max"].tolist(), 1.0]
@@ -163,8 +169,10 @@ MEASURES: dict[str, Callable[[Measurements], Floats]] = {
     **{f"entropy_{kind}": partial(_entropy, kind) for kind in chen.KINDS},
     "neighbours": _neighbours,
     "set_length": lambda m: m.evidence.set_lengths,
+    "alone": _alone,
     "company": _company,
     "crowd": _crowd,
+    "stillness": lambda m: -m["crowd"],  # another voice may hide a telling sound
     "kl": lambda m: -m.over_frames(m.divergence),
     "segmental": lambda m: m.over_frames(m.frame_margin),
 }

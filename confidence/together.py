@@ -52,6 +52,7 @@ class _Frames(NamedTuple):
     sensory_posteriors: Floats | None
     heard: Floats | None
     talk: Floats | None
+    levels: Floats | None
 
 
 class _EndToEnd(FrameMeasurements):
@@ -90,7 +91,7 @@ class _EndToEnd(FrameMeasurements):
             recordings[0].evidence.inventory,
             alignment,
             rows([each.evidence.log_likelihoods for each in recordings]),
-            *map(optional, ("sensory_posteriors", "heard", "talk")),
+            *map(optional, ("sensory_posteriors", "heard", "talk", "levels")),
         )
         super().__init__(frames, recordings[0].norms)
 

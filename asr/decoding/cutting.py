@@ -119,7 +119,8 @@ def live_at_pauses(
             part, chunk = chunk[:until_partial], chunk[until_partial:]
             yield from (Cut(piece, sound.rate, sound.offset) for piece in endpointer.feed(part))
             until_partial = until_partial - len(part) or interval
-            if until_partial == interval:
+            is_quiet = isinstance(endpointer, VoiceCutter) and endpointer.is_quiet
+            if until_partial == interval and not is_quiet:
                 piece = endpointer.pending()
                 end = piece.first + (piece.spoken[1] or len(piece.samples))
                 idle, heard_until = piece.idle or not partials or end == heard_until, end

@@ -18,6 +18,7 @@ from asr.search.compiler import SearchGraph, compile_automaton
 from asr.search.decoder import Hypothesis, search
 from asr.search.limits import check_trellis
 from asr.search.narrowing import Narrower
+from asr.search.nearest_voice import pause_bonus, with_pause_bonus
 from confidence.judgement import odds_of_each
 from confidence.measures import Measurements
 from confidence.sounds import PAUSE
@@ -97,9 +98,12 @@ class Engine:
         runs again without general speech, so that the likeliest words can still be given a
         confidence. If the network hears speech, that second search must return some word.
         """
-        (states, talk, heard, *_), weights = scores, self.model.weights
+        (states, talk, heard, background, _, levels), weights = scores, self.model.weights
         searched = states
         if talk is not None and (graph.restart if graph else weights.repeat_penalty) is not None:
+            if weights.pause_bonus and not (heard is None or background is None or levels is None):
+                bonus = pause_bonus(weights, heard[:, PAUSE], background, levels)
+                states, talk = with_pause_bonus(states, bonus), talk + bonus
             searched = with_talk(states, talk - weights.talk_penalty)
         if graph.has_garbage if graph else GARBAGE in spoken(self.model.language).words:
             states, searched = (with_any_speech(s, weights.garbage_gap) for s in (states, searched))
@@ -140,6 +144,7 @@ class Engine:
             heard=scores.heard,
             background=scores.background,
             talk=scores.talk,
+            levels=scores.levels,
         )
 
 

@@ -47,6 +47,7 @@ class Decoding:
     heard: Floats | None = None
     background: Floats | None = None
     talk: Floats | None = None
+    levels: Floats | None = None
     _written: dict[object, Sentence] = field(default_factory=dict)
 
     @property

@@ -27,7 +27,7 @@ def in_whole_sentences(task: Task, traces: Iterable[Trace]) -> Iterator[Trace]:
     held: list[Trace] = []  # an unfinished sentence, and all that has come since
     for trace in traces:
         segment = trace.segment
-        is_faint = held and segment.piece.level < held[0].segment.piece.level - SAME_VOICE_DB
+        is_faint = held and _is_another_voice(segment.piece, held[0].segment.piece)
         if is_faint or (held and segment.final and segment.steady):  # the pause goes on
             if segment.final:
                 held.append(trace)
@@ -45,6 +45,11 @@ def in_whole_sentences(task: Task, traces: Iterable[Trace]) -> Iterator[Trace]:
             if not held:
                 yield trace
     yield from held
+
+
+def _is_another_voice(later: Piece, first: Piece) -> bool:
+    """It is if it is far fainter, or no louder than the talk that was going on before."""
+    return later.level < max(first.level - SAME_VOICE_DB, first.behind)
 
 
 def _may_be_unfinished(engine: Engine, trace: Trace) -> bool:
@@ -82,5 +87,6 @@ def _continued(task: Task, held: Sequence[Trace], trace: Trace) -> Trace | None:
 def _together(task: Task, traces: Sequence[Trace]) -> Trace:
     first, last = traces[0].segment, traces[-1].segment
     samples = np.concatenate([each.segment.piece.samples for each in traces])
-    piece = Piece(first.piece.first, samples, level=max(first.piece.level, last.piece.level))
+    level = max(first.piece.level, last.piece.level)
+    piece = Piece(first.piece.first, samples, level=level, behind=first.piece.behind)
     return run(task, [Cut(piece, first.rate, first.offset, final=last.final)])[0]

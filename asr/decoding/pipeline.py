@@ -13,7 +13,7 @@ from asr.decoding.cutting import Cut, Sound, whole_or_at_pauses
 from asr.decoding.engine import Engine
 from asr.decoding.results import Result
 from asr.decoding.scoring import Scores, score_each
-from asr.decoding.segments import Segment, analyse_each
+from asr.decoding.segments import Segment, analyse_each, unanalysed
 from asr.decoding.trace import Found, Trace, Verdict
 from asr.jobs.blas import one_blas_thread
 from confidence.measures import Measurements
@@ -24,7 +24,7 @@ def follow(task: "Task", sound: Sound) -> Iterator[Trace]:
     """Cut a file or a stream into pieces, and take each through the other steps."""
     for cut in task.cut(sound):
         if cut.piece.idle:  # most pieces of an open microphone are idle
-            yield task.trace(analyse_each(task.engine.model.front_end, [cut])[0], None, ())
+            yield task.trace(unanalysed(task.engine.model.front_end, cut), None, ())
         else:
             yield from run(task, [cut])
 
@@ -68,7 +68,7 @@ class Task(ABC):
     def trace(self, segment: Segment, scores: Scores | None, verdicts: Sequence[Verdict]) -> Trace:
         """The result of a segment, with the output of each step that led to it."""
         own = [each for each in verdicts if each.found.segment is segment]
-        return Trace(segment, scores, own, self.result(segment, own))
+        return Trace(segment, scores, own, self.result)
 
 
 def _score(engine: Engine, segments: Sequence[Segment]) -> dict[Segment, Scores]:

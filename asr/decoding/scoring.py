@@ -31,6 +31,7 @@ class Scores(NamedTuple):
         heard: (frames, sounds) the network's posteriors.
         background: (frames,) its probability that only a fainter voice is speaking.
         sensory: (frames, phones) posteriors from the model's own classifier.
+        levels: (frames,) in decibels, on a scale of the recording's own.
     """
 
     states: Floats
@@ -38,17 +39,20 @@ class Scores(NamedTuple):
     heard: Floats | None
     background: Floats | None
     sensory: Floats | None
+    levels: Floats | None
 
     def of(self, frames: slice) -> "Scores":
         return Scores._make(None if table is None else table[frames] for table in self)
 
     def without(self, spans: Ints) -> "Scores":
         """As if the (spans, 2) frames held only a noise, so that no measure finds speech there."""
-        states, talk, heard, background, _ = copy = deepcopy(self)
+        states, talk, heard, background, _, levels = copy = deepcopy(self)
         for frames in starmap(slice, spans.tolist()):
             states[frames, FILLER] = states[frames].max(axis=1)
             if talk is not None:
                 talk[frames] = states[frames].min(axis=1)
+            if levels is not None:
+                levels[frames] = levels.min()
             if heard is not None and background is not None:
                 heard[frames], background[frames] = np.arange(heard.shape[1]) == PAUSE, 0
         return copy
@@ -63,11 +67,12 @@ def score_each(
     system, front_end = model.plain if transform is None else model.adapted, model.front_end
     vectors, cepstra = np.concatenate(recordings), front_end.options.cepstra
     timeline = _Timeline([len(each) for each in recordings])
-    heard, background, chosen = None, None, timeline.one_in(system.acoustic.stride)
+    heard, background, levels, chosen = None, None, None, timeline.one_in(system.acoustic.stride)
     if front_end.network is not None:
         steps = timeline.one_in(STRIDE)
         parts, behind = front_end.network.parts_and_background(vectors[steps, cepstra:])
         heard, background = _filling(steps)(parts), behind[np.cumsum(steps) - 1]
+        levels = front_end.levels(vectors)
         if front_end.speech_like:
             near_speech = timeline.near(heard[:, PAUSE] < _SURE_PAUSE, _MARGIN_FRAMES)
             chosen = np.where(near_speech, chosen, timeline.one_in(_PAUSE_STRIDE))
@@ -80,7 +85,7 @@ def score_each(
     sensory = None
     if model.sensory is not None:
         sensory = np.concatenate([model.sensory.posteriors(v[:, :cepstra]) for v in recordings])
-    scores = Scores(states, talk, heard, background, sensory)
+    scores = Scores(states, talk, heard, background, sensory, levels)
     return [scores.of(slice(*span)) for span in pairwise(timeline.bounds.tolist())]
 
 

@@ -17,7 +17,7 @@ from asr.features.front_end import FrontEnd, sounding_span
 from asr.jobs.progress import Progress, no_progress
 from asr.numerics.arrays import Floats
 from asr.pauses.by_loudness import LONGEST_SECONDS, Piece
-from asr.pauses.levels import syllable_levels
+from asr.pauses.levels import levels_at
 
 _LEAST_FRAMES = 5
 _LEAST_CONTRAST_DB = 2.0  # hiss and hum are steadier than this; speech never is
@@ -45,10 +45,10 @@ class Segment(Cut):
 
     @cached_property
     def levels(self) -> Floats:
-        """(frames,) in decibels, of the loudest syllable near each frame."""
+        """(frames,) in decibels."""
         first = self.start - self.offset - self.piece.first / self.rate
         times = first + np.arange(len(self.vectors)) * self.frame_seconds
-        return syllable_levels(self.piece.samples, self.rate, times)
+        return levels_at(self.piece.samples, self.rate, times)
 
 
 def analyse(front_end: FrontEnd, piece: Piece, rate: int) -> Segment:
@@ -58,39 +58,48 @@ def analyse(front_end: FrontEnd, piece: Piece, rate: int) -> Segment:
 
 def analyse_each(front_end: FrontEnd, cuts: Sequence[Cut]) -> list[Segment]:
     """The segment of each piece. One that an earlier pass has analysed is passed on as it is."""
-    spectra = {cut: _spectra(front_end, cut) for cut in cuts if not isinstance(cut, Segment)}
-    sounding = {cut: energies for cut, (_, energies) in spectra.items() if len(energies)}
+    fresh = [cut for cut in cuts if not isinstance(cut, Segment) and not cut.piece.idle]
+    spectra = {cut: _spectra(front_end, cut) for cut in fresh}
+    sounding = {cut: each for cut, (_, each) in spectra.items() if len(each) >= _LEAST_FRAMES}
     analyses = dict(zip(sounding, front_end.analyse_each(list(sounding.values())), strict=True))
 
     def segment_of(cut: Cut) -> Segment:
-        (start, energies), analysis = spectra[cut], analyses.get(cut)
-        if analysis is None:
-            vectors, steady = np.zeros((0, front_end.width), np.float32), True
-        else:
-            vectors, steady = front_end.vectors(analysis), analysis.contrast_db < _LEAST_CONTRAST_DB
+        if (analysis := analyses.get(cut)) is None:
+            return unanalysed(front_end, cut)
         return Segment(
             **vars(cut),
-            start=start,
+            start=spectra[cut][0],
             frame_seconds=front_end.options.frame_seconds,
-            energies=energies,
-            vectors=vectors,
-            steady=steady,
+            energies=sounding[cut],
+            vectors=front_end.vectors(analysis),
+            steady=analysis.contrast_db < _LEAST_CONTRAST_DB,
         )
 
     return [cut if isinstance(cut, Segment) else segment_of(cut) for cut in cuts]
 
 
+def unanalysed(front_end: FrontEnd, cut: Cut) -> Segment:
+    """The segment, with no frames, of a piece that is idle or too short."""
+    if isinstance(cut, Segment):
+        return cut
+    return Segment(
+        **vars(cut),
+        start=cut.offset + cut.piece.first / cut.rate,
+        frame_seconds=front_end.options.frame_seconds,
+        energies=np.zeros((0, front_end.options.filters), np.float32),
+        vectors=np.zeros((0, front_end.width), np.float32),
+        steady=True,
+    )
+
+
 def _spectra(front_end: FrontEnd, cut: Cut) -> tuple[float, Floats]:
     """When the first frame starts, and the mel energies, without digital silence at the ends."""
     options, piece = front_end.options, cut.piece
-    if piece.idle:
-        return cut.offset + piece.first / cut.rate, np.zeros((0, options.filters), np.float32)
     first, end = sounding_span(piece.samples)
     energies = front_end.energies(resample(piece.samples[first:end], cut.rate, options.rate))
     # A frame stands for the step in the middle of its window.
     lag = (options.window - options.step) / 2 / options.rate
-    start = cut.offset + (piece.first + first) / cut.rate + lag
-    return start, energies if len(energies) >= _LEAST_FRAMES else energies[:0]
+    return cut.offset + (piece.first + first) / cut.rate + lag, energies
 
 
 @dataclass

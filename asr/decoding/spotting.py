@@ -194,9 +194,13 @@ def _detections(windows: Iterable[Trace]) -> Iterator[tuple[list[Word], float]]:
     settled_until: dict[str, tuple[float, float]] = {}
     due, end = 0.0, 0.0
     late: list[Word] = []
-    for segment, *_, result in windows:
-        end, limit = segment.end, segment.end - _MARGIN_SECONDS
-        fresh = [word for word in result.words if word.end > due and _is_new(word, settled_until)]
+    for window in windows:
+        end, limit, words = (
+            window.segment.end,
+            window.segment.end - _MARGIN_SECONDS,
+            window.result.words,
+        )
+        fresh = [word for word in words if word.end > due and _is_new(word, settled_until)]
         late = [word for word in fresh if word.end > limit]
         fresh = [word for word in fresh if word.end <= limit]
         settled_until |= {word.word: (word.end, word.confidence) for word in fresh}

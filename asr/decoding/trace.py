@@ -1,6 +1,8 @@
 """What the search and judge steps return, and a piece's whole way through the pipeline."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 from asr.decoding.evidence import Decoding
@@ -44,13 +46,19 @@ class Verdict(NamedTuple):
         return cls(found, judgement.measurements, judgement.confidences, judgement)
 
 
-class Trace(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Trace:
     """All that the steps computed for one piece. It holds the samples and the trellis."""
 
     segment: Segment
     scores: Scores | None
     verdicts: Sequence[Verdict]
-    result: Result
+    last_step: Callable[[Segment, Sequence[Verdict]], Result]
+
+    @cached_property
+    def result(self) -> Result:
+        """Made on first use, as most pieces are judged again before anyone sees them."""
+        return self.last_step(self.segment, self.verdicts)
 
     @property
     def judgement(self) -> Judgement | None:

@@ -17,6 +17,7 @@ from asr.features.network import ANALYSIS, BANDS, STRIDE, Network
 from asr.features.transforms import rows_at
 from asr.numerics.arrays import Floats
 from asr.numerics.jit import brief_kernel
+from asr.numerics.products import product
 
 _SMOOTHING_FRAMES = 9
 _SPEECH_RANGE_DB = 30.0  # quieter than this, below the peak, is not counted as speech
@@ -108,6 +109,17 @@ class FrontEnd:
         if options.normalise_variance:
             centred /= np.sqrt(speech @ centred**2 / frames + 0.01)
         return np.concatenate([centred, learnt], axis=1)
+
+    def levels(self, vectors: Floats) -> Floats:
+        """(frames,) roughly how loud each frame is, in decibels, recovered from its cepstra."""
+        cepstra = vectors[:, : self.options.cepstra] + self.training_mean.astype(np.float32)
+        energies = np.exp(product(cepstra, self._into_bands).clip(-50, 50))
+        return np.asarray(10 * np.log10((energies * _voice_weights(energies.shape[1])).sum(axis=1)))
+
+    @cached_property
+    def _into_bands(self) -> Floats:
+        """(cepstra, filters) undoes the cosine transform, as far as that can be done."""
+        return np.ascontiguousarray(np.linalg.pinv(self.mfcc.cosines), np.float32)
 
     def _learnt(self, recordings: list[Floats]) -> list[Floats]:
         network, pace = self.network, self._pace

@@ -182,7 +182,7 @@ def _check_system(system: System, phones: int, front_end: FrontEnd) -> None:
         parts = front_end.network.parts if front_end.network else 0
         _array(norms.sounds.usual, (states, parts), "state sounds", 0, 1)
     system.fusion.check()
-    for part in (*vars(system.fusion).values(), *system.fusion.near_misses):
+    for part in (*vars(system.fusion).values(), *system.fusion.ways):
         if isinstance(part, Logistic):
             usable = available(part.weights, norms, knows_talk=system.talk is not None)
             _require(len(usable) == len(part.weights), "confidence")

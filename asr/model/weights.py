@@ -20,6 +20,8 @@ class SearchWeights:
         talk_penalty: What each frame of general speech costs, so that words win where both fit.
         garbage_gap: How far below each frame's best state a grammar's <GARBAGE> scores. The
             default is what the recipe fitted for the shipped model.
+        pause_bonus, faint_bonus: What a frame of pause gains where the network hears one, and
+            where only a faint syllable sounds; see `search/nearest_voice.py`.
     """
 
     language: float = 11.0
@@ -33,3 +35,5 @@ class SearchWeights:
     talk_penalty: float = field(default=2.0, metadata={"since": 2})
     garbage_gap: float = field(default=11.0, metadata={"since": 3})
     long_repeat_penalty: float = field(default=0.0, metadata={"since": 3})
+    pause_bonus: float = field(default=0.0, metadata={"since": 3})
+    faint_bonus: float = field(default=0.0, metadata={"since": 3})

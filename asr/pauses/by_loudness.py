@@ -28,6 +28,7 @@ class Piece(NamedTuple):
         idle: Whether they are known to hold no speech.
         level: Their loudest moment in decibels, if the cutter tells voices apart by that.
         spoken: The first and end sample of the voice among them, if the cutter knows.
+        behind: The level that other voices reached before this one, if the cutter heard any.
     """
 
     first: int
@@ -35,6 +36,7 @@ class Piece(NamedTuple):
     idle: bool = False
     level: float = 0.0
     spoken: tuple[int, int] = (0, 0)
+    behind: float = -np.inf
 
 
 class Endpointer:

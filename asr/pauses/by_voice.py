@@ -19,7 +19,7 @@ from asr.pauses.levels import STEPS_A_SECOND, levels_of
 from asr.pauses.voices import Voices, surely, voices_in
 
 # All in steps of 20 ms.
-_HOP = 5
+_HOP, _QUIET_HOP = 5, 25  # between decisions; in a quiet room, none can be due for a whole pause
 _BRIEF = 45  # a sound that has not lasted this long needs no network
 _LIVE_INTERVAL, _FILE_INTERVAL = 15, 125  # the least time between two questions to the network
 _REVISED, _CONTEXT = 20, 15  # the latest steps are judged again once more has been heard
@@ -35,7 +35,8 @@ class VoiceCutter:
     """Feed it samples; it returns each piece once its voice has paused for `pause_seconds`.
 
     The pieces tile the stream, and none is longer than LONGEST_SECONDS. A fainter voice gets
-    pieces of its own, before and after those of a nearer one.
+    pieces of its own, before and after those of a nearer one. While `is_quiet`, nothing has sounded
+    since the last cut, and an idle piece comes every half second.
 
     Args:
         network: Called only when it is needed, as it takes a moment to load.
@@ -59,7 +60,7 @@ class VoiceCutter:
         self._first = self._size = 0
         self._chunks: list[Floats] = []
         self._recent: Floats = np.zeros(0)  # levels, from some seconds before the last cut
-        self._floor = np.inf
+        self._floor, self.is_quiet = np.inf, False
         # For each step since the last cut: its level, and what the network has heard so far.
         self._levels: Floats = np.zeros(0)
         self._voices, self._peak, self._talk_level = _UNHEARD, -np.inf, -np.inf
@@ -68,8 +69,8 @@ class VoiceCutter:
         self._chunks.append(samples)
         self._size += len(samples)
         pieces = []
-        while self._size >= (len(self._levels) + _HOP) * self._step:
-            self._measure(_HOP)
+        while self._size >= (len(self._levels) + (hop := self._hop())) * self._step:
+            self._measure(hop)
             pieces += self._cuts()
         return pieces
 
@@ -82,6 +83,9 @@ class VoiceCutter:
         self._measure(self._size // self._step - len(self._levels))
         self._interval = 1
         return [*self._cuts(), self.pending()]
+
+    def _hop(self) -> int:
+        return max(min(_QUIET_HOP, self._pause), _HOP) if self.is_quiet else _HOP
 
     def _samples(self) -> Floats:
         if len(self._chunks) != 1:
@@ -110,6 +114,8 @@ class VoiceCutter:
 
     def _piece(self, samples: Floats) -> Piece:
         levels = self._levels[: len(samples) // self._step]
+        if self.is_quiet:
+            return Piece(self._first, samples, idle=len(levels) > 0, level=-np.inf)
         sounding, heard = levels > self._floor, self._voices.anyone[: len(levels)]
         if len(heard) and not self._any_sound:
             sounding[: len(heard)] &= surely(heard)
@@ -119,12 +125,14 @@ class VoiceCutter:
         spoken = self._spoken(self._loud(level))[: len(levels)]
         first, last = np.flatnonzero(spoken if spoken.any() else sounding)[[0, -1]].tolist()
         span = first * self._step, (last + 1) * self._step
-        return Piece(self._first, samples, level=level, spoken=span)
+        behind = self._talk_level + _ABOVE_TALK_DB if len(heard) else -np.inf
+        return Piece(self._first, samples, level=level, spoken=span, behind=behind)
 
     def _next_cut(self) -> int:
         """The step at which to cut, or 0 if it is too early to say."""
         peak = self._levels.max(initial=-np.inf)
-        if peak <= self._floor:
+        self.is_quiet = bool(peak <= self._floor)
+        if self.is_quiet:
             return _idle_cut(len(self._levels))
         loud = self._loud(peak)
         spoken = self._spoken(loud)
@@ -154,7 +162,7 @@ class VoiceCutter:
     def _is_time_to_listen(self, loud: Bools, spoken: Bools) -> bool:
         """Not until the voice, as far as it is known, could have been silent for a whole pause."""
         steps, heard = len(loud), len(self._voices.nearest)
-        if not loud[heard:].any() or np.ptp(np.flatnonzero(loud)) < _BRIEF:
+        if steps <= _BRIEF or not loud[heard:].any() or np.ptp(np.flatnonzero(loud)) < _BRIEF:
             return False
         known = np.flatnonzero(spoken[:heard])
         last = int(known[-1]) + 1 if len(known) else heard
@@ -197,7 +205,7 @@ def _first_cut(spoken: Bools, levels: Floats, pause: int) -> int:
         return _idle_cut(len(spoken))
     if steps[0] > _IDLE // 2:
         return int(steps[0]) - _MARGIN
-    silent_after = np.diff(steps, append=min(len(spoken), longest)) - 1
+    silent_after = np.append(steps[1:], min(len(spoken), longest)) - steps - 1
     if (ends := steps[silent_after >= pause]).size:
         return int(ends[0]) + 1 + min(pause // 2, _MARGIN)
     if len(spoken) < longest:

@@ -3,13 +3,12 @@
 import math
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from asr.numerics.arrays import Floats
 from asr.numerics.jit import brief_kernel
 
 STEPS_A_SECOND = 50
-_WINDOW_STEPS, _SYLLABLE_STEPS = 3, 8
+_WINDOW_STEPS = 3
 _LOW_HZ, _HIGH_HZ = 250.0, 4000.0  # hum and rumble lie below, and much of hiss and clatter above
 
 
@@ -22,11 +21,10 @@ def levels_of(samples: Floats, rate: int, first: int = 0) -> Floats:
     return levels
 
 
-def syllable_levels(samples: Floats, rate: int, times: Floats) -> Floats:
-    """The loudest level near each of the times, so that a voice's soft sounds share its level."""
-    levels = np.pad(levels_of(samples, rate), _SYLLABLE_STEPS, mode="edge")
-    loudest = sliding_window_view(levels, 2 * _SYLLABLE_STEPS + 1).max(axis=1)
-    return np.asarray(loudest.take((times * STEPS_A_SECOND).astype(int), mode="clip"))
+def levels_at(samples: Floats, rate: int, times: Floats) -> Floats:
+    """The level of the 60 ms around each of the times."""
+    steps = (times * STEPS_A_SECOND).astype(int) + _WINDOW_STEPS // 2
+    return np.asarray(levels_of(samples, rate).take(steps, mode="clip"))
 
 
 @brief_kernel

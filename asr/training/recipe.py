@@ -36,7 +36,9 @@ from asr.training.data.training_set import TrainingSet
 from confidence.defaults import default_fusion
 from confidence.norms import Norms
 
-_REPEAT_PENALTY = 100.0
+_WITHOUT_BONUSES = SearchWeights(repeat_penalty=100.0)
+# As the shipped model's recipe fitted them. They need a network that hears the words as speech.
+_WEIGHTS = replace(_WITHOUT_BONUSES, pause_bonus=5.0, faint_bonus=10.0)
 _log = logging.getLogger(__name__)
 
 
@@ -106,7 +108,7 @@ class Recipe:
             front_end=data.front_end,
             vocabulary=data.vocabulary,
             language=data.language,
-            weights=SearchWeights(repeat_penalty=_REPEAT_PENALTY),
+            weights=_WEIGHTS if data.front_end.speech_like else _WITHOUT_BONUSES,
             plain=plain_system,
             adapted=adapted_system,
             sensory=self._sensory(plain, batches, prefix) if options.mlp_epochs else None,
@@ -128,15 +130,10 @@ class Recipe:
         model = self._completed(likeliest, seen, "")
         self._begin("calibration")
         held_out = [batch for batch in data.batches if data.is_held_out(batch)]
+        tasks, executor = tasks_of(held_out, model), self.executor
         model, errors = calibrated(
-            model,
-            Calibrator(
-                tasks_of(held_out, model),
-                data.unseen_non_speech,
-                data.talk,
-                self.executor,
-                data.summary.seed,
-            ),
+            replace(model, weights=tune_weights(model, tasks, executor)),
+            Calibrator(tasks, data.unseen_non_speech, data.talk, executor, data.summary.seed),
         )
         notes = data.summary.notes
         if errors.words < LEAST_WORDS:
@@ -226,8 +223,7 @@ class Recipe:
 
 
 def calibrated(model: Model, calibrator: Calibrator) -> tuple[Model, ErrorCounts]:
-    """The model with its weights and confidence fitted on unseen speech, and its errors."""
-    model = replace(model, weights=tune_weights(model, calibrator.tasks, calibrator.executor))
+    """The model with its confidence fitted on unseen speech, and its errors."""
     plain, errors, oov_rate, confusions = calibrator.plain(model)
     model = replace(
         model,

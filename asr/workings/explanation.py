@@ -17,7 +17,7 @@ from confidence.logistic import Logistic
 from confidence.measures import Measurements
 
 # Contributions count from an input of 0, which for these would be a word that is not there.
-_ORDINARY = {"completeness": 1.0, "frames": 30.0}
+_ORDINARY = {"completeness": 1.0, "frames": 30.0, "phones": 3.0}
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -96,8 +96,9 @@ def explain(verdict: Verdict, model: Model) -> tuple[Explanation, ...]:
             scale = (1 / judgement.all_right(words) - 1) / sum(against.values())
             against = {way: scale * value for way, value in against.items()}
         own = {name: float(values[word]) for name, values in inputs.items()}
-        unknown = min((fusion.unknown, *fusion.near_misses), key=partial(_log_odds, own))
-        models = {"confused": fusion.confused, "unknown": unknown, "noise": fusion.noise}
+        confused, unknown = fusion.alone if own.get("alone") else (fusion.confused, fusion.unknown)
+        unknown = min((unknown, *fusion.near_misses), key=partial(_log_odds, own))
+        models = {"confused": confused, "unknown": unknown, "noise": fusion.noise}
         terms = {
             way: {
                 name: weight * float(from_ordinary[name][word]) if weight else 0.0

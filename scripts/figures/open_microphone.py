@@ -1,11 +1,12 @@
 """What is accepted that should not be: python -m scripts.figures.open_microphone [PART...]
 
-The parts are one_voice, one_word, talk, joined and keywords; by default all are run.
+The parts are one_voice, one_word, talk, joined, beside_a_talker and keywords. All run by default.
 """
 
 import sys
 import tempfile
 from collections import Counter
+from collections.abc import Iterator
 from pathlib import Path
 
 import numpy as np
@@ -16,13 +17,14 @@ from asr.audio.files import read_audio
 from asr.corpus.layouts import read_inputs
 from asr.corpus.utterance import Utterance
 from asr.evaluation.error_rate import count_errors
+from asr.numerics.arrays import Floats
 from asr.simulation.rooms import loudest_power, stretch_of
 from asr.simulation.surroundings import read_surroundings
 from scripts import corpora
 from scripts.corpora import CORPORA, manifest, model_file, results, row, utterances
 from scripts.figures.accuracy import take
 
-_RATE = 16_000
+_RATE, _CHUNK = 16_000, 800
 _CLIPS_A_NOISE, _CLIPS_A_SHORT_FILE = 40, 4
 
 
@@ -81,8 +83,7 @@ def joined() -> None:
     wrong, delays = Counter[str](), []
     for noise in read_surroundings(noises, [], _RATE).noises:
         clips = [test[n] for n in rng.choice(len(test), _CLIPS_A_NOISE, replace=False)]
-        sounds = [read_audio(clip.path).samples for clip in clips]
-        sounds = [each * (0.1 / loudest_power(each, _RATE) ** 0.5) for each in sounds]
+        sounds = list(map(_levelled, clips))
         gaps = (rng.uniform(0.5, 3, len(clips)) * _RATE).astype(int)
         audio = np.concatenate([np.pad(s, (0, gap)) for s, gap in zip(sounds, gaps, strict=True)])
         background = stretch_of(noise, len(audio), rng)
@@ -101,16 +102,56 @@ def joined() -> None:
                     soundfile.write(path := Path(folder) / "part.wav", part, _RATE)
                     heard += recognizer.decode(path).text.split()
                 wrong[way] += count_errors(said, heard).errors
-        heard, fed = [], []
-        chunks = (fed.append(at) or audio[at : at + 800] for at in range(0, len(audio), 800))  # type: ignore[func-returns-value]
-        for result in recognizer.stream(chunks, rate=_RATE):
-            if result.final and result.words:
-                heard += result.text.split()
-                delays.append((fed[-1] + 800) / _RATE - result.words[-1].end)
+        heard = []
+        for result, delay in _live(recognizer, audio):
+            heard += result.text.split()
+            delays.append(delay)
         wrong["a stream"] += count_errors(said, heard).errors
     for way, count in wrong.items():
         row(f"commands joined, {way}", f"{count} errors in {len(noises) * _CLIPS_A_NOISE}")
     row("seconds from a word's end: median, 99%, most", *np.quantile(delays, [0.5, 0.99, 1]))
+
+
+def beside_a_talker() -> None:
+    """Clips 3 s apart, to the shipped model, while readers of the test sentences go on."""
+    commands, rng = utterances("commands", "test"), np.random.default_rng(0)
+    recognizer = asr.Recognizer.load(words=sorted({" ".join(c.words or ()) for c in commands}))
+    sentences = utterances("sentences", "test")
+
+    def accepted(clips: list[Utterance], decibels: float) -> list[float]:
+        audio = np.concatenate([np.pad(_levelled(clip), (3 * _RATE, 0)) for clip in clips])
+        audio, talk = np.pad(audio, (0, 3 * _RATE)), list[Floats]()
+        while sum(map(len, talk)) < len(audio):
+            talk.append(_levelled(sentences[rng.integers(len(sentences))]))
+        audio += np.concatenate(talk)[: len(audio)] * 10 ** (-decibels / 20)
+        return [delay for result, delay in _live(recognizer, audio) if result.accepted]
+
+    others = utterances("commands", "other")
+    row(
+        "other words accepted, 20 dB above a talker",
+        f"{len(accepted(others, 20))} of {len(others)}",
+    )
+    delays = np.quantile(accepted(commands[::8], 15), [0.5, 0.95, 1])
+    row("seconds from a word's end, 15 dB above a talker: median, 95%, most", *delays)
+
+
+def _levelled(clip: Utterance) -> Floats:
+    samples = read_audio(clip.path).samples
+    return np.asarray(samples * (0.1 / loudest_power(samples, _RATE) ** 0.5))
+
+
+def _live(recognizer: asr.Recognizer, audio: Floats) -> Iterator[tuple[asr.Result, float]]:
+    """Each final result with words, and the seconds that had been fed since its last word."""
+    fed = 0
+
+    def chunks() -> Iterator[Floats]:
+        nonlocal fed
+        for fed in range(_CHUNK, len(audio) + _CHUNK, _CHUNK):
+            yield audio[fed - _CHUNK : fed]
+
+    for result in recognizer.stream(chunks(), rate=_RATE):
+        if result.final and result.words:
+            yield result, fed / _RATE - result.words[-1].end
 
 
 def keywords() -> None:
@@ -121,6 +162,6 @@ def keywords() -> None:
 
 
 if __name__ == "__main__":
-    for part in (one_voice, one_word, talk, joined, keywords):
+    for part in (one_voice, one_word, talk, joined, beside_a_talker, keywords):
         if part.__name__ in (sys.argv[1:] or [part.__name__]):
             part()

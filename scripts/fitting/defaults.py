@@ -27,7 +27,7 @@ from asr.jobs.progress import no_progress
 from asr.numerics.arrays import Floats
 from asr.pauses.by_loudness import Piece
 from asr.simulation.noises import non_speech
-from asr.training.calibration.near_misses import KINDS, SHARE
+from asr.training.calibration.near_misses import KINDS
 from asr.training.calibration.trials import Examiner
 from asr.training.checkpoint import Checkpoint
 from asr.training.data.held_out import Example
@@ -48,6 +48,7 @@ _SHAPES = [
     *[(False, *shape) for shape in ((5, 5), (2, 8), (1, 20), (7, 5), (4, 8))],
 ]
 _ROUNDS = 2
+_NEAR_MISSES = [kind.trial for kind in KINDS if kind.trial]
 _LEAST_OWN_CLIPS = 40
 _OF_SENTENCES = ("neighbours", "set_length", "company")  # single words teach nothing true of these
 
@@ -125,7 +126,7 @@ def tables(job: tuple[str, int, Simulation]) -> tuple[dict[str, list[Row]], Tria
     for clip, segment in zip(simulation.known, _segments(front_end, simulation.known), strict=True):
         record(segment, clip.words or (), "confused")
         example = Example(clip.words or (), segment.vectors, speaker=0, altered=False)
-        for kind, (trial, _) in enumerate(KINDS if not segment.steady else ()):
+        for kind, trial in enumerate(() if segment.steady else _NEAR_MISSES):
             misses = trial(Examiner(engine, names, number), len(found["right"]), example)
             rows = misses.tables.get("unknown", np.zeros(0)).tolist()
             found[f"near miss {kind}"] += [dict(zip(names, row, strict=True)) for row in rows]
@@ -172,10 +173,10 @@ def fit(preset: str, found: list[tuple[dict[str, list[Row]], Trials]]) -> None:
         weight = 1.5 if way == "noise" else 1.0
         new = blank.refitted(pooled("right"), pooled(*kinds), wrong_weight=weight, pull=3.0)
         _show(preset, way, replace(new, weights={**zeros, **new.weights}))
-    for kind, (_, inputs) in enumerate(KINDS):
+    for kind, (_, inputs, share) in enumerate(KINDS[: len(_NEAR_MISSES)]):
         right = pooled("right")
         blank = Logistic({n: 0.0 for n in inputs if n in right and n not in _OF_SENTENCES}, 0.0)
-        new = blank.refitted(right, pooled(f"near miss {kind}"), wrong_weight=SHARE, pull=3.0)
+        new = blank.refitted(right, pooled(f"near miss {kind}"), wrong_weight=share, pull=3.0)
         _show(preset, f"near_misses[{kind}]", new)
     assert fusion.spotted is not None
     _show(preset, "spotted", fitted(fusion.spotted.weights, [trials for _, trials in found]))

@@ -35,7 +35,7 @@ from scripts.recipe.scenes import RATE, Turn
 from scripts.recipe.speech import keys_of, split
 from scripts.recipe.work import Work, log, show_log
 
-_FILE_EVERY = 3
+_FILE_EVERY, _ROUNDS = 3, 2
 
 
 class Row(NamedTuple):
@@ -88,7 +88,9 @@ def outcome_of(model: Model, job: tuple[int, Household]) -> Outcome:
 
 
 def _holds(turn: Turn, start: float, end: float) -> bool:
-    return min(turn.end, end) - max(turn.start, start) > (end - start) / 3
+    """A word's soft sounds may reach far beyond its turn, which has only the loud ones."""
+    shorter = min(end - start, turn.end - turn.start)
+    return min(turn.end, end) - max(turn.start, start) > shorter / 3
 
 
 def fit_addressed(rows: Sequence[Row]) -> Logistic:
@@ -136,12 +138,11 @@ def main() -> None:
         work = Work(parser.parse_args().work.resolve(), executor)
         model = speaking_model(work)
         homes = households_of(work, model, aligned_sentences(work, model))
-        # The model was calibrated on the scenes of the first seeds.
-        jobs, rows, pieces = enumerate(homes, start=len(homes)), [], []
+        jobs, rows, pieces = enumerate(homes * _ROUNDS), [], []
         for done, each in enumerate(executor.map(partial(outcome_of, model), jobs, holds_gil=True)):
             rows += each.rows
             pieces += each.pieces
-            log.info("%d of %d homes", done + 1, len(homes))
+            log.info("%d of %d homes", done + 1, len(homes) * _ROUNDS)
     addressed = fit_addressed(rows)
     weights = {name: round(value, 2) for name, value in addressed.weights.items() if value}
     print(f"addressed=Logistic({weights}, bias={addressed.bias:.2f}),")

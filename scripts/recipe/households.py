@@ -6,7 +6,7 @@ We never see the words that users will type, so these stand in for them.
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from itertools import pairwise
+from itertools import count, islice, pairwise, zip_longest
 from typing import NamedTuple
 
 import numpy as np
@@ -31,7 +31,7 @@ _PAUSE_SECONDS = 0.12
 _MOST_LISTED_WORDS, _MOST_GRAMMAR_WORDS = 3, 12
 _CLIPS_A_LIST, _CLIPS_A_GRAMMAR = 10, 6
 _MOST_READERS_SENTENCES = 150
-_FORCED_SHARE, _OPTIONAL_SHARE = 0.4, 0.2
+_MOST_SLOT_WORDS, _MOST_RIVALS, _OPTIONAL_SHARE = 3, 5, 0.3
 
 
 class Said(NamedTuple):
@@ -97,9 +97,11 @@ def households_of(work: Work, model: Model, sentences: Sequence[Said]) -> list[H
     def add(language: Automaton, clips: list[Utterance], others: Sequence[Utterance]) -> None:
         known = set(map(word_key, language.words))
         strays = [each for each in others if not known.issuperset(_keys(each))]
-        count = rng.poisson(DEFAULT_OOV_RATE * len(clips)) if strays else 0
-        chosen = [strays[rng.integers(len(strays))] for _ in range(count)]
-        found.append(Household(language, clips, chosen, talk))
+        how_many = rng.poisson(DEFAULT_OOV_RATE * len(clips)) if strays else 0
+        chosen = [strays[rng.integers(len(strays))] for _ in range(how_many)]
+        # The neighbours must not read out the very recordings that the language was made from.
+        sources = {clip.path for clip in clips}
+        found.append(Household(language, clips, chosen, [c for c in talk if c.path not in sources]))
 
     for clips in groups(an4, _CLIPS_A_LIST):
         add(model.language, clips, short)
@@ -135,15 +137,34 @@ def _phrases(clip: Utterance, words: Sequence[Word]) -> Iterator[Utterance]:
 def _grammar(
     sentences: Sequence[Sequence[str]], rivals: Sequence[str], rng: Generator
 ) -> Automaton:
-    """Each place of a sentence offers just its word, or a few others too, and at times none."""
-    arcs, nodes = [], 2
+    """Each sentence becomes a row of slots of a few words, as in the grammars that people write.
+
+    A slot offers just the words that were said, or other phrases too. Some slots are optional, and
+    some optional ones were not said.
+    """
+    arcs, nodes = list[Arc](), count(2)
+
+    def other_phrases(least: int) -> list[Sequence[str]]:
+        sizes = rng.integers(1, _MOST_SLOT_WORDS + 1, size=rng.integers(least, _MOST_RIVALS + 1))
+        return [list(map(str, rng.choice(rivals, size))) for size in sizes]
+
+    def slots_of(words: Sequence[str]) -> Iterator[list[Sequence[str]]]:
+        first = 0
+        while first < len(words):
+            end = first + int(rng.integers(1, _MOST_SLOT_WORDS + 1))
+            is_optional = first > 0 and rng.random() < _OPTIONAL_SHARE
+            yield [words[first:end], *other_phrases(0), *[()] * is_optional]
+            if rng.random() < _OPTIONAL_SHARE:
+                yield [*other_phrases(1), ()]
+            first = end
+
     for words in sentences:
-        path = [0, *range(nodes, nodes + len(words) - 1), 1]
-        nodes += len(words) - 1
-        for word, (source, target) in zip(words, pairwise(path), strict=True):
-            others = rng.choice(rivals, rng.integers(1, 7) * (rng.random() > _FORCED_SHARE))
-            choices: list[str | None] = [word, *map(str, others)]
-            choices += [None] * (source > 0 and rng.random() < _OPTIONAL_SHARE)
-            share = 1 / len(choices) / (1 if source else len(sentences))
-            arcs += [Arc(source, target, choice, math.log(share)) for choice in choices]
+        slots = list(slots_of(words))
+        joints = [0, *islice(nodes, len(slots) - 1), 1]
+        for phrases, (source, target) in zip(slots, pairwise(joints), strict=True):
+            log_share = -math.log(len(phrases) * (1 if source else len(sentences)))
+            for phrase in phrases:
+                path = [source, *islice(nodes, max(len(phrase) - 1, 0)), target]
+                for word, (start, end) in zip_longest(phrase, pairwise(path)):
+                    arcs.append(Arc(start, end, word, log_share * (start == source)))
     return from_arcs(arcs, {1: 0.0})

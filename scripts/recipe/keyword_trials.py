@@ -41,8 +41,11 @@ _NOT_FOR_SPOTTING = (
     "completeness",
     "company",
     "crowd",
+    "stillness",
     "clean_start",
     "clean_end",
+    "prominence",
+    "alone",
 )
 
 

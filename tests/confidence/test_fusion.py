@@ -52,3 +52,14 @@ def test_aligned_words_follow_bayes_rule():
 )
 def test_the_utterance_formula(words, expected):
     assert FUSION.utterance(np.array(words)) == pytest.approx(expected, abs=1e-12)
+
+
+def test_a_word_alone_has_models_of_its_own():
+    lenient = replace(FUSION, confused=Logistic({"x": 0.5}, 4.0), unknown=Logistic({"x": 1.0}, 2.0))
+    near = (Logistic({"x": 2.0}, 1.0),)
+    both = replace(FUSION, alone=(lenient.confused, lenient.unknown), near_misses=near)
+    alone = np.arange(len(X)) % 2.0
+    if_alone, otherwise = (
+        replace(each, near_misses=near).odds({"x": X}) for each in (lenient, FUSION)
+    )
+    assert_allclose(both.odds({"x": X, "alone": alone}), np.where(alone, if_alone, otherwise))

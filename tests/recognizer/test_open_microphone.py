@@ -5,9 +5,14 @@ import pytest
 
 import asr
 from asr import Recognizer
+from asr.decoding.cutting import Cut
+from asr.decoding.decoder import Decoder
+from asr.decoding.pipeline import run
+from asr.decoding.segments import analyse
 from asr.language.automaton import one_of, word_loop
 from asr.language.continuation import Continuations
 from asr.model.file import shipped_network
+from asr.pauses.by_loudness import Piece
 from asr.pauses.by_voice import VoiceCutter
 from tests.recognizer.speech import RATE, room, said
 
@@ -179,13 +184,36 @@ def test_commands_are_acted_on_at_once_while_a_fainter_talker_goes_on(word_model
     assert sum(each.end - each.start for each in whole.unexpected) > 8
 
 
-def test_a_talker_does_not_keep_an_unfinished_sentence_waiting(grammar):
-    talk = 0.1 * np.resize(said("stop left yes down")[0][3000:-3000], 15 * RATE)
+@pytest.mark.parametrize("gain", [0.1, 0.3])
+def test_a_talker_does_not_keep_an_unfinished_sentence_waiting(grammar, gain):
+    talk = gain * np.resize(said("stop left yes down")[0][3000:-3000], 15 * RATE)
     samples, ends = over(talk, "two three")
     chunks = iter(np.split(samples, 150))
     first = next(r for r in grammar.stream(chunks, rate=RATE) if r.final and r.accepted)
     assert first.text == "two three"
     assert 15 - len(list(chunks)) / 10 < ends[0] + 3
+
+
+def test_a_talkers_digits_do_not_join_the_users(digits):
+    samples, _ = over(television(7, gain=0.25), "one four nine")
+    assert digits.decode(samples[3 * RATE :], rate=RATE).text == "one four nine"
+
+
+def test_a_talker_does_not_borrow_the_level_of_the_command_beside_it(commands):
+    samples, (end,) = over(television(6, gain=0.1), "yes")
+    decoder = Decoder(commands._engine)
+    (trace,) = run(decoder, [Cut(Piece(0, samples[3 * RATE :]), RATE, offset=3, whole=True)])
+    (sentence,), talk = trace.sentences, trace.judgement.unlisted_talk
+    assert (abs(talk.times - end) < 0.2).any()
+    assert talk.levels.max() < trace.judgement.level_of(sentence) - 12
+
+
+def test_a_frames_level_is_recovered_from_its_cepstra(commands):
+    front_end, word = commands._engine.model.front_end, said("nine")[0]
+    word = np.pad(word, (0, -len(word) % 160))
+    vectors = analyse(front_end, Piece(0, np.r_[word, 0.3 * word]), RATE).vectors
+    loud, soft = (half.max() for half in np.array_split(front_end.levels(vectors), 2))
+    assert soft - loud == pytest.approx(20 * np.log10(0.3), abs=1.5)
 
 
 def test_a_command_that_is_quieter_than_the_one_before_is_believed_as_much(commands):

@@ -4,6 +4,7 @@ import pytest
 from asr.simulation.surroundings import Surroundings
 from asr.simulation.synthesis import synthesize, synthesize_with_times
 from asr.training.data.augmentation import augment, change_speed, record_at_gain, trim
+from asr.training.data.talk import talk_under
 
 RATE = 16000
 
@@ -58,3 +59,21 @@ def test_a_word_is_heard_alike_tight_or_in_seconds_of_quiet(commands, seconds, n
         (heard,) = commands.decode(clip, rate=RATE).words
         assert heard.word == word
         assert heard.start == pytest.approx(seconds, abs=0.15)
+
+
+@pytest.mark.parametrize("decibels", [6, 20])
+def test_the_shipped_talk_lies_as_far_below_a_clip_as_was_asked(english, decibels):
+    """Measured on the samples of a tone, against the loudest that the talk ever gets."""
+    front_end, rng = english._engine.model.front_end, np.random.default_rng(0)
+    tone = 0.1 * np.sin(2 * np.pi * 500 * np.arange(20 * RATE) / RATE).astype(np.float32)
+    energies = front_end.energies(tone)
+    talk = talk_under(front_end, energies, rng, decibels=decibels)
+    assert talk.shape == energies.shape
+    # White noise is as loud in each band as its width and the pre-emphasis make it.
+    white = front_end.energies(rng.normal(size=20 * RATE).astype(np.float32)).mean(axis=0)
+    filters, widths = front_end.options.filters, front_end.mfcc.filterbank.sum(axis=0)
+    clip, behind = (
+        np.convolve((each / white)[:, :filters] @ widths, np.ones(13)).max()
+        for each in (energies, talk)
+    )
+    assert 10 * np.log10(clip / behind) == pytest.approx(decibels, abs=0.7)

@@ -17,7 +17,7 @@ from asr.language.parts import spoken_words
 from asr.language.text import word_key
 from asr.model.model import DEFAULT_OOV_RATE, Confusion, Model, System
 from asr.numerics.arrays import Floats, Ints
-from asr.training.calibration import near_misses
+from asr.training.calibration.near_misses import KINDS
 from asr.training.calibration.tasks import Task
 from asr.training.calibration.trials import Examiner, Trial, phone_trial
 from asr.training.data.held_out import Example
@@ -35,6 +35,7 @@ _ENOUGH_CLIPS = 150  # for the fits that start close to their answer
 _DIVERGENCE_CLIPS, _CLIPS_FOR_ADVICE = 30, 50
 _MOST_CONFUSIONS = 20
 _PULL = 6.0  # towards the defaults, which come from far smaller models
+_LEAST_OF_A_KIND = 500  # right words, both alone and in sentences, to fit the two apart
 _LEAST_REMOVED, _LEAST_NEAR_MISSES = 20, 100
 _NEAR_MISS_EVERY = 3
 _HANDFUL, _LEAST_RIGHT = 6, 2
@@ -170,20 +171,20 @@ class Calibrator:
         self, model: Model, jobs: list[_Job], trials: list[Trial], names: tuple[str, ...]
     ) -> Iterator[Logistic]:
         rightly = [job for job, trial in zip(jobs, trials, strict=True) if trial.right.any()]
-        found = [
-            self._run(kind, names, rightly[::_NEAR_MISS_EVERY]) for kind, _ in near_misses.KINDS
-        ]
-        found[-1] += self._run(Examiner.talk, names, self._wrong(model, self.hesitations))
-        defaults = model.plain.fusion.near_misses
-        for misses, (_, inputs), default in zip_longest(found, near_misses.KINDS, defaults):
+        for kind, default in zip_longest(KINDS, model.plain.fusion.near_misses):
+            misses = (
+                self._run(kind.trial, names, rightly[::_NEAR_MISS_EVERY])
+                if kind.trial
+                else self._run(Examiner.talk, names, self._wrong(model, self.hesitations))
+            )
             if len(table := _stack(misses, "unknown", names)) >= _LEAST_NEAR_MISSES:
-                blank = Logistic({name: 0.0 for name in inputs if name in names}, 0.0)
+                blank = Logistic({name: 0.0 for name in kind.inputs if name in names}, 0.0)
                 start = (
                     replace(default, weights={**blank.weights, **default.weights})
                     if default
                     else blank
                 )
-                tries = sum(each.removed for each in misses) / near_misses.SHARE
+                tries = sum(each.removed for each in misses) / kind.share
                 yield _against_clips(start, names, trials, table, tries)
             elif default:
                 yield default
@@ -209,8 +210,8 @@ def _phone_trial(job: _Job) -> tuple[Floats, Ints]:
 
 
 def _names(system: System) -> tuple[str, ...]:
-    wanted = {"state", "duration"}.union(*(way.weights for way in system.fusion.ways))
-    wanted = wanted.union(*(inputs for _, inputs in near_misses.KINDS))
+    wanted = {"state", "duration", "alone"}.union(*(way.weights for way in system.fusion.ways))
+    wanted = wanted.union(*(kind.inputs for kind in KINDS))
     return available(sorted(wanted), system.norms, knows_talk=True)
 
 
@@ -231,6 +232,35 @@ def _kinds(trials: list[Trial], names: tuple[str, ...]) -> tuple[Floats, Floats,
 
 
 def _fit_speech(
+    fusion: Fusion, trials: list[Trial], talk: list[Trial], names: tuple[str, ...]
+) -> Fusion:
+    right = _kinds(trials, names)[0]
+    alone = int(right[:, names.index("alone")].sum())
+    if not fusion.alone and min(alone, len(right) - alone) < _LEAST_OF_A_KIND:
+        return _fit_words(fusion, trials, talk, names)
+    confused, unknown = fusion.alone or (fusion.confused, fusion.unknown)
+    starts = {False: fusion, True: replace(fusion, confused=confused, unknown=unknown)}
+    in_sentences, single = (
+        _fit_words(start, _only(is_alone, trials, names), _only(is_alone, talk, names), names)
+        for is_alone, start in starts.items()
+    )
+    return replace(in_sentences, alone=(single.confused, single.unknown))
+
+
+def _only(alone: bool, trials: list[Trial], names: tuple[str, ...]) -> list[Trial]:
+    """The trials with only their words that are alone, or only those that are not."""
+    kept = []
+    for trial in trials:
+        chosen = {kind: t[:, names.index("alone")] == alone for kind, t in trial.tables.items()}
+        tables = {kind: table[chosen[kind]] for kind, table in trial.tables.items()}
+        rows = chosen.get("decoded", slice(None))
+        kept.append(
+            replace(trial, tables=tables, right=trial.right[rows], confused=trial.confused[rows])
+        )
+    return kept
+
+
+def _fit_words(
     fusion: Fusion, trials: list[Trial], talk: list[Trial], names: tuple[str, ...]
 ) -> Fusion:
     right, confused, removed = _kinds(trials, names)

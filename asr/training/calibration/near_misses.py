@@ -6,6 +6,7 @@ The clips stay as they are. It is the word in the language that gains or loses a
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 from numpy.random import Generator
@@ -21,15 +22,14 @@ Sentence = list[tuple[int, ...]]  # each word's phones
 # place, and which of its words is nearly right.
 Alteration = Callable[[Sentence, int, Generator], tuple[Sentence, int]]
 
-SHARE = 0.25  # how common each kind is taken to be, beside other unknown words
-_SYLLABLE_PHONES = 3
+_SYLLABLE_PHONES = 2  # of a light syllable, such as "un"; a heavier one is easier to hear
 
 
 def _without_start(words: Sentence, phones: int, rng: Generator) -> tuple[Sentence, int]:
     first, *others = words
     if len(first) <= _SYLLABLE_PHONES and others:
         return others, 0
-    return [first[1 + (len(first) > _SYLLABLE_PHONES) :], *others], 0
+    return [first[min(_SYLLABLE_PHONES, max(len(first) - 2, 1)) :], *others], 0
 
 
 def _without_end(words: Sentence, phones: int, rng: Generator) -> tuple[Sentence, int]:
@@ -58,13 +58,31 @@ def _trial(alter: Alteration, examiner: Examiner, number: int, example: Example)
     return Trial({"unknown": examiner.table(decoding)[is_near]}, removed=1)
 
 
-# Each kind's trial, and the measures in which it may show. In the last, a sound is lacking.
-_ANY = ("worst_gap", "worst_sound", "state_gap", "phone_loop", "difficulty", "crowd")
+class Kind(NamedTuple):
+    """One kind of near miss.
+
+    Attributes:
+        trial: Makes one from a clip that was heard rightly. Hesitations have clips of their own.
+        inputs: The measures in which it may show.
+        share: How common it is taken to be, beside other unknown words.
+    """
+
+    trial: Callable[[Examiner, int, Example], Trial] | None
+    inputs: tuple[str, ...]
+    share: float
+
+
+_ANY = ("worst_gap", "worst_sound", "state_gap", "phone_loop", "difficulty", "crowd", "prominence")
+_LACKING = ("weakest_sound", "worst_phone", "faintest_phone", "lingering", "duration", "set_length")
 KINDS = (
-    (partial(_trial, _without_start), ("clean_start", *_ANY)),
-    (partial(_trial, _without_end), ("clean_end", *_ANY)),
-    (
-        partial(_trial, _with_one_more),
-        ("weakest_sound", "worst_phone", "lingering", "duration", "set_length", *_ANY),
+    # What comes just before a command often undoes it: "unlock", "don't stop". Only the sound
+    # there tells, so how well the word itself fits is no input.
+    Kind(
+        partial(_trial, _without_start),
+        ("clean_start", "worst_sound", "crowd", "prominence"),
+        share=0.5,
     ),
+    Kind(partial(_trial, _without_end), ("clean_end", *_ANY), share=0.1),
+    Kind(partial(_trial, _with_one_more), (*_LACKING, *_ANY), share=0.1),
+    Kind(None, ("phones", *_LACKING, *_ANY), share=0.25),
 )

@@ -24,7 +24,7 @@ _SNR_DB = (12.0, 45.0)
 _LONGEST_PADDING_SECONDS = 0.3
 _TRIM_RANGE_DB = (22.0, 38.0)
 _HARSH_SNR_DB = (4.0, 20.0)
-_TALKER_SHARE, _TALKER_DB = 0.25, (6.0, 26.0)
+TALKER_SHARE, TALKER_DB = 0.25, (6.0, 26.0)
 _FURTHER_DB = (0.0, 4.0, 8.0, 12.0)  # so that the direct sound is as faint as in measured homes
 _KINDS = 48  # of each synthetic sound, which are made once
 _TELEPHONE_RATE = 8000
@@ -63,10 +63,10 @@ def augment(
         samples = samples + noise * (level * 10 ** (-float(rng.uniform(*_SNR_DB)) / 20))
     if harsh_share and (severe or rng.random() < harsh_share):
         samples = _harsh(samples, rate, surroundings, rng, both=severe)
-    if surroundings.talkers and rng.random() < _TALKER_SHARE:
+    if surroundings.talkers and rng.random() < TALKER_SHARE:
         talker = surroundings.talkers[rng.integers(len(surroundings.talkers))]
         samples = samples + talk_behind(
-            samples, talker, rate, rng, decibels=rng.uniform(*_TALKER_DB)
+            samples, talker, rate, rng, decibels=rng.uniform(*TALKER_DB)
         )
     if voice.random() < telephone_share:
         samples = resample(resample(samples, rate, _TELEPHONE_RATE), _TELEPHONE_RATE, rate)

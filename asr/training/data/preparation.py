@@ -16,13 +16,15 @@ from asr.jobs.progress import Progress
 from asr.language.text import word_key
 from asr.numerics.arrays import Floats
 from asr.simulation.surroundings import Surroundings
-from asr.training.data.augmentation import augment, synthetic_non_speech
+from asr.training.data.augmentation import TALKER_DB, TALKER_SHARE, augment, synthetic_non_speech
 from asr.training.data.batches import Batch, Clip
 from asr.training.data.store import on_disk
 from asr.training.data.survey import load_samples
+from asr.training.data.talk import talk_under
 from asr.training.options import TrainingOptions
 
 _LEAST_FRAMES = 6
+_LONGEST_MARGIN_SECONDS = 0.3  # of talk alone, as the cutter leaves around a word
 _CLIPS_A_BATCH, _CLIPS_A_JOB = 24, 40
 _NON_SPEECH_CLIPS = (48, 240)
 
@@ -43,8 +45,8 @@ class Extractor:
     """Turns recordings into batches.
 
     Attributes:
-        held_out: Their copies are all severe, or calibration would see too few errors to learn
-            how hard conditions show.
+        held_out: Their copies are all severe or beside a talker, or calibration would see too few
+            errors to learn how hard conditions show.
     """
 
     front_end: FrontEnd
@@ -85,7 +87,7 @@ class Extractor:
             if noises and rng.random() < 0.5:
                 noise = noises[rng.integers(len(noises))]
                 samples = noise[rng.integers(max(len(noise) - rate, 1)) :][:rate]
-            sounds.append(samples)
+            sounds.append(self.front_end.energies(samples))
         clips = [
             (Clip(-1, 1, -1, float(analysis.speech.sum())), self.front_end.vectors(analysis))
             for analysis in self._analyse(sounds).values()
@@ -100,23 +102,37 @@ class Extractor:
         return [batch.vectors[span] for batch in batches for span in batch.spans()]
 
     def _altered(self, samples: Floats, place: int, speaker: int, copy: int) -> Floats:
+        """The energies of one copy of a recording. Copy 0 is as it was recorded."""
+        front_end, rng = self.front_end, np.random.default_rng([self.seed, 1, place, copy])
         if copy == 0:
-            return samples
-        return augment(
+            return front_end.energies(samples)
+        beside_talk = np.random.default_rng([self.seed, 3, place, copy]).random() < self._talk_share
+        samples = augment(
             samples,
-            self.front_end.options.rate,
+            front_end.options.rate,
             voice=np.random.default_rng([self.seed, 0, speaker, copy]),
-            rng=np.random.default_rng([self.seed, 1, place, copy]),
+            rng=rng,
             surroundings=self.surroundings,
-            harsh_share=self.options.harsh_share,
+            # A talker, a room and loud noise all at once would seldom leave anything to learn.
+            harsh_share=self.options.harsh_share / (2 if beside_talk else 1),
             telephone_share=self.options.telephone_share,
-            severe=place in self.held_out,
+            severe=place in self.held_out and not beside_talk,
         )
+        if not beside_talk:
+            return front_end.energies(samples)
+        margins = rng.integers(round(_LONGEST_MARGIN_SECONDS * front_end.options.rate), size=2)
+        energies = front_end.energies(np.pad(samples, margins))
+        return energies + talk_under(front_end, energies, rng, decibels=rng.uniform(*TALKER_DB))
 
-    def _analyse(self, sounds: Sequence[Floats]) -> dict[int, Analysis]:
+    @property
+    def _talk_share(self) -> float:
+        """The shipped talk stands in for recordings of talkers, where there are none."""
+        tells_voices_apart = self.front_end.network is not None and self.front_end.speech_like
+        return TALKER_SHARE if tells_voices_apart and not self.surroundings.talkers else 0.0
+
+    def _analyse(self, energies: Sequence[Floats]) -> dict[int, Analysis]:
         """By their places, leaving out any that is too short."""
-        energies = enumerate(map(self.front_end.energies, sounds))
-        usable = {place: each for place, each in energies if len(each) >= _LEAST_FRAMES}
+        usable = {place: each for place, each in enumerate(energies) if len(each) >= _LEAST_FRAMES}
         return dict(zip(usable, self.front_end.analyse_each(list(usable.values())), strict=True))
 
 

@@ -7,7 +7,7 @@ own vectors. They train one mixture for speech of any kind, and serve as wrong w
 import math
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import cache, partial
+from functools import cache, lru_cache, partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -28,6 +28,7 @@ FINE_BANDS = Mfcc.design(replace(ANALYSIS, filters=64, low_hz=20.0, high_hz=8000
 _RANGE_DB = 80
 _MOST_NEGATIVES, _NEGATIVE_SECONDS = 600, 900.0
 _CLIPS_A_BLOCK = 8
+_SYLLABLE_FRAMES = 13
 
 
 class Talk(NamedTuple):
@@ -64,24 +65,55 @@ def general_speech(
     front_end: FrontEnd, negatives: Sequence[Utterance], executor: Executor
 ) -> list[Talk]:
     """The shipped talk as this front end would have heard it, and some of the user's own."""
-    options = front_end.options
-    banks = [front_end.mfcc, BANDS] if front_end.network else [front_end.mfcc]
-    matrix = np.hstack([_rebinning(bank, options.rate / 2) for bank in banks]).astype(np.float32)
     clips = shipped_talk()
     blocks = [clips[at : at + _CLIPS_A_BLOCK] for at in range(0, len(clips), _CLIPS_A_BLOCK)]
-    shipped = executor.map(partial(_rebinned, front_end, matrix), blocks)
+    shipped = executor.map(partial(_analysed, front_end), blocks)
     negatives = negatives[:: len(negatives) // _MOST_NEGATIVES + 1]
     share = _NEGATIVE_SECONDS / max(len(negatives), 1)
     own = in_jobs(executor, partial(_read, front_end, share), negatives)
     return [clip for some in (*shipped, *own) for clip in some]
 
 
-def _rebinned(
-    front_end: FrontEnd, matrix: Floats, clips: list[tuple[tuple[str, ...], Floats]]
-) -> list[Talk]:
+def talk_under(
+    front_end: FrontEnd, energies: Floats, rng: np.random.Generator, *, decibels: float
+) -> Floats:
+    """(frames, bands) energies of the shipped talk, at its loudest that far below `energies`.
+
+    Two unrelated sounds add in power, so a talker can be put behind a clip by adding these.
+    """
+    clips, parts = shipped_talk(), list[Floats]()
+    while sum(map(len, parts)) < 2 * len(energies):
+        part = _energies(front_end, clips[rng.integers(len(clips))][1])
+        parts.append(part / _loudest(front_end, part))
+    talk = np.concatenate(parts)
+    first = rng.integers(len(talk) - len(energies) + 1)
+    gain = _loudest(front_end, energies) * np.float32(10 ** (-decibels / 10))
+    return np.asarray(talk[first : first + len(energies)] * gain)
+
+
+def _loudest(front_end: FrontEnd, energies: Floats) -> np.float32:
+    """The power of the loudest syllable, without the pre-emphasis."""
+    mfcc = front_end.mfcc
+    gains = _emphasis(mfcc.options) @ mfcc.filterbank / mfcc.filterbank.sum(axis=0)
+    power = energies[:, : mfcc.options.filters] @ (1 / gains)
+    return np.float32(np.convolve(power, np.ones(_SYLLABLE_FRAMES)).max())
+
+
+def _energies(front_end: FrontEnd, fine: Floats) -> Floats:
+    """From (frames, fine bands) to the front end's own frames and bands."""
     pace = front_end.options.frame_seconds / ANALYSIS.frame_seconds
-    paced = (rows_at(fine, math.ceil(len(fine) / pace), pace) for _, fine in clips)
-    analyses = front_end.analyse_each([product(fine, matrix) for fine in paced])
+    return product(rows_at(fine, math.ceil(len(fine) / pace), pace), _into_bands(front_end))
+
+
+@lru_cache(maxsize=1)
+def _into_bands(front_end: FrontEnd) -> Floats:
+    banks = [front_end.mfcc, BANDS] if front_end.network else [front_end.mfcc]
+    top_hz = front_end.options.rate / 2
+    return np.hstack([_rebinning(bank, top_hz) for bank in banks]).astype(np.float32)
+
+
+def _analysed(front_end: FrontEnd, clips: list[tuple[tuple[str, ...], Floats]]) -> list[Talk]:
+    analyses = front_end.analyse_each([_energies(front_end, fine) for _, fine in clips])
     return [
         Talk(words, front_end.vectors(analysis), analysis.speech)
         for (words, _), analysis in zip(clips, analyses, strict=True)
