@@ -28,7 +28,7 @@ _BEAM, _WORD_BEAM, _KEPT_BEAM = 750.0, 550.0, 220.0
 _MOST_TOKENS, _MOST_KEPT_WORDS = 4000, 80
 # Words fit worse here, without their neighbours' contexts. So whatever stands for any speech loses
 # this much a frame too, or it would push the true words out of the beam.
-_ROUGHNESS = 4.0
+_ROUGHNESS = 7.0
 _BINS = 512
 _NEVER = np.float32(-1e30)
 

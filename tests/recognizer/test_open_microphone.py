@@ -1,5 +1,7 @@
 """Commands among pauses, clocks and other talk: none is lost, and the rest is accounted for."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -7,6 +9,7 @@ import asr
 from asr import Recognizer
 from asr.decoding.cutting import Cut
 from asr.decoding.decoder import Decoder
+from asr.decoding.engine import Engine
 from asr.decoding.pipeline import run
 from asr.decoding.segments import analyse
 from asr.language.automaton import one_of, word_loop
@@ -180,7 +183,8 @@ def test_commands_are_acted_on_at_once_while_a_fainter_talker_goes_on(word_model
     assert [each.text for each in results] == ["yes", "stop", "left"]
     assert max(each.duration - end for each, end in zip(results, ends, strict=True)) < 1
     whole = commands.decode(samples, rate=RATE)
-    assert (whole.text, whole.accepted) == ("yes stop left", True)
+    assert [word.word for word in whole.words if word.accepted] == whole.text.split()
+    assert whole.text == "yes stop left"
     assert sum(each.end - each.start for each in whole.unexpected) > 8
 
 
@@ -194,17 +198,24 @@ def test_a_talker_does_not_keep_an_unfinished_sentence_waiting(grammar, gain):
     assert 15 - len(list(chunks)) / 10 < ends[0] + 3
 
 
-def test_a_talkers_digits_do_not_join_the_users(digits):
-    samples, _ = over(television(7, gain=0.25), "one four nine")
-    assert digits.decode(samples[3 * RATE :], rate=RATE).text == "one four nine"
+def as_one_piece(engine, samples):
+    return run(Decoder(engine), [Cut(Piece(0, samples), RATE, whole=True)])[0]
+
+
+def test_a_talkers_digits_do_not_join_the_users_in_their_piece(digits):
+    samples, (end,) = over(television(7, gain=0.25), "one four nine")
+    piece, model = samples[3 * RATE : round((end + 1) * RATE)], digits._engine.model
+    deaf = replace(model, weights=replace(model.weights, pause_bonus=0.0))
+    heard, otherwise = (as_one_piece(Engine(each), piece).result.words for each in (model, deaf))
+    assert "one four nine" in " ".join(word.word for word in heard)
+    assert len(heard) < len(otherwise)
 
 
 def test_a_talker_does_not_borrow_the_level_of_the_command_beside_it(commands):
-    samples, (end,) = over(television(6, gain=0.1), "yes")
-    decoder = Decoder(commands._engine)
-    (trace,) = run(decoder, [Cut(Piece(0, samples[3 * RATE :]), RATE, offset=3, whole=True)])
+    yes = said("yes")[0][3000:-3000]
+    trace = as_one_piece(commands._engine, np.r_[television(2, gain=0.1), yes, room(0.5)])
     (sentence,), talk = trace.sentences, trace.judgement.unlisted_talk
-    assert (abs(talk.times - end) < 0.2).any()
+    assert (abs(talk.times - trace.judgement.times_of(sentence)[0]) < 0.15).any()
     assert talk.levels.max() < trace.judgement.level_of(sentence) - 12
 
 

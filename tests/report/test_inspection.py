@@ -95,7 +95,10 @@ def test_contributions_add_up_to_the_confidence(seen):
     for word, why in zip(seen.result.words, seen.explanations, strict=True):
         log_odds = [why.baselines[w] + sum(why.contributions[w].values()) for w in why.baselines]
         assert 1 / (1 + np.exp(-np.array(log_odds)).sum()) == pytest.approx(word.confidence)
-        assert why.baselines == pytest.approx(seen.explanations[0].baselines, abs=1e-4)
+        # That of unknown words also holds the near misses, which differ from word to word.
+        for way in ("confused", "noise", "overheard"):
+            first = seen.explanations[0].baselines[way]
+            assert why.baselines[way] == pytest.approx(first, abs=1e-4)
         assert [fit.phone for fit in why.durations] == [phone.phone for phone in word.phones]
         assert len(why.states) == sum(len(phone.states) for phone in word.phones)
         assert sum(len(fit.log_likelihoods) for fit in why.states) == word.measures["frames"]

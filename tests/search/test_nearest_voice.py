@@ -26,4 +26,4 @@ def test_one_who_speaks_alone_may_trail_off():
 
 
 def test_a_bang_does_not_make_the_voice_faint():
-    assert_allclose(bonuses([20, 0, 0, -20], [1, 0, 0, 1], [0, 0, 0, 1]), [5, 0, 0, 15])
+    assert_allclose(bonuses([20, -20, 0, 0], [1, 1, 0, 0], [0, 1, 0, 0]), [5, 15, 0, 0])

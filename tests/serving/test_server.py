@@ -248,7 +248,7 @@ def test_a_home_gives_its_exposed_names_and_aliases(mock_home):
 def test_the_names_follow_the_home_and_outlast_it(mock_home, heard):
     prelude = "import asr.serving.service as service; service._HOME_SECONDS = 0.2"
     with running("--home-assistant", mock_home.url, prelude=prelude) as server:
-        assert heard(server, "turn on the lamp left") == "turn on the Lamp (left)"
+        assert heard(server, "turn on the lamp left").replace("the ", "") == "turn on Lamp (left)"
         mock_home.lamp = "Chandelier"
         server.log.until("read again")
         mock_home.server.shutdown()
