@@ -17,7 +17,6 @@ from asr.model.model import Model, System
 from asr.model.sensory import SensoryNetwork
 from asr.model.tying import PAUSES, STATES_PER_PHONE, Tying
 from confidence import pinto
-from confidence.logistic import Logistic
 from confidence.measures import available
 
 MAX_COMPONENTS = 1000
@@ -182,8 +181,8 @@ def _check_system(system: System, phones: int, front_end: FrontEnd) -> None:
         parts = front_end.network.parts if front_end.network else 0
         _array(norms.sounds.usual, (states, parts), "state sounds", 0, 1)
     system.fusion.check()
-    for part in (*vars(system.fusion).values(), *system.fusion.ways):
-        if isinstance(part, Logistic):
+    for part in (*system.fusion.ways, system.fusion.mistranscribed, system.fusion.spotted):
+        if part is not None:
             usable = available(part.weights, norms, knows_talk=system.talk is not None)
             _require(len(usable) == len(part.weights), "confidence")
             _require(max(map(abs, [part.bias, *part.weights.values()])) < _HUGE, "confidence")

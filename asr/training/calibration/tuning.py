@@ -26,7 +26,7 @@ _ENOUGH_WORDS = 400  # to do without the altered copies
 
 def tune_weights(model: Model, tasks: Sequence[Task], executor: Executor) -> SearchWeights:
     """The language weight and word penalty with the fewest word errors."""
-    tasks, chosen = list(filter(has_longer_sentences, tasks)), []
+    tasks, chosen = list(filter(_has_longer_sentences, tasks)), []
     for language, examples in tasks:
         recorded = [example for example in examples if not example.altered]
         enough = sum(len(example.words) for example in recorded) >= _ENOUGH_WORDS / len(tasks)
@@ -34,7 +34,7 @@ def tune_weights(model: Model, tasks: Sequence[Task], executor: Executor) -> Sea
     return best_on_grid(model, chosen, LANGUAGE_GRID, _word_errors, executor)
 
 
-def has_longer_sentences(task: Task) -> bool:
+def _has_longer_sentences(task: Task) -> bool:
     """Where every sentence is one word, the language's weights cannot change the winner."""
     return bool(task.language.source.any() or not task.language.target.all())
 
