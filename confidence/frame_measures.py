@@ -318,4 +318,5 @@ FRAME_MEASURES: dict[str, Callable[[FrameMeasurements], Floats]] = {
     "phones": lambda m: m.alignment.word_phones @ np.array([-1.0, 1.0]),
 }
 NEED_TALK = {"talk_ratio", "isolation", "clean_start", "clean_end"}
-NEED_SOUNDS = {"sound_match", "worst_sound", "weakest_sound", "voice", "prominence"}
+NEED_SOUNDS = {"sound_match", "worst_sound", "weakest_sound", "voice"}
+NEED_SOUNDS |= {"prominence", "first_sound", "last_sound"}  # for the levels

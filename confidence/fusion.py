@@ -85,6 +85,12 @@ INPUTS: dict[str, Callable[[Floats], Floats]] = {
     "prominence": np.asarray,
     "faintest_phone": np.asarray,
     "phones": np.log,
+    "margin": lambda log_odds: log_odds / 5,
+    "words_before": np.sign,
+    "words_after": np.sign,
+    "articulation": lambda lead: np.arcsinh(lead / 50),
+    "first_sound": np.asarray,
+    "last_sound": np.asarray,
 }
 
 
@@ -119,15 +125,16 @@ class Ratios(NamedTuple):
     noise: Floats
     near_miss: Floats
 
-    def at(self, oov_rate: float | Floats) -> Odds:
+    def at(self, oov_rate: float, sharers: float | Floats = 1.0) -> Odds:
         """Multiply by the priors that follow from a rate of unknown words.
 
-        The prior of near misses stops growing at the usual rate.
+        The rate is divided among so many `sharers`: the words of a grammar's sentence. That of near
+        misses is not, as each kind befalls one word of a sentence. It stops at the usual rate.
         """
-        near_rate = np.minimum(oov_rate, USUAL_OOV_RATE)
-        unknown = self.unknown * (oov_rate / (1 - oov_rate))
+        rate, near_rate = oov_rate / sharers, min(oov_rate, USUAL_OOV_RATE)
+        unknown = self.unknown * (rate / (1 - rate))
         unknown = unknown + self.near_miss * (near_rate / (1 - near_rate))
-        noise = self.noise * noise_rate(oov_rate)
+        noise = self.noise * noise_rate(rate)
         return Odds(self.confused, unknown, noise, overheard=np.zeros(len(noise)))
 
 

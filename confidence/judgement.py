@@ -265,7 +265,7 @@ def odds_of_each(
     if np.max(sharers, initial=1) > 1:
         for piece, first in zip(pieces, bounds, strict=False):
             _share_noise(evidence.noise[first:], piece)
-    odds = [evidence.at(rate / sharers) for rate in oov_rates]
+    odds = [evidence.at(rate, sharers) for rate in oov_rates]
     return [[each.of(slice(*span)) for each in odds] for span in pairwise(bounds)]
 
 

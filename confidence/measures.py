@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from functools import cached_property, partial
-from typing import Protocol
+from typing import Literal, Protocol
 
 import numpy as np
 
@@ -21,6 +21,9 @@ from confidence.norms import Norms
 from confidence.posteriors import state_posteriors
 
 _LITTLE_SECONDS = 0.05
+_LEAST_DOUBT = 1e-9  # a word graph holds no rival that is less likely
+_BESIDE_FRAMES, _MOST_LEAD = 30, 600.0
+_LITTLE_MISFIT = 10.0
 
 
 class FullEvidence(Evidence, FrameEvidence, Protocol):
@@ -39,6 +42,9 @@ class FullEvidence(Evidence, FrameEvidence, Protocol):
 
     def with_other_wordings(self, posteriors: Floats) -> Floats:
         """Raise the (words,) posteriors by those of rivals that mean the same."""
+
+    def lead_over_a_hesitation(self, word: int, frames: slice) -> float:
+        """How much better the path explains some frames around a word than "ah" or "um" does."""
 
     @property
     def sentences(self) -> list[slice]:
@@ -82,6 +88,12 @@ class Measurements(FrameMeasurements):
         # An "and" or a "the" that changes no meaning is not missed.
         whole = self.evidence.with_other_wordings(np.full(len(self.alignment.words), 1 - missing))
         return min(missing, 1 - float(whole[sentence].max()))
+
+    def with_its_pauses(self, word: int) -> slice:
+        """The frames of a word, and some of the pause on each side."""
+        edges = [0, *self.alignment.word_spans.ravel().tolist(), len(self.alignment.states)]
+        before, start, end, after = edges[2 * word : 2 * word + 4]
+        return slice(max(start - _BESIDE_FRAMES, before), min(end + _BESIDE_FRAMES, after))
 
     @cached_property
     def stray_voices(self) -> Floats:
@@ -128,10 +140,44 @@ def _word_graph(kind: chen.Kind, m: Measurements) -> Floats:
     return m.evidence.with_other_wordings(posteriors)
 
 
-def _alone(m: Measurements) -> Floats:
-    """1 for a word that is a whole sentence, and otherwise 0."""
-    lengths = [sentence.stop - sentence.start for sentence in m.evidence.sentences]
-    return np.repeat(np.equal(lengths, 1), lengths).astype(float)
+def _margin(m: Measurements) -> Floats:
+    """The log odds of C_max. A rival that is far behind still tells that the word is not clear."""
+    posteriors = np.clip(m["c_max"], _LEAST_DOUBT, 1 - _LEAST_DOUBT)
+    return np.asarray(np.log(posteriors / (1 - posteriors)))
+
+
+def _words_before(m: Measurements) -> Floats:
+    return np.concatenate([np.arange(float(s.stop - s.start)) for s in m.evidence.sentences])
+
+
+def _words_after(m: Measurements) -> Floats:
+    return np.concatenate([np.arange(float(s.stop - s.start))[::-1] for s in m.evidence.sentences])
+
+
+def _articulation(m: Measurements) -> Floats:
+    """The lead of a word that is said alone over a hesitation; any other word gets the most."""
+    leads = np.full(len(m.alignment.words), _MOST_LEAD)
+    for word in np.flatnonzero(m["alone"]).tolist():
+        leads[word] = m.evidence.lead_over_a_hesitation(word, m.with_its_pauses(word))
+    return np.asarray(leads.clip(-_MOST_LEAD, _MOST_LEAD))
+
+
+def _outer_sound(side: Literal["first", "last"], m: Measurements) -> Floats:
+    """Minus the log of the misfit of a sentence's first or last phone and the pause beside it.
+
+    The "un" of "unlock" lies there when "lock" is decoded. Each frame counts by its power, relative
+    to the word's peak, so a fainter voice counts for little. Words inside a sentence get 0.
+    """
+    alignment, levels, misfits = m.alignment, m.evidence.levels, np.zeros(len(m.alignment.words))
+    assert levels is not None
+    for sentence in m.evidence.sentences:
+        word = sentence.start if side == "first" else sentence.stop - 1
+        around, phones = m.with_its_pauses(word), slice(*alignment.word_phones[word])
+        edges = alignment.phone_spans[phones].ravel().tolist()
+        frames = slice(around.start, edges[1]) if side == "first" else slice(edges[-2], around.stop)
+        relative = np.minimum(levels[frames] - levels[edges[0] : edges[-1]].max(), 0)
+        misfits[word] = -m.standings.gap[frames] @ 10 ** (relative / 10)
+    return np.asarray(-np.log1p(misfits / _LITTLE_MISFIT))
 
 
 def _neighbours(m: Measurements) -> Floats:
@@ -169,7 +215,13 @@ MEASURES: dict[str, Callable[[Measurements], Floats]] = {
     **{f"entropy_{kind}": partial(_entropy, kind) for kind in chen.KINDS},
     "neighbours": _neighbours,
     "set_length": lambda m: m.evidence.set_lengths,
-    "alone": _alone,
+    "margin": _margin,
+    "words_before": _words_before,
+    "words_after": _words_after,
+    "alone": lambda m: (m["words_before"] + m["words_after"] == 0).astype(float),
+    "articulation": _articulation,
+    "first_sound": partial(_outer_sound, "first"),
+    "last_sound": partial(_outer_sound, "last"),
     "company": _company,
     "crowd": _crowd,
     "stillness": lambda m: -m["crowd"],  # another voice may hide a telling sound

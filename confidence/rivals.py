@@ -1,7 +1,8 @@
 """How the candidates of keyword spotting affect one another's probability.
 
 Two candidates for the same stretch of sound cannot both be right, so they share one probability.
-Two that follow one another do not count as stray talk against each other.
+Two that follow one another do not count as stray talk against each other, and if they are the same
+keyword, the likelier one vouches for the other.
 """
 
 from collections.abc import Sequence
@@ -11,6 +12,10 @@ from typing import NamedTuple
 import numpy as np
 
 from confidence.arrays import Floats
+from confidence.fusion import TIMES_AN_HOUR
+
+# One keyword in twenty is taken to be said again within half a second. By chance, far fewer are.
+_REPEAT_ODDS = 0.05 / (0.5 * TIMES_AN_HOUR / 3600)
 
 
 class Claim(NamedTuple):
@@ -35,6 +40,21 @@ def shared_among_rivals(claims: Sequence[Claim], odds: Floats) -> Floats:
     return np.asarray(odds / totals)
 
 
+def with_repeats(claims: Sequence[Claim], odds: Floats, *, reach: int) -> Floats:
+    """Raise the (claims,) odds of each that is within `reach` frames of a likelier one of its word.
+
+    Its odds never pass that one's. A dog repeats itself too, so many doubtful claims add nothing.
+    """
+    raised, waiting = odds.copy(), set(range(len(claims)))
+    while waiting:
+        waiting.remove(best := max(waiting, key=lambda each: raised[each]))
+        factor = 1 + (_REPEAT_ODDS - 1) * raised[best] / (1 + raised[best])
+        for other in waiting:
+            if _is_a_repeat(claims[best], claims[other], reach):
+                raised[other] = max(raised[other], min(odds[other] * factor, raised[best]))
+    return raised
+
+
 def isolation_of(
     claim: Claim, speech: Floats, claims: Sequence[Claim], chances: Floats, *, reach: int
 ) -> float:
@@ -51,6 +71,11 @@ def isolation_of(
         stray[max(claim.start - reach, 0) : claim.start].sum() + stray[claim.end :][:reach].sum()
     )
     return float(-beside / (2 * reach))
+
+
+def _is_a_repeat(one: Claim, other: Claim, reach: int) -> bool:
+    gap = max(one.start, other.start) - min(one.end, other.end)
+    return one.recording is other.recording and one.words == other.words and 0 <= gap <= reach
 
 
 def _are_rivals(one: Claim, other: Claim) -> bool:

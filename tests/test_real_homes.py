@@ -10,6 +10,7 @@ from asr.simulation.rooms import with_noise
 from asr.training.data.augmentation import trim
 
 RATE = 16000
+VOICES = ["slt", "rms", "awb", "kal16"]
 COMMANDS = ["yes", "no", "up", "down", "left", "right", "on", "off", "stop", "go"]
 
 
@@ -45,6 +46,34 @@ def test_commands_are_acted_on_beside_a_talker(typed, takes, corpora):
     assert len(accepted) - len(right) <= 2
 
 
+def talker(corpora, number, size):
+    paths = sorted((corpora / "sentences/test").rglob("*.opus"))[number * 97 :][:4]
+    return np.resize(np.concatenate([soundfile.read(p, dtype="float32")[0] for p in paths]), size)
+
+
+def test_a_word_ends_its_piece_though_the_talk_swells_after_it(typed, takes, corpora):
+    """The talker goes from 15 to 11 dB below the word, and so stands out from what went before."""
+    word = np.pad(tight(takes("stop", 1)[0]), 4 * RATE)
+    swell = np.where(np.arange(len(word)) < 4 * RATE, 0.63, 1.0)
+    for number in range(6):
+        scene = with_noise(word, swell * talker(corpora, number, len(word)), RATE, snr_db=11)
+        finals = [r for r in typed.stream([scene.astype(np.float32)], rate=RATE) if r.final]
+        (result,) = [r for r in finals if r.words and r.words[0].start < 4.3 < r.words[-1].end]
+        assert result.duration - (len(word) / RATE - 4) < 0.5
+
+
+def test_a_soft_word_inside_a_sentence_is_not_left_to_the_talker(flite, corpora):
+    recognizer = Recognizer.load(words=["turn on the lights", "turn on the kitchen lights"])
+    path, phones = flite("turn on the kitchen lights", times=True)
+    names, ends = zip(*phones, strict=True)
+    samples = soundfile.read(path, dtype="float32")[0]
+    samples[int(ends[names.index("k") - 1] * RATE) : int(ends[names.index("l") - 1] * RATE)] /= 3
+    samples = np.pad(samples, RATE)
+    for number in range(4):
+        scene = with_noise(samples, talker(corpora, number, len(samples)), RATE, snr_db=22)
+        assert "kitchen" in recognizer.decode(scene.astype(np.float32), rate=RATE).text
+
+
 def test_music_is_not_other_talk(typed, takes):
     rng = np.random.default_rng(0)
     count = 0
@@ -75,6 +104,30 @@ def test_a_syllable_joined_to_a_command_spoils_it(typed, takes):
     assert acted_on(recognizer, "left", [np.pad(each, 4000) for each in joined]) <= 2
 
 
+@pytest.mark.parametrize(
+    ("prefix", "command"),
+    [("un", "lock the door"), ("un", "mute the sound"), ("dis", "connect"), ("don't ", "stop")],
+)
+def test_a_command_is_accepted_and_its_opposite_is_not(flite, prefix, command):
+    recognizer = Recognizer.load(words=[command, "open the window"])
+    for voice in VOICES:
+        stretch = 1.1 if voice == "kal16" else 1.0  # each voice's own pace
+        assert recognizer.decode(flite(command, voice=voice, stretch=stretch)).accepted
+        assert not recognizer.decode(flite(prefix + command, voice=voice, stretch=stretch)).accepted
+
+
+def test_hesitations_are_seldom_taken_for_commands(typed, flite):
+    sounds = [(sound, voice) for sound in ("oh", "ah", "um", "er", "hmm") for voice in VOICES]
+    results = [typed.decode(flite(sound, voice=voice, stretch=1.5)) for sound, voice in sounds]
+    assert sum(each.accepted for each in results) <= 5
+
+
+def test_a_word_of_the_language_is_no_hesitation(flite):
+    recognizer = Recognizer.load(words=["oh", "one", "two"])
+    results = [recognizer.decode(flite("oh", voice=voice, stretch=1.5)) for voice in VOICES]
+    assert sum(each.accepted and each.text == "oh" for each in results) >= 3
+
+
 def tight(clip):
     return trim(clip, RATE, range_db=22)[320:-320] / np.abs(clip).max()
 
@@ -92,8 +145,9 @@ def test_keywords_that_claim_one_sound_share_a_probability(takes):
         assert sum(word.confidence for word in recognizer.spot(clip, rate=RATE).words) <= 1.02
 
 
+@pytest.mark.parametrize("range_db", [20, 30])
 @pytest.mark.parametrize("word", ["left", "no", "stop"])
-def test_a_keyword_said_again_and_again_is_spotted_each_time(takes, word):
-    once = np.pad(trim(takes(word, 1)[0], RATE, range_db=30), (0, RATE // 20))
+def test_a_keyword_said_again_and_again_is_spotted_each_time(takes, word, range_db):
+    once = np.pad(trim(takes(word, 1)[0], RATE, range_db=range_db), (0, RATE // 20))
     found = Recognizer.load(words=["left", "no", "stop"]).spot(np.tile(once, 4), rate=RATE)
     assert found.text.split() == [word] * 4

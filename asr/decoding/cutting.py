@@ -66,7 +66,7 @@ class Cutter(Protocol):
 
 
 def endpointer_for(
-    front_end: FrontEnd, rate: int, *, pause_seconds: float, live: bool
+    front_end: FrontEnd, rate: int, pause_seconds: float, *, live: bool, single_words: bool = False
 ) -> Endpointer | VoiceCutter:
     """Choose the cutter: by voice for a model of speech, or else by loudness.
 
@@ -75,7 +75,11 @@ def endpointer_for(
     if not front_end.speech_like:
         return Endpointer(rate, pause_seconds=pause_seconds)
     return VoiceCutter(
-        lambda: front_end.network or shipped_network(), rate, pause_seconds=pause_seconds, live=live
+        lambda: front_end.network or shipped_network(),
+        rate,
+        pause_seconds=pause_seconds,
+        live=live,
+        single_words=single_words,
     )
 
 
@@ -86,8 +90,7 @@ def cut_by(cutter: Cutter, sound: Sound) -> Iterator[Cut]:
 
 
 def at_pauses(front_end: FrontEnd, sound: Sound) -> Iterator[Cut]:
-    cutter = endpointer_for(front_end, sound.rate, pause_seconds=_FILE_PAUSE_SECONDS, live=False)
-    return cut_by(cutter, sound)
+    return cut_by(endpointer_for(front_end, sound.rate, _FILE_PAUSE_SECONDS, live=False), sound)
 
 
 def whole_or_at_pauses(front_end: FrontEnd, sound: Sound) -> Iterator[Cut]:
@@ -104,14 +107,13 @@ def whole_or_at_pauses(front_end: FrontEnd, sound: Sound) -> Iterator[Cut]:
 
 
 def live_at_pauses(
-    front_end: FrontEnd, sound: Sound, *, pause_seconds: float, partials: bool
+    endpointer: Endpointer | VoiceCutter, sound: Sound, *, partials: bool
 ) -> Iterator[Cut]:
     """Cut a stream at its pauses, and also yield the unfinished piece at regular times.
 
     The unfinished piece gives partial results. If none are wanted, or it has no new speech, it is
     marked idle: it is not decoded, and only tells the later steps how much time has passed.
     """
-    endpointer = endpointer_for(front_end, sound.rate, pause_seconds=pause_seconds, live=True)
     interval = until_partial = round(_PARTIAL_SECONDS * sound.rate)
     heard_until = 0
     for chunk in sound.blocks:
@@ -119,8 +121,7 @@ def live_at_pauses(
             part, chunk = chunk[:until_partial], chunk[until_partial:]
             yield from (Cut(piece, sound.rate, sound.offset) for piece in endpointer.feed(part))
             until_partial = until_partial - len(part) or interval
-            is_quiet = isinstance(endpointer, VoiceCutter) and endpointer.is_quiet
-            if until_partial == interval and not is_quiet:
+            if until_partial == interval and not endpointer.is_quiet:
                 piece = endpointer.pending()
                 end = piece.first + (piece.spoken[1] or len(piece.samples))
                 idle, heard_until = piece.idle or not partials or end == heard_until, end

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from asr.decoding.as_written import AsWritten
 from asr.decoding.assembly import Assembler, alternatives, concluded
-from asr.decoding.cutting import Cut, Sound, live_at_pauses
+from asr.decoding.cutting import Cut, Sound, endpointer_for, live_at_pauses
 from asr.decoding.engine import Engine
 from asr.decoding.pipeline import Task
 from asr.decoding.rescoring import RESCORERS
@@ -14,6 +14,8 @@ from asr.decoding.scoring import Scores
 from asr.decoding.segments import Segment
 from asr.decoding.trace import Found, Verdict
 from asr.errors import AsrError
+from asr.language.lengths import has_single_words
+from asr.language.parts import spoken
 from asr.language.tokens import text_as_written
 from asr.search.nbest import MAX_NBEST
 from confidence.judgement import judge_each
@@ -67,8 +69,10 @@ class Decoder(Task):
     def cut(self, sound: Sound) -> Iterator[Cut]:
         if not sound.live:
             return super().cut(sound)
-        front_end, pause = self.engine.model.front_end, self.pause_seconds
-        return live_at_pauses(front_end, sound, pause_seconds=pause, partials=self.partials)
+        model, pause = self.engine.model, self.pause_seconds
+        single = has_single_words(spoken(model.language))
+        cutter = endpointer_for(model.front_end, sound.rate, pause, live=True, single_words=single)
+        return live_at_pauses(cutter, sound, partials=self.partials)
 
     def search(self, segment: Segment, scores: Scores) -> list[Found]:
         if (decoding := self.engine.search(scores)) is None:
@@ -94,7 +98,7 @@ class Decoder(Task):
         decoding, measurements = verdict.found.decoding, verdict.measurements
         assembler = Assembler(model, verdict)
         measures = available(options.measures, measurements.norms, decoding.talk is not None)
-        spoken = assembler.words(decoding.words, measures=measures, phones=options.phones)
+        said = assembler.words(decoding.words, measures=measures, phones=options.phones)
         sentences = list(map(decoding.as_written, judgement.listed))
         unexpected = judgement.unexpected
         if "kl" in options.measures:
@@ -104,7 +108,7 @@ class Decoder(Task):
         candidates = [
             c._replace(words=text_as_written(model.language, c.words)) for c in candidates
         ]
-        written = [AsWritten(each, spoken, judgement, assembler) for each in sentences]
+        written = [AsWritten(each, said, judgement, assembler) for each in sentences]
         meaning = sentences[0].meaning if sentences else None
         return concluded(
             [word for each in written for word in each.words],

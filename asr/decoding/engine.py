@@ -12,19 +12,22 @@ from asr.language.automaton import GARBAGE, NO_WORD, Automaton
 from asr.language.lexicon import Lexicon
 from asr.language.parts import spoken
 from asr.model.model import Model, System
+from asr.model.tying import PAUSES
 from asr.numerics.arrays import Floats, Ints
 from asr.search.alignment import with_any_speech, with_talk
 from asr.search.compiler import SearchGraph, compile_automaton
 from asr.search.decoder import Hypothesis, search
+from asr.search.hesitations import hesitations
 from asr.search.limits import check_trellis
 from asr.search.narrowing import Narrower
-from asr.search.nearest_voice import pause_bonus, with_pause_bonus
+from asr.search.nearest_voice import faintness, with_pause_bonus
 from confidence.judgement import odds_of_each
 from confidence.measures import Measurements
 from confidence.sounds import PAUSE
 from confidence.together import measure_each
 
 _LEAST_SPEECH_FRAMES = 10
+_LITTLE_GAIN = 10.0  # in log likelihood: not worth a second search
 MOST_EXACT_WORDS = 1500  # beyond so many copies of words, a first pass saves time
 
 
@@ -94,16 +97,37 @@ class Engine:
     def search(self, scores: Scores, graph: SearchGraph | None = None) -> Decoding | None:
         """Find the best path, in `graph` if one is given. Return None if no path fits.
 
-        The filler may also stand for general speech. If that leaves a path with no word, the search
-        runs again without general speech, so that the likeliest words can still be given a
-        confidence. If the network hears speech, that second search must return some word.
+        Pauses are favoured where only a fainter voice may sound. But a faint syllable inside a
+        sentence is the speaker's own, so if a pause took one, the search runs again.
         """
-        (states, talk, heard, background, _, levels), weights = scores, self.model.weights
+        (_, _, heard, background, _, levels), weights = scores, self.model.weights
+        if not weights.pause_bonus or heard is None or background is None or levels is None:
+            return self._search(scores, graph)
+        silent = weights.pause_bonus * heard[:, PAUSE]
+        faint = weights.faint_bonus * faintness(heard[:, PAUSE], background, levels)
+        decoding = self._search(scores, graph, silent + faint)
+        if decoding is None or len(decoding.words) < 2:
+            return decoding
+        outside = faint.copy()
+        for sentence in decoding.sentences:
+            outside[slice(*decoding.alignment.word_spans[sentence].ravel()[[0, -1]])] = 0
+        gained = (faint - outside)[decoding.alignment.states < PAUSES].sum()
+        return self._search(scores, graph, silent + outside) if gained > _LITTLE_GAIN else decoding
+
+    def _search(
+        self, scores: Scores, graph: SearchGraph | None, pause_bonus: Floats | None = None
+    ) -> Decoding | None:
+        """One search, in which the filler may also stand for general speech.
+
+        If that leaves a path with no word, it runs again without general speech, so that the
+        likeliest words can still be given a confidence. If the network hears speech, that second
+        run must return some word.
+        """
+        (states, talk, heard, *_), weights = scores, self.model.weights
         searched = states
         if talk is not None and (graph.restart if graph else weights.repeat_penalty) is not None:
-            if weights.pause_bonus and not (heard is None or background is None or levels is None):
-                bonus = pause_bonus(weights, heard[:, PAUSE], background, levels)
-                states, talk = with_pause_bonus(states, bonus), talk + bonus
+            if pause_bonus is not None:
+                states, talk = with_pause_bonus(states, pause_bonus), talk + pause_bonus
             searched = with_talk(states, talk - weights.talk_penalty)
         if graph.has_garbage if graph else GARBAGE in spoken(self.model.language).words:
             states, searched = (with_any_speech(s, weights.garbage_gap) for s in (states, searched))
@@ -129,12 +153,13 @@ class Engine:
     def evidence(
         self, scores: Scores, graph: SearchGraph, searched: Floats, hypothesis: Hypothesis
     ) -> Decoding:
+        vocabulary = self.model.vocabulary
         if graph.has_garbage:
             scores = scores.without(garbage_spans(graph, hypothesis, scores.states.shape[1]))
         return Decoding(
             language=self.model.language,
             acoustic=self.system.acoustic,
-            pronunciations=self.model.vocabulary.pronunciations,
+            pronunciations=vocabulary.pronunciations,
             graph=graph,
             log_likelihoods=scores.states,
             searched=searched,
@@ -145,6 +170,7 @@ class Engine:
             background=scores.background,
             talk=scores.talk,
             levels=scores.levels,
+            hesitations=() if vocabulary.whole_words else hesitations(vocabulary.phones),
         )
 
 

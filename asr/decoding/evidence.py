@@ -16,11 +16,12 @@ from asr.numerics.arrays import Floats, Ints
 from asr.search.alignment import with_any_speech
 from asr.search.compiler import SearchGraph, compile_automaton
 from asr.search.decoder import Hypothesis, search, spans_along
+from asr.search.hesitations import Sounds, graph_of_one
 from asr.search.lattice import Lattice
 from asr.search.limits import check_n_best, check_trellis
 from asr.search.nbest import Candidate, n_best, shares_of
 from asr.search.word_graph import build_lattice, word_arcs_of
-from confidence.evidence import Alignment, Inventory, WordArcs
+from confidence.evidence import Alignment, Inventory, WordArcs, along
 
 _RIVAL_SENTENCES, _SURE = 8, 0.98
 
@@ -48,6 +49,7 @@ class Decoding:
     background: Floats | None = None
     talk: Floats | None = None
     levels: Floats | None = None
+    hesitations: Sounds = ()
     _written: dict[object, Sentence] = field(default_factory=dict)
 
     @property
@@ -126,6 +128,19 @@ class Decoding:
         if not self.graph.automaton.tags:
             return arcs
         return arcs._replace(word=np.where(arcs.word < 0, arcs.word, meaning[arcs.word]))
+
+    def lead_over_a_hesitation(self, word: int, frames: slice) -> float:
+        """How much better the path explains some frames around a word than any hesitation does.
+
+        It is infinite for a word such as "oh", which is one.
+        """
+        alignment, scores = self.alignment, self.searched[frames]
+        phones = tuple(alignment.phones[slice(*alignment.word_phones[word])].tolist())
+        if not self.hesitations or phones in self.hesitations:
+            return np.inf
+        rival = search(graph_of_one(self.hesitations, self.acoustic), scores)
+        own = along(scores, alignment.states[frames]) + alignment.transitions[frames]
+        return float(own.sum(dtype=np.float64)) - (rival.path.score if rival else -np.inf)
 
     def in_context(self, log_likelihoods: Floats) -> Floats:
         check_trellis(self.graph, len(log_likelihoods), cell_bytes=8)

@@ -33,7 +33,7 @@ from asr.search.keywords import Keyword, background
 from confidence.evidence import Alignment
 from confidence.fusion import inputs_of
 from confidence.measures import Measurements
-from confidence.rivals import Claim, isolation_of, shared_among_rivals
+from confidence.rivals import Claim, isolation_of, shared_among_rivals, with_repeats
 from confidence.sounds import PAUSE
 
 _MOST_PHRASES = 500
@@ -117,17 +117,18 @@ class Spotter(Task):
         """Judge each candidate twice: alone, and then with the talk and keywords beside it."""
         claims = list(map(_claim_of, found))
         inputs = [inputs_of(m, self.measures) | {"isolation": np.zeros(1)} for m in measurements]
-        if_alone = self._chances(claims, inputs)
+        if_alone = shared_among_rivals(claims, self._odds_of(inputs))
         reach = round(_MARGIN_SECONDS / self.model.front_end.options.frame_seconds)
         for claim, each, own, m in zip(claims, found, inputs, measurements, strict=True):
             if each.window is not None:
                 speech = 1 - each.window[:, PAUSE]
                 own["isolation"][0] = isolation_of(claim, speech, claims, if_alone, reach=reach)
                 m.keep({"isolation": own["isolation"]})
-        return list(map(Verdict, found, measurements, self._chances(claims, inputs)[:, None]))
+        odds = with_repeats(claims, self._odds_of(inputs), reach=reach)
+        return list(map(Verdict, found, measurements, shared_among_rivals(claims, odds)[:, None]))
 
-    def _chances(self, claims: list[Claim], inputs: list[dict[str, Floats]]) -> Floats:
-        return shared_among_rivals(claims, np.exp([self._odds.log_odds(x)[0] for x in inputs]))
+    def _odds_of(self, inputs: list[dict[str, Floats]]) -> Floats:
+        return np.exp([self._odds.log_odds(each)[0] for each in inputs])
 
     def result(self, segment: Segment, verdicts: Sequence[Verdict]) -> Result:
         """List all the candidates of a window. `_detections` later chooses among them."""

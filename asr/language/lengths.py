@@ -9,6 +9,11 @@ import numpy as np
 from asr.language.automaton import NO_WORD, Automaton
 
 
+def has_single_words(automaton: Automaton) -> bool:
+    """Whether it is a list of which every sentence is one word."""
+    return bool(not automaton.source.any() and automaton.target.all())
+
+
 def typical_length(automaton: Automaton) -> float:
     """The median, over the automaton's words, of the shortest sentence that holds each."""
     spoken = (automaton.word != NO_WORD).tolist()

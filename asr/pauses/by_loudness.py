@@ -45,6 +45,8 @@ class Endpointer:
     The pieces tile the stream, and none is longer than LONGEST_SECONDS.
     """
 
+    is_quiet = False  # it never knows that nothing has sounded
+
     def __init__(self, rate: int, *, pause_seconds: float) -> None:
         self._step = rate // _FRAMES_A_SECOND
         self._pause = max(round(pause_seconds * _FRAMES_A_SECOND), 2)

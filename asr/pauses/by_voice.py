@@ -28,6 +28,8 @@ _FLOOR_STEPS, _REMEMBERED, _BESIDE = 150, 400, 35
 
 _ABOVE_FLOOR_DB, _BELOW_PEAK_DB = 6.0, 35.0  # what is loud enough to be the voice
 _NEW_PEAK_DB, _SAME_VOICE_DB, _ABOVE_TALK_DB = 3.0, 5.0, 1.0
+_FAINTER_DB, _LIKE_TALK_DB = 9.0, 6.0  # below a word's peak, and above the talk before it
+_SOFT_END = 10  # steps for which a word may go on as softly as that
 _UNHEARD = Voices(np.zeros(0), np.zeros(0))
 
 
@@ -42,6 +44,7 @@ class VoiceCutter:
         network: Called only when it is needed, as it takes a moment to load.
         live: Whether someone is waiting. If not, the network is asked less often.
         any_sound: Whether a whistle counts as a voice too, if it is louder than the background.
+        single_words: Whether the voice is expected to say one word at a time.
     """
 
     def __init__(
@@ -52,8 +55,9 @@ class VoiceCutter:
         pause_seconds: float,
         live: bool = True,
         any_sound: bool = False,
+        single_words: bool = False,
     ) -> None:
-        self._any_sound = any_sound
+        self._any_sound, self._single_words = any_sound, single_words
         self._network, self._rate, self._step = network, rate, rate // STEPS_A_SECOND
         self._interval = _LIVE_INTERVAL if live else _FILE_INTERVAL
         self._pause = max(round(pause_seconds * STEPS_A_SECOND), 2)
@@ -137,10 +141,24 @@ class VoiceCutter:
         loud = self._loud(peak)
         spoken = self._spoken(loud)
         cut = _first_cut(spoken, self._levels, self._pause)
-        if cut or not self._is_time_to_listen(loud, spoken):
-            return cut
-        self._listen()
-        return _first_cut(self._spoken(loud), self._levels, self._pause)
+        if not cut and self._is_time_to_listen(loud, spoken):
+            self._listen()
+            cut = _first_cut(self._spoken(loud), self._levels, self._pause)
+        return cut or self._cut_after_a_word(peak)
+
+    def _cut_after_a_word(self, peak: float) -> int:
+        """Where to cut if one loud word was followed by nothing but talk like that before it; or 0.
+
+        The network may take such talk for the nearest voice. But a sentence may trail off just as
+        softly, so the level decides only where single words are expected.
+        """
+        if not self._single_words or not len(self._voices.nearest):
+            return 0
+        loud = self._levels > min(peak - _FAINTER_DB, self._talk_level + _LIKE_TALK_DB)
+        first, last = np.flatnonzero(loud)[[0, -1]].tolist()
+        is_word = last - first < _BRIEF and surely(self._voices.nearest)[first : last + 1].any()
+        is_over = len(loud) - last > self._pause + _SOFT_END
+        return min(last + _SOFT_END + _MARGIN // 2, len(loud)) if is_word and is_over else 0
 
     def _loud(self, peak: float) -> Bools:
         """(steps,) above the steady background, and loud enough to be a voice with this peak."""

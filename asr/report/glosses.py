@@ -48,6 +48,12 @@ GLOSSES = {
     "crowd": "how much a fainter voice is heard, which excuses stray speech",
     "difficulty": "how poorly any state fits here, which excuses a poor fit",
     "company": "state_gap over its whole phrase or sentence",
+    "margin": "how far behind its nearest rival is",
+    "words_before": "how many words of its sentence come before it",
+    "words_after": "how many words of its sentence come after it",
+    "articulation": "whether it is more than a held sound, such as ah or um",
+    "first_sound": "whether no loud sound is unexplained where its sentence starts",
+    "last_sound": "whether no loud sound is unexplained where its sentence ends",
     "voice": "how sure the network is that it is speech",
 }
 

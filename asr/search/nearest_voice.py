@@ -9,7 +9,6 @@ than the nearest voice's loudest.
 import numpy as np
 
 from asr.model.tying import PAUSES
-from asr.model.weights import SearchWeights
 from asr.numerics.arrays import Floats
 from asr.numerics.jit import brief_kernel
 
@@ -18,14 +17,11 @@ _FAINT_DB = 5.0, 9.0  # a syllable counts as faint from the first of these, and 
 _VOICE_FRAMES = 30  # a voice in the background for this long is surely there
 
 
-def pause_bonus(
-    weights: SearchWeights, pause: Floats, background: Floats, levels: Floats
-) -> Floats:
-    """(frames,) from the network's (frames,) probabilities, and the levels in decibels."""
-    bonus = np.empty(len(levels), np.float32)
-    faint_bonus = weights.faint_bonus * min(float(background.sum()) / _VOICE_FRAMES, 1.0)
-    _bonus(np.ascontiguousarray(pause), levels, weights.pause_bonus, faint_bonus, bonus)
-    return bonus
+def faintness(pause: Floats, background: Floats, levels: Floats) -> Floats:
+    """(frames,) from 0 to 1, given the network's (frames,) probabilities and levels in decibels."""
+    shares = np.empty(len(levels), np.float32)
+    _faintness(np.ascontiguousarray(pause), levels, shares)
+    return shares * min(float(background.sum()) / _VOICE_FRAMES, 1.0)
 
 
 def with_pause_bonus(scores: Floats, bonus: Floats) -> Floats:
@@ -35,9 +31,7 @@ def with_pause_bonus(scores: Floats, bonus: Floats) -> Floats:
 
 
 @brief_kernel
-def _bonus(
-    pause: Floats, levels: Floats, pause_bonus: float, faint_bonus: float, bonus: Floats
-) -> None:
+def _faintness(pause: Floats, levels: Floats, shares: Floats) -> None:
     frames, (faint, very_faint) = len(levels), _FAINT_DB
     smooth, loudest = np.empty(frames), -np.inf
     for frame in range(frames):
@@ -51,5 +45,4 @@ def _bonus(
         syllable = -np.inf
         for other in range(max(frame - _SYLLABLE_FRAMES, 0), min(frame + _SYLLABLE_FRAMES, frames)):
             syllable = max(syllable, smooth[other])
-        share = min(max((loudest - syllable - faint) / (very_faint - faint), 0.0), 1.0)
-        bonus[frame] = pause_bonus * pause[frame] + faint_bonus * share
+        shares[frame] = min(max((loudest - syllable - faint) / (very_faint - faint), 0.0), 1.0)

@@ -36,7 +36,8 @@ from asr.training.data.training_set import TrainingSet
 from confidence.defaults import default_fusion
 from confidence.norms import Norms
 
-_WITHOUT_BONUSES = SearchWeights(repeat_penalty=100.0)
+LATTICE_BEAM = 280.0  # a word whose rival is half this far behind is still wrong one time in twenty
+_WITHOUT_BONUSES = SearchWeights(repeat_penalty=100.0, lattice_beam=LATTICE_BEAM)
 # As the shipped model's recipe fitted them. They need a network that hears the words as speech.
 _WEIGHTS = replace(_WITHOUT_BONUSES, pause_bonus=5.0, faint_bonus=10.0)
 _log = logging.getLogger(__name__)

@@ -50,7 +50,8 @@ _SHAPES = [
 _ROUNDS = 2
 _NEAR_MISSES = [kind.trial for kind in KINDS if kind.trial]
 _LEAST_OWN_CLIPS = 40
-_OF_SENTENCES = ("neighbours", "set_length", "company")  # single words teach nothing true of these
+# Single whole words teach nothing true of these.
+_OF_SENTENCES = ("neighbours", "set_length", "company", "phones")
 
 
 class Simulation(NamedTuple):
@@ -173,11 +174,10 @@ def fit(preset: str, found: list[tuple[dict[str, list[Row]], Trials]]) -> None:
         weight = 1.5 if way == "noise" else 1.0
         new = blank.refitted(pooled("right"), pooled(*kinds), wrong_weight=weight, pull=3.0)
         _show(preset, way, replace(new, weights={**zeros, **new.weights}))
-    for kind, (_, inputs, share) in enumerate(KINDS[: len(_NEAR_MISSES)]):
-        right = pooled("right")
-        blank = Logistic({n: 0.0 for n in inputs if n in right and n not in _OF_SENTENCES}, 0.0)
-        new = blank.refitted(right, pooled(f"near miss {kind}"), wrong_weight=share, pull=3.0)
-        _show(preset, f"near_misses[{kind}]", new)
+    for number, kind in enumerate(KINDS[: len(_NEAR_MISSES)]):
+        right, wrong = pooled("right"), pooled(f"near miss {number}")
+        if model := kind.fitted(None, right, wrong, tries=len(right["frames"]), pull=3.0):
+            _show(preset, f"near_misses[{number}]", model)
     assert fusion.spotted is not None
     _show(preset, "spotted", fitted(fusion.spotted.weights, [trials for _, trials in found]))
 

@@ -30,7 +30,7 @@ from asr.training.data.held_out import Example
 from asr.training.data.preparation import Extractor
 from asr.training.data.survey import load_samples
 from asr.training.data.talk import Talk, general_speech
-from asr.training.recipe import calibrated
+from asr.training.recipe import LATTICE_BEAM, calibrated
 from confidence.defaults import default_fusion
 from scripts.recipe.english import OPTIONS, noises
 from scripts.recipe.households import Household, Said, aligned_sentences, households_of
@@ -66,6 +66,7 @@ def calibrate(work: Work, model: Model) -> Model:
     weights = replace(
         model.weights,
         beam=_BEAM,
+        lattice_beam=LATTICE_BEAM,
         talk_penalty=_TALK_PENALTY,
         long_repeat_penalty=_LONG_REPEAT_PENALTY,
         pause_bonus=_BONUSES["pause_bonus"][1],

@@ -46,6 +46,12 @@ _NOT_FOR_SPOTTING = (
     "clean_end",
     "prominence",
     "alone",
+    "margin",
+    "words_before",
+    "words_after",
+    "articulation",
+    "first_sound",
+    "last_sound",
 )
 
 

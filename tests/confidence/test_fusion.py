@@ -63,3 +63,9 @@ def test_a_word_alone_has_models_of_its_own():
         replace(each, near_misses=near).odds({"x": X}) for each in (lenient, FUSION)
     )
     assert_allclose(both.odds({"x": X, "alone": alone}), np.where(alone, if_alone, otherwise))
+
+
+def test_a_sentence_shares_the_rate_of_unknown_words_but_not_of_near_misses():
+    ones, zeros = np.ones(1), np.zeros(1)
+    assert fusion.Ratios(zeros, ones, zeros, zeros).at(0.1, 5).unknown == pytest.approx(0.02 / 0.98)
+    assert fusion.Ratios(zeros, zeros, zeros, ones).at(0.1, 5).unknown == pytest.approx(0.1 / 0.9)

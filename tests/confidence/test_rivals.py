@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from confidence.rivals import Claim, isolation_of, shared_among_rivals
+from confidence.rivals import Claim, isolation_of, shared_among_rivals, with_repeats
 
 
 def claim(text, start, end, recording=None):
@@ -35,3 +35,24 @@ def test_a_neighbouring_keyword_is_stray_talk_only_as_far_as_it_is_doubted():
     claims, speech = [claim("no", 0, 30), claim("no", 30, 60), claim("go", 32, 60)], np.ones(60)
     found = isolation_of(claims[1], speech, claims, np.array([0.75, 1, 1]), reach=10)
     assert found == pytest.approx(-0.25 * 10 / 20)
+
+
+@pytest.mark.parametrize(
+    ("odds", "expected"),
+    [
+        ([1.0, 0.6, 9.0], [9.0, 9.0, 9.0]),
+        ([0.001, 0.001, 1.0], [0.001 * (1 + 17 * 0.0095 / 1.0095), 0.0095, 1.0]),
+        ([0.5, 0.5, 0.5], [0.5, 0.5, 0.5]),
+    ],
+    ids=["one is clear", "the others are hopeless", "all are doubtful"],
+)
+def test_a_repeat_is_raised_towards_a_likelier_one_and_no_further(odds, expected):
+    claims = [claim("no", start, start + 30) for start in (0, 35, 70)]
+    assert with_repeats(claims, np.array(odds), reach=10) == pytest.approx(expected)
+
+
+@pytest.mark.parametrize(
+    "other", [claim("go", 35, 65), claim("no", 45, 75), claim("no", 35, 65, "another window")]
+)
+def test_only_the_same_keyword_close_by_is_a_repeat(other):
+    assert with_repeats([claim("no", 0, 30), other], np.array([9.0, 1.0]), reach=10)[1] == 1

@@ -36,7 +36,9 @@ _DIVERGENCE_CLIPS, _CLIPS_FOR_ADVICE = 30, 50
 _MOST_CONFUSIONS = 20
 _PULL = 6.0  # towards the defaults, which come from far smaller models
 _LEAST_OF_A_KIND = 500  # right words, both alone and in sentences, to fit the two apart
-_LEAST_REMOVED, _LEAST_NEAR_MISSES = 20, 100
+# Few words are confused when said alone, and more inputs would only learn those few by heart.
+_CONFUSED_ALONE = Logistic({"margin": 0.0, "duration": 0.0, "stillness": 0.0}, 0.0)
+_LEAST_REMOVED = 20
 _NEAR_MISS_EVERY = 3
 _HANDFUL, _LEAST_RIGHT = 6, 2
 _OOV_RATE_BY_LOG_ODDS = (2.2, 3.0, 3.8), (DEFAULT_OOV_RATE, 0.3, 0.65)
@@ -171,23 +173,17 @@ class Calibrator:
         self, model: Model, jobs: list[_Job], trials: list[Trial], names: tuple[str, ...]
     ) -> Iterator[Logistic]:
         rightly = [job for job, trial in zip(jobs, trials, strict=True) if trial.right.any()]
+        right = _inputs(names, _kinds(trials, names)[0])
         for kind, default in zip_longest(KINDS, model.plain.fusion.near_misses):
             misses = (
                 self._run(kind.trial, names, rightly[::_NEAR_MISS_EVERY])
                 if kind.trial
                 else self._run(Examiner.talk, names, self._wrong(model, self.hesitations))
             )
-            if len(table := _stack(misses, "unknown", names)) >= _LEAST_NEAR_MISSES:
-                blank = Logistic({name: 0.0 for name in kind.inputs if name in names}, 0.0)
-                start = (
-                    replace(default, weights={**blank.weights, **default.weights})
-                    if default
-                    else blank
-                )
-                tries = sum(each.removed for each in misses) / kind.share
-                yield _against_clips(start, names, trials, table, tries)
-            elif default:
-                yield default
+            wrong = _inputs(names, _stack(misses, "unknown", names))
+            tries = sum(each.removed for each in misses)
+            if fitted := kind.fitted(default, right, wrong, tries, pull=_PULL):
+                yield fitted
 
     def _fit_alignment(self, default: Logistic, jobs: list[_Job]) -> Logistic:
         names = tuple(default.weights)
@@ -211,7 +207,7 @@ def _phone_trial(job: _Job) -> tuple[Floats, Ints]:
 
 def _names(system: System) -> tuple[str, ...]:
     wanted = {"state", "duration", "alone"}.union(*(way.weights for way in system.fusion.ways))
-    wanted = wanted.union(*(kind.inputs for kind in KINDS))
+    wanted = wanted.union(*(kind.spared_by + kind.inputs for kind in KINDS))
     return available(sorted(wanted), system.norms, knows_talk=True)
 
 
@@ -238,7 +234,7 @@ def _fit_speech(
     alone = int(right[:, names.index("alone")].sum())
     if not fusion.alone and min(alone, len(right) - alone) < _LEAST_OF_A_KIND:
         return _fit_words(fusion, trials, talk, names)
-    confused, unknown = fusion.alone or (fusion.confused, fusion.unknown)
+    confused, unknown = fusion.alone or (_CONFUSED_ALONE, fusion.unknown)
     starts = {False: fusion, True: replace(fusion, confused=confused, unknown=unknown)}
     in_sentences, single = (
         _fit_words(start, _only(is_alone, trials, names), _only(is_alone, talk, names), names)

@@ -11,6 +11,7 @@ from asr.decoding.engine import Engine
 from asr.decoding.evidence import Decoding
 from asr.evaluation.error_rate import count_errors
 from asr.jobs.parallel import Executor, in_jobs
+from asr.language.lengths import has_single_words
 from asr.model.model import Model
 from asr.model.weights import SearchWeights
 from asr.numerics.arrays import Ints
@@ -36,7 +37,7 @@ def tune_weights(model: Model, tasks: Sequence[Task], executor: Executor) -> Sea
 
 def _has_longer_sentences(task: Task) -> bool:
     """Where every sentence is one word, the language's weights cannot change the winner."""
-    return bool(task.language.source.any() or not task.language.target.all())
+    return not has_single_words(task.language)
 
 
 def best_on_grid(
