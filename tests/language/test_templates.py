@@ -71,7 +71,7 @@ def test_the_sentences_are_those_that_hassil_lists(tmp_path):
     ids=["out", "context", "multiplier", "fraction", "wildcard"],
 )
 def test_a_result_has_its_intent_and_each_slots_value(flite, templates, said, intent, values):
-    result = asr.Recognizer.load(grammar=io.StringIO(templates)).decode(flite(said, voice="rms"))
+    result = asr.Recognizer.load(grammar=io.StringIO(templates)).decode(flite(said, voice="awb"))
     assert (result.intent, result.accepted) == (intent, True)
     assert {name: slot.value for name, slot in result.slots.items()} == values
     assert all(result.confidence <= s.confidence + 1e-6 <= 1.01 for s in result.slots.values())

@@ -15,7 +15,7 @@ RECORD_PLAYBACK = """() => {
 def shown(value, decimals):
     if value == -np.inf:
         return "\N{MINUS SIGN}\N{INFINITY}"
-    return f"{value:.{decimals}f}".replace("-", "\N{MINUS SIGN}")
+    return f"{value:z.{decimals}f}".replace("-", "\N{MINUS SIGN}")
 
 
 @pytest.fixture
