@@ -196,11 +196,8 @@ def _detections(windows: Iterable[Trace]) -> Iterator[tuple[list[Word], float]]:
     due, end = 0.0, 0.0
     late: list[Word] = []
     for window in windows:
-        end, limit, words = (
-            window.segment.end,
-            window.segment.end - _MARGIN_SECONDS,
-            window.result.words,
-        )
+        end, words = window.segment.end, window.result.words
+        limit = end - _MARGIN_SECONDS
         fresh = [word for word in words if word.end > due and _is_new(word, settled_until)]
         late = [word for word in fresh if word.end > limit]
         fresh = [word for word in fresh if word.end <= limit]

@@ -27,17 +27,13 @@ _ENOUGH_WORDS = 400  # to do without the altered copies
 
 def tune_weights(model: Model, tasks: Sequence[Task], executor: Executor) -> SearchWeights:
     """The language weight and word penalty with the fewest word errors."""
-    tasks, chosen = list(filter(_has_longer_sentences, tasks)), []
+    # Where every sentence is one word, neither weight changes the winner.
+    tasks, chosen = [task for task in tasks if not has_single_words(task.language)], []
     for language, examples in tasks:
         recorded = [example for example in examples if not example.altered]
         enough = sum(len(example.words) for example in recorded) >= _ENOUGH_WORDS / len(tasks)
         chosen.append(Task(language, recorded if enough else examples))
     return best_on_grid(model, chosen, LANGUAGE_GRID, _word_errors, executor)
-
-
-def _has_longer_sentences(task: Task) -> bool:
-    """Where every sentence is one word, the language's weights cannot change the winner."""
-    return not has_single_words(task.language)
 
 
 def best_on_grid(

@@ -93,10 +93,15 @@ def talk_under(
 
 def _loudest(front_end: FrontEnd, energies: Floats) -> np.float32:
     """The power of the loudest syllable, without the pre-emphasis."""
-    mfcc = front_end.mfcc
-    gains = _emphasis(mfcc.options) @ mfcc.filterbank / mfcc.filterbank.sum(axis=0)
-    power = energies[:, : mfcc.options.filters] @ (1 / gains)
+    power = energies[:, : front_end.options.filters] @ _de_emphasis(front_end)
     return np.float32(np.convolve(power, np.ones(_SYLLABLE_FRAMES)).max())
+
+
+@lru_cache(maxsize=1)
+def _de_emphasis(front_end: FrontEnd) -> Floats:
+    """(filters,) one over the pre-emphasis's mean gain in each."""
+    filterbank = front_end.mfcc.filterbank
+    return np.asarray(1 / (_emphasis(front_end.options) @ filterbank / filterbank.sum(axis=0)))
 
 
 def _energies(front_end: FrontEnd, fine: Floats) -> Floats:
