@@ -1,12 +1,19 @@
 """One decoded sentence, in the words and rules that its language was written in."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import lru_cache
 from typing import Any
 
 from asr.decoding.assembly import Assembler, as_one_word
 from asr.decoding.results import Rule, Slot, Stretch, Word
+from asr.language.ambiguity import Ambiguity, Rival
+from asr.language.automaton import Automaton
 from asr.language.intents import INTENT, facts_of
+from asr.language.text import word_key
 from asr.language.tokens import Sentence
+from asr.model.vocabulary import Vocabulary
+from asr.sayable.languages import NGRAM
 from confidence.judgement import Judgement
 
 
@@ -20,11 +27,24 @@ class AsWritten:
         self, sentence: Sentence, spoken: Sequence[Word], judgement: Judgement, assembler: Assembler
     ) -> None:
         self._sentence, self._judgement, self._assembler = sentence, judgement, assembler
-        self.words = []
+        self._rivals, self.words = _rivals_of(sentence, assembler), []
         for text, first, end in sentence.written:
             own = sentence.words_of(first, end)
             chance = judgement.all_right(own) if end - first > 1 else spoken[own][0].confidence
-            self.words.append(as_one_word(text, spoken[own], chance, assembler.model.threshold))
+            word = as_one_word(text, spoken[own], chance, threshold := assembler.model.threshold)
+            if (share := self._share(first, end)) < 1:
+                word = replace(
+                    word, confidence=chance * share, accepted=chance * share >= threshold
+                )
+            self.words.append(word)
+
+    @property
+    def share(self) -> float:
+        """Its meaning's probability among those of all the sentences that sound just like it."""
+        return self._share(0, len(self._sentence.said))
+
+    def _share(self, first: int, end: int) -> float:
+        return 1 / (1 + sum(r.odds for r in self._rivals if r.first < end and first < r.end))
 
     def rules(self) -> Iterator[Rule]:
         """Yield the rules that matched. For a template, that is only its intent."""
@@ -57,5 +77,29 @@ class AsWritten:
         return {
             "start": min(each.start for each in inside),
             "end": max(each.end for each in inside),
-            "confidence": self._judgement.all_right(judged),
+            "confidence": self._judgement.all_right(judged) * self._share(first, end),
         }
+
+
+def _rivals_of(sentence: Sentence, assembler: Assembler) -> list[Rival]:
+    """Under an n-gram model every word has rivals, and the word graph weighs them."""
+    model, alignment = assembler.model, assembler.measurements.alignment
+    if model.summary.language.startswith(NGRAM):
+        return []
+    sounds: list[tuple[int, ...]] = []
+    spans = iter(alignment.word_phones[sentence.first_word :].tolist())
+    for item, word in enumerate(sentence.said):
+        if item in sentence.garbage:
+            sounds.append(())
+        else:  # a last word may have been cut off
+            heard = tuple(alignment.phones[slice(*next(spans))].tolist())
+            variants = model.vocabulary.pronunciations[word_key(word)]
+            sounds.append(
+                min((v for v in variants if v[: len(heard)] == heard), key=len, default=())
+            )
+    return _ambiguity(model.language, model.vocabulary).rivals(sentence.said, tuple(sounds))
+
+
+@lru_cache(maxsize=16)
+def _ambiguity(language: Automaton, vocabulary: Vocabulary) -> Ambiguity:
+    return Ambiguity(language, vocabulary.pronunciations)

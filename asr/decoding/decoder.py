@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from math import prod
 
 from asr.decoding.as_written import AsWritten
 from asr.decoding.assembly import Assembler, alternatives, concluded
@@ -112,7 +113,7 @@ class Decoder(Task):
         meaning = sentences[0].meaning if sentences else None
         return concluded(
             [word for each in written for word in each.words],
-            judgement.confidence,
+            judgement.confidence * prod(each.share for each in written),
             model.threshold,
             intent=meaning and meaning.intent,
             slots=written[0].slots() if written else {},

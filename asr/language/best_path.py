@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from asr.language.text import word_key
@@ -24,8 +24,17 @@ class Match(NamedTuple):
     steps: tuple[Step, ...]
 
 
+class Labelling(NamedTuple):
+    """The labels along some paths, each with the words before it; and the best path's weight."""
+
+    labels: tuple[tuple[int, str], ...]
+    log_prob: float
+
+
+_MOST_LABELLINGS = 8  # at one node, or a loop would double them with every word
 _NO_MATCH = Match(-math.inf, ())
 _Matches = dict[int, Match]
+_Labellings = dict[int, dict[tuple[tuple[int, str], ...], float]]
 
 
 class PathFinder:
@@ -91,6 +100,46 @@ class PathFinder:
                             chart[end], target, log_prob + weight + inner.log_prob, (*steps, step)
                         )
         return found
+
+    def labellings(self, words: Sequence[str], labels: Mapping[int, str]) -> list[Labelling]:
+        """Of the paths that accept the words, best first. It enters no part.
+
+        `labels` has those of some arcs, none of which may lie on a word-less cycle.
+        """
+
+        def follow(node: int, key: str | None, into: _Labellings) -> Iterator[int]:
+            for arc, target, weight in self._leaving.get((node, key), ()):
+                more = ((place, labels[arc]),) if arc in labels else ()
+                known = into.get(target, {})
+                better = {
+                    before + more: log_prob + weight
+                    for before, log_prob in paths[node].items()
+                    if log_prob + weight > known.get(before + more, -math.inf)
+                }
+                merged = known | better
+                if len(merged) > _MOST_LABELLINGS:
+                    ranked = sorted(merged.items(), key=lambda each: -each[1])
+                    merged = dict(ranked[:_MOST_LABELLINGS])
+                if merged != known:
+                    into[target] = merged
+                    yield target
+
+        paths: _Labellings = {0: {(): 0.0}}
+        for place in range(len(words) + 1):
+            improved = list(paths)
+            for node in improved:
+                improved += follow(node, None, paths)
+            if place < len(words):
+                after, key = _Labellings(), word_key(words[place])
+                for node in paths:
+                    list(follow(node, key, after))
+                paths = after
+        found = [
+            Labelling(own, log_prob + self._finals[node])
+            for node in paths.keys() & self._finals.keys()
+            for own, log_prob in paths[node].items()
+        ]
+        return sorted(found, key=lambda each: -each.log_prob)
 
     def _best(self, words: Sequence[str]) -> Match:
         return self.matches([word_key(word) for word in words], 0).get(len(words), _NO_MATCH)

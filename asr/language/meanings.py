@@ -46,6 +46,16 @@ def homophones_in(automaton: Automaton, sounds: Mapping[str, Sequence[Hashable]]
     return Homophones(meaning, rivals)
 
 
+def with_several_tags(automaton: Automaton) -> list[str]:
+    """The words that lead from one place to another by several ways, with different tags."""
+    tagged = set(automaton.word[automaton.tag != NO_TAG].tolist()) - {NO_WORD}
+    return [
+        automaton.words[word]
+        for word, places in sorted(_offers(automaton, tagged).items() if tagged else ())
+        if any(len({node for _, node in ways}) < len(ways) for ways in places.values())
+    ]
+
+
 def _offers(automaton: Automaton, words: set[int]) -> dict[int, dict[int, set[_Outcome]]]:
     """For each of these words, and each node where it can be said next, what saying it leads to."""
     source, target, word, tag = (

@@ -38,7 +38,7 @@ def rules_of(automaton: Automaton, words: Sequence[str]) -> tuple[RuleSpan, ...]
     spans: list[RuleSpan] = []
     ending_at: dict[int, list[int]] = defaultdict(list)
     position = 0
-    for arc in _finder(automaton).best_arcs(words):
+    for arc in rule_finder(automaton).best_arcs(words):
         if rules.rule[arc] != NO_RULE:
             ending_at[int(rules.rule_end[arc])].append(len(spans))
             spans.append(RuleSpan(rules.names[rules.rule[arc]], position, position))
@@ -64,22 +64,27 @@ def rules_among(automaton: Automaton, tokens: Sequence[Token]) -> list[RuleSpan]
 
 def tags_among(automaton: Automaton, tokens: Sequence[Token]) -> list[str]:
     """The tags along the best path. Those inside a part come before any that follow the part."""
+    return [tag for _, tag in placed_tags(automaton, tokens)]
+
+
+def placed_tags(automaton: Automaton, tokens: Sequence[Token]) -> list[tuple[int, str]]:
+    """Each of those tags, after the end of the words that it follows."""
     if not (automaton.tags or automaton.parts):
         return []
-    tags = []
-    for arc, first, end, _ in path_finder(automaton, written=True).best_steps(
-        [t.word for t in tokens]
-    ):
+    tags, place = [], tokens[0].first if tokens else 0
+    steps = path_finder(automaton, written=True).best_steps([token.word for token in tokens])
+    for arc, first, end, _ in steps:
         for token in tokens[first:end]:
-            tags += (
-                tags_among(token.part.automaton, token.inner) if token.part and token.inner else []
-            )
-        tags += [automaton.tags[automaton.tag[arc]]] if automaton.tag[arc] != NO_TAG else []
+            place = token.end
+            if token.part and token.inner:
+                tags += placed_tags(token.part.automaton, token.inner)
+        if automaton.tag[arc] != NO_TAG:
+            tags.append((place, automaton.tags[automaton.tag[arc]]))
     return tags
 
 
 @lru_cache(maxsize=64)
-def _finder(automaton: Automaton) -> PathFinder:
+def rule_finder(automaton: Automaton) -> PathFinder:
     rules = automaton.rules
     columns = rules.source, rules.target, rules.word, rules.log_prob
     arcs = zip(*(column.tolist() for column in columns), strict=True)

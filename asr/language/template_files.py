@@ -15,10 +15,14 @@ _STAY_TEXT = ("tag:yaml.org,2002:bool", "tag:yaml.org,2002:timestamp")
 
 
 class Name(NamedTuple):
-    """Of a device, an area or a floor. Unlike a list's value in a file, it is never a template."""
+    """Of a device, an area or a floor. Unlike a list's value in a file, it is never a template.
+
+    An alias `stands_for` the name of its device, so that the two are no rivals.
+    """
 
     text: str
     context: Mapping[str, str]
+    stands_for: str | None = None
 
 
 Names = Mapping[str, Sequence[Name]]  # by the name of their list
@@ -46,7 +50,8 @@ def read_templates(path: Path, text: str | None = None, names: Names | None = No
             listed = intents.slot_lists.setdefault(name, TextSlotList(name, []))
             if isinstance(listed, TextSlotList):
                 listed.values += [
-                    TextSlotValue(TextChunk(each), each, dict(context)) for each, context in own
+                    TextSlotValue(TextChunk(each), meant or each, dict(context))
+                    for each, context, meant in own
                 ]
         return compile_templates(intents, path)
     except AsrError as error:

@@ -26,7 +26,8 @@ from asr.language.homophones import sound_alikes
 from asr.language.intents import has_intents
 from asr.language.jsgf import read_jsgf
 from asr.language.lexicon import Lexicon
-from asr.language.meanings import homophones_in
+from asr.language.meanings import homophones_in, with_several_tags
+from asr.language.namesakes import namesakes_in
 from asr.language.parts import spoken, spoken_words
 from asr.language.template_files import are_templates, read_templates
 from asr.language.text import MAX_TEXT_BYTES, tokenize_entry, word_key
@@ -45,7 +46,7 @@ from asr.sayable.readings import with_parts, without_unsayable
 StrPath = str | os.PathLike[str]
 Grammar = StrPath | TextIO
 
-OWN_SOURCE, _NGRAM = "the model", "n-gram model"
+OWN_SOURCE, NGRAM = "the model", "n-gram model"
 _MOST_ADDED_WORDS = 1000
 _MOST_WORD_COPIES = 20_000  # well inside the search graph's limit
 _log = logging.getLogger(__name__)
@@ -80,7 +81,7 @@ def read_language(
         read = read_templates if are_templates(path, text) else read_jsgf
         return Language(read(path, text), str(path), "grammar")
     if lm is not None:
-        return Language(read_arpa(Path(lm)).automaton(), str(lm), _NGRAM)
+        return Language(read_arpa(Path(lm)).automaton(), str(lm), NGRAM)
     return None
 
 
@@ -115,7 +116,7 @@ def widened(language: Language, vocabulary: Vocabulary, lexicon: Lexicon) -> Lan
     choices = np.bincount(automaton.source[spoken], minlength=len(automaton.final_log_prob))
     choices[automaton.source[~spoken]] = 0
     node = int(choices.argmax())
-    target = node if language.kind.startswith(_NGRAM) else int(automaton.final_log_prob.argmax())
+    target = node if language.kind.startswith(NGRAM) else int(automaton.final_log_prob.argmax())
     typical = float(np.median(automaton.log_prob[spoken & (automaton.source == node)]))
     arcs = arcs_of(automaton) + [Arc(node, target, word, typical) for word in new]
     finals = dict(enumerate(automaton.final_log_prob.tolist()))
@@ -127,13 +128,13 @@ def fit_language(
 ) -> tuple[Automaton, Vocabulary]:
     """The automaton, and a vocabulary that has all its words."""
     automaton, source = language.automaton, language.source
-    if language.kind != _NGRAM:
+    if language.kind != NGRAM:
         automaton, vocabulary = _with_parts(automaton, vocabulary, lexicon, source)
         try:
             spoken(automaton)
         except AsrError as error:
             raise AsrError(f"{source}: {error}") from None
-        if not (vocabulary.whole_words or has_intents(automaton)):
+        if not vocabulary.whole_words:
             _warn_of_sound_alikes(replace(language, automaton=automaton), vocabulary)
         return automaton, vocabulary
     # An n-gram model is often made for a larger vocabulary than the model's.
@@ -193,11 +194,14 @@ def _warn_of_sound_alikes(language: Language, vocabulary: Vocabulary) -> None:
         for first, second, is_same in sound_alikes(plain, lexicon)
     ]
     if language.kind == "grammar":
-        automata = [
-            language.automaton,
-            *(p.automaton for p in language.automaton.parts if p.kind == RULE),
-        ]
-        rivals = [pair for each in automata for pair in homophones_in(each, lexicon).rivals]
-        pairs += [f'"{first}" and "{second}" sound the same' for first, second in rivals]
-    if pairs:
+        automata = [language.automaton]
+        for each in automata:
+            automata += {p.automaton for p in each.parts if p.kind == RULE}.difference(automata)
+            if has_intents(language.automaton):
+                pairs += namesakes_in(each, lexicon)
+            else:
+                rivals = homophones_in(each, lexicon).rivals
+                pairs += [f'"{first}" and "{second}" sound the same' for first, second in rivals]
+                pairs += [f'"{word}" has several tags' for word in with_several_tags(each)]
+    if pairs := list(dict.fromkeys(pairs)):
         _log.warning("%s: %s; expect them to be confused", language.source, listing(pairs))

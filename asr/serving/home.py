@@ -2,6 +2,7 @@
 
 import json
 import logging
+from collections import Counter
 from collections.abc import Callable, Iterable
 from itertools import count
 from typing import Any
@@ -109,10 +110,21 @@ def _names(ask: Callable[..., Any]) -> Names:
         ]
         for kind in ("area", "floor")
     }
-    return {kind: sorted(own, key=repr) for kind, own in ({"name": devices} | places).items()}
+    return {kind: _sorted(own) for kind, own in ({"name": devices} | places).items()}
+
+
+def _sorted(names: list[Name]) -> list[Name]:
+    """Assist itself chooses among the devices that share a name, by the speaker's area."""
+    uses = Counter(name.text.casefold() for name in names)
+    shared = {name.text.casefold(): name.text for name in sorted(names, key=repr)}
+    meant = (
+        name._replace(stands_for=shared[key]) if uses[key := name.text.casefold()] > 1 else name
+        for name in names
+    )
+    return sorted(meant, key=repr)
 
 
 def _named(texts: Iterable[object], context: dict[str, str]) -> list[Name]:
     """An alias of None stands for the entity's own name."""
-    own = dict.fromkeys(text.strip() for text in texts if isinstance(text, str))
-    return [Name(text, context) for text in own if text]
+    own = dict.fromkeys(text.strip() for text in texts if isinstance(text, str) and text.strip())
+    return [Name(text, context, next(iter(own))) for text in own]
