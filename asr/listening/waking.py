@@ -60,11 +60,13 @@ class Waking:
                 heard_until = result.words[-1].end if result.accepted else heard_until
                 phrase = result.wake
                 assert phrase is not None
-                if phrase.confidence >= self._threshold:
-                    yield result
-                elif result.final and result.accepted:
-                    chance = _updated(phrase.confidence, _COMMAND_EVIDENCE)
-                    yield replace(result, wake=replace(phrase, confidence=chance))
+                is_sure = phrase.confidence >= self._threshold
+                if result.final and result.words:
+                    # The words are evidence only if they really are a command.
+                    evidence = 1 + (_COMMAND_EVIDENCE - 1) * result.confidence
+                    phrase = replace(phrase, confidence=_updated(phrase.confidence, evidence))
+                if is_sure or (result.accepted and phrase.confidence >= self._threshold):
+                    yield replace(result, wake=phrase)
 
         if self._awake is not None:
             yield from command()

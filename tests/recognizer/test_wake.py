@@ -112,13 +112,18 @@ def test_a_tape_plays_again_and_forgets_what_is_long_past():
     assert block[-1] == 999
 
 
-def test_a_doubted_phrase_wakes_nobody_unless_a_command_follows(home, scene):
-    samples = scene("computer", 8, "computer", 1, "lights on", 1)
-    alone = [each.wake.confidence for each in home.stream([samples], rate=RATE, wake="computer")]
+def woken(home, samples, threshold):
     spotter = Spotter(engine_of(asr.Recognizer.load(words=["computer"])).model)
-    spotter.threshold = (1 + max(alone)) / 2
+    spotter.threshold = threshold
     sound = Sound(iter([samples]), RATE, 0.0, live=True)
-    (result,) = Waking(spotter).results(Decoder(engine_of(home)), sound)
-    assert (result.text, result.wake.start > 8) == ("lights on", True)
-    odds = [chance / (1 - chance) for chance in (alone[-1], result.wake.confidence)]
-    assert odds[1] == pytest.approx(36 * odds[0])
+    return list(Waking(spotter).results(Decoder(engine_of(home)), sound))
+
+
+def test_a_doubted_phrase_needs_a_command_and_the_threshold_changes_no_confidence(home, scene):
+    samples = scene(1, "computer", 1.5, "lights on", 1)
+    *_, chime, command = woken(home, samples, 0.1)
+    odds = [each.wake.confidence / (1 - each.wake.confidence) for each in (chime, command)]
+    assert odds[1] == pytest.approx((1 + 35 * command.confidence) * odds[0])
+    strict = 6 * odds[0] / (1 + 6 * odds[0])
+    assert woken(home, samples, strict) == [command]
+    assert woken(home, samples[: round((command.words[0].start - 0.3) * RATE)], strict) == []
