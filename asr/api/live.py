@@ -1,5 +1,6 @@
 """A stream that is fed, as by an audio callback, in place of one that pulls its chunks."""
 
+import math
 import threading
 import weakref
 from collections import deque
@@ -13,6 +14,7 @@ from asr.audio.feed import WAKE_SECONDS, Feed, copied
 from asr.audio.samples import ChunkConverter, Samples
 from asr.decoding.cutting import Sound
 from asr.decoding.results import Result
+from asr.errors import AsrError
 from asr.listening.listener import Listener
 from asr.numerics.arrays import Floats
 
@@ -87,14 +89,13 @@ class LiveStream:
 
     def get(self, timeout: float | None = None) -> Result | None:
         """The next result, partial or final; None once `timeout` seconds are up, or at the end."""
-        require(SupportsFloat | None, "a number of seconds", timeout=timeout)
+        seconds = _seconds(timeout)
         items, changed = self._outbox.items, self._outbox.changed
         with changed:
             if self._worker.ident is None:
                 self._worker.start()
             while timeout is None and not items:
                 changed.wait(WAKE_SECONDS)
-            seconds = min(max(float(timeout or 0), 0), threading.TIMEOUT_MAX)
             if not changed.wait_for(lambda: items, seconds) or items[0] is None:
                 return None
             if isinstance(item := items.popleft(), Exception):
@@ -144,6 +145,14 @@ class LiveStream:
         self.close()
 
 
+def _seconds(timeout: float | None) -> float:
+    require(SupportsFloat | None, "a number of seconds", timeout=timeout)
+    with suppress(TypeError, ValueError):  # an array passes for a number until it is used
+        if timeout is None or timeout >= -math.inf:  # NaN is not
+            return float(min(max(timeout or 0, 0), threading.TIMEOUT_MAX))
+    raise AsrError(f"timeout must be a number of seconds, not {timeout}")
+
+
 def _listen(
     feed: Feed[Any], listener: Listener, converter: ChunkConverter, rate: int, outbox: _Outbox
 ) -> None:
@@ -154,6 +163,7 @@ def _listen(
         nonlocal samples, listener, is_open
         for item in items:
             if item is _Order.DISCARD:
+                converter.forget()
                 raise _DiscardedError
             if not isinstance(item, tuple):
                 listener = listener if item is _Order.FLUSH else item

@@ -40,6 +40,10 @@ class PcmDecoder:
             data = self._at_the_top(data)
         return _samples(data, self._layout).reshape(-1, self._layout.channels)
 
+    def forget(self) -> None:
+        """Drop the incomplete frame."""
+        self._carried = b""
+
     def _at_the_top(self, data: bytes) -> bytes:
         """ALSA puts 24 bits at the bottom of 32, but a top byte with sound shows otherwise."""
         words = np.frombuffer(data, f"{self._layout.order}u4")

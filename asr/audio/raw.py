@@ -60,6 +60,10 @@ class RawDecoder(PcmDecoder):
             self._unseen = unseen[len(unseen) - len(unseen) % size :]
         return super().decode(data)
 
+    def forget(self) -> None:
+        super().forget()
+        self._unseen = b""
+
     def finish(self) -> None:
         """Judge by the bytes so far, if that has not been done."""
         pieces, self._pieces = self._pieces, None

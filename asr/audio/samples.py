@@ -85,6 +85,10 @@ class ChunkConverter:
             raise AsrError(f"the stream changed from {self._channels} to {channels} channels")
         return self._mixer.mix(frames)
 
+    def forget(self) -> None:
+        """Take the next byte as the start of a sample, whatever the last chunk left over."""
+        self._bytes.forget()
+
 
 def _apart(frames: Floats, channels: int) -> Floats:
     """One row or column that holds so many channels in turn, as (n, channels)."""

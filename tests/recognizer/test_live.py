@@ -91,3 +91,22 @@ def test_a_stream_that_is_dropped_ends_its_thread(commands):
     del stream
     worker.join(30)
     assert not worker.is_alive()
+
+
+@pytest.mark.parametrize(
+    ("sample_format", "dtype", "channels", "cut"),
+    [("s16le", "<i2", 1, 10001), ("s16le", "<i2", 2, 10003), ("f32le", "<f4", 1, 10002)],
+)
+def test_discarding_forgets_part_of_a_sample_too(commands, sample_format, dtype, channels, cut):
+    content = np.repeat(SAID * (32767 if dtype == "<i2" else 1), channels).astype(dtype).tobytes()
+    with commands.open_stream(rate=16000, sample_format=sample_format, channels=channels) as stream:
+        stream.feed(content[:cut])
+        stream.discard()
+        stream.feed(content)
+    assert finals(stream) == ["yes", "stop"]
+
+
+@pytest.mark.parametrize("timeout", [float("nan"), np.float32("nan"), "1", np.zeros(2), 1j])
+def test_a_timeout_that_is_no_number_is_refused(commands, timeout):
+    with commands.open_stream(rate=16000) as stream, pytest.raises(asr.AsrError, match="timeout"):
+        stream.get(timeout)
