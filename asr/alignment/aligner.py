@@ -104,7 +104,10 @@ class Aligner(Task):
 
     @cached_property
     def _passage(self) -> Passage:
-        return passage_of(self.entries, self.engine.model, self.options.costs)
+        # Every phone is to be marked, so a last word may not lose its end.
+        return passage_of(
+            self.entries, self.engine.model, self.options.costs, whole=self.options.pronunciation
+        )
 
 
 def _with_marks(words: Sequence[Word], marks: Marks, names: Sequence[str]) -> tuple[Word, ...]:

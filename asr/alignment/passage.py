@@ -8,6 +8,7 @@ Going down costs more than going on, so one long omission is cheaper than many s
 """
 
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import count
 from typing import NamedTuple
 
@@ -43,7 +44,10 @@ class Passage(NamedTuple):
     entry_before: Ints
 
 
-def passage_of(entries: Sequence[Entry], model: Model, costs: Costs) -> Passage:
+def passage_of(
+    entries: Sequence[Entry], model: Model, costs: Costs, *, whole: bool = False
+) -> Passage:
+    """Unless the words must be `whole`, the recording may stop inside the last of them."""
     size = len(entries)
     new_nodes, arcs = count(2 * size + 1), []
     entry_before = dict.fromkeys(range(2 * size + 1), 0)
@@ -63,7 +67,7 @@ def passage_of(entries: Sequence[Entry], model: Model, costs: Costs) -> Passage:
         from_arcs(arcs, {size: 0.0}),
         model.vocabulary.pronunciations,
         acoustic.tying,
-        costs.weights,
+        replace(costs.weights, cut_off_penalty=np.inf) if whole else costs.weights,
         breaks=range(size + 1, 2 * size + 1),
     )
     owners = np.array([entry_before[node] for node in sorted(entry_before)])

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from asr.model.pronunciation import Marker
-from asr.model.tying import PAUSES
+from asr.model.tying import PAUSES, SILENCE
 from asr.numerics.arrays import Floats, Ints
 from confidence.evidence import along, span_means
 from confidence.measures import Measurements
@@ -45,10 +45,17 @@ def marks_of(marker: Marker | None, measurements: Measurements, vectors: Floats)
         return Marks(phones, words, float(phones.mean()), heard)
     sheet = Sheet.of(measurements, vectors)
     phones = marker.phones(sheet.phones)
+    if marker.missing is not None:
+        phones = capped(phones, marker.missing(sheet.presence))
     words = marker.words(sheet.word_inputs(phones))
     return Marks(
         phones, words, marker.sentences(sheet.sentence_inputs(phones, words)).item(), heard
     )
+
+
+def capped(marks: Floats, missing: Floats) -> Floats:
+    """A phone that is more likely missing than not gets under 0.75, which is a mark to mend."""
+    return np.minimum(marks, 1 - missing / 2)
 
 
 def goodness(measurements: Measurements) -> Floats:
@@ -68,12 +75,14 @@ class Sheet(NamedTuple):
     Attributes:
         phones, words, sentence: (phones, inputs), (words, inputs) and (inputs,).
         word_phones: (words, 2) each word's span within `phones`.
+        presence: (phones, inputs) the evidence that each phone is there at all.
     """
 
     phones: Floats
     words: Floats
     sentence: Floats
     word_phones: Ints
+    presence: Floats
 
     @classmethod
     def of(cls, m: Measurements, vectors: Floats) -> "Sheet":
@@ -94,7 +103,7 @@ class Sheet(NamedTuple):
         sentence = np.concatenate([fits.mean(axis=0), fits.std(axis=0), words[:, -9:].mean(axis=0)])
         owner, places = np.repeat(np.arange(len(sizes)), sizes), np.arange(len(spans))
         posteriors = span_means(m.standings.phone_posteriors, spans)
-        phones = np.column_stack(
+        shared = np.column_stack(
             [
                 fits,
                 fits[np.maximum(places - 1, 0)],
@@ -105,10 +114,11 @@ class Sheet(NamedTuple):
                 places == word_phones[owner, 1] - 1,
                 np.eye(posteriors.shape[1])[alignment.phones],
                 np.sqrt(posteriors),
-                span_means(vectors, spans),
             ]
         )
-        return cls(phones, words, sentence, word_phones)
+        phones = np.column_stack([shared, span_means(vectors, spans)])
+        presence = np.column_stack([_against_deletion(m), shared])
+        return cls(phones, words, sentence, word_phones, presence)
 
     def word_inputs(self, phone_marks: Floats) -> Floats:
         firsts, faults = self.word_phones[:, 0], 1 - phone_marks
@@ -144,3 +154,32 @@ def _fits(m: Measurements) -> Floats:
     ]
     means = span_means(np.column_stack(by_frame), m.alignment.phone_spans)
     return np.column_stack([goodness(m), m.phone_ratios, np.log(m.phone_durations), means])
+
+
+def _against_deletion(m: Measurements) -> Floats:
+    """(phones, ways) how much better each phone fits its frames than the sounds beside it do.
+
+    The search must give a phone that nobody said three frames. It takes them from a neighbour or
+    from a pause, which would explain them better. An accent, however strong, fits neither.
+    """
+    alignment, (sounds, heard), inventory = m.alignment, m.hearing, m.evidence.inventory
+    states, spans = alignment.states, alignment.phone_spans
+    padded = np.pad(states, 1, constant_values=SILENCE)
+    before, after = padded[spans[:, 0]], padded[spans[:, 1] + 1]
+    lengths = spans[:, 1] - spans[:, 0]
+    frames = np.concatenate([np.arange(*span) for span in spans])
+    silence = np.full(len(spans), SILENCE)
+    # (4, frames of phones): the phone's own state, and then its rivals.
+    rivals = np.vstack([states[frames], np.repeat([before, after, silence], lengths, axis=1)])
+    by_phone = m.standings.phone_posteriors[frames, inventory.phone[rivals]]
+    by_network = [sounds.log_ratio(heard[frames], each, inventory.prior) for each in rivals]
+    firsts, columns = lengths.cumsum() - lengths, []
+    for scores in (
+        m.evidence.log_likelihoods[frames, rivals],
+        np.log(by_phone + _LEAST_POSTERIOR),
+        np.array(by_network),
+    ):
+        leads = scores[0] - np.vstack([scores[1:], scores[1:].max(axis=0)])
+        columns += [*np.add.reduceat(leads, firsts, axis=1), np.maximum.reduceat(leads[-1], firsts)]
+    peaks = [np.maximum.reduceat(each[0], firsts) for each in (by_phone, by_network)]
+    return np.column_stack([*np.arcsinh(columns), *peaks, before < PAUSES, after < PAUSES])

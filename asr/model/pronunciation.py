@@ -1,6 +1,6 @@
 """The regressions that give a pronunciation the marks that experts would."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -27,8 +27,14 @@ class Regression:
 
 @dataclass(frozen=True, eq=False)
 class Marker:
-    """Each level reads the marks of the one before, and a `Sheet` of other inputs."""
+    """Each level reads the marks of the one before, and a `Sheet` of other inputs.
+
+    Attributes:
+        missing: The probability that a phone was not said at all. Learners leave too few out for
+            the experts' marks to teach that.
+    """
 
     phones: Regression
     words: Regression
     sentences: Regression
+    missing: Regression | None = field(default=None, metadata={"since": 4})

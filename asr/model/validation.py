@@ -45,7 +45,7 @@ def check_model(model: Model) -> None:
         _check_sensory(model.sensory, phones)
     if model.edges is not None:
         _check_edges(model.edges, phones, model.front_end)
-    for regression in vars(model.marker).values() if model.marker else ():
+    for regression in filter(None, vars(model.marker).values()) if model.marker else ():
         _array(regression.hidden, (len(regression.hidden), len(regression.output) - 1), "marks")
         _array(regression.output, (len(regression.output),), "marks")
     weights = model.weights

@@ -1,31 +1,42 @@
 """`asr align` on the test splits: python -m scripts.figures.alignment [PART...]
 
-The parts are edges, pronunciation, disagreement, swaps, numerals and hour; by default all are run.
+The parts are edges, pronunciation, endings, disagreement, swaps, numerals and hour; by default all
+are run. ASR_MODEL may name a model to measure in place of the shipped one.
 """
 
 import json
+import os
 import re
 import sys
 import tempfile
 from dataclasses import replace
+from functools import partial
 from itertools import groupby
 from pathlib import Path
 
 import numpy as np
 import soundfile
 
+from asr.corpus.layouts import read_data
 from asr.language.abbreviations import MONTHS
+from asr.language.english import pronounce
 from asr.language.numerals import spelt
 from asr.training.data.survey import load_samples
 from confidence import metrics
 from scripts import corpora
 from scripts.benchmark import timing
-from scripts.corpora import CORPORA, learners_marks, results, row, utterances
+from scripts.corpora import CORPORA, learners_marks, row, utterances
 from scripts.fitting.disagreements import RATE, disagreements
 
 _CLOSURES = re.compile(r"[bdgkpt]cl|q|epi|pau|h#")
 _FIGURES = {spelt(n): str(n) for n in range(100)} | {"oh": "0"}
 _ORDINALS = {spelt(n, "ORDINAL"): str(n) + spelt(n, "ORDINAL")[-2:] for n in range(1, 32)}
+_VOICELESS = ("P", "T", "K", "F", "TH", "S", "SH", "CH")
+_SIBILANTS = ("S", "Z", "SH", "ZH", "CH", "JH")
+_TO_MEND = 0.75
+
+_MODEL = {"model": os.environ["ASR_MODEL"]} if "ASR_MODEL" in os.environ else {}
+aligned = partial(corpora.results, mode="align", **_MODEL)
 
 
 def edges() -> None:
@@ -39,7 +50,7 @@ def edges() -> None:
         )
         for name, own in marks.items()
     ]
-    found = results(corpora.manifest(corpora.TEST_LIST, clips), mode="align")
+    found = aligned(corpora.manifest(corpora.TEST_LIST, clips))
     for result, own in zip(found, marks.values(), strict=True):
         for word, (_, start, end) in zip(result["words"], own["words"], strict=True):
             words += [word["start"] - start, word["end"] - end]
@@ -54,7 +65,7 @@ def edges() -> None:
 
 def pronunciation() -> None:
     pairs: dict[str, list[tuple[float, float]]] = {"phones": [], "words": [], "sentences": []}
-    for result in results(corpora.listing("learners", "test"), mode="align", pronunciation=True):
+    for result in aligned(corpora.listing("learners", "test"), pronunciation=True):
         marks = learners_marks()[Path(result["path"]).stem]
         pairs["sentences"].append((result["pronunciation"], marks["accuracy"]))
         for word, own in zip(result["words"], marks["words"], strict=True):
@@ -66,13 +77,45 @@ def pronunciation() -> None:
         row(f"correlation, {name}", len(some), float(np.corrcoef(np.transpose(some))[0, 1]))
 
 
+def endings() -> None:
+    """Lone words, with the text that was said, and with an ending that was not."""
+    clips = read_data(CORPORA / "commands/other")
+    for ending in ("", "s", "ed"):
+        listed = [replace(clip, words=(f"{(clip.words or ())[0]}{ending}",)) for clip in clips]
+        lines = {
+            f"{word}{ending} {' '.join((*phones, *_ending(ending, phones[-1])))}\n"
+            for word in {(clip.words or ())[0] for clip in clips}
+            for phones in pronounce(word).variants
+        }
+        with tempfile.TemporaryDirectory() as folder:
+            (lexicon := Path(folder, "own.dict")).write_text("".join(sorted(lines)))
+            texts = corpora.manifest(corpora.TEST_LIST, listed)
+            found = aligned(texts, pronunciation=True, lexicon=lexicon)
+        # A word that was not found has no phones, and the mark 0.
+        words = [word for result in found for word in result["words"]]
+        marks = [word.get("phones", [word])[-1]["pronunciation"] for word in words]
+        row(
+            f"an unsaid -{ending}" if ending else "a last sound that was said",
+            f"{np.mean(np.less(marks, _TO_MEND)):.1%} of {len(marks)} marked under {_TO_MEND}",
+            f"{sum('phones' not in word for word in words)} words not found",
+        )
+
+
+def _ending(letters: str, last: str) -> list[str]:
+    """The phones of a regular plural or past, after a word's last phone."""
+    if not letters:
+        return []
+    voiceless, voiced, alike = ("S", "Z", _SIBILANTS) if letters == "s" else ("T", "D", ("T", "D"))
+    return ["IH", voiced] if last in alike else [voiceless if last in _VOICELESS else voiced]
+
+
 def disagreement() -> None:
     trials = list(disagreements(utterances("sentences", "test"), 20))
     with tempfile.TemporaryDirectory() as folder:
         for number, trial in enumerate(trials):
             soundfile.write(path := Path(folder, f"{number:02}.wav"), trial.samples, RATE, "FLOAT")
             path.with_suffix(".txt").write_text(" ".join(trial.words))
-        found = results(Path(folder), mode="align")
+        found = aligned(Path(folder))
     accepted = np.array([word["accepted"] for result in found for word in result["words"]])
     read = np.array([place is not None for trial in trials for place in trial.places])
     row(
@@ -92,7 +135,7 @@ def swaps() -> None:
         places.append(place := int(rng.integers(len(said))))
         said[place] = next(w for w in rng.choice(vocabulary, 5).tolist() if w != said[place])
         swapped.append(replace(clip, words=tuple(said)))
-    found = results(corpora.manifest(corpora.TEST_LIST, swapped), mode="align")
+    found = aligned(corpora.manifest(corpora.TEST_LIST, swapped))
     marked = [
         (word["confidence"], index != place)
         for each, place in zip(found, places, strict=True)
@@ -108,7 +151,7 @@ def numerals() -> None:
         replace(clip, words=_in_figures(clip.words or ())) for clip in utterances("an4", "test")
     ]
     clips = [clip for clip in clips if re.search(r"\d", " ".join(clip.words or ()))]
-    found = results(corpora.manifest(corpora.TEST_LIST, clips), mode="align")
+    found = aligned(corpora.manifest(corpora.TEST_LIST, clips))
     words = [word for result in found for word in result["words"]]
     for name, some in (
         ("tokens", words),
@@ -153,6 +196,6 @@ def hour() -> None:
 
 
 if __name__ == "__main__":
-    for part in (edges, pronunciation, disagreement, swaps, numerals, hour):
+    for part in (edges, pronunciation, endings, disagreement, swaps, numerals, hour):
         if part.__name__ in (sys.argv[1:] or [part.__name__]):
             part()

@@ -1,30 +1,42 @@
-"""Fits the pronunciation score on the experts' marks of the learners' training recordings."""
+"""Fits the pronunciation score on the experts' marks of the learners' training recordings.
+
+What a missing sound is like it learns from texts that were given a sound which nobody said.
+"""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from asr.alignment.aligner import Aligner, AlignOptions
-from asr.alignment.pronunciation import Sheet
+from asr.alignment.passage import Entry
+from asr.alignment.pronunciation import Sheet, capped
 from asr.alignment.transcript import entries_of
 from asr.corpus.utterance import Utterance
 from asr.decoding.engine import Engine
 from asr.decoding.pipeline import run
-from asr.decoding.segments import Recording
+from asr.decoding.segments import Recording, Segment
 from asr.jobs.parallel import in_jobs
+from asr.language.numerals import Phrase
 from asr.model.model import Model
 from asr.model.pronunciation import Marker, Regression
-from asr.numerics.arrays import Floats
+from asr.model.tying import PAUSES
+from asr.model.vocabulary import Vocabulary
+from asr.numerics.arrays import Bools, Floats
 from asr.training.network.descent import adam_step
 from scripts.corpora import learners_marks
 from scripts.recipe.households import sayable
-from scripts.recipe.speech import split
+from scripts.recipe.speech import SAID_SLOWLY, split, wrong_phones
 from scripts.recipe.work import Work, log
 
-_FOLDS, _UNITS, _BATCH, _RATE = 5, 24, 128, 0.003
+_FOLDS, _BATCH, _RATE = 5, 128, 0.003
 _BEST_PHONE, _BEST_WORD = 2.0, 10.0
+_SURELY_SAID = 0.5  # the experts' mark for a heavy accent
+# One word in so many gets a sound more: a plural or past ending, or any phone at any place.
+_EVERY, _ENDINGS_SHARE = 3, 0.6
+_ENDINGS = ("S", "Z", "T", "D", "IH Z", "IH D")
 
 
 class Design(NamedTuple):
@@ -32,9 +44,11 @@ class Design(NamedTuple):
 
     epochs: int
     decay: float
+    units: int = 24
 
 
-_PHONES, _WORDS, _SENTENCES = Design(12, 0.5), Design(12, 1.0), Design(40, 1.0)
+_PHONES, _WORDS, _SENTENCES = Design(12, 1.0, 64), Design(12, 1.0), Design(40, 1.0)
+_MISSING = Design(8, 0.1)
 
 
 class Marked(NamedTuple):
@@ -44,52 +58,142 @@ class Marked(NamedTuple):
     phones: Floats
     words: Floats
     sentence: float
+
+
+class Examples(NamedTuple):
+    """Of one recording.
+
+    Attributes:
+        presence, missing: Those rows of the `Sheet`s of its text, and of a changed one, for which
+            the truth is known; and (rows,) whether each phone was added.
+    """
+
+    marked: Marked | None
+    presence: Floats
+    missing: Floats
     speaker: str
 
 
 def fit_marker(work: Work, model: Model) -> Marker:
     log.info("fitting the pronunciation score")
-    return marker_of(marked(work, model, [c for part in split(work, "learners") for c in part]))
+    clips = [clip for part in split(work, "learners") for clip in part]
+    # The network has heard none of these. A sound of a lone word is unlike one in a sentence.
+    clips += split(work, "sentences").unseen
+    clips += [clip for corpus in SAID_SLOWLY for part in split(work, corpus) for clip in part]
+    return marker_of(examples(work, model, clips))
 
 
-def marked(work: Work, model: Model, clips: Sequence[Utterance]) -> list[Marked]:
-    found = in_jobs(work.executor, partial(_marked, Engine(model)), sayable(model, clips))
+def examples(work: Work, model: Model, clips: Sequence[Utterance]) -> list[Examples]:
+    numbered = list(enumerate(sayable(model, clips)))
+    found = in_jobs(work.executor, partial(_examples, Engine(model)), numbered)
     return [each for each in found if each is not None]
 
 
-def _marked(engine: Engine, clip: Utterance) -> Marked | None:
+def _examples(engine: Engine, job: tuple[int, Utterance]) -> Examples | None:
+    seed, clip = job
     engine, _, entries = entries_of(engine, clip.words or (), clip.id)
-    aligner = Aligner(engine, entries, AlignOptions(pronunciation=True))
-    (trace,) = run(aligner, [next(Recording.of(clip).segments(engine.model.front_end))])
-    if not trace.result.words:
+    segment = next(Recording.of(clip).segments(engine.model.front_end))
+    if (true := _aligned(engine, entries, segment)) is None:
         return None
-    (verdict,), row = trace.verdicts, learners_marks()[clip.path.stem]
-    sheet = Sheet.of(verdict.measurements, trace.segment.vectors)
-    words = [row["words"][n] for n in aligner.entries_of(verdict.found.decoding)]
-    phones = [
-        word["phones"][n][1] if len(word["phones"]) == end - first else np.nan
-        for word, (first, end) in zip(words, sheet.word_phones, strict=True)
-        for n in range(end - first)
-    ]
-    return Marked(
-        sheet,
-        np.array(phones) / _BEST_PHONE,
-        np.array([word["accuracy"] for word in words]) / _BEST_WORD,
-        row["accuracy"] / _BEST_WORD,
-        clip.speaker or "",
+    marked = _marked(true, clip) if wrong_phones(clip) else None
+    # A phone that the experts marked wrong may or may not be missing.
+    is_said = marked.phones >= _SURELY_SAID if marked else np.ones(len(true.phones), bool)
+    presence, missing = [true.sheet.presence[is_said]], [np.zeros(is_said.sum())]
+    rng, vocabulary = np.random.default_rng(seed), engine.model.vocabulary
+    additions = _additions(true, vocabulary, rng)
+    said_as = {f"changed{place}": (phones,) for place, (phones, _) in additions.items()}
+    for place, key in zip(additions, said_as, strict=True):
+        entries[place] = Entry(key, (Phrase(0, 1, (key,)),), said_as[key][0], is_optional=False)
+    vocabulary = replace(vocabulary, pronunciations={**vocabulary.pronunciations, **said_as})
+    if changed := _aligned(Engine(replace(engine.model, vocabulary=vocabulary)), entries, segment):
+        for place, (first, end) in zip(changed.places, changed.sheet.word_phones, strict=True):
+            if place in additions:
+                added = additions[place][1]
+                known = added | (marked is None)
+                presence.append(changed.sheet.presence[first:end][known])
+                missing.append(added[known])
+    rows = np.concatenate(presence, dtype=np.float32)
+    return Examples(marked, rows, np.concatenate(missing), clip.speaker or "")
+
+
+class _Aligned(NamedTuple):
+    """`phones` are those of the path, and `places` each word's place in the text."""
+
+    sheet: Sheet
+    phones: list[int]
+    places: list[int]
+
+
+def _aligned(engine: Engine, entries: Sequence[Entry], segment: Segment) -> _Aligned | None:
+    aligner = Aligner(engine, entries, AlignOptions(pronunciation=True))
+    (trace,) = run(aligner, [segment])
+    if not trace.verdicts or not (decoding := trace.verdicts[0].found.decoding).words:
+        return None
+    sheet = Sheet.of(trace.verdicts[0].measurements, trace.segment.vectors)
+    return _Aligned(
+        sheet, decoding.alignment.phones.tolist(), aligner.entries_of(decoding).tolist()
     )
 
 
-def marker_of(sentences: Sequence[Marked]) -> Marker:
+def _additions(
+    true: _Aligned, vocabulary: Vocabulary, rng: np.random.Generator
+) -> dict[int, tuple[tuple[int, ...], Bools]]:
+    """For some places in the text: the word's phones with some more, and which those are."""
+    additions = {}
+    for word in range(rng.integers(min(_EVERY, len(true.places))), len(true.places), _EVERY):
+        first, end = true.sheet.word_phones[word]
+        if rng.random() < _ENDINGS_SHARE:
+            names = _ENDINGS[rng.integers(len(_ENDINGS))].split()
+            at, more = end, [vocabulary.number_of(name) for name in names]
+        else:
+            at = rng.integers(first, end + 1)
+            more = [int(rng.integers(PAUSES, len(vocabulary.phones)))]
+        # Beside its like, a phone sounds the same whether it is said or not.
+        if min(more) >= 0 and not {*more} & {*true.phones[max(at - 1, 0) : at + 1]}:
+            phones = (*true.phones[first:at], *more, *true.phones[at:end])
+            added = np.repeat([False, True, False], [at - first, len(more), end - at])
+            additions[true.places[word]] = phones, added
+    return additions
+
+
+def _marked(true: _Aligned, clip: Utterance) -> Marked:
+    row = learners_marks()[clip.path.stem]
+    words = [row["words"][place] for place in true.places]
+    phones = [
+        word["phones"][n][1] if len(word["phones"]) == end - first else np.nan
+        for word, (first, end) in zip(words, true.sheet.word_phones, strict=True)
+        for n in range(end - first)
+    ]
+    return Marked(
+        true.sheet,
+        np.array(phones) / _BEST_PHONE,
+        np.array([word["accuracy"] for word in words]) / _BEST_WORD,
+        row["accuracy"] / _BEST_WORD,
+    )
+
+
+def marker_of(found: Sequence[Examples]) -> Marker:
     """Each level learns from marks that the level before gave to speakers whom it had not seen."""
-    sheets, phones, words, wholes, speakers = zip(*sentences, strict=True)
+    _, presence, missing, speakers = zip(*found, strict=True)
     folds = np.unique(speakers, return_inverse=True)[1] % _FOLDS
+    sheets, phones, words, wholes = zip(*(e.marked for e in found if e.marked), strict=True)
+    of_missing, _ = _cross_fitted(presence, missing, folds, _MISSING)
+    # The examples are rich in missing sounds. Learners miss at most those that were marked wrong.
+    marks = np.concatenate(phones)
+    are_wrong = marks[np.isfinite(marks)] < _SURELY_SAID
+    of_missing.output[-1] += _log_odds(are_wrong) - _log_odds(np.concatenate(missing))
+    folds = folds[[each.marked is not None for each in found]]
     of_phones, phone_marks = _cross_fitted([s.phones for s in sheets], phones, folds, _PHONES)
+    phone_marks = list(map(capped, phone_marks, (of_missing(s.presence) for s in sheets)))
     inputs = list(map(Sheet.word_inputs, sheets, phone_marks))
     of_words, word_marks = _cross_fitted(inputs, words, folds, _WORDS)
     inputs = list(map(Sheet.sentence_inputs, sheets, phone_marks, word_marks))
     of_sentences, _ = _cross_fitted(inputs, np.array(wholes)[:, None].tolist(), folds, _SENTENCES)
-    return Marker(of_phones, of_words, of_sentences)
+    return Marker(of_phones, of_words, of_sentences, of_missing)
+
+
+def _log_odds(events: Floats | Bools) -> float:
+    return float(np.log((events.sum() + 1) / (len(events) - events.sum() + 1)))
 
 
 def _cross_fitted(
@@ -114,8 +218,8 @@ def _fitted(table: Floats, wanted: Floats, design: Design, *, seed: int) -> Regr
     """By Adam on the cross entropy, with weight decay and a falling rate."""
     rng, mean, deviation = np.random.default_rng(seed), table.mean(axis=0), table.std(axis=0) + 0.1
     rows = np.column_stack([(table - mean) / deviation, np.ones(len(table))]).astype(np.float32)
-    hidden = rng.normal(0, rows.shape[1] ** -0.5, (rows.shape[1], _UNITS)).astype(np.float32)
-    output = np.zeros(_UNITS + 1, np.float32)
+    hidden = rng.normal(0, rows.shape[1] ** -0.5, (rows.shape[1], design.units)).astype(np.float32)
+    output = np.zeros(design.units + 1, np.float32)
     output[-1] = np.log(wanted.mean() / (1.001 - wanted.mean()))
     moments = [np.zeros((2, *weights.shape), np.float32) for weights in (hidden, output)]
     steps = design.epochs * len(rows) // _BATCH

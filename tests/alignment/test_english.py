@@ -117,6 +117,28 @@ def test_a_wrong_sound_gets_the_lowest_mark_and_is_named(english, flite):
     assert english.align(flite("so"), "so").pronunciation is None
 
 
+def test_every_phone_is_listed_though_the_recording_stops_before_the_last(english, flite):
+    path, ends = flite("the big dog", voice="rms", times=True)
+    samples = read_audio(path).samples[: round(ends[-2][1] * 16000)]
+    word = english.align(samples, "the big dogs", rate=16000, pronunciation=True).words[-1]
+    assert [phone.phone for phone in word.phones][2:] == ["G", "Z"]
+
+
+def test_a_missing_ending_is_marked_and_one_that_was_said_is_not(english, flite):
+    def last_mark(said, text, voice):
+        result = english.align(flite(said, voice=voice), text, pronunciation=True)
+        return result.words[1].phones[-1].pronunciation
+
+    pairs = [
+        ("two dog", "two dogs"),
+        ("two cat are in", "two cats are in"),
+        ("we call", "we called"),
+    ]
+    cases = [(*pair, voice) for pair in pairs for voice in ("rms", "slt")]
+    assert np.median([last_mark(said, text, voice) for said, text, voice in cases]) < 0.7
+    assert np.median([last_mark(text, text, voice) for _, text, voice in cases]) > 0.85
+
+
 def test_a_model_without_marks_says_so(digits):
     result = digits.align(asr.synthesize("six", speaker=20), "six", rate=16000, pronunciation=True)
     assert 0.5 < result.pronunciation <= 1
