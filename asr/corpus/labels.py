@@ -3,14 +3,15 @@
 import logging
 import math
 import re
-from itertools import combinations
+from itertools import combinations, pairwise
 from pathlib import Path
+from statistics import median
 from typing import NamedTuple
 
 from asr.corpus.textgrid import Tier, read_tiers
 from asr.corpus.transcripts import spoken_words
 from asr.errors import AsrError
-from asr.language.text import numbered_lines
+from asr.language.text import numbered_lines, word_key
 
 logger = logging.getLogger(__name__)
 
@@ -33,6 +34,7 @@ _PAUSES = frozenset({"sil", "sp", "<eps>", "<p:>"})
 # What Praat calls a pause and a sound, when it finds them by itself.
 _PRAATS_MARKS = (("silent", "sounding"), ("non-speech", "speech"))
 _ROUNDING_SECONDS = 0.01
+_OVERLAP_SECONDS, _SHORTEST_TAKE_SECONDS, _LONGEST_WORD_SECONDS = 0.1, 0.7, 1.5
 _MOST_OVERLAP = 0.9
 
 
@@ -80,7 +82,7 @@ def parse_audacity(text: str, path: Path) -> list[Label]:
             raise AsrError(f"{path}, line {number}: a label cannot run from {start:g} to {end:g} s")
         spans.append((max(start, 0.0), end, match[4] or ""))
     starts = sorted(start for start, _, _ in spans)
-    return [
+    labels = [
         Label(
             start,
             end if end > start else next((s for s in starts if s > start), None),
@@ -89,6 +91,8 @@ def parse_audacity(text: str, path: Path) -> list[Label]:
         )
         for start, end, said in spans
     ]
+    has_points = any(end <= start for start, end, _ in spans)
+    return labels if has_points else _in_utterances(labels)
 
 
 def parse_textgrid(text: str, path: Path) -> list[Label]:
@@ -163,16 +167,49 @@ def _labels(tier: Tier, path: Path, aligned: bool) -> list[Label]:
         if max(start, 0.0) >= end:
             logger.warning("%s: '%s' at %g s has no length, and is left out", path, text, start)
             continue
-        label = Label(max(start, 0.0), end, () if text in marks else words, speaker, text)
-        # An aligner's words run into one another, and belong together up to a pause.
-        if (
-            aligned
-            and _WORD_TIERS.fullmatch(_kind(tier))
-            and labels[-1:]
-            and labels[-1].end == label.start
-        ):
-            label = label._replace(
-                start=labels[-1].start, words=labels.pop().words + words, text=None
-            )
-        labels.append(label)
-    return labels
+        labels.append(Label(max(start, 0.0), end, () if text in marks else words, speaker, text))
+    return _in_utterances(labels, aligned=aligned and bool(_WORD_TIERS.fullmatch(_kind(tier))))
+
+
+def _in_utterances(labels: list[Label], *, aligned: bool = False) -> list[Label]:
+    """Labels of single words run into one another, and belong together up to a pause.
+
+    With `aligned` they are known to be an aligner's words, and no takes or sentences.
+    """
+    if not (aligned or 2 * sum(len(each.words) == 1 for each in labels) > len(labels)):
+        return labels
+    runs: list[list[Label]] = []
+    for label in labels:
+        if runs and _runs_into(runs[-1][-1], label):
+            runs[-1].append(label)
+        else:
+            runs.append([label])
+    joined = []
+    for run in runs:
+        if len(run) == 1 or (not aligned and _stand_alone(run)):
+            joined += run
+        else:
+            words = tuple(word for each in run for word in each.words)
+            text = None if aligned else " ".join(each.text or "" for each in run)
+            joined.append(run[0]._replace(end=run[-1].end, words=words, text=text))
+    return joined
+
+
+def _runs_into(first: Label, second: Label) -> bool:
+    """Labels that were drawn by hand may overlap a little."""
+    if not (first.words and second.words and first.end and second.end):
+        return False
+    is_later = first.start < second.start and first.end < second.end
+    return is_later and -_OVERLAP_SECONDS < second.start - first.end < _ROUNDING_SECONDS
+
+
+def _stand_alone(run: list[Label]) -> bool:
+    """Takes and sentences may be labelled edge to edge too, each with the pause around it."""
+    texts = [" ".join(map(word_key, each.words)) for each in run]
+    numbers = [int(found[0]) if (found := re.search(r"\d{1,6}", text)) else 0 for text in texts]
+    counts_up = all(0 < a == b - 1 for a, b in pairwise(numbers))
+    is_one_word = len({re.sub(r"\d", "", text) for text in texts}) == 1
+    if len(set(texts)) == 1 or (is_one_word and counts_up):
+        return True
+    usual = median((each.end or 0) - each.start for each in run)
+    return usual > _LONGEST_WORD_SECONDS or (len(run) > 3 and usual > _SHORTEST_TAKE_SECONDS)

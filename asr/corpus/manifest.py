@@ -44,13 +44,14 @@ def read_manifest(path: Path) -> Corpus:
 def _rows(text: str, path: Path, locator: Locator) -> tuple[str, list[Row]]:
     if is_json(text):
         return "a JSON manifest", json_rows(text, path)
-    text = without_phonemes(text)
+    whole, text = text, without_phonemes(text)
     if rows := id_list_rows(text, path, locator):
         return "an LJSpeech or Piper list", rows
     table = find_table(text, path)
     rows = table_rows(text, table, path)
     if table.is_guess and table.delimiter == "|" and "speaker" in table.columns:
-        rows = in_their_roles(rows, path, locator, usual=0)
+        # Phonemes follow the text that they spell.
+        rows = in_their_roles(rows, path, locator, usual=int(text != whole))
     return "a manifest", rows
 
 

@@ -38,6 +38,8 @@ _SINGLE_QUOTED = re.compile(r"(?<!\w)['\u2018](\w.{1,200}?)['\u2019](?!\w)")
 _MARKER = re.compile("|".join(sorted(MARKERS)), re.IGNORECASE)
 _OTHER_WIDTH = re.compile("[\uff01-\uffdc]+")  # full-width Latin, half-width kana and Hangul
 _RANGE = re.compile(r"(?<![\w.])(-?[0-9]+\.\.-?[0-9]+)(?!\.?\w)")
+# After Malayalam's virama, a joiner makes another letter.
+_STRAY_JOINERS = re.compile(r"\A[\u200c\u200d]+|(?:\u200c|(?<!\u0d4d)\u200d)+\Z")
 _NUMBER_START = re.compile(r"[-.]\d")
 
 
@@ -148,7 +150,7 @@ def word_key(word: str) -> str:
 def renewed_key(key: str) -> str:
     """Today's form of a key that an older model may hold: in plain widths, with no stray ending."""
     plain = _OTHER_WIDTH.sub(lambda run: unicodedata.normalize("NFKC", run[0]), key)
-    return plain.rstrip("\0").strip("\N{ZERO WIDTH NON-JOINER}") or plain
+    return _STRAY_JOINERS.sub("", plain.rstrip("\0")) or plain
 
 
 def usual_spellings(sentences: Iterable[Sequence[str]]) -> dict[str, str]:

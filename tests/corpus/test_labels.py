@@ -133,3 +133,27 @@ def test_an_aligners_textgrids_leave_word_folders_as_they_are(tree):
     for name in "ab":
         save_grid(folder / f"go/{name}.TextGrid", {"words": PARTS[:1]})
         assert timed(read_data(folder)) == [(None, None, "go")] * 2
+
+
+def read_labels(folder, form, entries):
+    if form == "Audacity":
+        (folder / "a.txt").write_text("".join(f"{a}\t{b}\t{text}\n" for a, b, text in entries))
+    else:
+        save_grid(folder / "a.TextGrid", {form: entries})
+    return timed(read_data(folder / "a.wav"))
+
+
+@pytest.mark.parametrize("form", ["Audacity", "words", "Mary"])
+def test_words_that_touch_are_one_utterance(tree, form):
+    words = [PARTS[0], (61, 61.4, "turn"), (61.404, 62.5, "left")]
+    assert read_labels(tree({"a.wav": ""}), form, words) == PARTS
+
+
+@pytest.mark.parametrize("form", ["Audacity", "words"])
+@pytest.mark.parametrize(
+    ("texts", "seconds"),
+    [(["go", "go"], 0.5), (["go", "up", "go", "up"], 1), (["go up", "turn left"], 0.5)],
+)
+def test_takes_and_sentences_that_touch_stay_apart(tree, form, texts, seconds):
+    entries = [(n * seconds, (n + 1) * seconds, text) for n, text in enumerate(texts)]
+    assert read_labels(tree({"a.wav": ""}), form, entries) == entries

@@ -100,3 +100,10 @@ def test_damage_gives_utterances_or_our_error(tmp_path_factory, data):
     with suppress(AsrError):
         ids = [utterance.id for utterance in read_data(path)]
         assert len(set(ids)) == len(ids) > 0
+
+
+def test_the_column_before_phoneme_ids_is_the_text(tree):
+    rows = "1.wav|a|yes|1 0 14 0 2\n2.wav|a|stop|1 0 31 0 2\n"
+    folder = tree({"wav/1.wav": "", "wav/2.wav": "", "metadata.csv": rows})
+    found = read_data(folder / "metadata.csv")
+    assert [(each.words, each.speaker) for each in found] == [(("yes",), "a"), (("stop",), "a")]

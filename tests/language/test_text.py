@@ -170,3 +170,8 @@ def test_a_stray_zero_does_not_make_a_short_text_utf_16(tmp_path):
         read_text(path)
     path.write_bytes("はい\n".encode("utf-16-le"))
     assert read_text(path) == "はい\n"
+
+
+def test_a_joiner_at_the_end_of_a_word_counts_only_where_it_makes_a_letter():
+    assert word_key("नमस्ते\u200d") == word_key("\u200dनमस्ते\u200c") == word_key("नमस्ते")
+    assert word_key("അവന്\u200d") != word_key("അവന്")
