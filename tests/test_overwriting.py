@@ -7,9 +7,11 @@ from pathlib import Path
 import numpy as np
 import pytest
 import soundfile
+import typer
 from praatio import textgrid
 
 import asr
+from asr.cli.main import app
 from asr.export.formats import FORMATS
 from asr.model.file import default_model
 from asr.report.pages import render
@@ -26,6 +28,11 @@ TEXTS = {
     "list.jsonl": '{"id": "a", "path": "a", "text": "yes"}\n',
     "rules": "#JSGF V1.0;\ngrammar g;\npublic <a> = yes;\n",
     "imported.gram": "public <a> = yes;\n",
+    "bare rules": "// mine\npublic <a> = yes;\n",
+    "home.yaml": "# mine\n",
+    "templates": "language: en\nlists:\n  name: [lamp]\n",
+    "a.normalized.txt": "yes\n",
+    "a.lrc": "[00:01.00]yes\n",
     "ngrams": "\n\\data\\\nngram 1=1\n",
     "words.dic": "yes j e s\n",
     "cmudict": "GO  G OW1\nNO  N OW1\nYES  Y EH1 S\n",
@@ -133,3 +140,50 @@ def test_every_command_refuses_before_it_works(cli, call):
     assert (status, out, err.count("\n")) == (1, "", 1)
     assert "would overwrite" in err
     assert contents() == before
+
+
+def every_option_that_may_name_an_input():
+    for name, command in typer.main.get_command(app).commands.items():
+        outputs = [p for p in command.params if {"--output", "--report"} & {*p.opts}]
+        arguments = ["a.flac" for p in command.params if p.required and p not in outputs]
+        for output in outputs:
+            others = [f"{p.opts[0]}=new" for p in outputs if p.required and p is not output]
+            for each in command.params:
+                is_output = each in outputs or each.name == "lattice"
+                if each.type.name in ("str", "text", "path") and not is_output:
+                    given = ["mine"] if each.required else [*arguments, each.opts[0], "mine"]
+                    yield " ".join([name, *given, *others, output.opts[0], "./mine"])
+
+
+def test_no_option_of_any_command_names_a_file_that_is_written_over(cli):
+    Path("mine").write_text("yes\n")  # of no kind that is protected for itself
+    calls, before = list(every_option_that_may_name_an_input()), contents()
+    assert "decode a.flac --wake mine --output ./mine" in calls
+    for call in calls:
+        assert "would overwrite the input mine" in cli(*call.split()).err, call
+    assert contents() == before
+
+
+def test_an_input_is_safe_in_an_output_folder_and_beside_its_recording(cli):
+    Path("out").mkdir()
+    Path("out/a.txt").write_text("computer\n")
+    options = "--words", "yes", "--wake", "out/a.txt", "-o", "out"
+    assert "overwrite the input" in cli("decode", "a.flac", *options).err
+    Path("a.flac").rename("b.flac")
+    assert cli("align", "b.flac", "--text", "yes", "-o", "b.TextGrid").status == 0
+    assert "overwrite the input" in cli("align", "b.flac", "-o", "b.TextGrid").err
+
+
+@pytest.mark.parametrize(
+    ("options", "beginning"),
+    [
+        ("-o r.JSON", '{"id"'),
+        ("-o r.vtt", "WEBVTT"),
+        ("-o r.textgrid", "File type"),
+        ("-o r.vtt --format text", "a: "),
+        ("-o r.out", "a: "),
+    ],
+)
+def test_the_suffix_of_the_output_chooses_the_format(cli, options, beginning):
+    cli("decode", "a.flac", "--words", "yes", *options.split())
+    assert Path(options.split()[1]).read_text().startswith(beginning)

@@ -18,7 +18,7 @@ from asr.jobs.progress import counted
 _FEW_ENTRIES = 100  # one segment is searched for so many with no first pass
 _MOST_BETWEEN_CHECKPOINTS = 24
 _FIRST_PASS_STRIDE = 4  # it scores one frame in so many
-_MARGIN = 2  # the first pass may be wrong by so many words
+_MARGIN = 6  # the first pass may be wrong by so many words
 _LONGEST_LABEL = 5
 
 
@@ -75,7 +75,7 @@ def _offer(checkpoints: list[int], entries: Sequence[Entry]) -> Offer:
     stretches = [range(*pair) for pair in pairwise(checkpoints)]
     own = sorted({place for each in stretches for place in (*each[:half], *each[-half:])})
     before, after = range(first)[::-1], range(end, len(entries))
-    return Offer(own, _margin(before, entries) + _margin(after, entries) if own else [])
+    return Offer(own, _margin(before, entries) + _margin(after, entries))
 
 
 def _margin(outwards: range, entries: Sequence[Entry]) -> list[int]:

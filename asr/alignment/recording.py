@@ -3,26 +3,26 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
+from itertools import islice
 from math import prod
 from statistics import fmean
 from typing import NamedTuple
 
 import numpy as np
 
-from asr.alignment.aligner import Aligner, AlignOptions
-from asr.alignment.offers import offers_to
+from asr.alignment.aligner import AlignOptions
+from asr.alignment.finding import Finder
 from asr.alignment.passage import Entry
 from asr.alignment.transcript import entries_of
 from asr.decoding.assembly import concluded
 from asr.decoding.engine import Engine
 from asr.decoding.many_recordings import failure
-from asr.decoding.pipeline import run
-from asr.decoding.results import Result, Word
+from asr.decoding.results import Result, Word, is_unsaid
 from asr.decoding.segments import Recording, Segment
 from asr.errors import AsrError
 from asr.jobs.parallel import Executor
-from asr.jobs.progress import counted
-from asr.language.script import Script, Transcript
+from asr.language.cue_orders import readings_of
+from asr.language.script import Script, Subtitles, Transcript
 
 _USUAL = AlignOptions()
 _NO_MARKER = (
@@ -41,36 +41,47 @@ class Aligned(NamedTuple):
 def align_recording(
     engine: Engine, recording: Recording, transcript: Transcript, options: AlignOptions = _USUAL
 ) -> Aligned:
-    engine, script, entries = entries_of(engine, transcript, recording.name)
+    """Subtitles that can be read in several ways are aligned in each, and the best is kept."""
+    ways = readings_of(transcript) if isinstance(transcript, Subtitles) else [transcript]
+    texts = [entries_of(engine, ways[0], recording.name)]
+    # The first has all the words, so the engine that knows them has nothing more to warn of.
+    texts += [entries_of(texts[0][0], way, recording.name) for way in ways[1:]]
     segments = [each for each in segments_of(engine, recording) if not each.steady]
-    offers = offers_to(segments, entries, engine, options.costs, recording)
-    said: dict[int, Word] = {}
-    parts = []
-    timed = counted(segments, len(segments), "timing the words", recording.progress)
-    for segment, (own, margins) in zip(timed, offers, strict=True):
-        # A word that the segment before took from its margin may yet be found where it was due.
-        done = next(reversed(said), -1)
-        places = sorted([*own, *(place for place in margins if place > done)])
-        passage = [
-            entries[place]._replace(is_optional=True)
-            if place <= done or place in margins
-            else entries[place]
-            for place in places
-        ]
-        aligner = Aligner(engine, passage, options)
-        (trace,) = run(aligner, [segment])
-        if trace.result.words:
-            owners = dict.fromkeys(aligner.entries_of(trace.verdicts[0].found.decoding).tolist())
-            found = {places[n]: word for n, word in zip(owners, trace.result.words, strict=True)}
-            while said and next(reversed(said)) >= min(found):
-                said.popitem()
-            said |= found
-        parts.append(trace.result)
-    words = _with_unsaid(entries, said, segments[0].start if segments else 0.0, options)
-    result = _joined(parts, words, entries, engine.model.threshold, options)
+    found = (_aligned(*text, segments, recording, options) for text in texts)
+    result, script = max(found, key=lambda each: sum(w.confidence - 0.5 for w in each.result.words))
     if options.pronunciation and engine.model.marker is None:
         recording.warnings.append(_NO_MARKER)
+    if script.subtitles is not None and (lost := _lines_not_found(script, result.words)):
+        recording.warnings.append(
+            f"{len(lost)} cue(s) were not found, and only move with the cue before them, such as "
+            f"'{' '.join(lost[0].split())}'"
+        )
     return Aligned(recording.label(result), script)
+
+
+def _lines_not_found(script: Script, words: Sequence[Word]) -> list[str]:
+    said = (not is_unsaid(word) for word in words)
+    return [
+        line.text
+        for line in script.lines
+        if not sum(islice(said, len(line.tokens)))
+        if not all(token.is_optional for token in line.tokens)
+    ]
+
+
+def _aligned(
+    engine: Engine,
+    script: Script,
+    entries: Sequence[Entry],
+    segments: Sequence[Segment],
+    recording: Recording,
+    options: AlignOptions,
+) -> Aligned:
+    parts = Finder(engine, segments, script, entries, options).parts(recording)
+    said = {match.place: match.word for part in parts for match in part.matches}
+    words = _with_unsaid(entries, said, segments[0].start if segments else 0.0, options)
+    result = _joined([p.result for p in parts], words, entries, engine.model.threshold, options)
+    return Aligned(result, script)
 
 
 def align_all(

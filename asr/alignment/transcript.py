@@ -15,16 +15,17 @@ from asr.sayable.readings import with_readings
 _LEFT_OUT = (Phrase(0, 1, ()),)
 
 
+def script_for(engine: Engine, transcript: Transcript) -> Script:
+    known = engine.model.vocabulary.pronunciations, engine.lexicon
+    return script_of(transcript, lambda word: any(word_key(word) in each for each in known))
+
+
 def entries_of(
     engine: Engine, transcript: Transcript, name: str
 ) -> tuple[Engine, Script, list[Entry]]:
     """An engine that knows the words, the script, and an entry for each of its tokens."""
     model, lexicon = engine.model, engine.lexicon
-    vocabulary = model.vocabulary
-    script = script_of(
-        transcript,
-        lambda word: word_key(word) in vocabulary.pronunciations or word_key(word) in lexicon,
-    )
+    vocabulary, script = model.vocabulary, script_for(engine, transcript)
     tokens = script.tokens
     ways: dict[str, Readings] = {}
     for word, following in pairwise([*(token.word for token in tokens), ""]):

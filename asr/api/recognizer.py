@@ -153,7 +153,7 @@ class Recognizer:
         A word that nobody said is listed too. It is not accepted, and ends where it starts.
 
         Args:
-            text: As people write it, with numerals and punctuation; or the text of SRT or WebVTT.
+            text: As people write it, with numerals and punctuation; or the text of subtitles.
             pronunciation: Whether to score how well each phone and word was pronounced.
         """
         require(str, "one string of words", text=text)

@@ -13,7 +13,7 @@ def adapt(
     """Make a personal model from a few transcribed recordings of one speaker."""
     from asr.cli.output import protect
 
-    protect([output], [data, model, lexicon], is_model=True)
+    protect([output], is_model=True)
     with progress_bar() as progress:
         shared.load_recognizer(model, lexicon=lexicon).adapt(data, progress=progress).save(output)
     say(f"saved {output}")

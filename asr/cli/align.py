@@ -35,7 +35,7 @@ def align(
     """Time each word and phone of a transcript, and score how likely it is that it was said."""
     from asr.alignment.aligner import AlignOptions
     from asr.alignment.recording import align_all
-    from asr.cli.transcripts import transcribed
+    from asr.cli.transcripts import require_words, transcribed
     from asr.cli.turns import write_alignments
     from asr.jobs.parallel import open_executor
     from asr.jobs.progress import counted
@@ -43,8 +43,9 @@ def align(
     options = AlignOptions(shared.chosen_measures(measures), pronunciation)
     work, sources = transcribed(data, text, channel)
     engine = shared.load_engine(model, lexicon=lexicon, threshold=threshold)
+    require_words(work, engine, data if text is None else f"--text {text}")
     recordings = [recording for recording, _ in work]
-    read = [*sources, model, lexicon, *(Path(recording.path) for recording in recordings)]
+    read = [*sources, *(Path(recording.path) for recording in recordings)]
     with open_executor(1 if len(work) == 1 else jobs) as executor, progress_bar() as progress:
         if len(work) == 1:
             work[0][0].progress = progress

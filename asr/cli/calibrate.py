@@ -40,7 +40,7 @@ def calibrate(
         )
     from asr.cli.output import protect
 
-    protect([output], [data, model, grammar, lm, lexicon, oov, talk], is_model=True)
+    protect([output], is_model=True)
     recognizer = shared.load_recognizer(model, words, grammar, lm, lexicon, oov_rate=oov_rate)
     with progress_bar() as progress:
         recognizer.calibrate(

@@ -83,15 +83,13 @@ def decode(
     if paths == [STDIN] and live:
         wanted = partial or StatusLine().is_visible
         waking = Waking(spotter) if spotter else None
-        listener = commands(Decoder(engine, options, pause, wanted), waking)
+        listener = commands(Decoder(engine, options, pause, wanted, sums_up=waking is None), waking)
         results = from_standard_input(listener, channel, raw, partials=partial)
         write_live(results, "stdin", format_name, channel)
         return
     recordings = gather(paths, channel=channel, raw=raw)
     ids = [recording.id for recording in recordings]
-    read = [*paths, *shared.files_of(words), model, grammar, lm, lexicon]
-    if output is not None or lattice is not None:
-        read += [Path(each.path) for each in recordings]
+    read = [Path(each.path) for each in recordings] if output or lattice else []
     if lattice is not None:
         protect([output_path(lattice, name, ".slf") for name in ids], read)
     alone = len(recordings) == 1

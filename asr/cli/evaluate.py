@@ -63,7 +63,7 @@ def evaluate(
 
     every = "all" if format_name == "json" or report else None
     names = shared.chosen_measures(every if measures is None else measures)
-    protect([report], [data, oov, model, grammar, lm, lexicon])
+    protect([report])
     recognizer = shared.load_recognizer(
         model, words, grammar, lm, lexicon, oov_rate=oov_rate, threshold=threshold
     )

@@ -1,19 +1,13 @@
 """Help that names a command's arguments as the manual does, without their Python types."""
 
-import math
 from typing import Any
 
-from typer import BadParameter
-from typer.core import TyperArgument, TyperCommand
+from typer.core import TyperArgument
+
+from asr.cli.checks import CheckedCommand
 
 
-class PlainCommand(TyperCommand):
-    def invoke(self, ctx: Any) -> Any:
-        for each in self.params:  # NaN slips through a range, as every comparison with it fails
-            if isinstance(value := ctx.params.get(each.name), float) and math.isnan(value):
-                raise BadParameter("must be a number", ctx=ctx, param=each)
-        return super().invoke(ctx)
-
+class PlainCommand(CheckedCommand):
     def collect_usage_pieces(self, ctx: Any) -> list[str]:
         names = [str(each.metavar) for each in self.params if isinstance(each, TyperArgument)]
         return ["[OPTIONS]", *names]

@@ -20,7 +20,8 @@ def inspect(
     lm: shared.Lm = None,
     lexicon: shared.LexiconFile = None,
     text: Annotated[
-        str | None, typer.Option(metavar="WORDS", help="What was to be said: score its sounds.")
+        str | None,
+        typer.Option(metavar="WORDS|FILE", help="What was to be said: score its sounds."),
     ] = None,
     start: Annotated[
         float, typer.Option(min=0, metavar="SECONDS", help="Where in the recording to begin.")
@@ -37,9 +38,13 @@ def inspect(
         raise typer.BadParameter("must be later than --start", param_hint="--end")
     from asr.api import inspector
     from asr.cli.output import protect
+    from asr.cli.transcripts import transcript_in
+    from asr.language.script import plain_text
     from asr.language.text import tokenize
 
-    protect([output], [audio, *shared.files_of(words), model, grammar, lm, lexicon])
+    protect([output])
+    if text is not None:
+        text = plain_text(transcript_in(text))
     if text and not (words or grammar or lm):
         words = [" ".join(tokenize(text)).replace(",", "")]
     recognizer = shared.load_recognizer(

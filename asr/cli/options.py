@@ -106,7 +106,9 @@ Output = Annotated[
     str | None,  # a Path would lose the final slash that marks a new folder
     typer.Option("--output", "-o", metavar="PATH", help="A file, or a folder for a file each."),
 ]
-Format = Annotated[ResultFormat, typer.Option("--format", help="How to write the results.")]
+Format = Annotated[
+    ResultFormat, typer.Option("--format", help="Of the results; the suffix of -o may choose it.")
+]
 Summary = Annotated[SummaryFormat, typer.Option("--format", help="How to write the figures.")]
 Measures = Annotated[
     str | None, typer.Option("--measures", metavar="all|NAME,...", help="Raw measures to report.")
@@ -160,13 +162,6 @@ def entries_of(words: list[str] | None) -> list[str] | None:
     from asr.language.word_list import entries_in
 
     return None if words is None else [entry for value in words for entry in entries_in(value)]
-
-
-def files_of(words: list[str] | None) -> list[Path | None]:
-    """The files that --words names, which no output may overwrite."""
-    from asr.language.word_list import file_named_by
-
-    return list(map(file_named_by, words or ()))
 
 
 def chosen_measures(measures: str | None) -> tuple[str, ...]:

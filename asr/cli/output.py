@@ -114,8 +114,11 @@ def _placed_ctm(recordings: Mapping[str, Recording], result: Result) -> str:
 
 
 def protect(
-    outputs: Iterable[Path | None], inputs: Sequence[Path | None], *, is_model: bool = False
+    outputs: Iterable[Path | None], inputs: Sequence[Path | None] = (), *, is_model: bool = False
 ) -> None:
-    """Refuse any output that is an input, the shipped model, or a user's file of another kind."""
+    """Refuse any output that is an input, the shipped model, or a user's file of another kind.
+
+    `inputs` need only hold the files that no option names.
+    """
     read = [*filter(None, inputs), default_model()]
     refuse_overwriting(filter(None, outputs), read, spare_models=not is_model)

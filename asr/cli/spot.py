@@ -53,12 +53,6 @@ def spot(
             ids=[recording.id for recording in recordings],
             format_name=format_name,
             output=output,
-            inputs=[
-                *paths,
-                *shared.files_of(words),
-                model,
-                lexicon,
-                *(Path(each.path) for each in recordings),
-            ],
+            inputs=[Path(each.path) for each in recordings],
             recordings=recordings,
         )

@@ -50,12 +50,7 @@ def train(
     from asr.training.run import train_model
 
     if report is not None:
-        _check_report(
-            report,
-            output,
-            [*data, *filter(None, [noise, rooms, negatives])],
-            [lexicon, grammar, lm, config],
-        )
+        _check_report(report, output, [*data, *filter(None, [noise, rooms, negatives])])
     # Every option but the report is a keyword of `train_model`, under the same name.
     options = {name: value for name, value in context.params.items() if name != "report"}
     options["words"] = shared.entries_of(words)
@@ -74,7 +69,7 @@ def train(
     say(f"and measure it: asr eval NEW_RECORDINGS {saved}")
 
 
-def _check_report(report: Path, output: Path, data: list[Path], files: list[Path | None]) -> None:
+def _check_report(report: Path, output: Path, data: list[Path]) -> None:
     from asr.cli.output import protect
     from asr.corpus.layouts import read_inputs
 
@@ -82,4 +77,4 @@ def _check_report(report: Path, output: Path, data: list[Path], files: list[Path
         raise typer.BadParameter("must be a file, and not the model's", param_hint="--report")
     if report.exists():  # otherwise it is no input, and the corpus need not be listed twice
         clips = [each for path in data for each in read_inputs(path)]
-        protect([report], [output, *data, *files, *(each.path for each in clips)])
+        protect([report], [output, *(each.path for each in clips)])

@@ -1,37 +1,40 @@
 """From the arguments of `asr align` to recordings, each with what is said in it."""
 
 import os
+from contextlib import suppress
 from pathlib import Path
 
 import typer
 
+from asr.alignment.transcript import script_for
 from asr.audio.files import looks_like_audio
 from asr.cli.inputs import gather
 from asr.cli.terminal import progress_bar
 from asr.corpus.layouts import read_data
 from asr.corpus.locate import Locator, is_audio
-from asr.corpus.sidecars import find_sidecars
+from asr.corpus.sidecars import find_sidecars, is_labels, parse_labels
 from asr.corpus.subtitles import SUBTITLE_SUFFIXES, is_subtitles, parse_subtitles
 from asr.corpus.transcripts import as_written
 from asr.corpus.tree import read_tree, tree_of_one
+from asr.decoding.engine import Engine
 from asr.decoding.segments import Recording
 from asr.errors import AsrError
-from asr.language.script import Transcript
+from asr.language.script import Subtitles, Transcript
 from asr.language.text import read_text
 
-_TEXT_FILE_SUFFIXES = (".txt", ".md", *SUBTITLE_SUFFIXES)
+_TEXT_FILE_SUFFIXES = (".txt", ".text", ".md", ".textgrid", *SUBTITLE_SUFFIXES)
 
 Work = list[tuple[Recording, Transcript]]
 
 
 def transcribed(data: Path, text: str | None, channel: int | None) -> tuple[Work, list[Path]]:
-    """Also the files that were read for it, which no output may overwrite."""
+    """Also the files that were found beside the recordings, which no output may overwrite."""
     if text is not None:
-        transcript, sources = transcript_in(text)
+        transcript = transcript_in(text)
         work: Work = [(each, transcript) for each in gather([data], channel=channel)]
         if len(work) > 1:
             raise typer.BadParameter("--text goes with one audio file")
-        return work, [data, *sources]
+        return work, []
     if subtitled := _subtitled(data):
         recordings = gather(list(subtitled), channel=channel)
         subtitles = [parse_subtitles(read_text(path), path) for path in subtitled.values()]
@@ -41,18 +44,41 @@ def transcribed(data: Path, text: str | None, channel: int | None) -> tuple[Work
         raise typer.BadParameter(f"give --text, or put the words in {data.with_suffix('.txt')}")
     with progress_bar() as progress:
         utterances = read_data(data, progress)
-    return [(Recording.of(each, channel), as_written(each)) for each in utterances], [data]
+    work = [(Recording.of(each, channel), as_written(each)) for each in utterances]
+    with suppress(AsrError):  # a Kaldi directory has no recordings of its own
+        if data.is_dir() or looks_like_audio(data):
+            tree = read_tree(data) if data.is_dir() else tree_of_one(data)
+            return work, list(find_sidecars(tree).values())
+    return work, []
 
 
-def transcript_in(text: str) -> tuple[Transcript, list[Path]]:
-    """Words, or the name of a text file or of subtitles; and that file."""
-    is_a_name = text.lower().endswith(_TEXT_FILE_SUFFIXES) and "\n" not in text
-    paths = [Path(text)] if is_a_name and (" " not in text or os.path.exists(text)) else []  # noqa: PTH110
-    content, source = (read_text(paths[0]), text) if paths else (text, "--text")
-    is_named_so = bool(paths) and text.lower().endswith(SUBTITLE_SUFFIXES)
-    if is_named_so or is_subtitles(content):
-        return parse_subtitles(content, source), paths
-    return content, paths
+def transcript_in(text: str) -> str | Subtitles:
+    """Words, or the name of a text file, of subtitles or of labels."""
+    is_named_so = text.lower().endswith(_TEXT_FILE_SUFFIXES) and not any(map(str.isspace, text))
+    # Unlike a Path's methods, these take any text, however long.
+    if not is_named_so and (not os.path.exists(text) or os.path.isdir(text)):  # noqa: PTH110, PTH112
+        return parse_subtitles(text, "--text") if is_subtitles(text) else text
+    path = Path(text)
+    if path.suffix.lower() not in ("", *_TEXT_FILE_SUFFIXES):
+        raise AsrError(
+            f"{path}: --text does not read {path.suffix} files, only "
+            f"{', '.join(_TEXT_FILE_SUFFIXES)}; if it holds just the words, call it .txt"
+        )
+    content = read_text(path)
+    if path.suffix.lower() in SUBTITLE_SUFFIXES or is_subtitles(content):
+        return parse_subtitles(content, path)
+    if is_labels(content, path):
+        labels = sorted(parse_labels(content, path), key=lambda label: label.start)
+        return "\n".join(each.text or " ".join(each.words) for each in labels if each.words)
+    return content
+
+
+def require_words(work: Work, engine: Engine, source: str | Path) -> None:
+    """A clip among others may have no speech. But a result with no word at all is of no use."""
+    for _, transcript in work:
+        if isinstance(transcript, Subtitles) or script_for(engine, transcript).tokens:
+            return
+    raise AsrError(f"{source}: the script is empty; it holds no words to align")
 
 
 def _subtitled(data: Path) -> dict[Path, Path]:

@@ -40,7 +40,7 @@ def read_sidecars(tree: Tree, sidecars: dict[str, Path]) -> Corpus:
         if name not in sidecars:
             utterances.append(whole)
         elif (text := _text_of(sidecars[name])) is not None and is_labels(text, sidecars[name]):
-            utterances += _stretches(whole, _parse_labels(text, sidecars[name])) or [whole]
+            utterances += _stretches(whole, parse_labels(text, sidecars[name])) or [whole]
         else:
             said = _said_in(text, sidecars[name])
             words = None if said is None else spoken_words(said)
@@ -67,7 +67,7 @@ def is_labels(text: str, path: Path) -> bool:
     return suffix == ".textgrid" or (suffix == ".txt" and is_audacity(text))
 
 
-def _parse_labels(text: str, path: Path) -> list[Label]:
+def parse_labels(text: str, path: Path) -> list[Label]:
     return (parse_audacity if path.suffix.lower() == ".txt" else parse_textgrid)(text, path)
 
 

@@ -1,12 +1,16 @@
 """Which words share a subtitle, and when it is shown."""
 
+import re
+import unicodedata
+from bisect import bisect_right
 from collections.abc import Iterator, Sequence
-from itertools import islice, pairwise
+from itertools import accumulate, islice, pairwise
 from typing import NamedTuple
 
 from asr.decoding.results import Result, Word, is_unsaid
 from asr.export.escaping import printable
-from asr.language.script import Cue, Script
+from asr.language.cue_markup import TIME_TAG, spoken_text
+from asr.language.script import Cue, Line, Script
 
 _PAUSE_SECONDS = 0.7
 _MIN_CUE_SECONDS, _MAX_CUE_SECONDS = 1.0, 7.0
@@ -38,7 +42,8 @@ def scripted_cues(result: Result, script: Script) -> list[Cue]:
     words = iter(result.words)
     lines = [list(islice(words, len(line.tokens))) for line in script.lines]
     if script.subtitles is not None:
-        return _retimed(script.subtitles.cues, lines)
+        cues = _retimed(script.subtitles.cues, lines)
+        return list(map(_with_inner_times, cues, script.lines, lines))
     shown = []
     for line, own in zip(script.lines, lines, strict=True):
         if said := _said(own):
@@ -82,12 +87,49 @@ def _retimed(cues: Sequence[Cue], lines: Sequence[Sequence[Word]]) -> list[Cue]:
                 (later[0] for later in islice(spans, number, None) if later), float("inf")
             )
             end = min(max(cue.end + shift, earliest + cue.end - cue.start), latest)
-            span = min(max(min(cue.start + shift, end - cue.end + cue.start), earliest), end), end
+            start = max(min(cue.start + shift, end - cue.end + cue.start), earliest)
+            # One that only holds a rolling line on the screen leaves no gap before it.
+            span = min(earliest if cue.repeated else start, end), end
         else:
             shift = span[0] - cue.start
         retimed.append(cue._replace(start=span[0], end=span[1]))
         earliest = span[1]
     return retimed
+
+
+def _with_inner_times(cue: Cue, line: Line, words: Sequence[Word]) -> Cue:
+    """Each time inside a cue becomes that of the letter after it.
+
+    WebVTT wants them rising and within the cue, so one before its first word or an unsaid one goes.
+    """
+    ends = list(accumulate((_letters(token.written) for token in line.tokens), initial=0))
+    before = cue.start
+
+    def moved(tag: re.Match[str]) -> str:
+        nonlocal before
+        marked = spoken_text(f"{cue.text[: tag.start()]}\0{cue.text[tag.end() :]}")
+        place = _letters(marked.partition("\0")[0]) - cue.repeated
+        if not 0 <= (number := bisect_right(ends, place) - 1) < len(words):
+            return ""
+        word, share = words[number], (place - ends[number]) / (ends[number + 1] - ends[number])
+        time = word.start + share * (word.end - word.start)
+        if is_unsaid(word) or not before + _LEAST_SECONDS < time < cue.end - _LEAST_SECONDS:
+            return ""
+        before = time
+        return f"<{clock(time, '.')}>"
+
+    return cue._replace(text=TIME_TAG.sub(moved, cue.text))
+
+
+def _letters(text: str) -> int:
+    return len("".join(unicodedata.normalize("NFC", text).split()))
+
+
+def clock(seconds: float, decimal_mark: str) -> str:
+    whole, milliseconds = divmod(round(seconds * 1000), 1000)
+    return (
+        f"{whole // 3600:02}:{whole // 60 % 60:02}:{whole % 60:02}{decimal_mark}{milliseconds:03}"
+    )
 
 
 def _cut_at_pauses(words: Sequence[_Shown]) -> list[Cue]:

@@ -1,5 +1,6 @@
 """The output formats, by the names that `--format` takes."""
 
+import os
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
@@ -39,3 +40,10 @@ OF_TURNS: dict[str, Callable[[Sequence[Turn], float], str]] = {
     "srt": turns_to_srt,
     "vtt": turns_to_vtt,
 }
+
+
+def format_named_by(output: str) -> str | None:
+    """By the suffix of a file's name. A folder's names none."""
+    suffixes = {".json": "json"} | {each.suffix.lower(): name for name, each in FORMATS.items()}
+    named = (name for suffix, name in suffixes.items() if output.lower().endswith(suffix))
+    return None if os.path.isdir(output) else next(named, None)  # noqa: PTH112 (it never raises)

@@ -1,18 +1,13 @@
 """Results as SubRip (SRT) and WebVTT subtitles."""
 
-import html
-import re
 from collections.abc import Sequence
 
 from asr.decoding.results import Result
-from asr.export.cues import decoded_cues, long_enough, scripted_cues
+from asr.export.cues import clock, decoded_cues, long_enough, scripted_cues
 from asr.export.escaping import printable
 from asr.export.turns import Turn
+from asr.language.cue_markup import mended_vtt, srt_text, srt_to_vtt, vtt_text, vtt_to_srt
 from asr.language.script import Cue
-
-# SRT has no escapes. An invisible word joiner breaks up what a player would take for a tag, an
-# entity, a style code or a line of times.
-_SRT_MARKUP = re.compile(r"[<{\\]|&(?=#?\w+;)|--(?=>)")
 
 
 def to_srt(result: Result) -> str:
@@ -27,10 +22,7 @@ def to_vtt(result: Result) -> str:
 
 def turns_to_srt(turns: Sequence[Turn], duration: float) -> str:
     """Silence gets a blank cue, or FFmpeg would refuse the file."""
-    cues = [
-        cue if _is_retimed(turn) else cue._replace(text=_named(turn, _srt_text(cue.text)))
-        for turn, cue in _cues(turns, duration)
-    ]
+    cues = [cue._replace(text=_in_srt(turn, cue.text)) for turn, cue in _cues(turns, duration)]
     is_from_srt = all(_is_retimed(turn) and not _header(turn) for turn in turns)
     return "".join(
         f"{number}\n{_times(cue, ',', is_from_srt)}\n{cue.text}\n\n"
@@ -42,8 +34,8 @@ def turns_to_vtt(turns: Sequence[Turn], duration: float) -> str:
     """Speakers are marked as voices."""
     header, blocks = next(filter(None, map(_header, turns)), ""), []
     for turn, cue in _cues(turns, duration):
-        text = cue.text.replace("-->", "--&gt;") if _is_retimed(turn) else _vtt_text(cue.text)
-        voice = f"<v {_vtt_text(printable(turn.speaker))}>" if turn.speaker else ""
+        text = _in_vtt(turn, cue.text)
+        voice = f"<v {vtt_text(printable(turn.speaker))}>" if turn.speaker else ""
         name = f"{cue.name}\n" if header and cue.name else ""
         blocks.append(f"{name}{_times(cue, '.', bool(header))}\n{voice}{text}\n\n")
     return f"{header or 'WEBVTT'}\n\n{''.join(blocks)}"
@@ -71,25 +63,18 @@ def _header(turn: Turn) -> str:
     return turn.script.subtitles.header if turn.script and turn.script.subtitles else ""
 
 
-def _named(turn: Turn, text: str) -> str:
-    return f"{_srt_text(printable(turn.speaker))}: {text}" if turn.speaker else text
+def _in_srt(turn: Turn, text: str) -> str:
+    if _is_retimed(turn):
+        return vtt_to_srt(text) if _header(turn) else text
+    return srt_text(f"{printable(turn.speaker)}: {text}" if turn.speaker else text)
 
 
-def _srt_text(text: str) -> str:
-    return _SRT_MARKUP.sub("\\g<0>\N{WORD JOINER}", text)
-
-
-def _vtt_text(text: str) -> str:
-    return html.escape(text, quote=False)
+def _in_vtt(turn: Turn, text: str) -> str:
+    if _is_retimed(turn):
+        return mended_vtt(text) if _header(turn) else srt_to_vtt(text)
+    return vtt_text(text)
 
 
 def _times(cue: Cue, decimal_mark: str, with_settings: bool) -> str:
-    times = f"{_clock(cue.start, decimal_mark)} --> {_clock(cue.end, decimal_mark)}"
+    times = f"{clock(cue.start, decimal_mark)} --> {clock(cue.end, decimal_mark)}"
     return f"{times} {cue.settings}" if with_settings and cue.settings else times
-
-
-def _clock(seconds: float, decimal_mark: str) -> str:
-    whole, milliseconds = divmod(round(seconds * 1000), 1000)
-    return (
-        f"{whole // 3600:02}:{whole // 60 % 60:02}:{whole % 60:02}{decimal_mark}{milliseconds:03}"
-    )

@@ -7,6 +7,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from asr.language.abbreviations import SYMBOLS
+from asr.language.cue_markup import spoken_text
 from asr.language.markup import without_markup
 from asr.language.text import tokenize
 
@@ -43,17 +44,22 @@ class Token(NamedTuple):
 
 
 class Cue(NamedTuple):
-    """A subtitle as its file has it. `name` and `settings` stand before and after its times."""
+    """A subtitle as its file has it. `name` and `settings` stand before and after its times.
+
+    Attributes:
+        repeated: How many characters at its start, spaces aside, only show earlier speech again.
+    """
 
     start: float
     end: float
     text: str
     name: str = ""
     settings: str = ""
+    repeated: int = 0
 
 
 class Subtitles(NamedTuple):
-    """The cues of a file, and for WebVTT all that comes before the first."""
+    """The cues of a file, and all that comes before the first if their markup is WebVTT's."""
 
     cues: tuple[Cue, ...]
     header: str = ""
@@ -83,13 +89,23 @@ Transcript = str | Subtitles | tuple[str, ...]  # the last is words alone, as a 
 def script_of(transcript: Transcript, is_word: IsWord) -> Script:
     """`is_word` says what the lexicon has: it splits unspaced text, and keeps a word [noise]."""
     if isinstance(transcript, Subtitles):
-        texts = (without_markup(cue.text) for cue in transcript.cues)
+        texts = (_new_text(cue) for cue in transcript.cues)
         return Script(tuple(_line(text, is_word) for text in texts), transcript)
     if isinstance(transcript, str):
         texts = (text.strip() for text in without_markup(transcript).splitlines())
         return Script(tuple(_line(text, is_word) for text in texts if text))
     words = [part for word in transcript for part in _split(word, is_word)]
     return Script((_spaced(" ".join(words), [(word, False) for word in words]),))
+
+
+def plain_text(transcript: str | Subtitles) -> str:
+    if isinstance(transcript, str):
+        return transcript
+    return "\n".join(spoken_text(cue.text) for cue in transcript.cues)
+
+
+def _new_text(cue: Cue) -> str:
+    return re.sub(rf"\A(?:\s*\S){{{cue.repeated}}}", "", spoken_text(cue.text))
 
 
 def _line(text: str, is_word: IsWord) -> Line:

@@ -27,6 +27,8 @@ _OWN_OUTPUT = re.compile(
 _ANY_AUDIO_SUFFIX = "|".join(map(re.escape, sorted(AUDIO_SUFFIXES)))
 _BY_CONTENT = {
     r"^\s{0,9}(#JSGF|grammar\s+[\w.$-]+\s*;)": _GRAMMAR,
+    r"^\s{0,9}(public\s+)?<[^\s<>]+>\s*=": _GRAMMAR,
+    r"^\W?(intents|lists|expansion_rules)\W?:": _GRAMMAR,  # hassil's templates
     r"^\\data\\": _NGRAMS,
     rf"(?i)\w({_ANY_AUDIO_SUFFIX})([\s,;|\"']|$)": _LIST,
     r"\A[^\s|]+\|": _LIST,  # id|text
@@ -35,7 +37,9 @@ _BY_CONTENT = {
 }
 _BY_ENDING = {
     tuple(AUDIO_SUFFIXES): _RECORDING,
-    (".gram", ".jsgf"): _GRAMMAR,
+    (".gram", ".jsgf", ".yaml", ".yml"): _GRAMMAR,
+    (".kws", ".words"): "a word list",
+    (".normalized.txt", ".original.txt", ".ass", ".ssa", ".sbv", ".lrc"): _TRANSCRIPT,
     (".dic", ".dict", ".lex", ".filler", "lexicon.txt", "lexiconp.txt"): _LEXICON,
     (".lab", ".stm", ".trn", ".transcription", ".trans.txt"): _TRANSCRIPT,
     (".csv", ".tsv", ".scp", ".fileids"): _LIST,

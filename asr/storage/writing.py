@@ -3,8 +3,10 @@
 import os
 import re
 import stat
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
+from contextvars import ContextVar
+from itertools import chain
 from pathlib import Path
 from typing import BinaryIO
 
@@ -15,6 +17,7 @@ from asr.storage.file_kinds import MODEL, precious_kind
 _UNSAFE_IN_NAME = re.compile(r'[%/\\:*?"<>|\x00-\x1f\x7f\ud800-\udfff]')
 _MAX_NAME_BYTES = 200  # file systems allow 255, which must hold the suffix too
 _DESCRIPTOR = re.compile(r"/dev/(?:fd/(\d+)|(stdout)|stderr)|/proc/self/fd/(\d+)")
+_protected: ContextVar[Sequence[str]] = ContextVar("protected", default=())
 
 
 @contextmanager
@@ -102,6 +105,17 @@ def _percent_encoded(character: str) -> str:
     return "".join(f"%{byte:02X}" for byte in character.encode("utf-8", "surrogatepass"))
 
 
+@contextmanager
+def protecting(inputs: Sequence[str], outputs: Iterable[Path]) -> Iterator[None]:
+    """Refuse outputs that are among these inputs: the ones given now, and any checked within."""
+    _refuse_inputs(outputs, inputs)
+    token = _protected.set(inputs)
+    try:
+        yield
+    finally:
+        _protected.reset(token)
+
+
 def refuse_overwriting(
     outputs: Iterable[Path], inputs: Iterable[Path], *, spare_models: bool = False
 ) -> None:
@@ -109,6 +123,14 @@ def refuse_overwriting(
 
     An existing model passes, as the output may be one too, unless `spare_models` says otherwise.
     """
+    for output in _refuse_inputs(outputs, chain(inputs, _protected.get())):
+        if not _DESCRIPTOR.fullmatch(str(output)):
+            with suppress(OSError):  # writing will report it
+                _refuse_another_kind(output, None if spare_models else MODEL)
+
+
+def _refuse_inputs(outputs: Iterable[Path], inputs: Iterable[Path | str]) -> list[Path]:
+    """Return the outputs that exist as files."""
     existing = {}
     for output in outputs:
         with suppress(OSError, ValueError):
@@ -118,13 +140,10 @@ def refuse_overwriting(
                 existing[status.st_dev, status.st_ino] = output
     for path in inputs if existing else ():
         with suppress(OSError, ValueError):
-            status = path.stat()
+            status = Path(path).stat()
             if clash := existing.get((status.st_dev, status.st_ino)):
                 raise AsrError(f"{clash}: writing it would overwrite the input {path}")
-    for output in existing.values():
-        if not _DESCRIPTOR.fullmatch(str(output)):
-            with suppress(OSError):  # writing will report it
-                _refuse_another_kind(output, None if spare_models else MODEL)
+    return list(existing.values())
 
 
 def _refuse_another_kind(path: Path, new_kind: str | None) -> None:

@@ -1,7 +1,7 @@
 """`asr align` on the test splits: python -m scripts.figures.alignment [PART...]
 
-The parts are edges, pronunciation, endings, disagreement, swaps, numerals and hour; by default all
-are run. ASR_MODEL may name a model to measure in place of the shipped one.
+The parts are edges, pronunciation, endings, disagreement, strays, swaps, numerals and hour; by
+default all are run. ASR_MODEL may name a model to measure in place of the shipped one.
 """
 
 import json
@@ -13,6 +13,7 @@ from dataclasses import replace
 from functools import partial
 from itertools import groupby
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import soundfile
@@ -34,6 +35,7 @@ _ORDINALS = {spelt(n, "ORDINAL"): str(n) + spelt(n, "ORDINAL")[-2:] for n in ran
 _VOICELESS = ("P", "T", "K", "F", "TH", "S", "SH", "CH")
 _SIBILANTS = ("S", "Z", "SH", "ZH", "CH", "JH")
 _TO_MEND = 0.75
+_ASIDES = ("well", "oh", "so", "yes", "now", "okay", "too", "then", "please", "right", "sir")
 
 _MODEL = {"model": os.environ["ASR_MODEL"]} if "ASR_MODEL" in os.environ else {}
 aligned = partial(corpora.results, mode="align", **_MODEL)
@@ -125,6 +127,47 @@ def disagreement() -> None:
     )
 
 
+def strays() -> None:
+    """Eight sentences joined, a line each. The text lacks a third, and the rest have a word more.
+
+    A word's true times are those that it gets in its own sentence.
+    """
+    rng, clips = np.random.default_rng(0), utterances("sentences", "test")
+    clips = [clip for first in range(0, len(clips) - 8, 58) for clip in clips[first : first + 8]]
+    alone, spans = aligned(corpora.manifest(corpora.TEST_LIST, clips)), list[list[Any]]()
+    with tempfile.TemporaryDirectory() as folder:
+        for first in range(0, len(clips), 8):
+            sounds, lines, gap = list[Any](), [], np.zeros(int(rng.choice([0, 0.3, 2]) * RATE))
+            spans.append([])
+            for clip, result in zip(clips[first : first + 8], alone[first:], strict=False):
+                at = sum(map(len, sounds)) / RATE
+                sounds += [load_samples(clip, RATE), gap]
+                line: list[Any] = [
+                    (w["word"], at + w["start"], at + w["end"]) for w in result["words"]
+                ]
+                line.insert(rng.integers(2) * len(line), (rng.choice(_ASIDES), None, None))
+                if rng.random() > 1 / 3:
+                    lines.append(" ".join(word for word, *_ in line))
+                    spans[-1] += line
+            soundfile.write(path := Path(folder, f"{first:03}.wav"), np.concatenate(sounds), RATE)
+            path.with_suffix(".txt").write_text("\n".join(lines))
+        found = [result["words"] for result in aligned(Path(folder))]
+    pairs = [list(zip(*both, strict=True)) for both in zip(found, spans, strict=True)]
+    timed = [w["end"] > w["start"] for own in pairs for w, (_, a, _) in own if a is None]
+    astray = [
+        any(
+            w["accepted"] and (w["start"] > b + 0.1 or w["end"] < a - 0.1)
+            for w, (_, a, b) in own
+            if a
+        )
+        for own in pairs
+    ]
+    row(
+        f"{sum(timed)} of {len(timed)} unsaid words at the ends of lines take time",
+        f"an accepted word strays in {sum(astray)} of {len(astray)} recordings",
+    )
+
+
 def swaps() -> None:
     """One word of each transcript is swapped for another of the test split's words."""
     rng, clips = np.random.default_rng(0), utterances("sentences", "test")
@@ -196,6 +239,6 @@ def hour() -> None:
 
 
 if __name__ == "__main__":
-    for part in (edges, pronunciation, endings, disagreement, swaps, numerals, hour):
+    for part in (edges, pronunciation, endings, disagreement, strays, swaps, numerals, hour):
         if part.__name__ in (sys.argv[1:] or [part.__name__]):
             part()

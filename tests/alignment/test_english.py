@@ -80,6 +80,18 @@ def test_an_unread_passage_is_listed_and_moves_nothing(english, sentences, place
     assert times(read) == pytest.approx(times(alone), abs=0.02)
 
 
+def test_short_words_that_nobody_said_take_no_time_at_either_end_of_a_line(english, sentences):
+    samples = np.concatenate([part for each, _ in sentences for part in (each, np.zeros(32000))])
+    plain = english.align(samples, "\n".join(text for _, text in sentences), rate=16000).words
+    lines = [f"Well, {t}" if n % 2 else f"{t}, Sir" for n, (_, t) in enumerate(sentences)]
+    words = english.align(samples, "\n".join(lines), rate=16000).words
+    added = [word for word in words if word.word in ("Well", "Sir")]
+    assert len(added) == 8
+    assert sum(word.end > word.start for word in added) <= 1
+    said = [word for word in words if word not in added]
+    assert times(said) == pytest.approx(times(plain), abs=0.25)
+
+
 @pytest.mark.parametrize("place", [0, 2, 7])
 def test_an_excerpt_is_found_in_a_long_recording(english, sentences, place):
     samples, (own, text) = np.concatenate([each for each, _ in sentences]), sentences[place]

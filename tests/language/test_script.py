@@ -57,7 +57,7 @@ def test_a_webvtt_file_keeps_its_header_names_and_settings():
     text += "first\n00:01.000 --> 00:02.000 line:0\nHi\n\nNOTE no\n"
     subtitles = parse_subtitles(text, "a.vtt")
     assert subtitles.header == "WEBVTT - a film\n\nSTYLE\n::cue {}"
-    assert subtitles.cues == ((1.0, 2.0, "Hi", "first", "line:0"),)
+    assert subtitles.cues == ((1.0, 2.0, "Hi", "first", "line:0", 0),)
 
 
 @pytest.mark.parametrize(
