@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from asr.decoding.results import Alternative, Phone, Result, Rule, Slot, State, Stretch, Word
     from asr.simulation.synthesis import synthesize
 
-__version__ = "0.3.0"
+__version__ = "0.4.0"
 
 __all__ = [
     "Alternative",

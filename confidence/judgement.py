@@ -3,22 +3,23 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import accumulate, pairwise
 from math import prod
-from typing import Protocol
+from typing import Protocol, Self
 
 import numpy as np
 
 from confidence import ketabdar
 from confidence.arrays import Bools, Floats, Ints
-from confidence.defaults import OTHER_TALK
-from confidence.fusion import USUAL_OOV_RATE, Fusion, Odds, inputs_of, overheard_rate
+from confidence.frame_measures import REACH_FRAMES
+from confidence.logistic import Logistic
 from confidence.measures import Measurements
 from confidence.overheard import Talk
+from confidence.priors import USUAL_OOV_RATE, Odds, overheard_rate
+from confidence.sentence_model import SentenceModel
 
 _LEAST_LISTED = 0.05  # a sentence below this is left out of the result
 _SURE_WORD = 0.7
-_LEAST_STRETCH_SECONDS = 0.15
+_LEAST_STRETCH_SECONDS, _LEAST_SPEECH_SECONDS = 0.15, 0.06
 _FRAMES_A_MOMENT = 5
 _SYLLABLE = np.arange(-16, 17)  # the frames around one, of which the loudest gives its level
 _BLUR_FRAMES = 3  # a word's level reaches this far beyond it
@@ -42,6 +43,20 @@ class Sound(Protocol):
         """Whether it is a whole recording, whose likeliest sentence is always listed."""
 
 
+class Fitted(Protocol):
+    """The three models: a `Fusion`, or an older format's."""
+
+    @property
+    def overheard(self) -> Logistic: ...
+
+    @property
+    def sentence(self) -> SentenceModel: ...
+
+    def odds_of_each(
+        self, pieces: Sequence[Measurements], oov_rates: Sequence[float]
+    ) -> list[list[Odds]]: ...
+
+
 @dataclass(frozen=True, eq=False)
 class Judgement:
     """What the fusion makes of one piece's words.
@@ -52,7 +67,7 @@ class Judgement:
         around: The talk in the pieces before and after this one.
     """
 
-    fusion: Fusion
+    fusion: Fitted
     measurements: Measurements
     sound: Sound
     oov_rate: float
@@ -60,13 +75,28 @@ class Judgement:
     heard_as_usual: Odds
     around: Talk = _NO_TALK
 
+    @classmethod
+    def of_each(
+        cls,
+        fusion: Fitted,
+        pieces: Sequence[Measurements],
+        sounds: Sequence[Sound],
+        oov_rate: float,
+    ) -> list[Self]:
+        """For pieces that share a model. None of them affects another's judgement."""
+        odds = fusion.odds_of_each(pieces, (oov_rate, USUAL_OOV_RATE))
+        return [
+            cls(fusion, measurements, sound, oov_rate, heard, as_usual)
+            for measurements, sound, (heard, as_usual) in zip(pieces, sounds, odds, strict=True)
+        ]
+
     def among(self, talk: Talk) -> "Judgement":
         return replace(self, around=talk)
 
     @cached_property
     def odds(self) -> Odds:
         """The odds of each way of being wrong, multiplied by its prior."""
-        return self.heard._replace(overheard=self._overheard * overheard_rate(self.oov_rate))
+        return self._with_overheard(self.heard, self._overheard * overheard_rate(self.oov_rate))
 
     @cached_property
     def confidences(self) -> Floats:
@@ -77,14 +107,28 @@ class Judgement:
     def confidence(self) -> float:
         """The probability that the listed sentences are right, and that no word is missing."""
         return self.nothing_lost() * prod(
-            self.all_right(each) * self.fusion.nothing_missing(self.measurements, each)
-            for each in self.listed
+            self.all_right(each) * self.nothing_missing(each) for each in self.listed
         )
 
     def all_right(self, words: slice) -> float:
         """The probability that some words of one sentence are all right."""
-        right = self.fusion.utterance(self.heard.of(words).confidence)
-        return right / (1 + right * float(self.odds.overheard[words.start]))
+        right = self.fusion.sentence.all_right(self.heard.of(words).confidence)
+        return self._if_addressed(right, float(self.odds.overheard[words.start]))
+
+    def nothing_missing(self, sentence: slice) -> float:
+        """A factor on `all_right`, for a word that the word graph has and the sentence lacks."""
+        if not (model := self.fusion.sentence).missing_power:
+            return 1.0
+        return model.nothing_missing(self.measurements.missing_word(sentence))
+
+    def nothing_lost(self) -> float:
+        """Another, for talk that is as loud as the listed sentences, but not beside them.
+
+        It is either someone else's, which `overheard` counts, or words that the user lost.
+        """
+        if not self.listed or (own := 1 - overheard_rate(self.oov_rate)) == 0:
+            return 1.0
+        return self._nothing_lost_in(self._talk_apart_from(self.listed)) ** own
 
     @cached_property
     def listed(self) -> list[slice]:
@@ -103,6 +147,14 @@ class Judgement:
             marked[self._frames_of(sentence)] = sentence not in self._plausible
         return marked if self._stray is None else marked | (self._stray > 0)
 
+    @property
+    def holds_speech(self) -> bool:
+        """Whether anyone spoke, be it no sentence of the language."""
+        if self.listed or not self._knows_talk:
+            return bool(self.listed)
+        stray = self.measurements.stray_speech.sum() * self.measurements.evidence.frame_seconds
+        return bool(max(stray, self.talk.seconds.sum()) > _LEAST_SPEECH_SECONDS)
+
     @cached_property
     def unlisted_talk(self) -> Talk:
         """The talk outside the listed sentences, in which a word of the user's may be lost."""
@@ -116,12 +168,6 @@ class Judgement:
         """
         return self._talk_with(self._sentences)
 
-    def nothing_lost(self) -> float:
-        """The probability that the listed sentences are all that their speaker said here."""
-        if len(self.unlisted_talk.times) == 0 or not self.listed:
-            return 1.0
-        return OTHER_TALK.nothing_lost(self.unlisted_talk, min(map(self.level_of, self.listed)))
-
     def times_of(self, sentence: slice) -> tuple[float, float]:
         frames, step = self._frames_of(sentence), self.measurements.evidence.frame_seconds
         return self.sound.start + frames.start * step, self.sound.start + frames.stop * step
@@ -131,8 +177,7 @@ class Judgement:
 
     def addressing(self, sentence: slice) -> dict[str, float] | None:
         """The inputs that tell whether a sentence was said to us; None if there is no talk."""
-        talk = self._talk_with([each for each in self._sentences if each != sentence])
-        if len((talk := talk.plus(self.around)).times) == 0:
+        if len((talk := self._talk_apart_from([sentence]).plus(self.around)).times) == 0:
             return None
         start, end = self.times_of(sentence)
         against = np.sum(self.heard_as_usual.of(sentence), axis=0)
@@ -143,9 +188,26 @@ class Judgement:
             "words": float(np.log(len(clarity))),
         }
 
+    def _if_addressed(self, right: float, overheard: float) -> float:
+        return right / (1 + overheard)
+
+    def _with_overheard(self, heard: Odds, overheard: Floats) -> Odds:
+        """Only a word that is right in every other way is called overheard."""
+        return Odds._make([*(each * (1 + overheard) for each in heard[:-1]), overheard])
+
+    def _nothing_lost_in(self, talk: Talk) -> float:
+        level = min(map(self.level_of, self.listed))
+        return self.fusion.sentence.nothing_lost(talk.seconds_as_loud_as(level))
+
+    def _talk_apart_from(self, sentences: Sequence[slice]) -> Talk:
+        """Without the stray speech next to them, which the word model has counted."""
+        spans = map(self._frames_of, sentences)
+        beside = [slice(max(s.start - REACH_FRAMES, 0), s.stop + REACH_FRAMES) for s in spans]
+        return self._talk_with([s for s in self._sentences if s not in sentences], but=beside)
+
     @cached_property
     def _as_usual(self) -> Floats:
-        return self.heard_as_usual._replace(overheard=self._overheard).confidence
+        return self._with_overheard(self.heard_as_usual, self._overheard).confidence
 
     @cached_property
     def _plausible(self) -> list[slice]:
@@ -162,9 +224,8 @@ class Judgement:
         confidences = self._as_usual[sentence]
         if self.measurements["set_length"][sentence.start] == 1:
             return bool(confidences.max() >= _LEAST_LISTED)
-        return (
-            self.fusion.utterance(confidences) >= _LEAST_LISTED or confidences.max() >= _SURE_WORD
-        )
+        whole = self.fusion.sentence.all_right(confidences)
+        return whole >= _LEAST_LISTED or confidences.max() >= _SURE_WORD
 
     @cached_property
     def _overheard(self) -> Floats:
@@ -172,7 +233,7 @@ class Judgement:
         odds = np.zeros(len(self.heard.confused))
         for sentence in self._sentences:
             if (inputs := self.addressing(sentence)) is not None:
-                odds[sentence] = np.exp(-OTHER_TALK.addressed.log_odds(inputs))
+                odds[sentence] = np.exp(-self.fusion.overheard.log_odds(inputs))
         return odds
 
     @cached_property
@@ -189,12 +250,14 @@ class Judgement:
                 kept[start:end] = np.maximum(stray[start:end], 1e-3)
         return kept if kept.any() else None
 
-    def _talk_with(self, sentences: Sequence[slice]) -> Talk:
-        """The speech outside all words, and the doubted words of these sentences."""
+    def _talk_with(self, sentences: Sequence[slice], *, but: Sequence[slice] = ()) -> Talk:
+        """The speech outside all words, `but` for some frames; and these sentences' doubts."""
         if not self._knows_talk or (self._stray is None and not sentences):
             return _NO_TALK
         alignment, odds = self.measurements.alignment, self.heard_as_usual
         shares = np.zeros(len(alignment.states)) if self._stray is None else self._stray.copy()
+        for span in but:
+            shares[span] = 0
         doubts = odds.unknown * odds.confidence
         for sentence in sentences:
             for (start, end), doubt in zip(
@@ -233,47 +296,3 @@ class Judgement:
     @property
     def _knows_talk(self) -> bool:
         return self.measurements.evidence.talk is not None
-
-
-def judge_each(
-    fusion: Fusion, pieces: Sequence[Measurements], sounds: Sequence[Sound], oov_rate: float
-) -> list[Judgement]:
-    """For pieces that share a model. None of them affects another's judgement."""
-    odds = odds_of_each(fusion, pieces, (oov_rate, USUAL_OOV_RATE))
-    return [
-        Judgement(fusion, measurements, sound, oov_rate, heard, as_usual)
-        for measurements, sound, (heard, as_usual) in zip(pieces, sounds, odds, strict=True)
-    ]
-
-
-def odds_of_each(
-    fusion: Fusion, pieces: Sequence[Measurements], oov_rates: Sequence[float]
-) -> list[list[Odds]]:
-    """For each piece and each rate, the odds against its words if they were said to us."""
-    if not pieces:
-        return []
-
-    def of_all_words(name: str) -> Floats:
-        return np.concatenate([each[name] for each in pieces])
-
-    names = fusion.names
-    evidence = fusion.odds(inputs_of({name: of_all_words(name) for name in names}, names))
-    # Under a grammar the unknown-word rate is per sentence, so it is divided among the words.
-    # Models of format 1 were calibrated with a rate per word, and keep that.
-    sharers = 1 if pieces[0].evidence.talk is None else of_all_words("set_length")
-    bounds = list(accumulate((len(each.alignment.words) for each in pieces), initial=0))
-    if np.max(sharers, initial=1) > 1:
-        for piece, first in zip(pieces, bounds, strict=False):
-            _share_noise(evidence.noise[first:], piece)
-    odds = [evidence.at(rate, sharers) for rate in oov_rates]
-    return [[each.of(slice(*span)) for each in odds] for span in pairwise(bounds)]
-
-
-def _share_noise(odds: Floats, piece: Measurements) -> None:
-    """Give every word of a grammar's sentence the same odds of being a noise.
-
-    A noise is decoded as a whole sentence or not at all, so they get their mean log odds.
-    """
-    for sentence in piece.evidence.sentences:
-        if piece["set_length"][sentence.start] > 1:
-            odds[sentence] = np.exp(np.log(odds[sentence]).mean())

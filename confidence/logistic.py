@@ -8,8 +8,8 @@ import numpy as np
 from confidence.arrays import Floats
 
 LARGEST_LOG_ODDS = 30.0
-_BIAS_PULL = 0.3
-_LEAST_DEVIATION = 0.2  # or an input that hardly varies could take on any weight
+BIAS_PULL = 0.3
+LEAST_DEVIATION = 0.2  # or an input that hardly varies could take on any weight
 
 
 @dataclass(frozen=True)
@@ -30,36 +30,30 @@ class Logistic:
         wrong: Mapping[str, Floats],
         *,
         wrong_weight: float = 1.0,
-        right_shares: Floats | None = None,
         pull: float = 20.0,
     ) -> "Logistic":
         """Fit to the inputs of right and wrong examples, each wrong one counting `wrong_weight`.
 
-        `right_shares` make some right examples count for less than a whole one. Weights stay at
-        least 0, so better evidence never lowers the odds, and are drawn to this model's with the
-        strength `pull`, in units of their input's deviation.
+        Weights stay at least 0, so better evidence never lowers the odds, and are drawn to this
+        model's with the strength `pull`, in units of their input's deviation.
         """
         from scipy.optimize import minimize  # slow to import, and decoding does not need it
 
         tables = [np.column_stack([each[name] for name in self.weights]) for each in (right, wrong)]
         signs = np.repeat([1.0, -1.0], [len(table) for table in tables])
-        table, counts = np.vstack(tables), np.ones(len(signs))
-        if right_shares is not None:
-            counts[signs > 0] = right_shares
-        mean, deviation = table.mean(axis=0), np.sqrt(table.var(axis=0) + _LEAST_DEVIATION**2)
+        table = np.vstack(tables)
+        mean, deviation = table.mean(axis=0), np.sqrt(table.var(axis=0) + LEAST_DEVIATION**2)
         design = np.column_stack([(table - mean) / deviation, np.ones(len(table))]) * signs[:, None]
         # The examples are fitted as they come; their weight is a prior, which only moves the bias.
         shift = np.log(wrong_weight)
         weights = np.array(list(self.weights.values()))
         default = np.append(weights * deviation, self.bias + shift + weights @ mean)
-        pulls = np.append(np.full(len(weights), pull), _BIAS_PULL)
+        pulls = np.append(np.full(len(weights), pull), BIAS_PULL)
 
         def loss(parameters: Floats) -> tuple[float, Floats]:
             margins, change = design @ parameters, parameters - default
-            value = counts @ np.logaddexp(0, -margins) + pulls @ change**2 / 2
-            return float(value), pulls * change - counts * np.exp(
-                -np.logaddexp(0, margins)
-            ) @ design
+            value = np.logaddexp(0, -margins).sum() + pulls @ change**2 / 2
+            return float(value), pulls * change - np.exp(-np.logaddexp(0, margins)) @ design
 
         bounds = [(0, None)] * len(weights) + [(None, None)]
         best = minimize(loss, default, jac=True, method="L-BFGS-B", bounds=bounds).x

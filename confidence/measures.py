@@ -16,9 +16,9 @@ from confidence.frame_measures import (
     FrameEvidence,
     FrameMeasurements,
 )
-from confidence.missing import missing_word
 from confidence.norms import Norms
 from confidence.posteriors import state_posteriors
+from confidence.sentence_model import missing_word
 
 _LITTLE_SECONDS = 0.05
 _LEAST_DOUBT = 1e-9  # a word graph holds no rival that is less likely
@@ -45,6 +45,11 @@ class FullEvidence(Evidence, FrameEvidence, Protocol):
 
     def lead_over_a_hesitation(self, word: int, frames: slice) -> float:
         """How much better the path explains some frames around a word than "ah" or "um" does."""
+
+    @property
+    def rivals(self) -> Floats:
+        """(3, words) the log odds of a common word in each one's place, of one beside it, and of
+        no word there. Only a recognizer with a dictionary has them."""
 
     @property
     def sentences(self) -> list[slice]:
@@ -195,6 +200,18 @@ def _company(m: Measurements) -> Floats:
     return gaps
 
 
+def _of_the_others(name: str, m: Measurements) -> Floats:
+    """A measure's mean over the other words of each word's sentence; 0 for a word alone.
+
+    A learner's right word fits as badly as a reader's wrong one. But so do the words around it.
+    """
+    means = np.zeros(len(m.alignment.words))
+    for sentence in m.evidence.sentences:
+        values, frames = m[name][sentence], m["frames"][sentence]
+        means[sentence] = (values @ frames - values * frames) / np.maximum(frames.sum() - frames, 1)
+    return means
+
+
 def _crowd(m: Measurements) -> Floats:
     """The log of the seconds in which a fainter voice is heard, which excuses stray speech."""
     background = m.evidence.background
@@ -223,17 +240,23 @@ MEASURES: dict[str, Callable[[Measurements], Floats]] = {
     "first_sound": partial(_outer_sound, "first"),
     "last_sound": partial(_outer_sound, "last"),
     "company": _company,
+    "swap_margin": lambda m: -m.evidence.rivals[0],
+    "insertion_margin": lambda m: -m.evidence.rivals[1],
+    "deletion_margin": lambda m: -m.evidence.rivals[2],
+    "others_gap": partial(_of_the_others, "state_gap"),
+    "others_margin": partial(_of_the_others, "swap_margin"),
     "crowd": _crowd,
     "stillness": lambda m: -m["crowd"],  # another voice may hide a telling sound
     "kl": lambda m: -m.over_frames(m.divergence),
     "segmental": lambda m: m.over_frames(m.frame_margin),
 }
+NEED_DICTIONARY = {"swap_margin", "insertion_margin", "deletion_margin", "others_margin"}
 
 
-def available(names: Iterable[str], norms: Norms, knows_talk: bool) -> tuple[str, ...]:
+def available(
+    names: Iterable[str], norms: Norms, knows_talk: bool, *, has_dictionary: bool = False
+) -> tuple[str, ...]:
     """Return those of the named measures that this model can compute."""
-    return tuple(
-        name
-        for name in names
-        if (knows_talk or name not in NEED_TALK) and (norms.sounds or name not in NEED_SOUNDS)
-    )
+    needs = (NEED_TALK, knows_talk), (NEED_SOUNDS, norms.sounds), (NEED_DICTIONARY, has_dictionary)
+    lacking = {name for some, is_met in needs if not is_met for name in some}
+    return tuple(name for name in names if name not in lacking)

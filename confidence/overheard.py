@@ -5,13 +5,11 @@ once its level has been normalised. Only the sound around them tells otherwise: 
 there is, how near in time, and how loud beside the sentence.
 """
 
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from confidence.arrays import Floats
-from confidence.logistic import Logistic
 
 # Talk is added up at three levels and over three spans of time. A fit weighs the nine sums.
 _DECIBELS_BELOW = {"louder": -2.0, "loud": 3.0, "audible": 11.0}
@@ -56,20 +54,3 @@ class Talk(NamedTuple):
     def _seconds_above(self, level: float) -> Floats:
         shares = (1 + np.tanh((self.levels - level) / _SOFTNESS_DB)) / 2
         return np.asarray(self.seconds * shares)
-
-
-@dataclass(frozen=True)
-class TalkModel:
-    """What other talk does to a sentence. It reads no raw measure, so one fit serves every model.
-
-    Attributes:
-        addressed: The log odds that the sentence was said to us, and not overheard.
-        lost_words: How many of the user's words a second of talk hides, if it is as loud.
-    """
-
-    addressed: Logistic
-    lost_words: float
-
-    def nothing_lost(self, talk: Talk, level: float) -> float:
-        """The probability that no word of a voice this loud is hidden in the talk."""
-        return float(np.exp(-self.lost_words * talk.seconds_as_loud_as(level)))

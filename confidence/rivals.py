@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from confidence.arrays import Floats
-from confidence.fusion import TIMES_AN_HOUR
+from confidence.priors import TIMES_AN_HOUR
 
 # One keyword in twenty is taken to be said again within half a second. By chance, far fewer are.
 _REPEAT_ODDS = 0.05 / (0.5 * TIMES_AN_HOUR / 3600)

@@ -18,7 +18,7 @@ def test_a_killed_run_resumes_and_makes_every_shipped_file(corpora, tmp_path):
     command = [sys.executable, "-m", "scripts.recipe", "--share", "0.003"]
     command += ["--work", tmp_path / "work", "--output", made]
     with subprocess.Popen(command, cwd=PROJECT, stderr=subprocess.PIPE, text=True) as killed:
-        assert any("making the course" in line for line in killed.stderr)
+        assert any("making the training state" in line for line in killed.stderr)
         killed.kill()
     assert not made.exists()
 
@@ -38,6 +38,6 @@ def test_a_killed_run_resumes_and_makes_every_shipped_file(corpora, tmp_path):
     assert recognizer.decode(made / "sample.wav").text == "seven three nine"
 
 
-def test_all_that_ships_is_under_twelve_megabytes():
+def test_all_that_ships_is_under_fourteen_megabytes():
     files = [path for path in shipped_file("english.npz").parent.iterdir() if path.is_file()]
-    assert sum(path.stat().st_size for path in files) < 12_000_000
+    assert sum(path.stat().st_size for path in files) < 14_000_000

@@ -124,10 +124,15 @@ def as_one_word(written: str, spoken: Sequence[Word], confidence: float, thresho
     )
 
 
-def concluded(words: Sequence[Word], confidence: float, threshold: float, **more: Any) -> Result:
-    """A result with the status that follows from its words. `more` gives its other fields."""
+def concluded(
+    words: Sequence[Word], confidence: float, threshold: float, *, speech: bool = False, **more: Any
+) -> Result:
+    """A result with the status that follows from its words, or from there being other `speech`.
+
+    `more` gives its other fields.
+    """
     if not words:
-        return Result(status="no_speech", **more)
+        return Result(status="rejected" if speech else "no_speech", **more)
     return Result(
         status="ok" if any(word.accepted for word in words) else "rejected",
         words=tuple(words),
@@ -176,6 +181,7 @@ def joined(
         [word for part in parts for word in part.words],
         prod(part.confidence for part in parts if part.words) * complete,
         model.threshold,
+        speech=any(part.status == "rejected" for part in parts),
         intent=meant and meant.intent,
         slots=meant.slots if meant else {},
         rules=tuple(rule for part in parts for rule in part.rules),

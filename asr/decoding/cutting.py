@@ -80,6 +80,7 @@ def endpointer_for(
         pause_seconds=pause_seconds,
         live=live,
         single_words=single_words,
+        shares_features=front_end.streamed_network is not None,
     )
 
 
@@ -125,5 +126,8 @@ def live_at_pauses(
                 piece = endpointer.pending()
                 end = piece.first + (piece.spoken[1] or len(piece.samples))
                 idle, heard_until = piece.idle or not partials or end == heard_until, end
-                yield Cut(piece._replace(idle=idle), sound.rate, sound.offset, final=False)
+                piece = piece._replace(idle=idle)
+                if isinstance(endpointer, VoiceCutter):
+                    piece = endpointer.with_features(piece)
+                yield Cut(piece, sound.rate, sound.offset, final=False)
     yield from cut_by(endpointer, sound._replace(blocks=[]))

@@ -19,8 +19,8 @@ from asr.language.lengths import has_single_words
 from asr.language.parts import spoken
 from asr.language.tokens import text_as_written
 from asr.search.nbest import MAX_NBEST
-from confidence.judgement import judge_each
-from confidence.measures import MEASURES, Measurements, available
+from confidence.legacy.judgement import judgement_class
+from confidence.measures import MEASURES, Measurements
 
 DEFAULT_PAUSE_SECONDS = 0.5
 
@@ -56,12 +56,16 @@ def measure_names(wanted: str | Sequence[str]) -> tuple[str, ...]:
 
 @dataclass(frozen=True)
 class Decoder(Task):
-    """`pause_seconds` and `partials` are for live sound. Partial results ignore the `options`."""
+    """`pause_seconds` and `partials` are for live sound. Partial results ignore the `options`.
+
+    With `sums_up`, a stream that held speech but gave no result ends with a `rejected` one.
+    """
 
     engine: Engine
     options: DecodeOptions = _WORDS_ONLY
     pause_seconds: float = DEFAULT_PAUSE_SECONDS
     partials: bool = False
+    sums_up: bool = False
 
     def __post_init__(self) -> None:
         if not 0.1 <= self.pause_seconds <= 10:
@@ -88,7 +92,8 @@ class Decoder(Task):
 
     def judge(self, found: Sequence[Found], measurements: Sequence[Measurements]) -> list[Verdict]:
         fusion, oov_rate = self.engine.system.fusion, self.engine.model.oov_rate
-        judgements = judge_each(fusion, measurements, [each.segment for each in found], oov_rate)
+        segments = [each.segment for each in found]
+        judgements = judgement_class(fusion).of_each(fusion, measurements, segments, oov_rate)
         return list(map(Verdict.of, found, judgements))
 
     def result(self, segment: Segment, verdicts: Sequence[Verdict]) -> Result:
@@ -98,7 +103,7 @@ class Decoder(Task):
         options = self.options if segment.final else _WORDS_ONLY
         decoding, measurements = verdict.found.decoding, verdict.measurements
         assembler = Assembler(model, verdict)
-        measures = available(options.measures, measurements.norms, decoding.talk is not None)
+        measures = self.engine.system.can_measure(options.measures)
         said = assembler.words(decoding.words, measures=measures, phones=options.phones)
         sentences = list(map(decoding.as_written, judgement.listed))
         unexpected = judgement.unexpected
@@ -115,6 +120,7 @@ class Decoder(Task):
             [word for each in written for word in each.words],
             judgement.confidence * prod(each.share for each in written),
             model.threshold,
+            speech=judgement.holds_speech,
             intent=meaning and meaning.intent,
             slots=written[0].slots() if written else {},
             tags=tuple(tag for each in sentences for tag in each.tags),

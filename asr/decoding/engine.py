@@ -21,7 +21,6 @@ from asr.search.hesitations import hesitations
 from asr.search.limits import check_trellis
 from asr.search.narrowing import Narrower
 from asr.search.nearest_voice import faintness, with_pause_bonus
-from confidence.judgement import odds_of_each
 from confidence.measures import Measurements
 from confidence.sounds import PAUSE
 from confidence.together import measure_each
@@ -147,7 +146,7 @@ class Engine:
         """
         measurements = [Measurements(each, self.system.norms) for each in decodings]
         measure_each(measurements, self.system.fusion.names)
-        odds = odds_of_each(self.system.fusion, measurements, [self.model.oov_rate])
+        odds = self.system.fusion.odds_of_each(measurements, [self.model.oov_rate])
         return [each.confidence for (each,) in odds]
 
     def evidence(
@@ -171,6 +170,7 @@ class Engine:
             talk=scores.talk,
             levels=scores.levels,
             hesitations=() if vocabulary.whole_words else hesitations(vocabulary.phones),
+            common_words=self.system.common_words,
         )
 
 

@@ -9,9 +9,11 @@ import numpy as np
 from asr.hmm.forward_backward import forward_backward
 from asr.language.automaton import Automaton, sequence_of
 from asr.language.intents import has_intents
+from asr.language.text import word_key
 from asr.language.tokens import Sentence, raised_by
 from asr.model.acoustic import AcousticModel, Pronunciations
-from asr.model.tying import FILLER, STATES_PER_PHONE
+from asr.model.common_words import CommonWords
+from asr.model.tying import FILLER, PAUSES, STATES_PER_PHONE
 from asr.numerics.arrays import Floats, Ints
 from asr.search.alignment import with_any_speech
 from asr.search.compiler import SearchGraph, compile_automaton
@@ -20,6 +22,7 @@ from asr.search.hesitations import Sounds, graph_of_one
 from asr.search.lattice import Lattice
 from asr.search.limits import check_n_best, check_trellis
 from asr.search.nbest import Candidate, n_best, shares_of
+from asr.search.rivals import rival_log_odds
 from asr.search.word_graph import build_lattice, word_arcs_of
 from confidence.evidence import Alignment, Inventory, WordArcs, along
 
@@ -50,6 +53,7 @@ class Decoding:
     talk: Floats | None = None
     levels: Floats | None = None
     hesitations: Sounds = ()
+    common_words: CommonWords | None = None
     _written: dict[object, Sentence] = field(default_factory=dict)
 
     @property
@@ -128,6 +132,20 @@ class Decoding:
         if not self.graph.automaton.tags:
             return arcs
         return arcs._replace(word=np.where(arcs.word < 0, arcs.word, meaning[arcs.word]))
+
+    @cached_property
+    def rivals(self) -> Floats:
+        assert self.common_words is not None
+        # As the search saw them, pauses hold other talk too; and as the measures do, <GARBAGE>.
+        pauses = np.maximum(self.searched[:, :PAUSES], self.log_likelihoods[:, :PAUSES])
+        return rival_log_odds(
+            self.common_words,
+            self.acoustic.tying,
+            self.alignment,
+            [self.pronunciations[word_key(word)] for word in self.words],
+            self.log_likelihoods,
+            np.maximum(*pauses.T),
+        )
 
     def lead_over_a_hesitation(self, word: int, frames: slice) -> float:
         """How much better the path explains some frames around a word than any hesitation does.

@@ -18,7 +18,6 @@ from asr.decoding.trace import Trace
 from asr.errors import AsrError
 from asr.search.lattice import Lattice, concatenate
 from asr.search.limits import TooLargeError
-from confidence.defaults import OTHER_TALK
 from confidence.overheard import Talk
 
 
@@ -70,7 +69,8 @@ def outcome_of(decoder: Decoder, recording: Recording, parts: Iterable[Trace]) -
         raise AsrError(f"{recording.name}: {error}") from None
     except MemoryError:
         raise AsrError(f"{recording.name}: out of memory") from None
-    complete = OTHER_TALK.nothing_lost(Talk().plus(*unheard), median(levels)) if levels else 1.0
+    hidden = Talk().plus(*unheard).seconds_as_loud_as(median(levels)) if levels else 0.0
+    complete = decoder.engine.system.fusion.sentence.nothing_lost(hidden)
     result = joined(results, decoder.engine.model, nbest=decoder.options.nbest, complete=complete)
     return Decoded(recording.label(result), concatenate(lattices) if lattices else None)
 

@@ -80,7 +80,10 @@ def score_each(
     if transform is not None:
         features = affine(features, transform)
     filled_in = _filling(chosen)
-    states = filled_in(system.acoustic.mixtures.score(features))
+    states = system.acoustic.mixtures.score(features)
+    if system.acoustic.state_layer is not None:
+        system.acoustic.state_layer.combine(states, vectors[chosen, cepstra:])
+    states = filled_in(states)
     talk = None if system.talk is None else filled_in(system.talk.score(features))[:, 0]
     sensory = None
     if model.sensory is not None:

@@ -14,10 +14,11 @@ from asr.decoding.cutting import Cut, Cutter, Sound, cut_by, whole_or_at_pauses
 from asr.decoding.results import Result
 from asr.errors import AsrError
 from asr.features.front_end import FrontEnd, sounding_span
+from asr.features.transforms import rows_at
 from asr.jobs.progress import Progress, no_progress
 from asr.numerics.arrays import Floats
 from asr.pauses.by_loudness import LONGEST_SECONDS, Piece
-from asr.pauses.levels import levels_at
+from asr.pauses.levels import STEPS_A_SECOND, levels_at
 
 _LEAST_FRAMES = 5
 _LEAST_CONTRAST_DB = 2.0  # hiss and hum are steadier than this; speech never is
@@ -61,7 +62,9 @@ def analyse_each(front_end: FrontEnd, cuts: Sequence[Cut]) -> list[Segment]:
     fresh = [cut for cut in cuts if not isinstance(cut, Segment) and not cut.piece.idle]
     spectra = {cut: _spectra(front_end, cut) for cut in fresh}
     sounding = {cut: each for cut, (_, each) in spectra.items() if len(each) >= _LEAST_FRAMES}
-    analyses = dict(zip(sounding, front_end.analyse_each(list(sounding.values())), strict=True))
+    known = [_shared_features(cut) for cut in sounding]
+    found = front_end.analyse_each(list(sounding.values()), known)
+    analyses = dict(zip(sounding, found, strict=True))
 
     def segment_of(cut: Cut) -> Segment:
         if (analysis := analyses.get(cut)) is None:
@@ -90,6 +93,14 @@ def unanalysed(front_end: FrontEnd, cut: Cut) -> Segment:
         vectors=np.zeros((0, front_end.width), np.float32),
         steady=True,
     )
+
+
+def _shared_features(cut: Cut) -> Floats | None:
+    """The network's features from the piece's first sounding sample on, if its cutter has them."""
+    if (features := cut.piece.features) is None:
+        return None
+    silent_steps = sounding_span(cut.piece.samples)[0] * STEPS_A_SECOND / cut.rate
+    return rows_at(features, len(features), 1.0, first=silent_steps)
 
 
 def _spectra(front_end: FrontEnd, cut: Cut) -> tuple[float, Floats]:

@@ -31,7 +31,7 @@ from asr.search.alignment import with_talk, without_filler
 from asr.search.decoder import search
 from asr.search.keywords import Keyword, background
 from confidence.evidence import Alignment
-from confidence.fusion import inputs_of
+from confidence.inputs import inputs_of
 from confidence.measures import Measurements
 from confidence.rivals import Claim, isolation_of, shared_among_rivals, with_repeats
 from confidence.sounds import PAUSE
@@ -96,7 +96,8 @@ class Spotter(Task):
         return cut_by(self.windows(sound.rate, live=sound.live), sound)
 
     def windows(self, rate: int, *, live: bool) -> Windows:
-        return Windows(_LIVE_HOP_SECONDS if live else _FILE_HOP_SECONDS, self._overlap, rate)
+        hop_seconds = _LIVE_HOP_SECONDS if live else _FILE_HOP_SECONDS
+        return Windows(hop_seconds, self._overlap, rate, self.model.front_end.streamed_network)
 
     def search(self, segment: Segment, scores: Scores) -> list[Found]:
         searched, found = self._against_background(scores), []

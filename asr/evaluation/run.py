@@ -25,7 +25,6 @@ from asr.jobs.parallel import Executor
 from asr.jobs.progress import Progress, no_progress
 from asr.language.text import word_key
 from asr.numerics.arrays import Bools, Floats
-from confidence.measures import available
 
 
 class Outcome(NamedTuple):
@@ -132,5 +131,5 @@ def evaluate(
         outcomes.append(Outcome(utterance, result, unknown=index >= len(known)))
         progress("decoding", index + 1, len(utterances))
     model = engine.model
-    measures = available(options.measures, model.plain.norms, model.plain.talk is not None)
+    measures = model.plain.can_measure(options.measures)
     return Evaluation(tuple(outcomes), measures, model.oov_rate, model.threshold)

@@ -5,8 +5,7 @@ A frame's vector is its normalised cepstra, followed by the network's values if 
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from functools import cache, cached_property
-from itertools import pairwise
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +13,7 @@ import numpy as np
 from asr.audio.resampling import resample
 from asr.features.mfcc import FeatureOptions, Mfcc
 from asr.features.network import ANALYSIS, BANDS, STRIDE, Network
+from asr.features.normalisation import voice_weights
 from asr.features.transforms import rows_at
 from asr.numerics.arrays import Floats
 from asr.numerics.jit import brief_kernel
@@ -66,6 +66,11 @@ class FrontEnd:
         """The length of a frame's vector."""
         return self.options.cepstra + (len(self.network.output) if self.network else 0)
 
+    @property
+    def streamed_network(self) -> Network | None:
+        """Its network, if a `FeatureStream` can run that."""
+        return self.network if self.network and self.network.lookahead is not None else None
+
     def energies(self, samples: Floats) -> Floats:
         """(frames, bands) power in the MFCCs' filters, and then in the network's."""
         if self.network is None:
@@ -82,12 +87,18 @@ class FrontEnd:
         """Cepstra and learnt values of `energies`, relative to the level of the speech."""
         return self.analyse_each([energies])[0]
 
-    def analyse_each(self, recordings: Sequence[Floats]) -> list[Analysis]:
-        """The same for several recordings' energies, which pass through the network together."""
+    def analyse_each(
+        self, recordings: Sequence[Floats], known: Sequence[Floats | None] = ()
+    ) -> list[Analysis]:
+        """The same for several recordings' energies, which pass through the network together.
+
+        Those whose (steps, values) are `known` already do not.
+        """
         options = self.options
         # The floor keeps digital silence from the logarithm, and makes all faint hiss alike.
         floor = np.float32(10 ** (-options.dynamic_range_db / 10) / options.filters)
-        learnt = self._learnt([energies[:, options.filters :] for energies in recordings])
+        bands = [energies[:, options.filters :] for energies in recordings]
+        learnt = self._learnt(bands, known or [None] * len(bands))
         analyses = []
         for energies, values in zip(recordings, learnt, strict=True):
             own = np.ascontiguousarray(energies[:, : options.filters])
@@ -114,27 +125,29 @@ class FrontEnd:
         """(frames,) roughly how loud each frame is, in decibels, recovered from its cepstra."""
         cepstra = vectors[:, : self.options.cepstra] + self.training_mean.astype(np.float32)
         energies = np.exp(product(cepstra, self._into_bands).clip(-50, 50))
-        return np.asarray(10 * np.log10((energies * _voice_weights(energies.shape[1])).sum(axis=1)))
+        return np.asarray(10 * np.log10((energies * voice_weights(energies.shape[1])).sum(axis=1)))
 
     @cached_property
     def _into_bands(self) -> Floats:
         """(cepstra, filters) undoes the cosine transform, as far as that can be done."""
         return np.ascontiguousarray(np.linalg.pinv(self.mfcc.cosines), np.float32)
 
-    def _learnt(self, recordings: list[Floats]) -> list[Floats]:
+    def _learnt(self, recordings: list[Floats], known: Sequence[Floats | None]) -> list[Floats]:
         network, pace = self.network, self._pace
-        if network is None or not recordings:
+        if network is None:
             return recordings
         inputs = []
-        for bands in recordings:
+        for bands in (bands for bands, own in zip(recordings, known, strict=True) if own is None):
             if pace != 1:
                 bands = rows_at(bands, int((len(bands) - 1) * pace) + 1, 1 / pace)
             inputs.append(network_inputs(network, bands))
         bounds = np.cumsum([0, *map(len, inputs)])
-        values = network.values(np.concatenate(inputs), bounds)
+        fresh = iter(
+            np.split(network.values(np.concatenate(inputs), bounds), bounds[1:-1]) if inputs else ()
+        )
         return [
-            rows_at(values[first:end], len(bands), pace / STRIDE)
-            for bands, (first, end) in zip(recordings, pairwise(bounds), strict=True)
+            rows_at(next(fresh) if values is None else values, len(bands), pace / STRIDE)
+            for bands, values in zip(recordings, known, strict=True)
         ]
 
     @cached_property
@@ -156,6 +169,8 @@ class FrontEnd:
 
 def network_inputs(network: Network, bands: Floats) -> Floats:
     """What the network hears of (frames, bands) energies."""
+    if network.lookahead is not None:
+        return network.sliding_inputs(bands)
     speech, level, _ = find_speech(np.ascontiguousarray(bands))
     return network.inputs(bands / np.float32(level), speech)
 
@@ -163,13 +178,7 @@ def network_inputs(network: Network, bands: Floats) -> Floats:
 def find_speech(energies: Floats) -> tuple[Floats, float, float]:
     """(frames,) weights of speech, its typical power, and its peak's contrast in decibels."""
     speech, scratch = np.empty(len(energies), dtype=np.float32), np.empty((2, len(energies)))
-    return speech, *_find_speech(energies, _voice_weights(energies.shape[1]), scratch, speech)
-
-
-@cache
-def _voice_weights(filters: int) -> Floats:
-    """(filters,) undoes the pre-emphasis, under which hiss would pass for speech."""
-    return np.geomspace(1, 0.01, filters, dtype=np.float32)
+    return speech, *_find_speech(energies, voice_weights(energies.shape[1]), scratch, speech)
 
 
 @brief_kernel

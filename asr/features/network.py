@@ -17,6 +17,7 @@ from typing import NamedTuple
 import numpy as np
 
 from asr.features.mfcc import FeatureOptions, Mfcc
+from asr.features.normalisation import sliding_levels, sliding_mean
 from asr.features.rounded import Matrix
 from asr.features.transforms import splice
 from asr.numerics.arrays import Floats, Ints
@@ -28,7 +29,13 @@ ANALYSIS = FeatureOptions(rate=16_000, filters=40, dynamic_range_db=50.0, mean_p
 BANDS = Mfcc.design(ANALYSIS)
 CONTEXT = 2
 STRIDE = 2
+_RISE_FRAMES, _RISE_DB = 20, 20
 _INPUT_SCALE = 0.4
+_FLOOR = np.float32(10 ** (-ANALYSIS.dynamic_range_db / 10) / ANALYSIS.filters)
+
+
+def input_count(lookahead: int | None) -> int:
+    return (2 * CONTEXT + 1) * ANALYSIS.filters + (lookahead is not None)
 
 
 class Block(NamedTuple):
@@ -38,6 +45,11 @@ class Block(NamedTuple):
     expand: Floats
     bias: Floats
     contract: Floats
+
+    @property
+    def reach(self) -> int:
+        """How many steps it looks each way."""
+        return int(self.taps.shape[1]) // 2
 
 
 class Activity(NamedTuple):
@@ -62,6 +74,8 @@ class Network:
             output is a pause. If the last is phone 0 too, it is a fainter voice in the background.
         phones: Their names; the first is anything but the nearest voice's speech.
         rounded: Whether its products may be taken in 16 bits.
+        lookahead: The frames by which the level of its input looks ahead. None if the input is
+            normalised over a whole piece, as before format 4.
     """
 
     typical_spectrum: Floats
@@ -75,11 +89,30 @@ class Network:
     part_phone: Ints
     phones: tuple[str, ...]
     rounded: bool = field(default=False, metadata={"since": 3})
+    lookahead: int | None = field(default=None, metadata={"since": 4})
 
     @property
     def parts(self) -> int:
         """The columns of `part_posteriors`."""
         return len(self.part_phone) - self._knows_background
+
+    def sliding_inputs(self, bands: Floats, *, first: int = 0) -> Floats:
+        """(steps, spliced bands + 1) from frame `first` of (frames, bands) energies.
+
+        The last input is how far the level has just risen. By that the network can tell that what
+        it heard a moment before was fainter, though gain control made it as loud.
+        """
+        assert self.lookahead is not None
+        own, peaks = sliding_levels(bands, self.lookahead)
+        logs = np.log(bands * 10 ** (-peaks[:, None] / 10) + _FLOOR)
+        logs -= self.typical_spectrum
+        start = max(first - CONTEXT, 0)
+        logs = logs[start:] - sliding_mean(logs, own, peaks, ANALYSIS.mean_prior_frames, start)
+        logs *= _INPUT_SCALE
+        frames = np.arange(first, len(bands), STRIDE)
+        rise = peaks[frames] - peaks[np.maximum(frames - _RISE_FRAMES, 0)]
+        spliced = splice(logs, CONTEXT, frames=frames - start)
+        return np.column_stack([spliced, 2 * np.tanh(rise / _RISE_DB)])
 
     def inputs(self, relative: Floats, speech: Floats) -> Floats:
         """(steps, spliced bands) from (frames, bands) energies relative to the speech's level.
@@ -87,8 +120,7 @@ class Network:
         The mean spectrum of the `speech` frames is subtracted, to remove the microphone's colour.
         With few frames that mean mostly reflects the word, so less of it is subtracted.
         """
-        floor = 10 ** (-ANALYSIS.dynamic_range_db / 10) / ANALYSIS.filters
-        logs = np.log(relative + np.float32(floor))
+        logs = np.log(relative + _FLOOR)
         logs -= self.typical_spectrum
         logs -= speech @ logs / (float(speech.sum()) + ANALYSIS.mean_prior_frames)
         logs *= _INPUT_SCALE
@@ -98,24 +130,31 @@ class Network:
         """(steps, values) the narrow layer. Recordings begin at `bounds`; by default it is one."""
         if bounds is None:
             bounds = np.array([0, len(inputs)])
-        units, _ = self.run(inputs, bounds, keep=False)
-        return product(normalise(units)[0], self.narrow) + self.narrow_bias
+        units = self.entered(inputs)
+        for number in range(len(self.blocks)):
+            self.through_block(number, units, bounds)
+        return self.bottleneck(units)
 
-    def run(self, inputs: Floats, bounds: Ints, *, keep: bool) -> tuple[Floats, list[Activity]]:
-        """The (steps, width) units after the last block, and with `keep` what each computed."""
-        entry, matrices = self._matrices
-        units, activities = entry.applied_to(inputs), []
+    def entered(self, inputs: Floats) -> Floats:
+        """The (steps, width) units before the first block."""
+        units = self._matrices[0].applied_to(inputs)
         units += self.entry_bias
-        for block, (expand, contract) in zip(self.blocks, matrices, strict=True):
-            normalised, gain = normalise(units)
-            filtered = np.zeros((len(units), len(block.expand)), units.dtype)
-            _filter_over_time(normalised, block.taps, bounds, filtered)
-            hidden = expand.applied_to(filtered)
-            _rectify(hidden, block.bias)
-            units += contract.applied_to(hidden)
-            if keep:
-                activities.append(Activity(normalised, gain, filtered, hidden))
-        return units, activities
+        return units
+
+    def through_block(self, number: int, units: Floats, bounds: Ints) -> Activity:
+        """Add a block's output to its (steps, width) input, in place."""
+        block, (expand, contract) = self.blocks[number], self._matrices[1][number]
+        normalised, gain = normalise(units)
+        filtered = np.zeros((len(units), len(block.expand)), units.dtype)
+        _filter_over_time(normalised, block.taps, bounds, filtered)
+        hidden = expand.applied_to(filtered)
+        _rectify(hidden, block.bias)
+        units += contract.applied_to(hidden)
+        return Activity(normalised, gain, filtered, hidden)
+
+    def bottleneck(self, units: Floats) -> Floats:
+        """(steps, values) from the units after the last block."""
+        return product(normalise(units)[0], self.narrow) + self.narrow_bias
 
     def part_posteriors(self, values: Floats) -> Floats:
         """(rows, parts) from (rows, values). A voice in the background counts as a pause."""

@@ -82,7 +82,7 @@ def _document(text: str, path: Path) -> dict[str, Any]:
         """An unquoted on, off, yes or no is a word here."""
 
     Loader.yaml_implicit_resolvers = {
-        first: [each for each in resolvers if first in "tTfF" or each[0] not in _STAY_TEXT]
+        first: [each for each in resolvers if first in {*"tTfF"} or each[0] not in _STAY_TEXT]
         for first, resolvers in yaml.SafeLoader.yaml_implicit_resolvers.items()
     }
     try:

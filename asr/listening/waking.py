@@ -24,7 +24,7 @@ from asr.decoding.streaming import results_of
 from asr.decoding.trace import Found
 from asr.language.text import word_key
 from asr.listening.tape import Tape
-from confidence.fusion import TIMES_AN_HOUR
+from confidence.priors import TIMES_AN_HOUR
 
 WAIT_SECONDS = 5.0  # from the end of the phrase to the start of the command
 _RUN_UP_SECONDS = 2.0  # in which the cutter learns the background

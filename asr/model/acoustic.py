@@ -9,6 +9,7 @@ import numpy as np
 from asr.features.transforms import rows_at, splice
 from asr.hmm.fmllr import FmllrStatistics, typical_statistics
 from asr.hmm.mixtures import Mixtures
+from asr.model.state_layer import StateLayer
 from asr.model.tying import PAUSES, Tying
 from asr.numerics.arrays import Floats, Ints
 from asr.numerics.products import product
@@ -27,6 +28,7 @@ class AcousticModel:
         stay: (states,) probability of each state's self-transition.
         frames: (states,) training frames that each state was last given.
         stride: One frame in this many is scored, and the scores between are interpolated.
+        state_layer: The network's own scores of these states, if it was trained on their trees.
     """
 
     tying: Tying
@@ -35,6 +37,7 @@ class AcousticModel:
     stay: Floats
     frames: Floats
     stride: int = field(default=1, metadata={"since": 2})
+    state_layer: StateLayer | None = field(default=None, metadata={"since": 4})
 
     def features(
         self, vectors: Floats, bounds: Ints | None = None, *, frames: Ints | int = 1

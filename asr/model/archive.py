@@ -143,6 +143,12 @@ def _flatten(value: Any, name: str, arrays: dict[str, Any]) -> Any:
     return value.item() if isinstance(value, np.generic) else value
 
 
+def _member_for(kinds: tuple[Any, ...], value: Any) -> Any:
+    """Of a union of records, the one whose first field the stored value has."""
+    records = [kind for kind in kinds if _is_record(kind)]
+    return next((kind for kind in records if next(iter(_fields(kind))) in value), kinds[0])
+
+
 def _restore(kind: Any, value: Any, source: _Source) -> Any:
     if kind in (int, float, str, bool):
         if type(value) is not kind and (kind, type(value)) != (float, int):
@@ -154,7 +160,7 @@ def _restore(kind: Any, value: Any, source: _Source) -> Any:
         return source.read_array(value, _ARRAY_TYPES[kind])
     origin, arguments = typing.get_origin(kind), typing.get_args(kind)
     if origin is types.UnionType:
-        return None if value is None else _restore(arguments[0], value, source)
+        return None if value is None else _restore(_member_for(arguments, value), value, source)
     if origin is tuple:
         return tuple(_restore(arguments[0], part, source) for part in value)
     if origin in (Mapping, dict):

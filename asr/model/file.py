@@ -13,7 +13,7 @@ from asr.model.model import Model
 from asr.model.validation import check_learnt_features, check_model
 
 # Raise this whenever a stored field changes. A new field names the version that it came with.
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 _KIND = "asr-confidence model"
 _NETWORK_KIND = "asr-confidence network"
 

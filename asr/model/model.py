@@ -1,5 +1,6 @@
 """Everything that training learns. The field names here are also the model file's format."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -7,12 +8,16 @@ from asr.features.front_end import FrontEnd
 from asr.hmm.mixtures import Mixtures
 from asr.language.automaton import Automaton
 from asr.model.acoustic import AcousticModel
+from asr.model.common_words import CommonWords
 from asr.model.pronunciation import Marker
 from asr.model.sensory import SensoryNetwork
 from asr.model.vocabulary import Vocabulary
 from asr.model.weights import SearchWeights
-from confidence.fusion import USUAL_OOV_RATE, Fusion
+from confidence.fusion import Fusion
+from confidence.legacy.fusion import LegacyFusion
+from confidence.measures import available
 from confidence.norms import Norms
+from confidence.priors import USUAL_OOV_RATE
 
 DEFAULT_OOV_RATE = USUAL_OOV_RATE
 DEFAULT_THRESHOLD = 0.7
@@ -25,12 +30,19 @@ class System:
 
     Attributes:
         talk: One state for speech of any kind, in the acoustic model's feature space.
+        common_words: The rivals of every decoded word, if the model can say a whole language.
     """
 
     acoustic: AcousticModel
     norms: Norms
-    fusion: Fusion
+    fusion: Fusion | LegacyFusion
     talk: Mixtures | None = field(default=None, metadata={"since": 2})
+    common_words: CommonWords | None = field(default=None, metadata={"since": 4})
+
+    def can_measure(self, names: Iterable[str]) -> tuple[str, ...]:
+        """Those of the named measures that it can compute."""
+        has_dictionary = self.common_words is not None
+        return available(names, self.norms, self.talk is not None, has_dictionary=has_dictionary)
 
 
 class Iteration(NamedTuple):

@@ -60,6 +60,19 @@ class Tying:
             self._triphones[key] = tuple(self.state_of(*key, n) for n in range(STATES_PER_PHONE))
         return self._triphones[key]
 
+    def triphones(self, left: Ints, phone: Ints, right: Ints) -> Ints:
+        """(..., STATES_PER_PHONE) `triphone`, for arrays that broadcast together."""
+        left, phone, right = np.broadcast_arrays(left, phone, right)
+        branch = self.roots[phone].ravel()
+        neighbours = np.stack([left.ravel(), right.ravel()]).repeat(STATES_PER_PHONE, axis=1)
+        asking = np.flatnonzero(branch >= 0)
+        while len(asking):
+            node = branch[asking]
+            answer = self.members[node, neighbours[self.side[node], asking]]
+            branch[asking] = self.branches[node, answer.astype(int)]
+            asking = asking[branch[asking] >= 0]
+        return np.asarray(-1 - branch, np.uint32).reshape(*phone.shape, STATES_PER_PHONE)
+
     def states_of(self, phones: tuple[int, ...]) -> list[int]:
         """The chain of states of one pronunciation, between pauses."""
         padded = [SILENCE, *phones, SILENCE]

@@ -7,21 +7,22 @@ import numpy as np
 
 from asr.features import mrasta
 from asr.features.front_end import FrontEnd
-from asr.features.network import ANALYSIS, CONTEXT, Network
+from asr.features.network import ANALYSIS, Network, input_count
 from asr.hmm.mixtures import Mixtures
 from asr.language.automaton import NO_TAG, NO_WORD, NUMERAL, RANGE, RULE, Automaton, path_finder
 from asr.language.parts import spoken_words
 from asr.language.text import word_key
 from asr.model.acoustic import AcousticModel
+from asr.model.common_words import CommonWords
 from asr.model.model import Model, System
 from asr.model.sensory import SensoryNetwork
 from asr.model.tying import PAUSES, STATES_PER_PHONE, Tying
 from confidence import pinto
-from confidence.measures import available
 
 MAX_COMPONENTS = 1000
 MAX_STATES = 20_000
 MAX_DIMENSIONS = 200
+_MOST_COMMON_WORDS, _MOST_PHONES_A_WORD = 200_000, 40
 _HUGE = 1e12
 
 
@@ -82,9 +83,10 @@ def check_learnt_features(network: Network) -> None:
     part, width, values = "network", len(network.entry_bias), len(network.narrow_bias)
     parts = len(network.part_phone)
     _require(min(width, values, parts) > 0 and values <= MAX_DIMENSIONS, part)
+    _require(0 <= (network.lookahead or 0) <= 100, part)
     shapes = [
         (network.typical_spectrum, (ANALYSIS.filters,)),
-        (network.entry, ((2 * CONTEXT + 1) * ANALYSIS.filters, width)),
+        (network.entry, (input_count(network.lookahead), width)),
         (network.entry_bias, (width,)),
         (network.narrow, (width, values)),
         (network.narrow_bias, (values,)),
@@ -181,11 +183,31 @@ def _check_system(system: System, phones: int, front_end: FrontEnd) -> None:
         parts = front_end.network.parts if front_end.network else 0
         _array(norms.sounds.usual, (states, parts), "state sounds", 0, 1)
     system.fusion.check()
-    for part in (*system.fusion.ways, system.fusion.mistranscribed, system.fusion.spotted):
-        if part is not None:
-            usable = available(part.weights, norms, knows_talk=system.talk is not None)
-            _require(len(usable) == len(part.weights), "confidence")
-            _require(max(map(abs, [part.bias, *part.weights.values()])) < _HUGE, "confidence")
+    fusion, spotted = system.fusion, system.fusion.spotted
+    used = *fusion.names, *fusion.mistranscribed.weights, *(spotted.weights if spotted else ())
+    _require(system.can_measure(used) == used, "confidence")
+    if (layer := system.acoustic.state_layer) is not None:
+        learnt = front_end.width - front_end.options.cepstra
+        _require(learnt > 0 and layer.matrix.dtype == layer.bias.dtype == np.float32, "state layer")
+        _array(layer.matrix, (learnt, states), "state layer", -1e3, 1e3)
+        _array(layer.bias, (states,), "state layer", -1e3, 1e3)
+        _require(
+            0 <= layer.gaussian_weight <= 10 and 0 <= layer.network_weight <= 100, "state layer"
+        )
+    if system.common_words is not None:
+        _check_common_words(system.common_words, phones)
+
+
+def _check_common_words(common: CommonWords, phones: int) -> None:
+    part, count = "common words", len(common.lengths)
+    _require(0 < count <= _MOST_COMMON_WORDS and phones < 256, part)
+    _array(common.lengths, (count,), part, 1, _MOST_PHONES_A_WORD)
+    _array(common.phones, (common.lengths.sum(),), part, PAUSES, phones - 1)
+    _array(common.log_prior, (count,), part, -100, 0)
+    _require(1e-3 <= common.acoustic_scale <= 10, part)
+    # The lexical tree is built from their order.
+    steps = np.diff(common.table, axis=0)
+    _require((steps[np.arange(count - 1), (steps != 0).argmax(axis=1)] > 0).all(), part)
 
 
 def _check_edges(edges: AcousticModel, phones: int, front_end: FrontEnd) -> None:

@@ -29,6 +29,7 @@ class Piece(NamedTuple):
         level: Their loudest moment in decibels, if the cutter tells voices apart by that.
         spoken: The first and end sample of the voice among them, if the cutter knows.
         behind: The level that other voices reached before this one, if the cutter heard any.
+        features: (steps, features) the network's, if the cutter shares those of its stream.
     """
 
     first: int
@@ -37,6 +38,7 @@ class Piece(NamedTuple):
     level: float = 0.0
     spoken: tuple[int, int] = (0, 0)
     behind: float = -np.inf
+    features: Floats | None = None
 
 
 class Endpointer:

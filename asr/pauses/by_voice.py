@@ -1,8 +1,8 @@
 """Cuts a stream where the nearest voice stops, though a fainter one, a clock or a fan goes on.
 
 The level decides where it can, which costs next to nothing: a brief sound between two quiet
-stretches is a piece. Where sound goes on, the network is asked. It hears the audio relative to its
-loudest moment, and so tells the nearest voice from those behind it.
+stretches is a piece. Where sound goes on, the network is asked. It hears the audio relative to the
+loudest moment nearby, and so tells the nearest voice from those behind it.
 
 Decisions are taken at fixed times by the stream's own clock, so the cuts do not depend on how the
 samples arrive.
@@ -13,10 +13,11 @@ from collections.abc import Callable
 import numpy as np
 
 from asr.features.network import Network
+from asr.features.stream import FeatureStream
 from asr.numerics.arrays import Bools, Floats
 from asr.pauses.by_loudness import LONGEST_SECONDS, Piece
 from asr.pauses.levels import STEPS_A_SECOND, levels_of
-from asr.pauses.voices import Voices, surely, voices_in
+from asr.pauses.voices import Voices, surely, voices_in, voices_of
 
 # All in steps of 20 ms.
 _HOP, _QUIET_HOP = 5, 25  # between decisions; in a quiet room, none can be due for a whole pause
@@ -29,6 +30,7 @@ _FLOOR_STEPS, _REMEMBERED, _BESIDE = 150, 400, 35
 _ABOVE_FLOOR_DB, _BELOW_PEAK_DB = 6.0, 35.0  # what is loud enough to be the voice
 _NEW_PEAK_DB, _SAME_VOICE_DB, _ABOVE_TALK_DB = 3.0, 5.0, 1.0
 _FAINTER_DB, _LIKE_TALK_DB = 9.0, 6.0  # below a word's peak, and above the talk before it
+_BEHIND_DB = 6.0  # the network learnt that a voice this much fainter is in the background
 _SOFT_END = 10  # steps for which a word may go on as softly as that
 _UNHEARD = Voices(np.zeros(0), np.zeros(0))
 
@@ -45,6 +47,7 @@ class VoiceCutter:
         live: Whether someone is waiting. If not, the network is asked less often.
         any_sound: Whether a whistle counts as a voice too, if it is louder than the background.
         single_words: Whether the voice is expected to say one word at a time.
+        shares_features: Whether pieces are to bring the network's features with them.
     """
 
     def __init__(
@@ -56,7 +59,10 @@ class VoiceCutter:
         live: bool = True,
         any_sound: bool = False,
         single_words: bool = False,
+        shares_features: bool = False,
     ) -> None:
+        self._shares_features = shares_features
+        self._stream: FeatureStream | None = None  # begins anew after sound that nobody asked about
         self._any_sound, self._single_words = any_sound, single_words
         self._network, self._rate, self._step = network, rate, rate // STEPS_A_SECOND
         self._interval = _LIVE_INTERVAL if live else _FILE_INTERVAL
@@ -82,11 +88,20 @@ class VoiceCutter:
         """What has come since the last cut."""
         return self._piece(self._samples())
 
+    def with_features(self, piece: Piece) -> Piece:
+        """A piece that begins at the last cut, with its features if those are shared."""
+        if piece.idle or not self._shares_features or not len(piece.samples):
+            return piece
+        stream = self._stream_until(max(len(piece.samples), len(self._levels) * self._step))
+        return piece._replace(
+            features=stream.features(piece.first, piece.first + len(piece.samples))
+        )
+
     def finish(self) -> list[Piece]:
         """The remaining pieces, now that the stream is over."""
         self._measure(self._size // self._step - len(self._levels))
         self._interval = 1
-        return [*self._cuts(), self.pending()]
+        return [*self._cuts(), self.with_features(self.pending())]
 
     def _hop(self) -> int:
         return max(min(_QUIET_HOP, self._pause), _HOP) if self.is_quiet else _HOP
@@ -107,7 +122,11 @@ class VoiceCutter:
         pieces = []
         while cut := self._next_cut():
             samples, count = self._samples(), cut * self._step
-            pieces.append(self._piece(samples[:count]))
+            pieces.append(self.with_features(self._piece(samples[:count])))
+            if self._stream is not None and len(self._voices.nearest) > cut:
+                self._stream.forget_before(self._first + count)
+            else:
+                self._stream = None
             self._chunks = [samples[count:]]
             self._first, self._size = self._first + count, self._size - count
             self._levels = self._levels[cut:]
@@ -193,10 +212,25 @@ class VoiceCutter:
         if not heard or self._levels[loudest] > self._peak + _NEW_PEAK_DB:
             kept, self._peak = 0, float(self._levels[loudest])
             self._talk_level = _level_before(self._recent, len(self._levels), self._peak)
-        first, samples = max(kept - _CONTEXT, 0), self._samples()[: len(self._levels) * self._step]
-        fresh = voices_in(self._network(), samples, self._rate, first=first, loudest=loudest)
-        pairs = zip(self._voices, fresh, strict=True)
-        self._voices = Voices(*(np.append(old[:kept], new[kept - first :]) for old, new in pairs))
+        pairs = zip(self._voices, self._voices_since(kept, loudest), strict=True)
+        self._voices = Voices(*(np.append(old[:kept], new) for old, new in pairs))
+
+    def _voices_since(self, step: int, loudest: int) -> Voices:
+        network, size = self._network(), len(self._levels) * self._step
+        if network.lookahead is None:
+            first, samples = max(step - _CONTEXT, 0), self._samples()[:size]
+            voices = voices_in(network, samples, self._rate, first=first, loudest=loudest)
+            return Voices(*(each[step - first :] for each in voices))
+        stream, last = self._stream_until(size), self._first + size - 1
+        levels = stream.levels(self._first, last)
+        features = stream.features(self._first + step * self._step, last)
+        return voices_of(network, features, levels[step:] > levels[loudest] - _BEHIND_DB)
+
+    def _stream_until(self, size: int) -> FeatureStream:
+        """Having heard so many samples since the last cut."""
+        self._stream = self._stream or FeatureStream(self._network(), self._rate, self._first)
+        self._stream.hear(self._samples()[:size], self._first)
+        return self._stream
 
 
 def _level_before(levels: Floats, pending: int, peak: float) -> float:

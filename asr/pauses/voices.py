@@ -5,11 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from asr.audio.resampling import resample
-from asr.features.front_end import find_speech
+from asr.features.front_end import find_speech, network_inputs
 from asr.features.network import ANALYSIS, BANDS, STRIDE, Network
 from asr.jobs.blas import one_blas_thread
 from asr.numerics.arrays import Bools, Floats
-from asr.pauses.levels import STEPS_A_SECOND, levels_of
+from asr.pauses.levels import STEPS_A_SECOND
 from confidence.sounds import PAUSE
 
 _AROUND_LOUDEST, _SMOOTHING = 15, 4  # steps
@@ -24,10 +24,23 @@ class Voices(NamedTuple):
     anyone: Floats
 
 
+def voices_of(network: Network, features: Floats, is_loud: Bools) -> Voices:
+    """From (steps, features), and the (steps,) that were heard against the nearest voice's level.
+
+    Elsewhere the network took a fainter voice for the nearest, as it looks only a second back.
+    """
+    parts, background = network.parts_and_background(features)
+    nearest = 1 - parts[:, PAUSE]
+    return Voices(nearest * is_loud, nearest + background)
+
+
 def voices_in(
     network: Network, samples: Floats, rate: int, *, loudest: int, first: int = 0
 ) -> Voices:
-    """From step `first` on. The nearest voice is taken to be as loud as step `loudest`."""
+    """From step `first` on, by a network that normalises a whole piece, as before format 4.
+
+    The nearest voice is taken to be as loud as step `loudest`.
+    """
     step = rate // STEPS_A_SECOND
     bands = _bands(samples[first * step :], rate)
     start, end = max(loudest - _AROUND_LOUDEST, 0), loudest + _AROUND_LOUDEST
@@ -40,14 +53,13 @@ def voices_in(
         values = network.values(network.inputs(bands / np.float32(level), speech))
     # A rate that is no multiple of 50 makes our steps a little shorter than the network's.
     values = values[np.arange(len(samples) // step - first) * step * STEPS_A_SECOND // rate]
-    parts, background = network.parts_and_background(values)
-    nearest = 1 - parts[:, PAUSE]
-    return Voices(nearest, nearest + background)
+    return voices_of(network, values, np.ones(len(values), bool))
 
 
 def holds_speech(network: Network, samples: Floats, rate: int) -> bool:
-    loudest = int(levels_of(samples, rate).argmax())
-    return bool(surely(voices_in(network, samples, rate, loudest=loudest).anyone).any())
+    with one_blas_thread:
+        features = network.values(network_inputs(network, _bands(samples, rate)))
+    return bool(surely(voices_of(network, features, np.ones(len(features), bool)).anyone).any())
 
 
 def surely(probability: Floats) -> Bools:

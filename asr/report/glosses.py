@@ -54,6 +54,11 @@ GLOSSES = {
     "articulation": "whether it is more than a held sound, such as ah or um",
     "first_sound": "whether no loud sound is unexplained where its sentence starts",
     "last_sound": "whether no loud sound is unexplained where its sentence ends",
+    "swap_margin": "its lead over every common word in its place",
+    "insertion_margin": "its sentence's lead over those with one more common word beside it",
+    "deletion_margin": "its sentence's lead over the same without it",
+    "others_gap": "state_gap of the rest of its sentence, which says how well this speaker fits",
+    "others_margin": "swap_margin of the rest of its sentence",
     "voice": "how sure the network is that it is speech",
 }
 

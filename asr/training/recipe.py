@@ -19,6 +19,7 @@ from asr.language.automaton import Automaton, one_of, word_loop
 from asr.model.acoustic import AcousticModel
 from asr.model.model import Iteration, Model, System
 from asr.model.sensory import SensoryNetwork
+from asr.model.tying import Tying
 from asr.model.weights import SearchWeights
 from asr.training.acoustic.alignment import align
 from asr.training.acoustic.balance import broadened
@@ -75,10 +76,11 @@ class Recipe:
             summary=replace(tuned.summary, iterations=self.checkpoint.iterations),
         )
 
-    def uncalibrated(self) -> Model:
+    def uncalibrated(self, trees: Tying | None = None) -> Model:
         """A model of all the recordings, with the default weights and confidence."""
         batches = self.data.batches
-        likeliest = self._trainer(batches).tied_and_transformed(self._trainer(batches).monophones())
+        monophones = self._trainer(batches).monophones()
+        likeliest = self._trainer(batches).tied_and_transformed(monophones, trees)
         return self._completed(likeliest, batches, "")
 
     def _completed(self, likeliest: AcousticModel, batches: list[Batch], prefix: str) -> Model:

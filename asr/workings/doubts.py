@@ -56,7 +56,7 @@ def _doubts(verdict: Verdict, model: Model) -> Iterator[Doubt]:
             yield max(own, key=lambda doubt: doubt.chance)
             continue
         yield from own
-        complete = judgement.fusion.nothing_missing(measurements, sentence)
+        complete = judgement.nothing_missing(sentence)
         yield Doubt("missing", whole, *times, 1 - complete, listed)
         if sentence == judgement.listed[0]:
             yield Doubt("lost", whole, *times, 1 - judgement.nothing_lost(), listed)

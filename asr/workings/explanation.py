@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 
@@ -11,9 +10,7 @@ from asr.model.model import Model
 from asr.numerics.arrays import Floats
 from asr.workings.trellis import state_name
 from confidence import pinto
-from confidence.defaults import OTHER_TALK
-from confidence.fusion import INPUTS, inputs_of
-from confidence.logistic import Logistic
+from confidence.inputs import INPUTS, inputs_of
 from confidence.measures import Measurements
 
 # Contributions count from an input of 0, which for these would be a word that is not there.
@@ -58,7 +55,7 @@ class Explanation:
         odds_against: For each way of being wrong: "confused" with another known word, an
             "unknown" word, "noise", or "overheard" in other talk.
         contributions: For each way, what each measure adds to the log odds of being right.
-            Of several kinds of unknown word, they are the likeliest's.
+            It is the measure's value, times the slope of those log odds at this word.
             Length and completeness count from those of a whole word of 30 frames.
         baselines: For each way, the rest of those log odds: a constant, and the prior.
     """
@@ -95,18 +92,13 @@ def explain(verdict: Verdict, model: Model) -> tuple[Explanation, ...]:
         if words.stop - words.start > 1:
             scale = (1 / judgement.all_right(words) - 1) / sum(against.values())
             against = {way: scale * value for way, value in against.items()}
-        own = {name: float(values[word]) for name, values in inputs.items()}
-        confused, unknown = fusion.alone if own.get("alone") else (fusion.confused, fusion.unknown)
-        unknown = min((unknown, *fusion.near_misses), key=partial(_log_odds, own))
-        models = {"confused": confused, "unknown": unknown, "noise": fusion.noise}
         terms = {
             way: {
-                name: weight * float(from_ordinary[name][word]) if weight else 0.0
-                for name, weight in models[way].weights.items()
+                name: w * float(from_ordinary[name][word]) if w else 0.0 for name, w in own.items()
             }
-            for way in models
+            for way, own in fusion.slopes(inputs, word).items()
         }
-        around, weights = judgement.addressing(span) or {}, OTHER_TALK.addressed.weights
+        around, weights = judgement.addressing(span) or {}, fusion.overheard.weights
         terms["overheard"] = {name: weights[name] * around.get(name, 0.0) for name in weights}
         with np.errstate(divide="ignore"):  # with no unknown words expected, their odds are 0
             rest = {way: float(-np.log(against[way]) - sum(terms[way].values())) for way in odds}
@@ -120,10 +112,6 @@ def explain(verdict: Verdict, model: Model) -> tuple[Explanation, ...]:
             )
         )
     return tuple(explanations)
-
-
-def _log_odds(inputs: Mapping[str, float], way: Logistic) -> float:
-    return way.bias + sum(weight * inputs[name] for name, weight in way.weights.items() if weight)
 
 
 def _state_fits(measurements: Measurements, phones: Sequence[str]) -> list[StateFit]:

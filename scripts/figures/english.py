@@ -1,10 +1,11 @@
 """The shipped model on the test splits: python -m scripts.figures.english [PART...]
 
-The parts are words, learners, unlisted, teens, orders and sentences; by default all are run.
-`teens` needs Flite.
+The parts are words, learners, loops, unlisted, teens, orders, menu and sentences; by default all
+are run. `teens` needs Flite.
 """
 
 import json
+import re
 import sys
 import tempfile
 from itertools import product
@@ -40,6 +41,8 @@ _NOUNS = {
     "a nasal": ("minutes", "miles", "names", "nights"),
     "others": ("seconds", "hours", "dollars", "people"),
 }
+_OFF_THE_MENU = ("latte", "mocha", "twelve", "almond", "triple", "dark")
+_MOST_WORDS, _MOST_ORDERS = 12, 25
 _SLOT_RULES = {
     "size": "size",
     "roast": "roast",
@@ -88,6 +91,18 @@ def learners() -> None:
             row(f"learners' {name}", errors(*groups.values()), *apart)
 
 
+def loops(**options: object) -> None:
+    """Each test set under a loop of its own words, all equally likely."""
+    for corpus in ("sentences", "learners"):
+        clips = utterances(corpus, "test")
+        clips = [c for c in clips if corpus == "learners" or len(c.words or ()) <= _MOST_WORDS]
+        own = sorted({word for clip in clips for word in clip.words or ()})
+        with tempfile.TemporaryDirectory() as folder:
+            loop = _grammar(Path(folder), f"({' | '.join(own)})+")
+            found = figures(clips, grammar=loop, oov_rate=0, **options)
+        row(f"{corpus}, a flat loop of {len(own)} words", errors(found))
+
+
 def teens() -> None:
     """Thirteen against thirty, and so on, in synthetic speech."""
     nouns = " | ".join(noun for some in _NOUNS.values() for noun in some)
@@ -98,9 +113,9 @@ def teens() -> None:
             for voice, number, noun in product(VOICES, _NUMBERS, some):
                 text, path = f"about {number} {noun}", folder / f"{number}-{noun}-{voice}.wav"
                 say(text, voice, path)
-            found = results(folder, grammar=grammar, oov_rate=0)
-            wrong = sum(each["id"].split("-")[0] not in each["text"].split() for each in found)
-            row(f"tens and teens before {kind}", f"{wrong / len(found):.1%} ({wrong}/{len(found)})")
+            found = results(folder, grammar=grammar)
+            right = [each["id"].split("-")[0] in each["text"].split() for each in found]
+            _report_results(f"tens and teens before {kind}", found, right)
 
 
 def _grammar(folder: Path, expansion: str) -> Path:
@@ -136,6 +151,29 @@ def orders() -> None:
     row("rules in noise: calibration error", metrics.calibration_error(scores, true > 0))
 
 
+def menu() -> None:
+    """Orders for something that was taken out of their grammar, and where the doubt lands."""
+    wanted, found, placed = json.loads((CORPORA / "orders/slots.json").read_text()), [], []
+    for word in _OFF_THE_MENU:
+        names = [name for name, slots in wanted.items() if word in " ".join(slots.values()).split()]
+        paths = [CORPORA / "orders" / name for name in names[:_MOST_ORDERS]]
+        with tempfile.TemporaryDirectory() as folder:
+            grammar = Path(folder, "less.gram")
+            grammar.write_text(re.sub(rf"\b{word}\b", "<VOID>", _GRAMMAR.read_text()))
+            found += (own := results(*paths, grammar=grammar))
+        for result, whole in zip(own, results(*paths, grammar=_GRAMMAR), strict=True):
+            said = [each for each in whole["words"] if each["word"] == word]
+            if said and not result["accepted"]:
+                least = min(result["words"], key=lambda each: each["confidence"], default=None)
+                start, end = said[0]["start"], said[0]["end"]
+                placed.append(least is not None and least["start"] < end and least["end"] > start)
+    row(
+        "orders off the menu",
+        f"{np.mean([each['accepted'] for each in found]):.1%} of {len(found)} accepted",
+        f"the least confident word overlaps the missing one in {np.mean(placed):.1%} of the rest",
+    )
+
+
 def _report_results(name: str, found: list[Any], right: list[bool]) -> None:
     confidences, accepted = np.array([(r["confidence"], r["accepted"]) for r in found]).T
     row(
@@ -164,6 +202,6 @@ def sentences() -> None:
 
 
 if __name__ == "__main__":
-    for part in (words, learners, unlisted, teens, orders, sentences):
+    for part in (words, learners, loops, unlisted, teens, orders, menu, sentences):
         if part.__name__ in (sys.argv[1:] or [part.__name__]):
             part()

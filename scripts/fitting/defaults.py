@@ -1,14 +1,17 @@
-"""Fits `confidence/defaults.py` on small simulated vocabularies: python -m scripts.fitting.defaults
+"""Fits `confidence/defaults.json`: python -m scripts.fitting.defaults [--compare]
 
-Each vocabulary is a few words of the commands' training split, with a few clips each. Its model
-decodes other clips of those words, the split's other words, running speech and noise, as recorded
-and under noise and rooms. The fit is printed for plain MFCCs and for learnt features.
+Each simulated vocabulary is a few words of the commands' training split, with a few clips each. Its
+model decodes other clips of those words, the split's other words, running speech and noise, as
+recorded and under noise and rooms. Such models hear no sentences and no homes, so the models of the
+sentence and of overheard speech are the shipped English model's. `--compare` only prints what each
+input adds.
 """
 
+import json
 import sys
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from dataclasses import asdict, replace
 from functools import cache
 from typing import NamedTuple
 
@@ -20,26 +23,29 @@ from asr.decoding.engine import Engine
 from asr.decoding.segments import Recording, Segment, analyse
 from asr.decoding.spotting import Spotter
 from asr.evaluation.conditions import Condition, read_condition, recordings_under
-from asr.evaluation.error_rate import right_words
 from asr.features.front_end import FrontEnd
 from asr.jobs.parallel import Executor, open_executor
 from asr.jobs.progress import no_progress
-from asr.numerics.arrays import Floats
+from asr.language.shipped import shipped_file
+from asr.model.file import load_model
 from asr.pauses.by_loudness import Piece
 from asr.simulation.noises import non_speech
-from asr.training.calibration.near_misses import KINDS
-from asr.training.calibration.trials import Examiner
+from asr.training.calibration.calibrator import NEAR_WEIGHT
+from asr.training.calibration.fitting import PULL, Evidence, fitted_for_alignment
+from asr.training.calibration.trials import Examiner, Trial
 from asr.training.checkpoint import Checkpoint
 from asr.training.data.held_out import Example
 from asr.training.data.training_set import prepare
 from asr.training.options import PRESETS
 from asr.training.recipe import Recipe
-from confidence.defaults import default_fusion
-from confidence.fusion import INPUTS
+from confidence.defaults import DEFAULTS_FILE, default_fusion
+from confidence.fusion import Fusion
+from confidence.inputs import INPUTS
 from confidence.logistic import Logistic
-from confidence.measures import Measurements, available
+from confidence.word_model import WordModel
 from scripts import corpora
-from scripts.recipe.keyword_trials import Row, Trials, candidates_in, fitted, inputs_of
+from scripts.fitting.ablation import ablate
+from scripts.recipe.keyword_trials import Trials, candidates_in, fitted
 
 _TESTS = 50  # clips of each kind, for each vocabulary
 # Whether one voice is both trained on and tested, words, and clips a word.
@@ -48,10 +54,18 @@ _SHAPES = [
     *[(False, *shape) for shape in ((5, 5), (2, 8), (1, 20), (7, 5), (4, 8))],
 ]
 _ROUNDS = 2
-_NEAR_MISSES = [kind.trial for kind in KINDS if kind.trial]
 _LEAST_OWN_CLIPS = 40
-# Single whole words teach nothing true of these.
-_OF_SENTENCES = ("neighbours", "set_length", "company", "phones")
+_PRESETS = {"plain": "fast", "learnt": "default"}
+_INPUTS = {
+    "plain": "",
+    "learnt": "",
+}
+# Single whole words teach nothing of these, so they start at 0, for a user's sentences to fit. But
+# a sentence's words share its chance of being unknown, or a noise: Bayes' rule gives a weight of 1.
+_OF_SENTENCES = {
+    "set_length": (0.0, 1.0, 1.0),
+    **dict.fromkeys(("neighbours", "others_gap", "alone", "phones"), (0.0, 0.0, 0.0)),
+}
 
 
 class Simulation(NamedTuple):
@@ -97,9 +111,8 @@ def _segments(front_end: FrontEnd, clips: Sequence[Utterance]) -> list[Segment]:
     return [next(each.segments(front_end)) for each in _recordings(front_end.options.rate, clips)]
 
 
-def tables(job: tuple[str, int, Simulation]) -> tuple[dict[str, list[Row]], Trials]:
-    """The measures of each decoded word, by the way in which it is right or wrong; and
-    those of its words as keywords."""
+def trials_of(job: tuple[str, int, Simulation]) -> tuple[Evidence, Trials]:
+    """Its words decoded, and spotted as keywords."""
     preset, number, simulation = job
     data = prepare(
         simulation.training,
@@ -113,38 +126,28 @@ def tables(job: tuple[str, int, Simulation]) -> tuple[dict[str, list[Row]], Tria
         progress=no_progress,
     )
     model = Recipe(data, Checkpoint(None, ""), Executor(), no_progress).uncalibrated()
-    engine, front_end, rng = Engine(model), model.front_end, np.random.default_rng(number)
-    names = available(INPUTS, model.plain.norms, knows_talk=True)
-    found: dict[str, list[Row]] = defaultdict(list)
+    front_end, rate = model.front_end, model.front_end.options.rate
+    examiner = Examiner(Engine(model), model.plain.can_measure(INPUTS), number)
+    rng, trials = np.random.default_rng(number), list[Trial]()
 
-    def record(segment: Segment, said: Sequence[str], otherwise: str) -> None:
-        if not segment.steady and (decoding := engine.decode(segment.vectors)):
-            measurements = Measurements(decoding, model.plain.norms)
-            for word, right in enumerate(right_words(said, decoding.words)):
-                row = {name: float(measurements[name][word]) for name in names}
-                found["right" if right else otherwise].append(row)
+    def example(segment: Segment, words: tuple[str, ...] | None = None) -> Example:
+        return Example(words or (), segment.vectors, number, altered=False)
 
     for clip, segment in zip(simulation.known, _segments(front_end, simulation.known), strict=True):
-        record(segment, clip.words or (), "confused")
-        example = Example(clip.words or (), segment.vectors, speaker=0, altered=False)
-        for kind, trial in enumerate(() if segment.steady else _NEAR_MISSES):
-            misses = trial(Examiner(engine, names, number), len(found["right"]), example)
-            rows = misses.tables.get("unknown", np.zeros(0)).tolist()
-            found[f"near miss {kind}"] += [dict(zip(names, row, strict=True)) for row in rows]
-    for segment in _segments(front_end, simulation.unknown):
-        record(segment, (), "unknown")
+        if not segment.steady:
+            found = examiner.speech(len(trials), example(segment, clip.words))
+            trials += [t for t in found if t.kind != "unknown"]  # real unknown words follow
     sentences = corpora.utterances("sentences", "train")
     talk = [replace(sentences[n], end=4.0) for n in rng.integers(len(sentences), size=_TESTS // 3)]
-    for segment in _segments(front_end, talk):
-        record(segment, (), "talk")
     everyday = read_inputs(corpora.CORPORA / "background/train/everyday")
     noises = [replace(everyday[n], end=1.5) for n in rng.integers(len(everyday), size=_TESTS // 2)]
-    for recording in recordings_under(None, noises):
-        record(next(recording.segments(front_end)), (), "noise")
-    for _ in range(_TESTS // 2):
-        rate = front_end.options.rate
-        record(analyse(front_end, Piece(0, non_speech(1.0, rate, rng)), rate), (), "noise")
-    return found, _as_keywords(Spotter(model), simulation.known[::2], talk)
+    sounds = [next(each.segments(front_end)) for each in recordings_under(None, noises)]
+    sounds += [analyse(front_end, Piece(0, non_speech(1.0, rate, rng)), rate) for _ in noises]
+    others = [*_segments(front_end, simulation.unknown), *_segments(front_end, talk)]
+    for test, segments in ((examiner.talk, others), (examiner.noise, sounds)):
+        trials += [t for each in segments if not each.steady for t in test(0, example(each))]
+    evidence = Evidence([replace(trial, speaker=number) for trial in trials], examiner.names)
+    return evidence, _as_keywords(Spotter(model), simulation.known[::2], talk)
 
 
 def _as_keywords(spotter: Spotter, known: list[Utterance], talk: list[Utterance]) -> Trials:
@@ -158,45 +161,52 @@ def _as_keywords(spotter: Spotter, known: list[Utterance], talk: list[Utterance]
     return Trials(true, false, len(words) * sum(each.end for each in recordings) / 3600)
 
 
-def fit(preset: str, found: list[tuple[dict[str, list[Row]], Trials]]) -> None:
-    """Print the models. They keep the inputs that they have now."""
-
-    def pooled(*kinds: str) -> dict[str, Floats]:
-        return inputs_of([row for each, _ in found for kind in kinds for row in each[kind]])
-
-    fusion = default_fusion(learnt=PRESETS[preset].learnt_features)
-    # Each way of being wrong is tried on as many clips as the known words are, but noise on fewer.
-    ways = {"confused": ("confused",), "unknown": ("unknown", "talk"), "noise": ("noise",)}
-    ways["mistranscribed"] = ("unknown",)
-    for way, kinds in ways.items():
-        zeros = dict.fromkeys(getattr(fusion, way).weights, 0.0)
-        blank = Logistic({name: 0.0 for name in zeros if name not in _OF_SENTENCES}, 0.0)
-        weight = 1.5 if way == "noise" else 1.0
-        new = blank.refitted(pooled("right"), pooled(*kinds), wrong_weight=weight, pull=3.0)
-        _show(preset, way, replace(new, weights={**zeros, **new.weights}))
-    for number, kind in enumerate(KINDS[: len(_NEAR_MISSES)]):
-        right, wrong = pooled("right"), pooled(f"near miss {number}")
-        if model := kind.fitted(None, right, wrong, tries=len(right["frames"]), pull=3.0):
-            _show(preset, f"near_misses[{number}]", model)
-    assert fusion.spotted is not None
-    _show(preset, "spotted", fitted(fusion.spotted.weights, [trials for _, trials in found]))
+def fit(kind: str, evidence: Evidence, keywords: Sequence[Trials]) -> Fusion:
+    """The models for alignment and spotting keep the inputs that they have now."""
+    old, english = default_fusion(learnt=kind == "learnt"), load_model(shipped_file("english.npz"))
+    blank = WordModel.blank(tuple(_INPUTS[kind].split()))
+    word = blank.refitted(evidence.labelled(NEAR_WEIGHT), pull=PULL)
+    aligned = Logistic(dict.fromkeys(old.mistranscribed.weights, 0.0), 0.0)
+    lone = [t for t in evidence.trials if t.kind != "near" and len(t.table) == 1]
+    return Fusion(
+        word=replace(word, weights={**word.weights, **_OF_SENTENCES}),
+        overheard=english.plain.fusion.overheard,
+        sentence=english.plain.fusion.sentence,
+        mistranscribed=fitted_for_alignment(aligned, replace(evidence, trials=lone)),
+        spotted=fitted(old.spotted.weights, keywords),
+    )
 
 
-def _show(preset: str, way: str, model: Logistic) -> None:
-    weights = {name: round(value, 2) for name, value in model.weights.items()}
-    print(f"{preset}: {way}=Logistic({weights}, bias={model.bias:.2f})")
+def simulated(kind: str, executor: Executor) -> tuple[Evidence, list[Trials]]:
+    jobs = [(_PRESETS[kind], number, each) for number, each in enumerate(simulations())]
+    trials, keywords = list[Trial](), []
+    for evidence, spotted in executor.map(trials_of, jobs, holds_gil=True):
+        trials += evidence.trials
+        keywords.append(spotted)
+        print(f"{kind}: {len(keywords)} of {len(jobs)} vocabularies", file=sys.stderr)
+    return replace(evidence, trials=trials), keywords
 
 
-def main(presets: list[str]) -> None:
+def write(fusions: dict[str, Fusion]) -> None:
+    text = json.dumps({kind: asdict(fusion) for kind, fusion in fusions.items()})
+    rounded = json.loads(text, parse_float=lambda number: round(float(number), 3))
+    models = (
+        f'"{kind}": {{\n' + ",\n".join(f'  "{k}": {json.dumps(v)}' for k, v in own.items()) + "\n}"
+        for kind, own in rounded.items()
+    )
+    DEFAULTS_FILE.write_text("{" + ", ".join(models) + "}\n", encoding="utf-8")
+
+
+def main() -> None:
     with open_executor() as executor:
-        for preset in presets:
-            jobs = [(preset, number, each) for number, each in enumerate(simulations())]
-            found = []
-            for each in executor.map(tables, jobs, holds_gil=True):
-                found.append(each)
-                print(f"{preset}: {len(found)} of {len(jobs)} vocabularies", file=sys.stderr)
-            fit(preset, found)
+        found = {kind: simulated(kind, executor) for kind in _PRESETS}
+        if sys.argv[1:] != ["--compare"]:
+            write({kind: fit(kind, *each) for kind, each in found.items()})
+            return
+        for kind, (evidence, _) in found.items():
+            names = [name for name in evidence.names if name not in _OF_SENTENCES]
+            print(f"Kept for {kind}:", *ablate(evidence, names, 0, executor))
 
 
 if __name__ == "__main__":
-    main(sys.argv[1:] or ["fast", "default"])
+    main()

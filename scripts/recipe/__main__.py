@@ -21,7 +21,18 @@ from asr.language.shipped import ship_from, shipped_file
 from asr.model.acoustic import AcousticModel
 from asr.model.file import save_model, save_network
 from asr.model.model import Model
-from scripts.recipe import calibration, english, garbage, marks, network, pronunciations, talk
+from scripts.recipe import (
+    calibration,
+    comparison,
+    english,
+    garbage,
+    marks,
+    material,
+    network,
+    pronunciations,
+    talk,
+    word_model,
+)
 from scripts.recipe.work import Work, log, show_log
 
 
@@ -31,7 +42,7 @@ def make_all(work: Work, output: Path) -> None:
         CMUDICT_FILE: pronunciations.make_dictionary,
         LETTER_TO_SOUND_FILE: partial(pronunciations.make_letter_to_sound, work),
         "talk.npz": partial(talk.make_talk, work),
-        "network.npz": lambda path: save_network(network.train(work), path),
+        "network.npz": lambda path: save_network(network.trained(work).learner.network, path),
         "english.npz": partial(_make_english, work),
     }
     made = work.folder / "models"
@@ -56,14 +67,31 @@ def _make_sample(old: Path, path: Path) -> None:
         shutil.copyfile(old, path)
 
 
-def _make_english(work: Work, path: Path) -> None:
-    network.material.cache_clear()  # it holds all of the audio
+def _uncalibrated(work: Work) -> Model:
+    material.samples_of.cache_clear()  # it holds all of the audio
     model = work.once("uncalibrated model", Model, partial(english.uncalibrated, work))
     edges = work.once("edges", AcousticModel, partial(english.edges, work, model))
-    model = replace(model, edges=edges)
-    calibrated = work.once("calibrated model", Model, partial(calibration.calibrate, work, model))
+    return replace(model, edges=edges)
+
+
+def _make_english(work: Work, path: Path) -> None:
+    calibrate = partial(calibration.calibrate, work, _uncalibrated(work))
+    calibrated = work.once("calibrated model", Model, calibrate)
     calibrated = garbage.with_garbage_gap(work, calibrated)
     save_model(replace(calibrated, marker=marks.fit_marker(work, calibrated)), path)
+
+
+def _compare_inputs(work: Work) -> None:
+    """It needs the work of a whole run."""
+    ship_from(work.folder / "models")
+    word_model.compare_inputs(calibration.tried(work, _uncalibrated(work))[2], work.executor)
+
+
+_COMPARISONS = {
+    "normalisations": comparison.normalisations,
+    "criteria": comparison.criteria,
+    "inputs": _compare_inputs,
+}
 
 
 def main() -> None:
@@ -71,14 +99,14 @@ def main() -> None:
     parser.add_argument("--work", type=Path, default=Path("build/recipe"))
     parser.add_argument("--output", type=Path, default=Path("models"))
     parser.add_argument("--share", type=float, default=1.0, help="of the data, for a miniature")
-    parser.add_argument("--compare", action="store_true", help="try designs of the network instead")
+    parser.add_argument("--compare", choices=_COMPARISONS, help="print a comparison instead")
     arguments = parser.parse_args()
     show_log()
     keep_freed_memory()
     with open_executor() as executor:
         work = Work(arguments.work.resolve(), executor, arguments.share)
         if arguments.compare:
-            network.compare(work)
+            _COMPARISONS[arguments.compare](work)
         else:
             make_all(work, arguments.output)
 

@@ -4,7 +4,6 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
-import numpy as np
 import soundfile
 
 from asr.corpus.layouts import read_inputs
@@ -13,21 +12,22 @@ from asr.language.automaton import Arc, from_arcs
 from asr.language.lexicon import Lexicon, cmudict_pronunciations, read_lexicon
 from asr.model.acoustic import AcousticModel
 from asr.model.model import Model, System
-from asr.numerics.arrays import Floats
 from asr.sayable.languages import Language
 from asr.simulation.surroundings import read_surroundings
 from asr.training.acoustic.edges import train_edges
 from asr.training.checkpoint import Checkpoint
 from asr.training.data.preparation import Extractor, extract
 from asr.training.data.training_set import prepare
+from asr.training.network.fitting import to_float16
 from asr.training.options import PRESETS
 from asr.training.recipe import Recipe
 from scripts import corpora
-from scripts.recipe.speech import READ_ALOUD, SAID_SLOWLY, keys_of, split, wrong_phones
-from scripts.recipe.targets import BOUNDARY_KINDS
+from scripts.recipe import network
+from scripts.recipe.speech import READ_ALOUD, SAID_SLOWLY, keys_of, lexicon_of, split, wrong_phones
 from scripts.recipe.work import Work, show_progress
 
 _NOISE_SECONDS = 5
+_LONGEST_NOISE_SECONDS, _START_SECONDS = 65, 15  # of anything longer, only the start is used
 OPTIONS = replace(
     PRESETS["default"],
     held_out_share=0,
@@ -38,22 +38,23 @@ OPTIONS = replace(
     frames_per_tied_state=2000,
     phone_variance_floor=0.7,
     lda_dimensions=50,
-    boundary_kinds=BOUNDARY_KINDS,
     chosen=("max_gaussians", "frames_per_tied_state"),
 )
-_EDGES_EVERY = 4
-_SENTENCES_EVERY = 2  # or their fluent readers would outnumber everyone else
+_EDGES_EVERY = 10
+_SENTENCES_EVERY, _VOICES_EVERY = 5, 2  # or their fluent readers would outnumber everyone else
 # On held-out speakers, scoring every other frame costs under 2% more errors, and none in noise.
 _STRIDE = 2
 
 
 def noises(work: Work) -> list[Utterance]:
     """Long backgrounds are cut up, so that steady noise is about as common as the short sounds."""
-    pieces = [
-        replace(noise, start=float(start))
-        for noise in read_inputs(corpora.CORPORA / "background/train")
-        for start in range(0, max(int(soundfile.info(noise.path).duration) - 2, 1), _NOISE_SECONDS)
-    ]
+    pieces = []
+    for noise in read_inputs(corpora.CORPORA / "background/train"):
+        seconds = soundfile.info(noise.path).duration
+        most = _START_SECONDS if seconds > _LONGEST_NOISE_SECONDS else int(seconds) - 2
+        for start in range(0, max(most, 1), _NOISE_SECONDS):
+            end = start + _NOISE_SECONDS
+            pieces.append(replace(noise, start=float(start), end=end if end < seconds else None))
     kept = [piece for n, piece in enumerate(pieces) if piece.start or n % 2]
     return kept[: work.scaled(len(kept))]
 
@@ -61,11 +62,16 @@ def noises(work: Work) -> list[Utterance]:
 def uncalibrated(work: Work) -> Model:
     everything = [c for name in (*READ_ALOUD, *SAID_SLOWLY) for p in split(work, name) for c in p]
     an4 = read_lexicon(corpora.AN4_LEXICON)
-    lexicon = an4 | cmudict_pronunciations(keys_of(everything))
+    lexicon = lexicon_of(everything) | an4 | cmudict_pronunciations(keys_of(everything))
     sentences = split(work, "sentences").seen
     learners = [c for c in split(work, "learners").seen if not any(map(any, wrong_phones(c)))]
     slow = [clip for corpus in SAID_SLOWLY for clip in split(work, corpus).seen]
-    clips = [*sentences[::_SENTENCES_EVERY], *split(work, "voices").seen, *learners, *slow]
+    clips = [
+        *sentences[:: work.scaled(_SENTENCES_EVERY)],
+        *split(work, "voices").seen[:: work.scaled(_VOICES_EVERY)],
+        *learners,
+        *slow,
+    ]
     data = prepare(
         # The slow, single words count twice, in another voice, or the sentences would drown them.
         clips + [replace(clip, speaker=f"{clip.speaker} again") for clip in slow],
@@ -87,7 +93,11 @@ def uncalibrated(work: Work) -> Model:
         seconds=round(sum(soundfile.info(clip.path).duration for clip in clips), 1),
     )
     data = replace(data, summary=summary)
-    model = Recipe(data, Checkpoint(None, ""), work.executor, show_progress).uncalibrated()
+    trained = network.trained(work)
+    assert data.vocabulary.phones == trained.phones, "the network's trees are for other phones"
+    model = Recipe(data, Checkpoint(None, ""), work.executor, show_progress).uncalibrated(
+        trained.tying
+    )
     plain = _for_shipping(model.plain)
     return replace(
         model,
@@ -111,24 +121,20 @@ def edges(work: Work, model: Model) -> AcousticModel:
     )
     batches, _ = extract(clips, extractor, work.executor, show_progress)
     keys = keys_of(clips)
-    vocabulary = model.vocabulary.extended(cmudict_pronunciations(keys), keys)
+    vocabulary = model.vocabulary.extended(lexicon_of(clips), keys)
     return train_edges(batches, vocabulary, options, work.executor, lambda *_: None)
 
 
 def _for_shipping(system: System) -> System:
     """Quicker to score, and with its largest tables in half precision, which halves the file."""
-
-    def halved(table: Floats) -> Floats:
-        return table.astype(np.float16).astype(np.float32)
-
     acoustic, norms = system.acoustic, system.norms
     assert norms.sounds is not None
     old = acoustic.mixtures
-    mixtures = replace(old, means=halved(old.means), variances=halved(old.variances))
+    mixtures = replace(old, means=to_float16(old.means), variances=to_float16(old.variances))
     return replace(
         system,
         acoustic=replace(acoustic, mixtures=mixtures, stride=_STRIDE),
-        norms=replace(norms, sounds=replace(norms.sounds, usual=halved(norms.sounds.usual))),
+        norms=replace(norms, sounds=replace(norms.sounds, usual=to_float16(norms.sounds.usual))),
     )
 
 

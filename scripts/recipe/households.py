@@ -29,8 +29,8 @@ from scripts.recipe.work import Work
 
 _PAUSE_SECONDS = 0.12
 _MOST_LISTED_WORDS, _MOST_GRAMMAR_WORDS = 3, 12
-_CLIPS_A_LIST, _CLIPS_A_GRAMMAR = 10, 6
-_MOST_READERS_SENTENCES = 150
+_CLIPS_A_LIST, _CLIPS_A_GRAMMAR, _CLIPS_A_LOOP, _MOST_LOOPS = 10, 6, 40, 3
+_MOST_READERS_SENTENCES, _MOST_SHORT_PHRASES = 600, 400
 _MOST_SLOT_WORDS, _MOST_RIVALS, _OPTIONAL_SHARE = 3, 5, 0.3
 
 
@@ -67,8 +67,8 @@ def sayable(model: Model, clips: Sequence[Utterance]) -> list[Utterance]:
     return [clip for clip in clips if known >= keys_of([clip]).keys()]
 
 
-def aligned_sentences(work: Work, model: Model) -> list[Said]:
-    clips = held_out(work, model, "sentences")
+def aligned_sentences(work: Work, model: Model, corpus: str = "sentences") -> list[Said]:
+    clips = held_out(work, model, corpus)
     jobs = [(Recording.of(clip), clip.words or ()) for clip in clips]
     results = align_all(Engine(model), jobs, AlignOptions(), work.executor)
     return [
@@ -87,7 +87,8 @@ def households_of(work: Work, model: Model, sentences: Sequence[Said]) -> list[H
     read = [clip for clip in learners if clip not in numbers]
     short = [each for each in phrases if len(_keys(each)) <= _MOST_LISTED_WORDS]
     longer = [p for p in phrases if _MOST_LISTED_WORDS < len(_keys(p)) <= _MOST_GRAMMAR_WORDS]
-    longer = longer[:: len(longer) // _MOST_READERS_SENTENCES + 1] + read[::6]
+    short = short[:: len(short) // _MOST_SHORT_PHRASES + 1]
+    longer = longer[:: len(longer) // _MOST_READERS_SENTENCES + 1] + read[::2]
     found: list[Household] = []
 
     def groups(clips: Sequence[Utterance], size: int) -> Iterator[list[Utterance]]:
@@ -115,6 +116,18 @@ def households_of(work: Work, model: Model, sentences: Sequence[Said]) -> list[H
             add(one_of([*texts, *map(str, rng.choice(rivals, 4))]), clips, listed)
     for clips in groups(longer, _CLIPS_A_GRAMMAR):
         add(_grammar(list(map(_keys, clips)), rivals, rng), clips, longer)
+    return found
+
+
+def flat_loops(work: Work, model: Model) -> list[Household]:
+    """Whole sentences under loops of a few hundred words, where most errors are made."""
+    found = []
+    for corpus in ("sentences", "learners"):
+        clips = [c for c in held_out(work, model, corpus) if len(_keys(c)) <= _MOST_GRAMMAR_WORDS]
+        for at in range(0, min(len(clips), _MOST_LOOPS * _CLIPS_A_LOOP), _CLIPS_A_LOOP):
+            words = sorted(keys_of(own := clips[at : at + _CLIPS_A_LOOP]))
+            language = word_loop(words, np.full(len(words), -math.log(len(words))))
+            found.append(Household(language, own, (), ()))
     return found
 
 

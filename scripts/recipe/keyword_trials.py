@@ -19,9 +19,10 @@ from asr.language.text import word_key
 from asr.model.model import Model
 from asr.numerics.arrays import Floats
 from asr.pauses.windows import Windows
-from confidence.fusion import INPUTS, TIMES_AN_HOUR
+from confidence.inputs import INPUTS
 from confidence.logistic import Logistic
-from confidence.measures import available
+from confidence.measures import NEED_DICTIONARY
+from confidence.priors import TIMES_AN_HOUR
 from scripts.corpora import CORPORA
 from scripts.recipe.households import Said
 
@@ -52,6 +53,8 @@ _NOT_FOR_SPOTTING = (
     "articulation",
     "first_sound",
     "last_sound",
+    "others_gap",
+    *NEED_DICTIONARY,
 )
 
 
@@ -66,7 +69,7 @@ class Trials(NamedTuple):
 def candidates_in(spotter: Spotter, recording: Recording) -> list[tuple[Word, Row]]:
     model = spotter.model
     wanted = (name for name in INPUTS if name not in _NOT_FOR_SPOTTING)
-    names = available(wanted, model.plain.norms, knows_talk=True)
+    names = model.plain.can_measure(wanted)
     return [
         (word, {name: float(measurements[name][0]) for name in names})
         for segment in recording.segments(model.front_end, partial(Windows, 10.0, 0.0))
@@ -92,7 +95,7 @@ def said_alone(tempo: float, audio: Audio) -> Audio:
 
 
 def trials_of(model: Model, said: Sequence[Said], executor: Executor) -> list[Trials]:
-    """Keywords are said within sentences, and alone. Two recordings in three are in noise.
+    """Keywords are said within sentences, and alone. Some are in noise, and some in a room too.
 
     They are also sought in everyday sounds, where a bark has a pause on each side too.
     """
@@ -107,12 +110,14 @@ def trials_of(model: Model, said: Sequence[Said], executor: Executor) -> list[Tr
         for _, words in said
     ]
     pool = [phrase for each in phrases for phrase in each]
-    noise = read_condition(CORPORA / "background/train", 10, None, model.front_end.options.rate)
+    noises, rate = CORPORA / "background/train", model.front_end.options.rate
+    conditions = [None, read_condition(noises, 10, None, rate)]
+    conditions.append(read_condition(noises, 8, CORPORA / "rooms/train", rate))
     jobs: list[_Job] = []
     for (clip, words), own in zip(said, phrases, strict=True):
         chosen = [own[n] for n in rng.permutation(len(own))[:_OWN]]
         others = [pool[n] for n in rng.integers(len(pool), size=_OTHERS)]
-        condition = noise if rng.random() < 2 / 3 else None
+        condition = conditions[rng.integers(len(conditions))]
         alter = partial(_heard, condition, len(jobs), None)
         jobs.append((replace(Recording.of(clip), alter=alter), words, chosen + others))
         for phrase in chosen[:_ALONE]:

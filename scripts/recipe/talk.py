@@ -13,7 +13,8 @@ from asr.features.mfcc import Mfcc
 from asr.features.network import ANALYSIS
 from asr.numerics.arrays import Floats
 from asr.training.data.talk import FINE_BANDS, save_talk
-from scripts.recipe.network import material
+from scripts.recipe.material import material_of
+from scripts.recipe.network import targets
 from scripts.recipe.work import Work
 
 _CLIPS = 200
@@ -22,7 +23,7 @@ _LEAST_WORD_FRAMES = 25
 
 
 def make_talk(work: Work, path: Path) -> None:
-    examples = material(work).examples
+    examples = material_of(work, targets(work)).examples
     rng = np.random.default_rng(0)
     clips: list[tuple[tuple[str, ...], Floats]] = []
     for place in np.linspace(0, len(examples.sentences) - 1, work.scaled(_CLIPS, least=40)).astype(

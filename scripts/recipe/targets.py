@@ -1,33 +1,34 @@
-"""What the network is to learn: each frame's tied state, as a plain-MFCC model aligns it."""
+"""What the network is to learn: each frame's tied state, by forced alignment."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from asr.corpus.utterance import Utterance
-from asr.language.lexicon import cmudict_pronunciations
+from asr.features.network import Network
 from asr.model.acoustic import AcousticModel
-from asr.model.tying import PAUSES, SILENCE, STATES_PER_PHONE
+from asr.model.tying import LEFT, PAUSES, RIGHT, SILENCE, STATES_PER_PHONE, Tying
 from asr.model.vocabulary import Vocabulary
 from asr.numerics.arrays import Bools, Ints
 from asr.simulation.surroundings import NOWHERE
 from asr.training.acoustic.alignment import align, aligned_states
-from asr.training.acoustic.contexts import context_statistics, retied
+from asr.training.acoustic.contexts import as_seen_by, context_statistics, distinct, frame_contexts
 from asr.training.acoustic.stages import Trainer
 from asr.training.acoustic.tree import grow_trees
 from asr.training.data.batches import Batch, recorded_only, with_graphs
 from asr.training.data.preparation import Extractor, extract
 from asr.training.data.survey import survey_of
 from asr.training.data.units import phone_vocabulary
-from asr.training.options import TrainingOptions
-from scripts.recipe.speech import keys_of, wrong_phones
+from asr.training.options import PRESETS, TrainingOptions
+from scripts.recipe.speech import keys_of, lexicon_of, wrong_phones
 from scripts.recipe.work import Work, log, show_progress
 
-BOUNDARY_KINDS = 8
+_BOUNDARY_KINDS = 8
 _STATES, _LEAST_FRAMES = 1500, 400
-_ADULTS_EVERY = 3  # the aligner needs all of the learners, and only some of the fluent readers
-_OPTIONS = TrainingOptions(
+_ADULTS_EVERY = 6  # the aligner needs all of the learners, and only some of the fluent readers
+_PLAIN = TrainingOptions(
     held_out_share=0,
     augmented_copies=0,
     iterations=2,
@@ -36,6 +37,13 @@ _OPTIONS = TrainingOptions(
     phone_variance_floor=0.2,
     chosen=("max_gaussians", "frames_per_tied_state"),
 )
+_TANDEM = replace(
+    _PLAIN,
+    learnt_features=True,
+    features=PRESETS["default"].features,
+    max_gaussians=3000,
+    phone_variance_floor=0.5,
+)
 
 
 class Targets(NamedTuple):
@@ -43,9 +51,10 @@ class Targets(NamedTuple):
 
     Attributes:
         frames, words: (recordings,) how many of each a recording has; none if it was not aligned.
-        states, wrong: (frames,) tied states, and whether the experts marked their phone wrong.
+        states: (frames, 3) each frame's tied state; and what that would be if a pause came before
+            its word, and after it.
+        wrong: (frames,) whether the experts marked its phone wrong.
         spans: (words, 2) frames within the word's recording.
-        state_phone, state_position: (states,) as a `Tying` has them.
     """
 
     frames: Ints
@@ -53,8 +62,7 @@ class Targets(NamedTuple):
     states: Ints
     wrong: Bools
     spans: Ints
-    state_phone: Ints
-    state_position: Ints
+    tying: Tying
     phones: tuple[str, ...]
 
 
@@ -64,29 +72,31 @@ class _Aligned(NamedTuple):
     spans: Ints
 
 
-def find_targets(work: Work, clips: Sequence[Utterance]) -> Targets:
-    executor = work.executor
-    front_end, _ = survey_of(clips, _OPTIONS, None)
-    read, _ = extract(clips, Extractor(front_end, _OPTIONS, NOWHERE, 0), executor, show_progress)
-    spoken = sorted(keys_of(clips))
-    lexicon = cmudict_pronunciations(spoken)
+def find_targets(work: Work, clips: Sequence[Utterance], network: Network | None) -> Targets:
+    """By a model of plain MFCCs, or by a tandem model of an earlier network's features."""
+    executor, options = work.executor, _PLAIN if network is None else _TANDEM
+    front_end, _ = survey_of(clips, options, network)
+    read, _ = extract(clips, Extractor(front_end, options, NOWHERE, 0), executor, show_progress)
+    spoken, lexicon = sorted(keys_of(clips)), lexicon_of(clips)
     vocabulary = phone_vocabulary(lexicon, spoken).extended(lexicon, spoken)
-    model = work.once("aligner", AcousticModel, lambda: _aligner(work, read, vocabulary, clips))
+    model = _aligner(work, read, vocabulary, clips, options)
     batches = with_graphs(recorded_only(read), vocabulary.pronunciations, model.tying)
     batches = align(model, batches, executor)
     # These states know the neighbouring words, so that the network learns to hear them.
     tying = grow_trees(
         *context_statistics(model, batches, executor),
         phones=len(vocabulary.phones),
-        states=_STATES,
+        states=work.scaled(_STATES, least=200),
         least_frames=_LEAST_FRAMES,
-        kinds=BOUNDARY_KINDS,
+        kinds=_BOUNDARY_KINDS,
     )
-    found = [_Aligned(np.zeros(0, int), np.zeros(0, bool), np.zeros((0, 2), int))] * len(clips)
-    for batch, labelled in zip(batches, retied(batches, model.tying, tying), strict=True):
-        states = aligned_states(labelled)
+    nothing = _Aligned(np.zeros((0, 3), int), np.zeros(0, bool), np.zeros((0, 2), int))
+    found = [nothing] * len(clips)
+    for batch in batches:
+        is_aligned = aligned_states(batch) >= 0
+        states = _states_of(frame_contexts(model.tying, batch), tying)
         for clip, span in zip(batch.clips, batch.spans(), strict=True):
-            if states[span].min() >= 0:
+            if is_aligned[span].all():
                 found[clip.utterance] = _described(clips[clip.utterance], batch, span, states[span])
     return Targets(
         frames=np.array([len(each.states) for each in found]),
@@ -94,14 +104,30 @@ def find_targets(work: Work, clips: Sequence[Utterance]) -> Targets:
         states=np.concatenate([each.states for each in found]).astype(np.int32),
         wrong=np.concatenate([each.wrong for each in found]),
         spans=np.concatenate([each.spans for each in found]),
-        state_phone=tying.state_phone,
-        state_position=tying.state_position,
+        tying=tying,
         phones=vocabulary.phones,
     )
 
 
+def _states_of(contexts: Ints, tying: Tying) -> Ints:
+    """`Targets.states`, from (frames, 4) contexts."""
+    phones, (contexts, rows) = len(tying.roots), distinct(contexts)
+    opening, closing = contexts.copy(), contexts.copy()
+    opening[contexts[:, LEFT] >= phones, LEFT] = SILENCE
+    closing[contexts[:, RIGHT] >= phones, RIGHT] = SILENCE
+    columns = [
+        [tying.triphone(left, phone, right)[n] for left, right, phone, n in seen.tolist()]
+        for seen in (as_seen_by(tying.across, c, phones) for c in (contexts, opening, closing))
+    ]
+    return np.asarray(np.transpose(columns)[rows])
+
+
 def _aligner(
-    work: Work, read: list[Batch], vocabulary: Vocabulary, clips: Sequence[Utterance]
+    work: Work,
+    read: list[Batch],
+    vocabulary: Vocabulary,
+    clips: Sequence[Utterance],
+    options: TrainingOptions,
 ) -> AcousticModel:
     def report(objective: float, gaussians: int) -> None:
         log.info("aligner: %.2f a frame, %d Gaussians", objective, gaussians)
@@ -113,12 +139,12 @@ def _aligner(
         or not batch.words
         or wrong_phones(clips[batch.clips[0].utterance])
     ]
-    trainer = Trainer(batches, vocabulary, _OPTIONS, work.executor, 0, report)
+    trainer = Trainer(batches, vocabulary, options, work.executor, 0, report)
     return trainer.tied_and_transformed(trainer.monophones())
 
 
 def _described(clip: Utterance, batch: Batch, span: slice, states: Ints) -> _Aligned:
-    path, spoken = batch.alignment[span], states >= PAUSES
+    path, spoken = batch.alignment[span], states[:, 0] >= PAUSES
     place = batch.place[path]
     word = np.cumsum(spoken & (place == 0) & (np.diff(path, prepend=-1) != 0)) - 1
     frames = [np.flatnonzero(spoken & (word == number)) for number in range(word[-1] + 1)]
@@ -128,4 +154,4 @@ def _described(clip: Utterance, batch: Batch, span: slice, states: Ints) -> _Ali
         # Where the experts count the phones otherwise, a wrong one spoils its whole word.
         wrong[own] = np.array(marks)[phone] if len(marks) == phone[-1] + 1 else any(marks)
     spans = np.array([(own[0], own[-1] + 1) for own in frames]).reshape(-1, 2)
-    return _Aligned(np.where(spoken, states, SILENCE), wrong, spans)
+    return _Aligned(np.where(spoken[:, None], states, SILENCE), wrong, spans)

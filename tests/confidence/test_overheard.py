@@ -1,7 +1,6 @@
 import numpy as np
 import pytest
 
-from confidence.defaults import OTHER_TALK
 from confidence.overheard import TALK_INPUTS, Talk
 
 
@@ -25,8 +24,8 @@ def test_only_levels_relative_to_the_sentence_count():
 def test_far_fainter_talk_is_as_good_as_none():
     faint = talk(0, 60, -40)
     assert faint.around(60, 61, 0) == pytest.approx(dict.fromkeys(TALK_INPUTS, 0), abs=0.01)
-    assert OTHER_TALK.nothing_lost(faint, 0) == pytest.approx(1, abs=1e-3)
-    assert OTHER_TALK.nothing_lost(faint, -40) < 0.01
+    assert faint.seconds_as_loud_as(0) == pytest.approx(0, abs=1e-3)
+    assert faint.seconds_as_loud_as(-60) == pytest.approx(60, abs=0.1)
 
 
 def test_talk_can_be_joined_and_forgotten():

@@ -112,7 +112,8 @@ def test_twelve_clips_give_a_usable_model_and_an_honest_warning(tmp_path, caplog
     recognizer = asr.train(write_corpus(tmp_path, {0: words * 3}), tmp_path / "m.npz")
     assert "defaults fitted on other small vocabularies" in caplog.text
     assert (
-        load_model(tmp_path / "m.npz").plain.fusion.confused == default_fusion(learnt=True).confused
+        load_model(tmp_path / "m.npz").plain.fusion.word.weights
+        == default_fusion(learnt=True).word.weights
     )
     heard = [recognizer.decode(synthesize(word, seed=99), rate=16000).text for word in words]
     assert heard == words

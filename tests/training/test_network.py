@@ -1,6 +1,7 @@
 """The network's gradients against finite differences, and its training on a toy task."""
 
 from dataclasses import replace
+from itertools import pairwise, product
 
 import numpy as np
 import pytest
@@ -11,9 +12,10 @@ from asr.jobs.parallel import Executor
 from asr.training.network import fitting
 from asr.training.network.descent import orthogonalised
 from asr.training.network.examples import Examples
-from asr.training.network.gradients import Learner, Lesson, Slopes
+from asr.training.network.gradients import Criterion, Gradients, Layer, Learner, Minibatch
 from asr.training.network.homes import Homes
 from asr.training.network.sentences import BACKGROUND, UNLABELLED, Sentence
+from asr.training.network.sequence import StateBigram, mmi_loss
 
 INPUTS, WIDTH, HIDDEN, VALUES, PARTS, STATES = 6, 4, 5, 3, 4, 7
 
@@ -34,25 +36,60 @@ def learner():
         *(random(WIDTH, VALUES), random(VALUES), random(VALUES, PARTS), random(PARTS)),
         *(np.array([0, 1, 1, 1]), ("pause", "a")),
     )
-    return Learner(network, random(VALUES, STATES), random(STATES))
+    return Learner(network, *(Layer(random(VALUES, STATES), random(STATES)) for _ in range(2)))
 
 
-def test_every_slope_matches_finite_differences(learner):
+@pytest.fixture
+def bigram():
+    """Some pairs of states are too rare for an arc. With no beam, its sums are exact."""
+    states = np.random.default_rng(8).integers(STATES, size=40).repeat(3)
+    found = StateBigram.estimate([states], STATES)
+    assert STATES < len(found.target) < STATES**2
+    return found._replace(beam=0.0)
+
+
+def test_the_sequence_loss_matches_a_sum_over_every_sequence(bigram):
+    following = np.outer(bigram.backoff, bigram.unigram)
+    following[np.arange(STATES).repeat(np.diff(bigram.first_arc)), bigram.target] += (
+        bigram.probability
+    )
+    np.testing.assert_allclose(following.sum(axis=1), 1, atol=1e-6)
+    likelihoods = np.random.default_rng(9).random((4, STATES))
+    nearby = np.array([[0, 1], [1, 1], [UNLABELLED, 2], [5, 3]])
+
+    def probability(*choices):
+        return sum(
+            bigram.unigram[states[0]]
+            * np.prod([following[pair] for pair in pairwise(states)])
+            * likelihoods[range(4), states].prod()
+            for states in product(*choices)
+        )
+
+    every = range(STATES)
+    expected = np.log(probability(*[every] * 4) / probability([0, 1], [1], every, [5, 3]))
+    assert mmi_loss(likelihoods, nearby, np.r_[0, 4], bigram)[0] == pytest.approx(expected)
+
+
+@pytest.mark.parametrize("mmi_weight", [0.0, 2.0])
+def test_every_gradient_matches_finite_differences(learner, bigram, mmi_weight):
     rng = np.random.default_rng(1)
     targets = rng.integers(STATES, size=9), rng.integers(PARTS, size=9)
     targets[0][3] = targets[1][3] = UNLABELLED
-    lesson = Lesson(rng.normal(size=(9, INPUTS)), np.array([0, 1, 5, 9]), *targets)
-    _, slopes = Slopes(learner).of(lesson)
-    for weights, slope in zip(learner.weights(), slopes, strict=True):
+    nearby = np.column_stack([targets[0], rng.integers(STATES, size=9)])
+    batch = Minibatch(rng.normal(size=(9, INPUTS)), np.array([0, 1, 5, 9]), *targets, nearby)
+    criterion = Criterion(bigram, mmi_weight)
+    _, gradients = Gradients(learner, criterion).of(batch)
+    assert gradients[-1].any() == bool(mmi_weight)
+    for weights, gradient in zip(learner.weights(), gradients, strict=True):
         expected = np.empty_like(weights)
         for index in np.ndindex(weights.shape):
             losses = []
             for change in (1e-6, -2e-6):
                 weights[index] += change
-                losses.append(Slopes(learner).of(lesson)[0])
+                losses.append(Gradients(learner, criterion).of(batch)[0])
             weights[index] += 1e-6
             expected[index] = (losses[0] - losses[1]) / 2e-6
-        np.testing.assert_allclose(slope, expected, atol=1e-6)
+        np.testing.assert_allclose(gradient, expected, atol=1e-6)
 
 
 def test_values_match_plain_numpy(learner):
@@ -108,11 +145,12 @@ def test_a_talker_is_background_only_where_the_nearest_voice_is_silent(tones):
     assert marked > 100
 
 
-def test_an_unlabelled_step_teaches_nothing(learner):
+def test_an_unlabelled_step_teaches_nothing(learner, bigram):
     nothing = np.full(5, UNLABELLED)
-    loss, slopes = Slopes(learner).of(Lesson(np.ones((5, INPUTS)), np.r_[0, 5], nothing, nothing))
+    batch = Minibatch(np.ones((5, INPUTS)), np.r_[0, 5], nothing, nothing, nothing[:, None])
+    loss, gradients = Gradients(learner, Criterion(bigram, 1.0)).of(batch)
     assert loss == 0
-    assert not any(slope.any() for slope in slopes)
+    assert not any(gradient.any() for gradient in gradients)
 
 
 def test_a_voice_in_the_background_is_a_pause_of_the_nearest(learner):
@@ -125,7 +163,7 @@ def test_a_voice_in_the_background_is_a_pause_of_the_nearest(learner):
 
 
 def test_training_learns_resumes_and_finishes(tones, monkeypatch):
-    monkeypatch.setattr(fitting, "_STEPS_A_LESSON", 150)
+    monkeypatch.setattr(fitting, "_STEPS_A_MINIBATCH", 150)
     monkeypatch.setattr(fitting, "_WARM_UP_UPDATES", 3)
     monkeypatch.setattr(fitting, "_PEAK_RATE", 0.03)
     monkeypatch.setattr(fitting, "_WHITENED_STEPS", 1500)
@@ -133,18 +171,19 @@ def test_training_learns_resumes_and_finishes(tones, monkeypatch):
     whole, broken = (
         fitting.begin(design, tones, np.r_[0, 1, 2, 0], ("-", "a", "b")) for _ in range(2)
     )
-    list(fitting.learn(whole, tones, 50, Executor(1)))
-    next(fitting.learn(broken, tones, 50, Executor(2)))
-    list(fitting.learn(replace(broken), tones, 50, Executor(2)))
+    criterion = Criterion(StateBigram.estimate([each.states for each in tones.sentences], 4), 1.0)
+    list(fitting.learn(whole, tones, criterion, 50, Executor(1)))
+    next(fitting.learn(broken, tones, criterion, 50, Executor(2)))
+    list(fitting.learn(replace(broken), tones, criterion, 50, Executor(2)))
     for first, second in zip(whole.learner.weights(), broken.learner.weights(), strict=True):
         np.testing.assert_array_equal(first, second)
 
     network = whole.learner.network
-    lesson = tones.lesson(network, 1000, np.random.default_rng(5))
-    assert lesson.inputs.shape[1] == (2 * CONTEXT + 1) * ANALYSIS.filters
-    assert fitting.examine(whole.learner, lesson)[1] < 0.2
-    rotated = fitting.finished(network, lesson)
+    batch = tones.minibatch(network, 1000, np.random.default_rng(5))
+    assert batch.inputs.shape[1] == (2 * CONTEXT + 1) * ANALYSIS.filters + 1
+    assert fitting.examine(whole.learner, batch)[1] < 0.2
+    rotated = fitting.finished(whole.learner, batch).network
     before, after = (
-        each.phone_posteriors(each.values(lesson.inputs)) for each in (network, rotated)
+        each.phone_posteriors(each.values(batch.inputs)) for each in (network, rotated)
     )
     np.testing.assert_allclose(after, before, atol=0.02)  # the weights are now in half precision

@@ -69,15 +69,17 @@ class Trainer:
             model = self._baum_welch(model, batches)
         return model
 
-    def tied_and_transformed(self, model: AcousticModel) -> AcousticModel:
-        """New states and new features, both learnt from the old model's alignment."""
+    def tied_and_transformed(
+        self, model: AcousticModel, trees: Tying | None = None
+    ) -> AcousticModel:
+        """New features, and new states unless `trees` has them, from the old model's alignment."""
         options, executor = self.options, self.executor
         batches = align(model, self._batches_for(model.tying), executor)
         tying, projection, stride = model.tying, model.projection, model.stride
         speech_frames = sum(int((aligned_states(batch) >= PAUSES).sum()) for batch in batches)
         speech_frames //= options.augmented_copies + 1
         if options.tied_states and not self.vocabulary.whole_words:
-            tying = grow_trees(
+            tying = trees or grow_trees(
                 *context_statistics(model, batches, executor),
                 phones=len(self.vocabulary.phones),
                 states=int(speech_frames / options.frames_per_tied_state),

@@ -1,44 +1,56 @@
 """Held-out trials for calibration: right words, and each way of being wrong made on purpose."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from typing import Literal
 
 import numpy as np
+from numpy.random import Generator
 
 from asr.alignment.forced import force
 from asr.decoding.engine import Engine
 from asr.decoding.evidence import Decoding
 from asr.decoding.scoring import Scores
 from asr.evaluation.error_rate import ErrorCounts, align_words, count_errors, right_words
+from asr.language.automaton import sequence_of
 from asr.language.parts import spoken_words
 from asr.language.text import word_key
 from asr.model.tying import FILLER
 from asr.numerics.arrays import Bools, Floats, Ints
-from asr.search.compiler import SearchGraph
+from asr.training.calibration.edits import random_edit
 from asr.training.data.held_out import Example
 from confidence.measures import Measurements
-from confidence.together import measured_together
+from confidence.word_model import CONFUSED, NOISE, RIGHT, UNKNOWN
+
+# What the language is to the recording: it holds what was said, lacks it, or nearly holds it.
+Kind = Literal["known", "unknown", "near", "noise"]
+IGNORED = -1
+_LEAST_OVERLAP = 0.4
 
 
 @dataclass
 class Trial:
-    """What one clip gave.
+    """One recording, decoded under one language.
 
     Attributes:
-        tables: For each kind of word, its (words, measures) values.
-        right: Which decoded words were right; "decoded" is their table.
-        confused: Which were wrong, and not just a sentence heard in other sound beside a right one.
+        table, outcomes: The decoded words' (words, measures) values, and (words,) what each was.
+        tries: How many sentences of a grammar, or free words, it stands for.
+        weight: How much each of its words counts.
         pairs: Each spoken word, and what it was heard as; "" for nothing.
-        removed: How many spoken words were made unknown.
         missing: The word graph's probability that a word is missing among several decoded ones.
+        speaker, altered: Those of its `Example`.
     """
 
-    tables: dict[str, Floats] = field(default_factory=dict)
-    right: Bools = field(default_factory=lambda: np.zeros(0, bool))
-    confused: Bools = field(default_factory=lambda: np.zeros(0, bool))
+    kind: Kind
+    table: Floats
+    outcomes: Ints
+    tries: float = 1.0
+    weight: float = 1.0
     errors: ErrorCounts = field(default_factory=ErrorCounts)
     pairs: list[tuple[str, str]] = field(default_factory=list)
-    removed: int = 0
     missing: float = 0.0
+    speaker: int = -1
+    altered: bool = False
 
 
 @dataclass(frozen=True)
@@ -48,99 +60,154 @@ class Examiner:
     engine: Engine
     names: tuple[str, ...]
     seed: int
+    edits: int = 1
 
-    def speech(self, number: int, example: Example) -> Trial:
-        """Decode a clip as it is, and then with one of its words out of the vocabulary."""
-        scores = self.engine.score(example.vectors)
+    def speech(self, number: int, example: Example) -> list[Trial]:
+        """Decode a clip as it is, then with a choice out of the language, then under `edits`."""
+        scores, rng = self.engine.score(example.vectors), np.random.default_rng([self.seed, number])
         decoding = self.engine.search(scores)
-        heard = decoding.words if decoding else ()
-        trial = Trial(errors=count_errors(example.words, heard))
-        trial.right = np.array(right_words(example.words, heard), dtype=bool)
-        trial.confused = ~trial.right
-        for sentence in decoding.sentences if decoding and trial.right.any() else ():
-            trial.confused[sentence] &= trial.right[sentence].any()
-        trial.pairs = [
-            (example.words[said], "" if taken is None else word_key(heard[taken]))
-            for said, taken in align_words(example.words, heard)
-            if said is not None
-        ]
-        if decoding is not None and len(heard) > 1:
-            trial.missing = Measurements(decoding, self.engine.system.norms).missing_word(
-                slice(None)
-            )
-        if decoding is None or not trial.right.any():
-            trial.tables["decoded"] = self.table(decoding)
-            return trial
-        # Only a word that was heard rightly is removed, as that tells where it was said.
-        rng = np.random.default_rng([self.seed, number])
-        alignment = decoding.alignment
-        word = int(rng.choice(alignment.words[trial.right]))
-        spans = alignment.word_spans[(alignment.words == word) & trial.right]
-        # Someone who strays from a grammar's sentences may change one word, or say another thing.
-        wholly = number % 2 and decoding.set_lengths.max() > 1
-        deprived = self._without(
-            alignment.words if wholly else np.array([word]), scores, decoding.graph
-        )
-        trial.removed = len(spans)
-        trial.tables["decoded"], instead = np.split(self.table(decoding, deprived), [len(heard)])
-        if deprived is not None:
-            start, end = deprived.alignment.word_spans.T[:, :, None]
-            overlap = np.minimum(end, spans[:, 1]) - np.maximum(start, spans[:, 0])
-            covering = (2 * overlap >= np.minimum(end - start, np.diff(spans)[:, 0])).any(axis=1)
-            trial.tables["unknown"] = instead[covering]
-        return trial
+        trials = [known := self._as_said(example, decoding)]
+        # Only a word that was heard rightly is changed, as that tells where it was said.
+        if decoding is not None and (right := known.outcomes == RIGHT).any():
+            trials.append(self._with_a_choice_missing(scores, decoding, right, rng))
+            if right.sum() == len(example.words):
+                trials += [self._edited(scores, decoding, right, rng) for _ in range(self.edits)]
+        for trial in trials[1:]:
+            trial.tries, trial.weight = known.tries, trial.weight * known.tries
+        return trials
 
-    def noise(self, number: int, example: Example) -> Trial:
-        """Decode non-speech. Real noises are less like the filler's, so it sits out every other."""
+    def noise(self, number: int, example: Example) -> list[Trial]:
+        """Decode non-speech. Real noise fits the filler worse than synthetic noise does, so half
+        of the trials run without it."""
         scores = self.engine.score(example.vectors)
         if number % 2:
             states = scores.states
             states[:, FILLER] = np.minimum(states[:, FILLER], np.median(states, axis=1))
-        return Trial({"noise": self.table(self.engine.search(scores))})
+        table = self._table(self.engine.search(scores))
+        return [Trial("noise", table, np.full(len(table), NOISE))]
 
-    def talk(self, number: int, example: Example) -> Trial:
+    def talk(self, number: int, example: Example) -> list[Trial]:
         """Decode speech that holds no word of the vocabulary."""
-        table = self.table(self.engine.decode(example.vectors))
-        return Trial({"unknown": table}, removed=max(len(table), 1))
+        table = self._table(decoding := self.engine.decode(example.vectors))
+        return [Trial("unknown", table, np.full(len(table), UNKNOWN), _tries(decoding))]
 
-    def swapped(self, number: int, example: Example) -> Trial:
+    def swapped(self, number: int, example: Example) -> list[Trial]:
         """Align a clip to its transcript, with one word swapped for another in every other clip."""
         rng = np.random.default_rng([self.seed, number])
-        words, wrong = list(example.words), np.zeros(len(example.words), bool)
+        words, outcomes = list(example.words), np.full(len(example.words), RIGHT)
         if len(words) > 2 or number % 2:
             place = rng.integers(len(words))
             sounds = self.engine.model.vocabulary.pronunciations
             others = spoken_words(self.engine.model.language)
             other = word_key(others[rng.integers(len(others))])
             if set(sounds[other]).isdisjoint(sounds[words[place]]):
-                words[place], wrong[place] = other, True
+                words[place], outcomes[place] = other, UNKNOWN
         decoding = force(self.engine, example.vectors, words)
-        if decoding is None:
-            return Trial()
-        table = self.table(decoding)
-        return Trial({"said": table[~wrong], "unsaid": table[wrong]})
+        return [Trial("known", self._table(decoding), outcomes)] if decoding else []
 
-    def table(self, *decodings: Decoding | None) -> Floats:
-        """(words, measures) of all their words in turn."""
-        norms = self.engine.system.norms
-        measurements = [Measurements(each, norms) for each in decodings if each is not None]
-        return np.column_stack(list(measured_together(measurements, self.names).values()))
+    def _as_said(self, example: Example, decoding: Decoding | None) -> Trial:
+        heard = decoding.words if decoding else ()
+        right = np.array(right_words(example.words, heard), dtype=bool)
+        outcomes, missing = np.where(right, RIGHT, CONFUSED), 0.0
+        for sentence in decoding.sentences if decoding and right.any() else ():
+            if not right[sentence].any():  # heard in other sound, beside the right sentence
+                outcomes[sentence] = IGNORED
+        if decoding is not None and len(heard) > 1:
+            missing = Measurements(decoding, self.engine.system.norms).missing_word(slice(None))
+        pairs = [
+            (example.words[said], "" if taken is None else word_key(heard[taken]))
+            for said, taken in align_words(example.words, heard)
+            if said is not None
+        ]
+        errors, table = count_errors(example.words, heard), self._table(decoding)
+        tries = _tries(decoding, outcomes != IGNORED)
+        return Trial("known", table, outcomes, tries, 1.0, errors, pairs, missing)
 
-    def _without(self, words: Ints, scores: Scores, graph: SearchGraph) -> Decoding | None:
-        """Decode as if the words had never been trained: a real unknown word has no states."""
-        states, sensory = scores.states, scores.sensory
-        hmm, is_gone = graph.hmm, np.isin(graph.word, words)
+    def _with_a_choice_missing(
+        self, scores: Scores, known: Decoding, right: Bools, rng: Generator
+    ) -> Trial:
+        """Someone who strays from a grammar may change one word, or say another thing."""
+        words, spans, graph = known.alignment.words, known.alignment.word_spans, known.graph
+        wholly = rng.random() < 0.4 and known.set_lengths.max() > 1
+        gone = words[right] if wholly else rng.choice(words[right], 1)
+        hmm, is_gone = graph.hmm, np.isin(graph.word, gone)
         jump_weight = np.where(is_gone[hmm.jump_target], -np.inf, hmm.jump_weight)
-        if self.engine.model.vocabulary.whole_words:
-            own = np.zeros(states.shape[1], bool)
-            own[hmm.output[is_gone]] = True
-            states = np.where(own, states.min(axis=1, keepdims=True), states)
-            if sensory is not None:
-                sensory = sensory.copy()
-                sensory[:, self.engine.system.acoustic.inventory.phone[own]] = 0
-                sensory /= sensory.sum(axis=1, keepdims=True)
         graph = replace(graph, hmm=hmm._replace(jump_weight=jump_weight))
-        return self.engine.search(scores._replace(states=states, sensory=sensory), graph)
+        found = self.engine.search(self._untrained(scores, hmm.output[is_gone]), graph)
+        spans = spans[np.isin(words, gone) & right]
+        outcomes = _blamed(found, spans)
+        return Trial(
+            "unknown", self._table(found), outcomes, weight=1 if wholly else 1 / len(spans)
+        )
+
+    def _edited(self, scores: Scores, known: Decoding, right: Bools, rng: Generator) -> Trial:
+        model, spans = self.engine.model, known.alignment.word_spans[right]
+        keys = [word_key(word) for word, kept in zip(known.words, right, strict=True) if kept]
+        said = [model.vocabulary.pronunciations[key] for key in keys]
+        first, end, listed = random_edit(model, said, rng)
+        new = {f"other {number}": (phones,) for number, phones in enumerate(listed)}
+        sounds = dict(zip(keys, said, strict=True)) | new
+        engine = Engine(
+            replace(
+                model,
+                language=sequence_of([*keys[:first], *new, *keys[end:]]),
+                vocabulary=replace(model.vocabulary, pronunciations=sounds),
+            ),
+            transform=self.engine.transform,
+        )
+        lost = {phone for variants in said[first:end] for phone in variants[0]}
+        lost -= {phone for word in engine.model.language.words for phone in sounds[word][0]}
+        is_lost = np.isin(known.inventory.phone, list(lost))
+        found = engine.search(self._untrained(scores, np.flatnonzero(is_lost)))
+        outcomes = _blamed(found, spans[first:end])
+        if found is not None and new:
+            outcomes = np.where(np.isin(found.words, list(new)), UNKNOWN, IGNORED)
+        # In a loop of free words, the edited ones are to be free too.
+        is_free = known.set_lengths.max() == 1 and len(keys) > 1
+        table = self._table(found, {"set_length": np.ones(len(outcomes))} if is_free else None)
+        return Trial("near", table, outcomes)
+
+    def _untrained(self, scores: Scores, states: Ints) -> Scores:
+        """In a model of whole words, a real unknown word has no states of its own."""
+        if not self.engine.model.vocabulary.whole_words or len(states) == 0:
+            return scores
+        table, sensory = scores.states.copy(), scores.sensory
+        table[:, states] = table.min(axis=1, keepdims=True)
+        if sensory is not None:
+            sensory = sensory.copy()
+            sensory[:, self.engine.system.acoustic.inventory.phone[states]] = 0
+            sensory /= sensory.sum(axis=1, keepdims=True)
+        return scores._replace(states=table, sensory=sensory)
+
+    def _table(self, decoding: Decoding | None, given: dict[str, Floats] | None = None) -> Floats:
+        if decoding is None:
+            return np.zeros((0, len(self.names)))
+        measurements = Measurements(decoding, self.engine.system.norms)
+        measurements.keep(given or {})
+        return np.column_stack([measurements[name] for name in self.names])
+
+
+def _tries(decoding: Decoding | None, counted: Bools | slice = slice(None)) -> float:
+    return max(float((1 / decoding.set_lengths[counted]).sum()), 1.0) if decoding else 1.0
+
+
+def _blamed(decoding: Decoding | None, spans: Ints) -> Ints:
+    """The outcomes of words that were decoded though those at the (spans, 2) were not on offer.
+
+    The words that lie there are unknown. If a pause took the place, the nearest word is.
+    """
+    if decoding is None or not len(decoding.words) or not len(spans):
+        return np.full(len(decoding.words) if decoding else 0, IGNORED)
+    start, end = decoding.alignment.word_spans.T[:, :, None]
+    overlap = np.minimum(end, spans[:, 1]) - np.maximum(start, spans[:, 0])
+    blamed = (overlap >= _LEAST_OVERLAP * np.minimum(end - start, np.diff(spans)[:, 0])).any(axis=1)
+    blamed[overlap.argmax(axis=0)] = True
+    return np.where(blamed, UNKNOWN, IGNORED)
+
+
+def rows_of(trials: Sequence[Trial], *outcomes: int) -> Floats:
+    """The (words, measures) values of the words with these outcomes."""
+    return np.vstack([trial.table[np.isin(trial.outcomes, outcomes)] for trial in trials])
 
 
 def phone_trial(engine: Engine, example: Example) -> tuple[Floats, Ints]:

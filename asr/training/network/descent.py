@@ -16,19 +16,19 @@ _NEWTON_SCHULZ = (3.4445, -4.775, 2.0315)
 _ROUNDS = 4
 
 
-def adam_step(weights: Floats, slope: Floats, moments: Floats, rate: float) -> None:
-    """`moments` holds the running mean and mean square of the slope. The rate must start low."""
+def adam_step(weights: Floats, gradient: Floats, moments: Floats, rate: float) -> None:
+    """`moments` holds the running mean and mean square of the gradient. The rate must start low."""
     mean, square = moments
-    mean += (1 - _MOMENTUM) * (slope - mean)
-    square += (1 - _SQUARE_MOMENTUM) * (slope * slope + 1e-20 - square)
+    mean += (1 - _MOMENTUM) * (gradient - mean)
+    square += (1 - _SQUARE_MOMENTUM) * (gradient * gradient + 1e-20 - square)
     weights -= rate * mean / (np.sqrt(square) + 1e-8)
 
 
-def muon_step(weights: Floats, slope: Floats, moments: Floats, rate: float) -> None:
+def muon_step(weights: Floats, gradient: Floats, moments: Floats, rate: float) -> None:
     """Scaled to move the weights about as far as Adam does at the same rate."""
     mean = moments[0]
-    mean += (1 - _MOMENTUM) * (slope - mean)
-    direction = orthogonalised(mean + (1 - _MOMENTUM) * (slope - mean))
+    mean += (1 - _MOMENTUM) * (gradient - mean)
+    direction = orthogonalised(mean + (1 - _MOMENTUM) * (gradient - mean))
     weights *= 1 - rate * _DECAY
     weights -= rate * 0.2 * max(weights.shape) ** 0.5 * direction
 

@@ -13,16 +13,17 @@ from numpy.random import Generator
 
 from asr.features.front_end import network_inputs
 from asr.features.mfcc import Mfcc
-from asr.features.network import ANALYSIS, BANDS, STRIDE, Network
+from asr.features.network import ANALYSIS, BANDS, CONTEXT, STRIDE, Network
 from asr.model.tying import SILENCE
 from asr.numerics.arrays import Floats, Ints
-from asr.training.network.gradients import Lesson
+from asr.training.network.gradients import Minibatch
 from asr.training.network.homes import Homes
-from asr.training.network.sentences import UNLABELLED, Sentence
+from asr.training.network.sentences import BACKGROUND, UNLABELLED, Sentence
 
 _RATE, _STEP = ANALYSIS.rate, ANALYSIS.step
+_TOLERANCE = np.arange(-3, 4)  # the frames by which the sequence criterion lets a state move
 _PAUSE_FRAMES, _LEAST_FRAMES = 10, 12
-_TALKER_SHARE, _MADE_CHILD_SHARE = 0.22, 0.16
+_TALKER_SHARE, _MADE_CHILD_SHARE, _LONG_PAUSE_SHARE = 0.22, 0.16, 0.1
 # The factors by which pitch and formants are raised.
 _ADULT_WARPS = np.linspace(0.86, 1.16, 11).round(2).tolist()
 _CHILD_WARPS = np.linspace(0.86, 1.1, 9).round(2).tolist()
@@ -33,7 +34,7 @@ _RIPPLES = np.cos(np.pi * np.outer(np.arange(1, 7), np.linspace(0, 1, ANALYSIS.f
 
 @dataclass(frozen=True)
 class Examples:
-    """A source of lessons.
+    """A source of minibatches.
 
     Attributes:
         shares: (sentences,) how often each is drawn, in any unit.
@@ -45,17 +46,20 @@ class Examples:
     homes: Homes
     state_part: Ints
 
-    def lesson(self, network: Network, steps: int, rng: Generator) -> Lesson:
+    def minibatch(self, network: Network, steps: int, rng: Generator) -> Minibatch:
         """`steps` steps of new examples; the last is cut short."""
         inputs, states, bounds = [], [], [0]
         while bounds[-1] < steps:
             energies, targets = self.example(rng)
             inputs.append(_masked(network_inputs(network, energies), rng))
-            states.append(targets[::STRIDE])
+            frames = np.arange(0, len(targets), STRIDE)
+            states.append(targets.take(frames[:, None] + _TOLERANCE, mode="clip"))
             bounds.append(min(bounds[-1] + len(states[-1]), steps))
-        labels = np.concatenate(states)[:steps]
+        nearby = np.concatenate(states)[:steps]
+        labels = np.ascontiguousarray(nearby[:, len(_TOLERANCE) // 2])
         parts = np.where(labels == UNLABELLED, UNLABELLED, self.state_part[labels])
-        return Lesson(np.concatenate(inputs)[:steps], np.array(bounds), labels, parts)
+        nearby[nearby == BACKGROUND] = SILENCE
+        return Minibatch(np.concatenate(inputs)[:steps], np.array(bounds), labels, parts, nearby)
 
     def example(self, rng: Generator) -> tuple[Floats, Ints]:
         """(frames, bands) energies and (frames,) states."""
@@ -69,7 +73,8 @@ class Examples:
             sentence = self.sentences[int(np.searchsorted(self._ladder, rng.random()))]
             count = int(rng.integers(1, 4) if few else rng.integers(5, 14))
             first = _first_word(sentence, count, rng)
-            piece = sentence.cut(first, count, rng, most_padding=70 if talker else 22)
+            padding = 70 if talker or rng.random() < _LONG_PAUSE_SHARE else 22
+            piece = sentence.cut(first, count, rng, most_padding=padding)
             samples, states = self.homes.heard(*piece, rng, talker=talker)
             tempo = rng.uniform(0.62, 1.15) if few else rng.uniform(0.82, 1.2)
             trimmed_share = 0.28 if few else 0.12
@@ -132,8 +137,8 @@ def _microphone(rng: Generator) -> Floats:
 
 def _masked(inputs: Floats, rng: Generator) -> Floats:
     """With a few neighbouring bands hidden, so that the network leans on none of them."""
-    by_band = inputs.reshape(len(inputs), -1, ANALYSIS.filters).copy()
     if rng.random() < 0.5:
         first = rng.integers(ANALYSIS.filters)
-        by_band[:, :, first : first + rng.integers(1, 7)] = 0
-    return by_band.reshape(inputs.shape)
+        hidden = np.arange(first, min(first + rng.integers(1, 7), ANALYSIS.filters))
+        inputs[:, hidden + ANALYSIS.filters * np.arange(2 * CONTEXT + 1)[:, None]] = 0
+    return inputs

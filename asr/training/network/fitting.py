@@ -1,14 +1,16 @@
 """The network's training loop, from random weights to the form that ships."""
 
 from collections.abc import Iterator
+from copy import deepcopy
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import NamedTuple
 
 import numpy as np
+from numpy.random import Generator
 
 from asr.features.front_end import find_speech
-from asr.features.network import ANALYSIS, CONTEXT, Block, Network, softmax
+from asr.features.network import Block, Network, input_count, softmax
 from asr.hmm.estimation import sums_by
 from asr.jobs.parallel import Executor
 from asr.model.tying import PAUSES
@@ -16,9 +18,9 @@ from asr.numerics.arrays import Floats, Ints
 from asr.training.acoustic.lda import discriminant_directions
 from asr.training.network.descent import adam_step, muon_step
 from asr.training.network.examples import Examples
-from asr.training.network.gradients import Learner, Lesson, Slopes
+from asr.training.network.gradients import Criterion, Gradients, Layer, Learner, Minibatch
 
-_STEPS_A_LESSON = 1080
+_STEPS_A_MINIBATCH = 1080
 _PEAK_RATE = 3e-3
 _ADAM_FACTOR = 2.0
 _WHITENED_STEPS = 8000
@@ -27,18 +29,19 @@ _COOLING_SHARE = 0.7
 
 
 class Design(NamedTuple):
-    """The sizes of a network."""
+    """The sizes of a network, and the `Network.lookahead` of its input."""
 
-    blocks: int = 5
-    width: int = 128
-    filters: int = 2
+    blocks: int = 8
+    width: int = 192
+    filters: int = 1
     taps: int = 7
-    hidden: int = 192
+    hidden: int = 384
     values: int = 40
+    lookahead: int | None = 15
 
 
 @dataclass
-class Course:
+class TrainingState:
     """How far training has come: all that a killed run needs to go on exactly as it would have.
 
     Attributes:
@@ -52,11 +55,11 @@ class Course:
     updates: int = 0
 
 
-def begin(design: Design, examples: Examples, part_phone: Ints, phones: tuple[str, ...]) -> Course:
+def begin(
+    design: Design, examples: Examples, part_phone: Ints, phones: tuple[str, ...]
+) -> TrainingState:
     rng = np.random.default_rng(0)
-
-    def random(*shape: int, gain: float = 1.0) -> Floats:
-        return np.asarray(rng.standard_normal(shape, np.float32) * (gain / shape[-2] ** 0.5))
+    random = partial(_random, rng)
 
     def block() -> Block:
         taps = random(design.filters, design.taps, design.width, gain=0.7)
@@ -65,10 +68,9 @@ def begin(design: Design, examples: Examples, part_phone: Ints, phones: tuple[st
         expand = random(design.filters * design.width, design.hidden)
         return Block(taps, expand, 0 * expand[0], random(design.hidden, design.width, gain=0.3))
 
-    entry = random((2 * CONTEXT + 1) * ANALYSIS.filters, design.width)
+    entry = random(input_count(design.lookahead), design.width)
     narrow = random(design.width, design.values)
     output = random(design.values, len(part_phone), gain=0.3)
-    states = random(design.values, len(examples.state_part), gain=0.3)
     network = Network(
         typical_spectrum=_typical_spectrum(examples, rng),
         entry=entry,
@@ -81,94 +83,122 @@ def begin(design: Design, examples: Examples, part_phone: Ints, phones: tuple[st
         part_phone=part_phone,
         phones=phones,
         rounded=True,
+        lookahead=design.lookahead,
     )
-    learner = Learner(network, states, 0 * states[0])
-    whitening = _whitening(examples.lesson(network, _WHITENED_STEPS, rng).inputs)
+    whitening = _whitening(examples.minibatch(network, _WHITENED_STEPS, rng).inputs)
     entry[:] = whitening @ entry
+    return begin_from(network, whitening, examples)
+
+
+def begin_from(network: Network, whitening: Floats, examples: Examples) -> TrainingState:
+    """With a copy of a network's weights, and new output layers for the examples' states."""
+    rng, shape = np.random.default_rng(1), (len(network.output), len(examples.state_part))
+    outputs = (Layer(_random(rng, *shape, gain=0.3), np.zeros(shape[1], np.float32)) for _ in "12")
+    learner = Learner(deepcopy(replace(network)), *outputs)
     moments = tuple(np.zeros((2, *each.shape), np.float32) for each in learner.weights())
-    return Course(learner, moments, whitening)
+    return TrainingState(learner, moments, whitening)
 
 
 def learn(
-    course: Course, examples: Examples, updates: int, executor: Executor, *, lessons: int = 4
+    state: TrainingState,
+    examples: Examples,
+    criterion: Criterion,
+    updates: int,
+    executor: Executor,
+    *,
+    minibatches: int = 4,
 ) -> Iterator[float]:
-    """Carry the course on to `updates` updates of so many `lessons`; yield each one's loss."""
-    learner = course.learner
+    """Carry on to `updates` updates, each of so many `minibatches`; yield each one's loss."""
+    learner = state.learner
     network = learner.network
     # How many rows are orthogonalised together. Taking each filter's apart halves the work.
     hidden = {id(block.expand): len(network.entry_bias) for block in network.blocks}
     hidden |= {id(block.contract): len(block.contract) for block in network.blocks}
 
-    def study(slopes: Slopes, number: int) -> tuple[float, list[Floats]]:
-        rng = np.random.default_rng([course.updates, number])
-        return slopes.of(examples.lesson(network, _STEPS_A_LESSON, rng))
+    def forward_and_backward(gradients: Gradients, number: int) -> tuple[float, list[Floats]]:
+        rng = np.random.default_rng([updates, state.updates, number])
+        return gradients.of(examples.minibatch(network, _STEPS_A_MINIBATCH, rng))
 
     def descend(rate: float, job: tuple[Floats, Floats, tuple[Floats, ...]]) -> None:
-        weights, moments, slopes = job
-        slope = sum(slopes[1:], slopes[0])
+        weights, moments, gradients = job
+        gradient = sum(gradients[1:], gradients[0])
         if weights is network.entry:
             change = np.zeros_like(weights)
-            muon_step(change, course.whitening @ slope, moments, rate)
-            weights += course.whitening @ change
+            muon_step(change, state.whitening @ gradient, moments, rate)
+            weights += state.whitening @ change
         elif id(weights) in hidden:
             size = hidden[id(weights)]
             for rows in (slice(first, first + size) for first in range(0, len(weights), size)):
-                muon_step(weights[rows], slope[rows], moments[:, rows], rate)
+                muon_step(weights[rows], gradient[rows], moments[:, rows], rate)
         else:
-            adam_step(weights, slope, moments, _ADAM_FACTOR * rate)
+            adam_step(weights, gradient, moments, _ADAM_FACTOR * rate)
 
-    while course.updates < updates:
-        studied = executor.map(partial(study, Slopes(learner)), range(lessons))
-        losses, slopes = zip(*studied, strict=True)
-        cooling = (1 - course.updates / updates) / _COOLING_SHARE
-        rate = _PEAK_RATE * min((course.updates + 1) / _WARM_UP_UPDATES, 1.0, cooling)
-        jobs = zip(learner.weights(), course.moments, zip(*slopes, strict=True), strict=True)
+    while state.updates < updates:
+        job = partial(forward_and_backward, Gradients(learner, criterion))
+        losses, gradients = zip(*executor.map(job, range(minibatches)), strict=True)
+        cooling = (1 - state.updates / updates) / _COOLING_SHARE
+        rate = _PEAK_RATE * min((state.updates + 1) / _WARM_UP_UPDATES, 1.0, cooling)
+        jobs = zip(learner.weights(), state.moments, zip(*gradients, strict=True), strict=True)
         list(executor.map(partial(descend, rate), jobs))
-        course.updates += 1
+        state.updates += 1
         yield float(np.mean(losses))
 
 
-def examine(learner: Learner, lesson: Lesson) -> tuple[float, float]:
+def examine(learner: Learner, batch: Minibatch) -> tuple[float, float]:
     """The cross entropy of the tied states of speech, and the share of steps with a wrong phone."""
-    network = learner.network
-    values, states = _speech_values(network, lesson)
-    posteriors = softmax(values @ learner.state_output + learner.state_bias)
-    phones = network.part_phone[lesson.parts[lesson.states >= PAUSES]]
+    network, (matrix, bias), _ = learner
+    values, states = _speech_values(network, batch)
+    posteriors = softmax(values @ matrix + bias)
+    phones = network.part_phone[batch.parts[batch.states >= PAUSES]]
     return (
         -float(np.log(posteriors[np.arange(len(states)), states]).mean()),
         float(np.mean(network.phone_posteriors(values).argmax(axis=1) != phones)),
     )
 
 
-def finished(network: Network, lesson: Lesson) -> Network:
-    """With the narrow layer rotated by LDA over the states, and the posteriors unchanged.
+def finished(learner: Learner, batch: Minibatch) -> Learner:
+    """With the bottleneck rotated by LDA over the states, and every output unchanged.
 
-    Each value then has unit variance within a state, which suits diagonal Gaussians.
+    Each feature then has unit variance within a state, which suits diagonal Gaussians.
     """
-    values, states = _speech_values(network, lesson)
+    network = learner.network
+    values, states = _speech_values(network, batch)
     values = values.astype(np.float64)
     sums = sums_by(states, values, states.max() + 1)
     rotation = discriminant_directions(np.bincount(states).astype(float), sums, values.T @ values)
     mean = values.mean(axis=0)
-    return replace(
+
+    def after_rotation(matrix: Floats, bias: Floats) -> Layer:
+        moved = np.linalg.solve(rotation, matrix), bias + mean @ matrix
+        return Layer(*(each.astype(np.float32) for each in moved))
+
+    output, output_bias = after_rotation(network.output, network.output_bias)
+    rotated = replace(
         network,
-        entry=_halved(network.entry),
-        blocks=tuple(Block(*map(_halved, block)) for block in network.blocks),
+        entry=to_float16(network.entry),
+        blocks=tuple(Block(*map(to_float16, block)) for block in network.blocks),
         narrow=(network.narrow @ rotation).astype(np.float32),
         narrow_bias=((network.narrow_bias - mean) @ rotation).astype(np.float32),
-        output=np.linalg.solve(rotation, network.output).astype(np.float32),
-        output_bias=(network.output_bias + mean @ network.output).astype(np.float32),
+        output=output,
+        output_bias=output_bias,
+    )
+    return Learner(
+        rotated, after_rotation(*learner.frame_output), after_rotation(*learner.sequence_output)
     )
 
 
-def _halved(weights: Floats) -> Floats:
+def to_float16(weights: Floats) -> Floats:
     """Rounded to half precision, which halves the file and changes next to nothing."""
     return weights.astype(np.float16).astype(np.float32)
 
 
-def _speech_values(network: Network, lesson: Lesson) -> tuple[Floats, Ints]:
-    speech = lesson.states >= PAUSES
-    return replace(network).values(lesson.inputs, lesson.bounds)[speech], lesson.states[speech]
+def _random(rng: Generator, *shape: int, gain: float = 1.0) -> Floats:
+    return np.asarray(rng.standard_normal(shape, np.float32) * (gain / shape[-2] ** 0.5))
+
+
+def _speech_values(network: Network, batch: Minibatch) -> tuple[Floats, Ints]:
+    speech = batch.states >= PAUSES
+    return replace(network).values(batch.inputs, batch.bounds)[speech], batch.states[speech]
 
 
 def _whitening(inputs: Floats) -> Floats:
@@ -178,7 +208,7 @@ def _whitening(inputs: Floats) -> Floats:
     return np.asarray(directions * gains @ directions.T, np.float32)
 
 
-def _typical_spectrum(examples: Examples, rng: np.random.Generator) -> Floats:
+def _typical_spectrum(examples: Examples, rng: Generator) -> Floats:
     spectra = []
     for energies, _ in (examples.example(rng) for _ in range(300)):
         speech, level, _ = find_speech(energies)

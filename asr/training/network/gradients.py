@@ -1,4 +1,8 @@
-"""Back-propagation through the network: cross entropy, and its slope for every weight."""
+"""Back-propagation through the network: its loss, and the gradient for every weight.
+
+The loss has three terms, each with an output layer of its own on the bottleneck features: the
+cross entropy of the tied states, that of the parts of phones, and lattice-free MMI (`sequence.py`).
+"""
 
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -9,89 +13,123 @@ from asr.features.network import Activity, Block, Network, normalise
 from asr.features.rounded import Matrix
 from asr.numerics.arrays import Floats, Ints
 from asr.numerics.jit import kernel
+from asr.training.network.sequence import StateBigram, mmi_loss
 
 _PART_SHARE = 0.3
 
 
-class Learner(NamedTuple):
-    """A network with a second softmax, over tied states, which only training needs.
+class Layer(NamedTuple):
+    """(bottleneck features, states) weights, and the (states,) bias."""
 
-    Telling a thousand states apart makes the narrow layer keep detail that phones would not.
+    matrix: Floats
+    bias: Floats
+
+
+class Learner(NamedTuple):
+    """A network with two more output layers over tied states, for frames and for sequences.
+
+    Telling a thousand states apart makes the bottleneck keep detail that phones would not.
     """
 
     network: Network
-    state_output: Floats
-    state_bias: Floats
+    frame_output: Layer
+    sequence_output: Layer
 
     def weights(self) -> list[Floats]:
-        """Everything that is learnt, in the order of `Slopes.of`."""
+        """Everything that is learnt, in the order of `Gradients.of`."""
         network = self.network
         return [
             *(network.entry, network.entry_bias),
             *(weights for block in network.blocks for weights in block),
             *(network.narrow, network.narrow_bias, network.output, network.output_bias),
-            *(self.state_output, self.state_bias),
+            *self.frame_output,
+            *self.sequence_output,
         ]
 
 
-class Lesson(NamedTuple):
+class Minibatch(NamedTuple):
     """Examples end to end: (steps, spliced bands) inputs, their bounds, and (steps,) targets.
 
-    Nothing is learnt from a step whose targets are negative.
+    `nearby` holds (steps, frames) the states of the frames around each step. Nothing is learnt
+    from a negative target.
     """
 
     inputs: Floats
     bounds: Ints
     states: Ints
     parts: Ints
+    nearby: Ints
 
 
-class Slopes:
-    """Finds the slopes at a learner's present weights, for any number of lessons."""
+class Criterion(NamedTuple):
+    """The sequence term's model of state sequences, and its weight beside cross entropy."""
 
-    def __init__(self, learner: Learner) -> None:
+    bigram: StateBigram
+    mmi_weight: float
+
+
+class Gradients:
+    """Finds the gradients at a learner's present weights, for any number of minibatches."""
+
+    def __init__(self, learner: Learner, criterion: Criterion) -> None:
         self._learner = learner._replace(network=replace(learner.network))
-        self._states = Matrix(learner.state_output), Matrix(learner.state_output.T)
+        self._criterion = criterion
+        self._outputs = [(Matrix(each.matrix), Matrix(each.matrix.T)) for each in learner[1:]]
         self._back = [(Matrix(b.expand.T), Matrix(b.contract.T)) for b in learner.network.blocks]
 
-    def of(self, lesson: Lesson) -> tuple[float, list[Floats]]:
-        """The loss a step, and its slope with respect to each of `learner.weights()`."""
-        network, _, state_bias = self._learner
-        to_states, from_states = self._states
-        units, activities = network.run(lesson.inputs, lesson.bounds, keep=True)
+    def of(self, batch: Minibatch) -> tuple[float, list[Floats]]:
+        """The loss a step, and its gradient with respect to each of `learner.weights()`."""
+        network, frame_output, sequence_output = self._learner
+        (to_frames, from_frames), (to_sequences, from_sequences) = self._outputs
+        units, blocks = network.entered(batch.inputs), range(len(network.blocks))
+        activities = [network.through_block(number, units, batch.bounds) for number in blocks]
         top, gain = normalise(units)
         values = top @ network.narrow + network.narrow_bias
 
-        state_error, part_error = to_states.applied_to(values), values @ network.output
-        loss = _cross_entropy(state_error, state_bias, lesson.states, 1.0)
-        loss += _cross_entropy(part_error, network.output_bias, lesson.parts, _PART_SHARE)
+        # From here on, an `error` is the gradient of the loss with respect to a layer's output.
+        state_error, part_error = to_frames.applied_to(values), values @ network.output
+        loss = _cross_entropy(state_error, frame_output.bias, batch.states, 1.0)
+        loss += _cross_entropy(part_error, network.output_bias, batch.parts, _PART_SHARE)
+        error = from_frames.applied_to(state_error) + part_error @ network.output.T
+        of_sequences = [np.zeros_like(each) for each in sequence_output]
+        if weight := self._criterion.mmi_weight / len(values):
+            likelihoods = _exponentials(to_sequences.applied_to(values), sequence_output.bias)
+            mmi, mmi_error = mmi_loss(
+                likelihoods, batch.nearby, batch.bounds, self._criterion.bigram
+            )
+            loss += weight * mmi
+            error += weight * from_sequences.applied_to(mmi_error)
+            of_sequences = [weight * each for each in _affine(values, mmi_error)]
 
-        # From here on, `error` is the slope of the loss with respect to the layer just reached.
-        error = from_states.applied_to(state_error) + part_error @ network.output.T
-        slopes = [*_affine(top, error), *_affine(values, part_error), *_affine(values, state_error)]
+        gradients = [*_affine(top, error), *_affine(values, part_error)]
+        gradients += [*_affine(values, state_error), *of_sequences]
         error, top_error = np.zeros_like(units), error @ network.narrow.T
         _add_through_normalise(top_error, top, gain, error)
         for layer in list(zip(network.blocks, self._back, activities, strict=True))[::-1]:
-            slopes = [*_back_through(*layer, error, lesson.bounds), *slopes]
-        return loss, [*_affine(lesson.inputs, error), *slopes]
+            gradients = [*_back_through(*layer, error, batch.bounds), *gradients]
+        return loss, [*_affine(batch.inputs, error), *gradients]
+
+
+def _exponentials(scores: Floats, bias: Floats) -> Floats:
+    """In place, and scaled so that each row's largest is about 1."""
+    _lower_to_zero(scores, bias)
+    return np.exp(scores, out=scores)
 
 
 def _cross_entropy(scores: Floats, bias: Floats, targets: Ints, share: float) -> float:
-    """`share` of the mean loss of a softmax. `scores` become the slopes of that loss."""
-    _lower_to_zero(scores, bias)
-    np.exp(scores, out=scores)
-    return _to_errors(scores, targets, scores.dtype.type(share / len(scores)))
+    """`share` of the mean loss of a softmax. `scores` become the gradients of that loss."""
+    return _to_errors(_exponentials(scores, bias), targets, scores.dtype.type(share / len(scores)))
 
 
 def _affine(inputs: Floats, error: Floats) -> tuple[Floats, Floats]:
-    """The slopes of a layer's matrix and bias."""
+    """The gradients of a layer's matrix and bias."""
     return Matrix(error).applied_to_transposed(inputs), np.ones(len(error), error.dtype) @ error
 
 
 def _back_through(
     block: Block, transposed: tuple[Matrix, Matrix], activity: Activity, error: Floats, bounds: Ints
 ) -> Block:
-    """The block's slopes. `error` is moved from its output to its input, in place."""
+    """The block's gradients. `error` is moved from its output to its input, in place."""
     from_expand, from_contract = transposed
     contract = Matrix(error).applied_to_transposed(activity.hidden)
     hidden_error = from_contract.applied_to(error)
@@ -150,7 +188,7 @@ def _through_filters(
 ) -> tuple[Floats, Floats]:
     filters, length, width = taps.shape
     by_filter = error.reshape(len(units), filters, width)
-    tap_slopes, unit_error = np.zeros_like(taps), np.zeros_like(units)
+    tap_gradients, unit_error = np.zeros_like(taps), np.zeros_like(units)
     for recording in range(len(bounds) - 1):
         first, end = bounds[recording], bounds[recording + 1]
         for step in range(first, end):
@@ -159,12 +197,12 @@ def _through_filters(
                 above = by_filter[step, number]
                 for source in range(max(start, first), min(start + length, end)):
                     weights, row = taps[number, source - start], units[source]
-                    slopes, below = tap_slopes[number, source - start], unit_error[source]
+                    gradients, below = tap_gradients[number, source - start], unit_error[source]
                     for unit in range(width):
-                        slopes[unit] += above[unit] * row[unit]
+                        gradients[unit] += above[unit] * row[unit]
                     for unit in range(width):
                         below[unit] += above[unit] * weights[unit]
-    return tap_slopes, unit_error
+    return tap_gradients, unit_error
 
 
 @kernel

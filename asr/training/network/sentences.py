@@ -18,13 +18,17 @@ _FADE = np.linspace(0, 1, _STEP, dtype=np.float32)
 
 
 class Sentence(NamedTuple):
-    """16-bit samples at 16 kHz, each frame's tied state, and each word's span of frames."""
+    """16-bit samples at 16 kHz, each frame's tied state, and each word's span of frames.
+
+    `beside_pauses` holds (frames, 2) the states that a word has after a pause, and before one.
+    """
 
     samples: NDArray[Any]
     states: Ints
     words: Ints
     text: tuple[str, ...] = ()
     by_child: bool = False
+    beside_pauses: Ints | None = None
 
     def cut(
         self, first: int, count: int, rng: Generator, *, most_padding: int = 25
@@ -40,6 +44,11 @@ class Sentence(NamedTuple):
         after += max(8 - (end - start), 0)
         labels = np.full(before + end - start + after, SILENCE)
         labels[before : before + end - start] = states[start:end]
+        if self.beside_pauses is not None:  # the words that were cut off are no context any more
+            for side, word in enumerate((first, last)):
+                frames = np.arange(*words[word])
+                frames = frames[self.beside_pauses[frames, side] != states[frames]]
+                labels[before - start + frames] = self.beside_pauses[frames, side]
         padded = np.zeros((len(labels) - 1) * _STEP + ANALYSIS.window, np.float32)
         piece = padded[before * _STEP : len(padded) - after * _STEP]
         piece[:] = samples[start * _STEP :][: len(piece)]

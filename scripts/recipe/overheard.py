@@ -1,14 +1,12 @@
-"""Fits OTHER_TALK in `confidence/defaults.py`: python -m scripts.fitting.other_talk
+"""Fits the model of overheard speech, and how many words other talk hides.
 
-Held-out speakers give commands to the shipped model, beside talkers from nothing to as loud as
-they are. Each scene passes through the real pipeline, as a stream or as a file.
+Held-out speakers give commands, beside talkers from nothing to as loud as they are. Each scene
+passes through the real pipeline, as a stream or as a file.
 """
 
-import argparse
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
-from pathlib import Path
 from statistics import median
 from typing import NamedTuple
 
@@ -20,22 +18,17 @@ from asr.decoding.decoder import Decoder
 from asr.decoding.engine import Engine
 from asr.decoding.neighbours import settled
 from asr.decoding.pipeline import follow
-from asr.jobs.parallel import open_executor
-from asr.language.lexicon import read_lexicon
+from asr.jobs.parallel import Executor
 from asr.language.text import word_key
-from asr.model.file import load_model
 from asr.model.model import Model
 from asr.numerics.arrays import Floats
-from asr.sayable.languages import with_words
+from confidence.fusion import Fusion
 from confidence.logistic import Logistic
 from confidence.overheard import TALK_INPUTS, WORD_INPUTS, Talk
-from scripts import corpora
-from scripts.recipe.households import Household, aligned_sentences, households_of
+from scripts.recipe.households import Household
 from scripts.recipe.scenes import RATE, Turn
-from scripts.recipe.speech import keys_of, split
-from scripts.recipe.work import Work, log, show_log
 
-_FILE_EVERY, _ROUNDS = 3, 2
+_FILE_EVERY = 3
 
 
 class Row(NamedTuple):
@@ -54,8 +47,8 @@ class Row(NamedTuple):
 
 
 class Outcome(NamedTuple):
-    """A scene's sentences; and for each piece, its unlisted talk that is as loud as the user, in
-    seconds, and whether a turn of theirs was lost in it."""
+    """A scene's sentences; and for each piece with no result, its talk that is as loud as the user,
+    in seconds, and whether a turn of theirs was lost in it."""
 
     rows: list[Row]
     pieces: list[tuple[float, bool]]
@@ -73,12 +66,12 @@ def outcome_of(model: Model, job: tuple[int, Household]) -> Outcome:
             words = tuple(map(word_key, measurements.evidence.words[sentence]))
             turns = [turn for turn in scene.turns if _holds(turn, *judgement.times_of(sentence))]
             right = {turn for turn in turns if tuple(map(word_key, turn.words)) == words}
-            heard = fusion.utterance(judgement.heard.of(sentence).confidence)
-            heard *= fusion.nothing_missing(measurements, sentence)
+            heard = fusion.sentence.all_right(judgement.heard.of(sentence).confidence)
+            heard *= judgement.nothing_missing(sentence)
             rows.append(Row(bool(turns), bool(right), heard, judgement.addressing(sentence)))
             levels += [judgement.level_of(sentence)] * bool(right)
             missed -= right
-        talks.append(judgement.unlisted_talk)
+        talks += [] if judgement.listed else [judgement.unlisted_talk]
 
     def is_lost_in(talk: Talk) -> bool:
         return any(((talk.times > turn.start) & (talk.times < turn.end)).any() for turn in missed)
@@ -94,7 +87,7 @@ def _holds(turn: Turn, start: float, end: float) -> bool:
 
 
 def fit_addressed(rows: Sequence[Row]) -> Logistic:
-    """The weights under which the final probability, 1 / (1 / heard + overheard), is likeliest.
+    """The weights under which the final probability, heard / (1 + overheard), is likeliest.
 
     So they answer only for the errors that the other three ways of being wrong do not foresee.
     """
@@ -103,7 +96,7 @@ def fit_addressed(rows: Sequence[Row]) -> Logistic:
     right, heard = np.array([(row.right, max(row.heard, 1e-9)) for row in rows]).T
 
     def loss(parameters: Floats) -> float:
-        chance = np.clip(1 / (1 / heard + np.exp(-table @ parameters)), 1e-9, 1 - 1e-9)
+        chance = np.clip(heard / (1 + np.exp(-table @ parameters)), 1e-9, 1 - 1e-9)
         fit = np.log(np.where(right, chance, 1 - chance)).sum()
         return float(parameters[:-1] @ parameters[:-1] - fit)
 
@@ -122,32 +115,12 @@ def fit_lost_words(pieces: Sequence[tuple[float, bool]]) -> float:
     return float(minimize_scalar(loss, bounds=(0, 10), method="bounded").x)
 
 
-def speaking_model(work: Work) -> Model:
-    """The shipped model, with every word of the held-out speakers."""
-    model, names = load_model(None), ("sentences", "learners", "an4", "commands")
-    words = keys_of(clip for name in names for clip in split(work, name).unseen)
-    lexicon = read_lexicon(corpora.AN4_LEXICON)
-    return replace(model, vocabulary=with_words(model.vocabulary, words, lexicon, source="corpora"))
-
-
-def main() -> None:
-    parser = argparse.ArgumentParser("python -m scripts.fitting.other_talk", description=__doc__)
-    parser.add_argument("--work", type=Path, default=Path("build/recipe"), help="the recipe's")
-    show_log()
-    with open_executor() as executor:
-        work = Work(parser.parse_args().work.resolve(), executor)
-        model = speaking_model(work)
-        homes = households_of(work, model, aligned_sentences(work, model))
-        jobs, rows, pieces = enumerate(homes * _ROUNDS), [], []
-        for done, each in enumerate(executor.map(partial(outcome_of, model), jobs, holds_gil=True)):
-            rows += each.rows
-            pieces += each.pieces
-            log.info("%d of %d homes", done + 1, len(homes) * _ROUNDS)
-    addressed = fit_addressed(rows)
-    weights = {name: round(value, 2) for name, value in addressed.weights.items() if value}
-    print(f"addressed=Logistic({weights}, bias={addressed.bias:.2f}),")
-    print(f"lost_words={fit_lost_words(pieces):.2f},")
-
-
-if __name__ == "__main__":
-    main()
+def fitted_for_other_talk(model: Model, homes: Sequence[Household], executor: Executor) -> Fusion:
+    outcomes = list(executor.map(partial(outcome_of, model), enumerate(homes), holds_gil=True))
+    fusion, rows = model.plain.fusion, [row for each in outcomes for row in each.rows]
+    assert isinstance(fusion, Fusion)
+    if pieces := [piece for each in outcomes for piece in each.pieces]:
+        fusion = replace(
+            fusion, sentence=replace(fusion.sentence, lost_words=fit_lost_words(pieces))
+        )
+    return replace(fusion, overheard=fit_addressed(rows)) if any(r.inputs for r in rows) else fusion

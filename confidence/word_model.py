@@ -1,0 +1,145 @@
+"""The word model: a softmax over right, confused with a known word, unknown, and noise.
+
+For each way of being wrong, the log odds of being right are
+
+    bias + inputs . weights - softplus(unit_bias - inputs . unit_weights) . unit_output
+
+Each hidden unit is one sign of trouble, such as a misfit at the start of a sentence. It costs
+nothing until it shows, and then no good sign elsewhere makes up for it. No weight of a measure of
+quality is negative, so worse evidence never raises a confidence, even on speech unlike any seen.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from confidence.arrays import Floats, Ints
+from confidence.inputs import OF_THE_CONTEXT, OF_THE_WORD_GRAPH
+from confidence.logistic import BIAS_PULL, LARGEST_LOG_ODDS, LEAST_DEVIATION
+
+WAYS = ("confused", "unknown", "noise")
+RIGHT, CONFUSED, UNKNOWN, NOISE = range(4)
+_MOST_ITERATIONS = 400
+
+
+class Labelled(NamedTuple):
+    """Words to fit on: each input's (words,) values, what each word was, and how much it counts."""
+
+    inputs: Mapping[str, Floats]
+    outcomes: Ints
+    weights: Floats
+
+
+@dataclass(frozen=True)
+class WordModel:
+    """A column for each of the WAYS, and then one for each hidden unit, of which there may be none.
+
+    Attributes:
+        weights: Each input's row.
+        output: For each hidden unit, what it takes from each of the WAYS.
+    """
+
+    weights: Mapping[str, tuple[float, ...]]
+    bias: tuple[float, ...]
+    output: tuple[tuple[float, ...], ...] = ()
+
+    @classmethod
+    def blank(cls, names: tuple[str, ...]) -> "WordModel":
+        return cls(dict.fromkeys(names, (0.0,) * len(WAYS)), (0.0,) * len(WAYS))
+
+    def log_odds(self, inputs: Mapping[str, Floats]) -> Floats:
+        """(words, WAYS) of being right, were unknown words and noises as common as known ones."""
+        sums = self._sums(inputs)
+        hidden = np.logaddexp(0, -sums[:, len(WAYS) :, None]) * self._output
+        log_odds = sums[:, : len(WAYS)] - hidden.sum(axis=1)
+        return np.asarray(log_odds.clip(-LARGEST_LOG_ODDS, LARGEST_LOG_ODDS))
+
+    def slopes(self, inputs: Mapping[str, Floats]) -> Floats:
+        """(words, inputs, WAYS) how fast those log odds rise with each input."""
+        activity = _sigmoid(-self._sums(inputs)[:, None, len(WAYS) :])
+        direct, hidden = np.hsplit(self._matrix, [len(WAYS)])
+        return np.asarray(direct + (hidden * activity) @ self._output)
+
+    def _sums(self, inputs: Mapping[str, Floats]) -> Floats:
+        # A running sum: a matrix product's rounding would depend on the other words.
+        terms = self._table(inputs)[:, :, None] * self._matrix
+        return np.asarray(terms.cumsum(axis=1)[:, -1] + self.bias)
+
+    def _table(self, inputs: Mapping[str, Floats]) -> Floats:
+        return np.column_stack([inputs[name] for name in self.weights])
+
+    @cached_property
+    def _matrix(self) -> Floats:
+        return np.array(list(self.weights.values()))
+
+    @cached_property
+    def _output(self) -> Floats:
+        return np.array(self.output).reshape(-1, len(WAYS))
+
+    def refitted(self, words: Labelled, *, pull: float, new_units: int = 0) -> "WordModel":
+        """The likeliest weights, under a Gaussian prior of strength `pull` around the present ones.
+
+        The prior is in units of each input's deviation. With few words, little changes.
+        """
+        from scipy.optimize import minimize  # slow to import, and decoding does not need it
+
+        table, ways = self._table(words.inputs), len(WAYS)
+        mean, deviation = table.mean(axis=0), np.sqrt(table.var(axis=0) + LEAST_DEVIATION**2)
+        design = np.column_stack([(table - mean) / deviation, np.ones(len(table))])
+        first = np.vstack([self._matrix * deviation[:, None], self.bias + mean @ self._matrix])
+        first = np.pad(first, [(0, 0), (0, new_units)])
+        centre = np.append(first, np.pad(self._output, [(0, new_units), (0, 0)]))
+        pulls = np.full(len(centre), pull)
+        pulls[first.size - first.shape[1] :][:ways] = BIAS_PULL
+        truth = (words.outcomes[:, None] == 1 + np.arange(ways)) * words.weights[:, None]
+
+        def unpacked(parameters: Floats) -> tuple[Floats, Floats]:
+            matrix, output = np.split(parameters, [first.size])
+            return matrix.reshape(first.shape), output.reshape(-1, ways)
+
+        def loss(parameters: Floats) -> tuple[float, Floats]:
+            matrix, output = unpacked(parameters)
+            direct, sums = np.hsplit(design @ matrix, [ways])
+            hidden = np.maximum(-sums, 0) + np.log1p(np.exp(-np.abs(sums)))
+            scores = hidden @ output - direct  # of each way; that of being right is 0
+            normaliser = np.logaddexp(0, np.logaddexp.reduce(scores, axis=1))
+            error = np.exp(scores - normaliser[:, None]) * words.weights[:, None] - truth
+            back = np.hstack([error, (error @ output.T) * _sigmoid(-sums)])
+            change = parameters - centre
+            value = words.weights @ normaliser - (truth * scores).sum() + pulls @ change**2 / 2
+            return float(value), np.append(-design.T @ back, hidden.T @ error) + pulls * change
+
+        low, high = self._limits(first.shape[1], len(centre))
+        # New units start small and different, or they would all learn the same.
+        is_new = np.append(
+            np.arange(first.size) % first.shape[1] >= first.shape[1] - new_units,
+            np.arange(len(centre) - first.size) >= self._output.size,
+        )
+        noise = np.random.default_rng(0).normal(0, 0.3, len(centre))
+        start = (centre + is_new * noise).clip(low, high)
+        bounds, options = np.column_stack([low, high]), {"maxiter": _MOST_ITERATIONS}
+        best = minimize(loss, start, jac=True, method="L-BFGS-B", bounds=bounds, options=options)
+        matrix, output = unpacked(best.x)
+        weights = matrix[:-1] / deviation[:, None]
+        return WordModel(
+            dict(zip(self.weights, map(tuple, weights.tolist()), strict=True)),
+            tuple((matrix[-1] - mean @ weights).tolist()),
+            tuple(map(tuple, output.tolist())),
+        )
+
+    def _limits(self, columns: int, size: int) -> tuple[Floats, Floats]:
+        """The least and the most that each parameter may be."""
+        low, high = np.zeros(size), np.full(size, np.inf)
+        for row, name in enumerate([*self.weights, None]):
+            if name is None or name in OF_THE_CONTEXT:
+                low[row * columns :][:columns] = -np.inf
+            elif name in OF_THE_WORD_GRAPH:
+                high[row * columns :][1:columns] = 0
+        return low, high
+
+
+def _sigmoid(values: Floats) -> Floats:
+    return np.asarray((1 + np.tanh(values / 2)) / 2)
