@@ -10,12 +10,12 @@ from typing import TYPE_CHECKING, Any
 from asr.errors import AsrError
 
 if TYPE_CHECKING:
-    from asr.api.inspector import Inspection, inspect
-    from asr.api.live import LiveStream
-    from asr.api.recognizer import Recognizer
-    from asr.api.training import train
-    from asr.decoding.results import Alternative, Phone, Result, Rule, Slot, State, Stretch, Word
-    from asr.simulation.synthesis import synthesize
+    from asr.apps.api.inspector import Inspection, inspect
+    from asr.apps.api.live import LiveStream
+    from asr.apps.api.recognizer import Recognizer
+    from asr.apps.api.training import train
+    from asr.data.augmentation.synthesis import synthesize
+    from asr.pipeline.results import Alternative, Phone, Result, Rule, Slot, State, Stretch, Word
 
 __version__ = "0.4.0"
 
@@ -39,19 +39,19 @@ __all__ = [
 
 # Imported on first use, so that `asr --help` does not wait for numba.
 _HOMES = {
-    "Inspection": "asr.api.inspector",
-    "LiveStream": "asr.api.live",
-    "Recognizer": "asr.api.recognizer",
-    "inspect": "asr.api.inspector",
-    "synthesize": "asr.simulation.synthesis",
-    "train": "asr.api.training",
+    "Inspection": "asr.apps.api.inspector",
+    "LiveStream": "asr.apps.api.live",
+    "Recognizer": "asr.apps.api.recognizer",
+    "inspect": "asr.apps.api.inspector",
+    "synthesize": "asr.data.augmentation.synthesis",
+    "train": "asr.apps.api.training",
 }
 
 
 def __getattr__(name: str) -> Any:
     if name not in __all__:
         raise AttributeError(f"module 'asr' has no attribute {name!r}")
-    return getattr(importlib.import_module(_HOMES.get(name, "asr.decoding.results")), name)
+    return getattr(importlib.import_module(_HOMES.get(name, "asr.pipeline.results")), name)
 
 
 def __dir__() -> list[str]:

@@ -1,5 +1,5 @@
 """`python -m asr` is the `asr` command."""
 
-from asr.cli.main import main
+from asr.apps.cli.main import main
 
 main()

@@ -14,10 +14,10 @@ from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike
 from scipy.special import ndtri
 
-from asr.decoding.results import Phone, Result, Word
 from asr.errors import AsrError
-from asr.workings.arcs import in_lanes
-from asr.workings.gathering import Workings
+from asr.pipeline.inspection.arcs import in_lanes
+from asr.pipeline.inspection.gathering import Workings
+from asr.pipeline.results import Phone, Result, Word
 from confidence import metrics
 
 __all__ = ["alignment", "det", "reliability", "roc", "spectrogram", "trellis", "word_graph"]

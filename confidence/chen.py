@@ -10,7 +10,7 @@ import numpy as np
 
 from confidence.arrays import Floats, Ints
 from confidence.evidence import WordArcs, span_means
-from confidence.jit import brief_kernel
+from jitcache.kernels import brief_kernel
 
 Kind = Literal["normal", "sec", "med", "max"]
 KINDS: tuple[Kind, ...] = ("normal", "sec", "med", "max")

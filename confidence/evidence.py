@@ -10,7 +10,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from confidence.arrays import Floats, Ints
-from confidence.jit import brief_kernel
+from jitcache.kernels import brief_kernel
 
 
 @dataclass(frozen=True, eq=False)

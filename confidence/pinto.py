@@ -8,7 +8,7 @@ import numpy as np
 
 from confidence.arrays import Floats, Ints
 from confidence.evidence import Alignment, along, span_means
-from confidence.jit import brief_kernel
+from jitcache.kernels import brief_kernel
 
 # Either confidence can be exactly 0, which would silence the rest of a geometric mean.
 FLOOR = 1e-4

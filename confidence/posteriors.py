@@ -7,7 +7,7 @@ import numpy as np
 
 from confidence.arrays import Floats, Ints
 from confidence.evidence import Inventory, runs
-from confidence.jit import brief_kernel
+from jitcache.kernels import brief_kernel
 
 # A frame's features overlap and are correlated, so its likelihoods are far too sharp as they are.
 FRAME_SCALE = 0.3

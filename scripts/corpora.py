@@ -16,16 +16,16 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from asr.corpus.layouts import read_data
-from asr.corpus.utterance import Utterance
-from asr.decoding.decoder import DecodeOptions
-from asr.decoding.engine import Engine
+from asr.acoustic.file import load_model
+from asr.data.corpora.layouts import read_data
+from asr.data.corpora.utterance import Utterance
 from asr.evaluation.error_rate import ErrorCounts
 from asr.evaluation.run import Evaluation, evaluate
-from asr.jobs.parallel import open_executor
 from asr.language.automaton import without_words
 from asr.language.text import word_key
-from asr.model.file import load_model
+from asr.pipeline.decoder import DecodeOptions
+from asr.pipeline.engine import Engine
+from asr.runtime.parallel import open_executor
 
 if "ASR_CORPORA" not in os.environ:
     raise SystemExit("set ASR_CORPORA to the folder that holds an4/, commands/, fsdd/ and noise/")

@@ -13,8 +13,8 @@ import soundfile
 from hypothesis import settings
 
 import asr
-from asr.cli.main import main
-from asr.simulation.synthesis import PRONUNCIATIONS, synthesize
+from asr.apps.cli.main import main
+from asr.data.augmentation.synthesis import PRONUNCIATIONS, synthesize
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")

@@ -19,7 +19,7 @@ from unittest import mock
 import soundfile
 
 import asr
-from asr.cli.main import main
+from asr.apps.cli.main import main
 
 MODULES = ["asr", "asr.hmm", "asr.plots", "confidence"]
 PAPERS = ["chen", "cho", "ketabdar", "metrics", "pinto", "van_leeuwen"]

@@ -8,9 +8,9 @@ from pathlib import Path
 import pytest
 import soundfile
 
-from asr.language.jsgf import read_jsgf
-from asr.language.rules import tags_of
-from asr.simulation.synthesis import synthesize
+from asr.data.augmentation.synthesis import synthesize
+from asr.language.grammars.jsgf import read_jsgf
+from asr.language.grammars.rules import tags_of
 from confidence.measures import MEASURES
 
 ROOT = Path(__file__).parents[1]

@@ -15,7 +15,7 @@ ROOT = Path(__file__).parents[1]
 @pytest.fixture
 def clone(tmp_path):
     clone = tmp_path / "clone"
-    for name in ("asr", "confidence", "models"):
+    for name in ("asr", "confidence", "jitcache", "models"):
         shutil.copytree(ROOT / name, clone / name, ignore=shutil.ignore_patterns("__pycache__"))
     for name in ("README.md", "pyproject.toml", "setup.cfg"):
         shutil.copy(ROOT / name, clone)
@@ -50,7 +50,7 @@ def test_folders_left_by_release_2_do_not_hide_an_editable_install(clone, tmp_pa
 def test_a_wheel_holds_todays_modules_and_none_from_an_earlier_build(clone):
     modules = {
         path.relative_to(clone).as_posix()
-        for package in ("asr", "confidence")
+        for package in ("asr", "confidence", "jitcache")
         for path in (clone / package).rglob("*.py")
     }
     (clone / "build/lib/asr").mkdir(parents=True)

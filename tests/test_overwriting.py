@@ -11,11 +11,11 @@ import typer
 from praatio import textgrid
 
 import asr
-from asr.cli.main import app
-from asr.export.formats import FORMATS
-from asr.model.file import default_model
-from asr.report.pages import render
-from asr.storage.writing import refuse_overwriting, write_text
+from asr.acoustic.file import default_model
+from asr.apps.cli.main import app
+from asr.apps.formats.formats import FORMATS
+from asr.apps.pages.pages import render
+from asr.runtime.storage.writing import refuse_overwriting, write_text
 
 TEXTS = {
     "a.txt": "yes\n",

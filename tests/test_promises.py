@@ -6,8 +6,8 @@ from pathlib import Path
 import pytest
 
 import asr
-from asr.model.file import FORMAT_VERSION
-from tests.model.make_fixture import words_heard
+from asr.acoustic.file import FORMAT_VERSION
+from tests.acoustic.make_fixture import words_heard
 from tests.offered import offered
 
 FOLDER = Path(__file__).parent

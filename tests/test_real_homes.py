@@ -5,9 +5,9 @@ import pytest
 import soundfile
 
 from asr import Recognizer
-from asr.simulation.household import music
-from asr.simulation.rooms import with_noise
-from asr.training.data.augmentation import trim
+from asr.data.augmentation.copies import trim
+from asr.data.augmentation.household import music
+from asr.data.augmentation.rooms import with_noise
 
 RATE = 16000
 VOICES = ["slt", "rms", "awb", "kal16"]

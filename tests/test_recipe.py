@@ -7,8 +7,8 @@ from pathlib import Path
 import numpy as np
 
 import asr
-from asr.language.shipped import shipped_file
-from asr.model.file import load_model
+from asr.acoustic.file import load_model
+from asr.runtime.shipped import shipped_file
 
 PROJECT = Path(__file__).parents[1]
 

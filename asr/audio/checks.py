@@ -3,7 +3,7 @@
 from numbers import Real
 
 from asr.errors import AsrError
-from asr.numerics.arrays import Floats
+from asr.runtime.arrays import Floats
 
 MIN_RATE, MAX_RATE = 1_000, 768_000
 MAX_CHANNELS = 64

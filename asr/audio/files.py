@@ -7,13 +7,13 @@ from functools import partial
 from pathlib import Path
 from typing import IO
 
-from asr.audio import mpeg, ogg, wav
-from asr.audio.parts import find_parts, joined_source
+from asr.audio.codecs import mpeg, ogg, wav
+from asr.audio.codecs.parts import find_parts, joined_source
 from asr.audio.reader import Audio, AudioReader, Source, naming
 from asr.audio.tracks import Track, choose_track, split_track
 from asr.errors import AsrError
-from asr.jobs.parallel import as_the_caller_sees
-from asr.storage.containers import (
+from asr.runtime.parallel import as_the_caller_sees
+from asr.runtime.storage.containers import (
     AAC,
     AUDIO_SUFFIXES,
     MP3,
@@ -155,7 +155,7 @@ def _decoded(
             return wav.file_source(file, header, header.layout, start=start, end=end)
 
     def by_ffmpeg() -> Source | None:
-        from asr.audio.ffmpeg import ffmpeg_source
+        from asr.audio.codecs.ffmpeg import ffmpeg_source
 
         return ffmpeg_source(Path(str(file.name)), container, resources, track)
 
@@ -165,7 +165,7 @@ def _decoded(
     # Each decoder is imported only when a file needs it, to keep start-up short.
     problem = f"this is {container.name} audio, which needs FFmpeg"
     if container.by_libsndfile:
-        from asr.audio.sndfile import UnsupportedError, sndfile_source
+        from asr.audio.codecs.sndfile import UnsupportedError, sndfile_source
 
         try:
             source = sndfile_source(file, container, resources, start=start, end=end)
@@ -177,6 +177,6 @@ def _decoded(
 
     if found := by_ffmpeg():
         return found
-    from asr.audio.ffmpeg import conversion_advice
+    from asr.audio.codecs.ffmpeg import conversion_advice
 
     raise AsrError(f"{problem}: {conversion_advice(name)}")

@@ -4,14 +4,14 @@ import io
 from contextlib import ExitStack
 from typing import IO, Any, cast
 
-from asr.audio import mpeg
+from asr.audio.codecs import mpeg
+from asr.audio.codecs.pcm import Layout
 from asr.audio.files import spooled_source
-from asr.audio.pcm import Layout
 from asr.audio.raw import RawDecoder
 from asr.audio.reader import Audio, AudioReader, Source, in_blocks, naming
 from asr.audio.samples import Samples, from_array, untyped_bytes
 from asr.errors import AsrError
-from asr.storage.containers import AAC, MP3, SIGNATURE_BYTES, identify
+from asr.runtime.storage.containers import AAC, MP3, SIGNATURE_BYTES, identify
 
 InMemory = Samples | IO[bytes]
 _USUAL = Layout()

@@ -8,7 +8,7 @@ from typing import Any, Self
 from asr.audio.feed import Feed, copied
 from asr.audio.samples import ChunkConverter, Samples
 from asr.errors import AsrError
-from asr.numerics.arrays import Floats
+from asr.runtime.arrays import Floats
 
 _BLOCK_SECONDS = 0.05
 _BUFFER_SECONDS = 0.2  # lets the device wait while Python is busy

@@ -3,7 +3,7 @@
 import numpy as np
 
 from asr.errors import AsrError
-from asr.numerics.arrays import Floats
+from asr.runtime.arrays import Floats
 
 # A channel whose correlation with the leading one is below this is taken to be wired backwards.
 _OPPOSITE = -0.5

@@ -4,14 +4,14 @@ from collections.abc import Iterator
 from contextlib import ExitStack
 from typing import BinaryIO
 
-from asr.audio import mpeg, wav
+from asr.audio.codecs import mpeg, wav
+from asr.audio.codecs.pcm import Layout
 from asr.audio.files import spooled_source
-from asr.audio.pcm import Layout
 from asr.audio.raw import RawDecoder
 from asr.audio.reader import AudioReader, Source, naming
 from asr.errors import AsrError
-from asr.numerics.arrays import Floats
-from asr.storage.containers import AAC, MP3, SIGNATURE_BYTES, WAV, identify
+from asr.runtime.arrays import Floats
+from asr.runtime.storage.containers import AAC, MP3, SIGNATURE_BYTES, WAV, identify
 
 _NAME = "standard input"
 _USUAL_RATE, _USUAL = 16_000, Layout()

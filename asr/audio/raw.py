@@ -6,9 +6,9 @@ from numbers import Integral
 import numpy as np
 
 from asr.audio.checks import check_channels
-from asr.audio.pcm import Layout, PcmDecoder
+from asr.audio.codecs.pcm import Layout, PcmDecoder
 from asr.errors import AsrError
-from asr.numerics.arrays import Floats
+from asr.runtime.arrays import Floats
 
 SAMPLE_FORMATS = {
     "s16le": Layout(),

@@ -11,7 +11,7 @@ import numpy as np
 from asr.audio.checks import check_channels, checked_peak, checked_rate
 from asr.audio.mixing import LiveMixer, Mixer, select_channel
 from asr.errors import AsrError
-from asr.numerics.arrays import Floats
+from asr.runtime.arrays import Floats
 
 _BLOCK_SECONDS = 30
 _MAX_BLOCK_VALUES = 1 << 22

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from asr.numerics.arrays import Floats
+from asr.runtime.arrays import Floats
 
 
 def resample(samples: Floats, rate: int, new_rate: int, *, rough: bool = False) -> Floats:

@@ -9,12 +9,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from asr.audio.checks import MAX_CHANNELS, check_channels, checked_peak, checked_rate
+from asr.audio.codecs.pcm import Layout
 from asr.audio.mixing import LiveMixer, select_channel
-from asr.audio.pcm import Layout
 from asr.audio.raw import RawDecoder
 from asr.audio.reader import Audio, AudioReader, Source, block_frames, naming
 from asr.errors import AsrError
-from asr.numerics.arrays import Floats
+from asr.runtime.arrays import Floats
 
 Samples = ArrayLike | bytes | bytearray | memoryview
 

@@ -4,15 +4,15 @@ import logging
 from dataclasses import replace
 from typing import NamedTuple
 
-from asr.decoding.decoder import DecodeOptions
-from asr.decoding.engine import Engine
 from asr.errors import AsrError
 from asr.evaluation.false_alarms import AlarmThreshold, OpenMicrophone, thresholds_for_talk
 from asr.evaluation.material import Material
 from asr.evaluation.run import Evaluation, evaluate
 from asr.evaluation.threshold import CERTAINTY, threshold_for
-from asr.jobs.parallel import Executor
-from asr.jobs.progress import FINDING, Progress
+from asr.pipeline.decoder import DecodeOptions
+from asr.pipeline.engine import Engine
+from asr.runtime.parallel import Executor
+from asr.runtime.progress import FINDING, Progress
 from confidence.thresholds import Threshold
 
 _FALSE_ACCEPT, _FALSE_ALARMS_PER_HOUR = 0.05, 1.0

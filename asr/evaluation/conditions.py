@@ -9,11 +9,11 @@ import numpy as np
 
 from asr.audio.files import Audio
 from asr.audio.resampling import resample
-from asr.corpus.layouts import read_inputs
-from asr.corpus.utterance import Utterance
-from asr.decoding.segments import Recording
+from asr.data.augmentation.surroundings import Surroundings, read_surroundings
+from asr.data.corpora.layouts import read_inputs
+from asr.data.corpora.utterance import Utterance
 from asr.errors import AsrError
-from asr.simulation.surroundings import Surroundings, read_surroundings
+from asr.pipeline.segments import Recording
 
 DEFAULT_SNR_DB, DEFAULT_TALKER_DB = 10.0, 15.0
 

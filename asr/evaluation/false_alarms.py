@@ -8,22 +8,22 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from asr.corpus.utterance import Utterance
-from asr.decoding.decoder import DecodeOptions
-from asr.decoding.engine import Engine
-from asr.decoding.many_recordings import spot_all
-from asr.decoding.results import Result
-from asr.decoding.spotting import Spotter
+from asr.acoustic.model import LOWEST_SPOTTING_THRESHOLD, Model
+from asr.data.corpora.utterance import Utterance
 from asr.errors import AsrError
 from asr.evaluation.conditions import Condition, recordings_under
 from asr.evaluation.run import evaluate
 from asr.evaluation.threshold import CERTAINTY
-from asr.jobs.parallel import Executor
-from asr.jobs.progress import Progress, counted, no_progress
 from asr.language.parts import spoken_words
 from asr.language.text import word_key
-from asr.model.model import LOWEST_SPOTTING_THRESHOLD, Model
-from asr.numerics.arrays import Floats
+from asr.pipeline.decoder import DecodeOptions
+from asr.pipeline.engine import Engine
+from asr.pipeline.many_recordings import spot_all
+from asr.pipeline.results import Result
+from asr.pipeline.spotting import Spotter
+from asr.runtime.arrays import Floats
+from asr.runtime.parallel import Executor
+from asr.runtime.progress import Progress, counted, no_progress
 
 _RATES = (0.1, 1.0, 10.0)
 

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from asr.evaluation.run import Evaluation
-from asr.jobs.progress import Progress, no_progress
-from asr.numerics.arrays import Bools, Floats, Ints
+from asr.runtime.arrays import Bools, Floats, Ints
+from asr.runtime.progress import Progress, no_progress
 from confidence import metrics
 from confidence.logistic import Logistic
 

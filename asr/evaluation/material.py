@@ -3,9 +3,9 @@
 from pathlib import Path
 from typing import NamedTuple
 
-from asr.corpus.layouts import read_corpus, read_inputs
-from asr.corpus.utterance import Utterance
-from asr.jobs.progress import Progress
+from asr.data.corpora.layouts import read_corpus, read_inputs
+from asr.data.corpora.utterance import Utterance
+from asr.runtime.progress import Progress
 
 
 class Material(NamedTuple):

@@ -8,11 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from asr.corpus.utterance import Utterance
-from asr.decoding.decoder import DecodeOptions
-from asr.decoding.engine import Engine
-from asr.decoding.many_recordings import decode_all
-from asr.decoding.results import Result, Word
+from asr.data.corpora.utterance import Utterance
 from asr.evaluation.conditions import Condition, recordings_under
 from asr.evaluation.error_rate import (
     ErrorCounts,
@@ -21,10 +17,14 @@ from asr.evaluation.error_rate import (
     hyphenated_like,
     right_words,
 )
-from asr.jobs.parallel import Executor
-from asr.jobs.progress import Progress, no_progress
 from asr.language.text import word_key
-from asr.numerics.arrays import Bools, Floats
+from asr.pipeline.decoder import DecodeOptions
+from asr.pipeline.engine import Engine
+from asr.pipeline.many_recordings import decode_all
+from asr.pipeline.results import Result, Word
+from asr.runtime.arrays import Bools, Floats
+from asr.runtime.parallel import Executor
+from asr.runtime.progress import Progress, no_progress
 
 
 class Outcome(NamedTuple):

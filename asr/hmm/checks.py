@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from asr.errors import AsrError
-from asr.numerics.arrays import Floats
+from asr.runtime.arrays import Floats
 
 _ROUNDING = 1e-6
 

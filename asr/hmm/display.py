@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from asr.numerics.arrays import Floats, Ints
+from asr.runtime.arrays import Floats, Ints
 
 _MOST_FRAMES = 12
 _LEAST_LOG = -700.0  # a probability below this would print as 0

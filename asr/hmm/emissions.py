@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from asr.errors import AsrError
 from asr.hmm.checks import check_sums_to_one, numbers, probabilities
 from asr.hmm.sequences import as_frames
-from asr.numerics.arrays import Floats, Ints
+from asr.runtime.arrays import Floats, Ints
 
 _LEAST_FRAMES = 2e-6  # a Gaussian with a smaller expected count stays as it was
 _LEAST_WEIGHT = 1e-5

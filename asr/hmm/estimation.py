@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from asr.hmm.mixtures import Mixtures, fast_exp
-from asr.numerics.arrays import Floats, Ints
-from asr.numerics.jit import inner_kernel, kernel
+from asr.runtime.arrays import Floats, Ints
+from jitcache.kernels import inner_kernel, kernel
 
 _LEAST_POSTERIOR = 1e-4
 _LEAST_FRAMES_TO_UPDATE = 2.0

@@ -11,8 +11,8 @@ import numpy as np
 
 from asr.hmm.estimation import Occupancy, expand, share_among_components
 from asr.hmm.mixtures import Mixtures
-from asr.numerics.arrays import Floats, Ints
-from asr.numerics.jit import kernel
+from asr.runtime.arrays import Floats, Ints
+from jitcache.kernels import kernel
 
 LEAST_FRAMES = 30
 _LEAST_FRAMES_FOR_FULL = 150

@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from asr.hmm.graph import StateGraph
-from asr.numerics.arrays import Floats, Ints
-from asr.numerics.jit import inner_kernel, kernel
+from asr.runtime.arrays import Floats, Ints
+from jitcache.kernels import inner_kernel, kernel
 
 # A path this far behind is dropped: a very wide beam, which keeps every product in range.
 _NEGLIGIBLE = 1e-250

@@ -10,9 +10,9 @@ from functools import cached_property
 
 import numpy as np
 
-from asr.numerics.arrays import Floats, Ints
-from asr.numerics.jit import inner_kernel, kernel
-from asr.numerics.products import TILE_WIDTH, multiply
+from asr.runtime.arrays import Floats, Ints
+from asr.runtime.products import TILE_WIDTH, multiply
+from jitcache.kernels import inner_kernel, kernel
 
 # A block of this many Gaussians by this many frames stays in the processor's cache.
 _BLOCK_GAUSSIANS = 96

@@ -7,7 +7,7 @@ import numpy as np
 
 from asr.errors import AsrError
 from asr.hmm.checks import numbers
-from asr.numerics.arrays import Floats
+from asr.runtime.arrays import Floats
 
 
 def as_frames(observations: Any, dimensions: int) -> Floats:

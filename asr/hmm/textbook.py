@@ -21,7 +21,7 @@ from asr.hmm.forward_backward import as_probabilities, backward_step, forward
 from asr.hmm.graph import StateGraph, build_graph
 from asr.hmm.sequences import each_sequence
 from asr.hmm.viterbi import Trellis, best_path, best_predecessor, fill_trellis
-from asr.numerics.arrays import Floats, Ints
+from asr.runtime.arrays import Floats, Ints
 
 _IMPOSSIBLE = "no path through the HMM can emit these observations"
 _FAINT = 1e-250  # below this, a product of probabilities may have lost digits

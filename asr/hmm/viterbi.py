@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from asr.hmm.graph import StateGraph
-from asr.numerics.arrays import Floats, Ints
-from asr.numerics.jit import brief_kernel, inner_kernel, kernel
+from asr.runtime.arrays import Floats, Ints
+from jitcache.kernels import brief_kernel, inner_kernel, kernel
 
 # States are skipped a block at a time; within a block, vector instructions beat branching.
 _BLOCK = 128

@@ -12,7 +12,7 @@ import numpy as np
 from asr.errors import AsrError
 from asr.language.best_path import PathFinder
 from asr.language.text import tokenize_entry, word_key
-from asr.numerics.arrays import Floats, Ints
+from asr.runtime.arrays import Floats, Ints
 
 NO_WORD = -1
 NO_TAG = -1

@@ -25,9 +25,9 @@ from asr.language.automaton import (
     path_finder,
 )
 from asr.language.best_path import Step
-from asr.language.ranges import value_of
+from asr.language.numbers.ranges import value_of
 from asr.language.text import word_key
-from asr.numerics.arrays import Floats, Ints
+from asr.runtime.arrays import Floats, Ints
 
 MAX_SPOKEN_ARCS = 8_000_000
 

@@ -40,7 +40,7 @@ def read_templates(path: Path, text: str | None = None, names: Names | None = No
         from hassil.intents import Intents, TextSlotList, TextSlotValue
         from hassil.parser import ParseError
 
-        from asr.language.templates import compile_templates
+        from asr.language.grammars.templates import compile_templates
     except ImportError:
         raise AsrError(f"{path}: sentence templates need {EXTRA}") from None
     document = _document(read_text(path) if text is None else tidied(text), path)

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from asr.errors import AsrError
 from asr.language.encoding import decode
-from asr.language.markup import without_markup
+from asr.language.scripts.markup import without_markup
 
 MAX_TEXT_BYTES = 128 * 2**20
 MARKERS = frozenset({"<s>", "</s>", "<sil>"})

@@ -5,11 +5,11 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 from asr.language.automaton import GARBAGE, Automaton, Part, path_finder
-from asr.language.intents import Meaning, Written, has_intents, meaning_of, written_in
+from asr.language.grammars.intents import Meaning, Written, has_intents, meaning_of, written_in
+from asr.language.grammars.rules import RuleSpan, rules_among, tags_among
 from asr.language.parts import Token, leaves, text_of, tokens_in
-from asr.language.rules import RuleSpan, rules_among, tags_among
 from asr.language.text import word_key
-from asr.numerics.arrays import Floats, Ints
+from asr.runtime.arrays import Floats, Ints
 
 # Some likely sentences, each with its share of their probability.
 Rivals = Mapping[tuple[str, ...], float]

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from asr.model.tying import FILLER, PAUSES
-from asr.numerics.arrays import Floats
+from asr.acoustic.tying import FILLER, PAUSES
+from asr.runtime.arrays import Floats
 
 
 def with_garbage(scores: Floats, gap: float) -> Floats:

@@ -22,19 +22,19 @@ from itertools import product
 
 import numpy as np
 
+from asr.acoustic.gmm_hmm import AcousticModel, Pronunciations
+from asr.acoustic.tying import FILLER, SILENCE, Tying
+from asr.acoustic.weights import SearchWeights
 from asr.errors import AsrError
 from asr.hmm.forward_backward import as_probabilities
 from asr.hmm.graph import StateGraph, build_graph, with_self_loops
 from asr.language.automaton import GARBAGE, NO_WORD, Automaton, path_finder
 from asr.language.best_path import PathFinder
 from asr.language.continuation import Continuations
+from asr.language.grammars.meanings import homophones_in
 from asr.language.lengths import typical_length
-from asr.language.meanings import homophones_in
 from asr.language.text import word_key
-from asr.model.acoustic import AcousticModel, Pronunciations
-from asr.model.tying import FILLER, SILENCE, Tying
-from asr.model.weights import SearchWeights
-from asr.numerics.arrays import Floats, Ints
+from asr.runtime.arrays import Floats, Ints
 from asr.search.contexts import Form, Junctions, forms_of
 
 MAX_GRAPH_STATES = 1_000_000

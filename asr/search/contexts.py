@@ -20,8 +20,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from asr.acoustic.tying import LEFT, RIGHT, SILENCE, Tying
 from asr.language.automaton import NO_WORD, Automaton
-from asr.model.tying import LEFT, RIGHT, SILENCE, Tying
 
 Contexts = tuple[int, ...]
 

@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from asr.hmm.viterbi import BestPath, Trellis, best_path, fill_trellis
-from asr.numerics.arrays import Floats, Ints
-from asr.numerics.jit import brief_kernel
+from asr.runtime.arrays import Floats, Ints
 from asr.search.compiler import MAX_GRAPH_STATES, SearchGraph
+from jitcache.kernels import brief_kernel
 
 _WHOLE_WORD = MAX_GRAPH_STATES
 

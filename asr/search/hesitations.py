@@ -6,10 +6,10 @@ gives it away is that one held sound fits as well.
 
 from functools import lru_cache
 
+from asr.acoustic.gmm_hmm import AcousticModel
+from asr.acoustic.tying import PAUSES
+from asr.acoustic.weights import SearchWeights
 from asr.language.automaton import one_of
-from asr.model.acoustic import AcousticModel
-from asr.model.tying import PAUSES
-from asr.model.weights import SearchWeights
 from asr.search.compiler import SearchGraph, compile_automaton
 
 Sounds = tuple[tuple[int, ...], ...]

@@ -5,11 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from asr.acoustic.gmm_hmm import AcousticModel, Pronunciations
+from asr.acoustic.weights import SearchWeights
 from asr.hmm.viterbi import fill_trellis
 from asr.language.automaton import Arc, from_arcs, sequence_of
-from asr.model.acoustic import AcousticModel, Pronunciations
-from asr.model.weights import SearchWeights
-from asr.numerics.arrays import Floats, Ints
+from asr.runtime.arrays import Floats, Ints
 from asr.search.compiler import compile_automaton
 from asr.search.decoder import search
 

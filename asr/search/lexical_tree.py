@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from asr.model.common_words import CommonWords
-from asr.model.tying import SILENCE, STATES_PER_PHONE, Tying
-from asr.numerics.arrays import Bools, Floats, Ints
-from asr.numerics.jit import kernel
+from asr.acoustic.common_words import CommonWords
+from asr.acoustic.tying import SILENCE, STATES_PER_PHONE, Tying
+from asr.runtime.arrays import Bools, Floats, Ints
+from jitcache.kernels import kernel
 
 _EDGE = -1  # the neighbour of a word's first or last phone, which depends on where the word is put
 _NEVER = -1e9

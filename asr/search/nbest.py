@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from asr.hmm.graph import StateGraph
-from asr.numerics.arrays import Floats, Ints
-from asr.numerics.jit import inner_kernel, kernel
+from asr.runtime.arrays import Floats, Ints
 from asr.search.compiler import SearchGraph
+from jitcache.kernels import inner_kernel, kernel
 
 MAX_NBEST = 200
 # A history is a row of (earlier history, last word). Row 0 is the empty one.

@@ -8,9 +8,9 @@ than the nearest voice's loudest.
 
 import numpy as np
 
-from asr.model.tying import PAUSES
-from asr.numerics.arrays import Floats
-from asr.numerics.jit import brief_kernel
+from asr.acoustic.tying import PAUSES
+from asr.runtime.arrays import Floats
+from jitcache.kernels import brief_kernel
 
 _SMOOTHING_FRAMES, _SYLLABLE_FRAMES = 3, 16  # on each side
 _FAINT_DB = 5.0, 9.0  # a syllable counts as faint from the first of these, and fully at the second

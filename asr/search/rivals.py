@@ -9,12 +9,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from asr.model.common_words import CommonWords
-from asr.model.tying import LEFT, RIGHT, Tying
-from asr.numerics.arrays import Floats, Ints
-from asr.numerics.jit import kernel
+from asr.acoustic.common_words import CommonWords
+from asr.acoustic.tying import LEFT, RIGHT, Tying
+from asr.runtime.arrays import Floats, Ints
 from asr.search.lexical_tree import lexical_tree, word_scores
 from confidence.evidence import Alignment, along
+from jitcache.kernels import kernel
 
 _REACH_FRAMES = 50  # how far a rival may lie from the words beside it
 _BEAM = 6.0  # in log odds

@@ -4,9 +4,9 @@ from collections import Counter
 from collections.abc import Sequence
 from statistics import median
 
-from asr.corpus.utterance import Utterance
+from asr.acoustic.model import Confusion
+from asr.data.corpora.utterance import Utterance
 from asr.language.text import word_key
-from asr.model.model import Confusion
 
 _MOST_LINES = 3
 _LEAST_ERRORS, _LEAST_SHARE = 2, 0.05

@@ -6,13 +6,13 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TypeVar
 
+from asr.acoustic.archive import read_archive, write_archive
+from asr.acoustic.file import FORMAT_VERSION
+from asr.acoustic.gmm_hmm import AcousticModel
+from asr.acoustic.model import Iteration, Model
+from asr.acoustic.sensory import SensoryNetwork
+from asr.acoustic.validation import check_acoustic, check_model
 from asr.errors import AsrError
-from asr.model.acoustic import AcousticModel
-from asr.model.archive import read_archive, write_archive
-from asr.model.file import FORMAT_VERSION
-from asr.model.model import Iteration, Model
-from asr.model.sensory import SensoryNetwork
-from asr.model.validation import check_acoustic, check_model
 
 Outcome = TypeVar("Outcome")
 

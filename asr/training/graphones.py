@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from asr.jobs.progress import Progress, no_progress
-from asr.language.letter_to_sound import BOUNDARY, GraphoneCounts
-from asr.language.lexicon import Lexicon
-from asr.numerics.arrays import Floats, Ints
+from asr.language.lexicons.letter_to_sound import BOUNDARY, GraphoneCounts
+from asr.language.lexicons.lexicon import Lexicon
+from asr.runtime.arrays import Floats, Ints
+from asr.runtime.progress import Progress, no_progress
 
 _MOST_PHONES = 2  # for one letter, as in x:K+S
 _MOST_GRAPHONES = 256  # so that each is stored in one byte

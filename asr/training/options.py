@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from asr.errors import AsrError
-from asr.features.mfcc import FeatureOptions
+from asr.frontend.mfcc import FeatureOptions
 from asr.language.text import read_text
 
 Options = TypeVar("Options", "TrainingOptions", FeatureOptions)

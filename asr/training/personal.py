@@ -6,20 +6,20 @@ from dataclasses import replace
 
 import numpy as np
 
-from asr.alignment.forced import force
-from asr.corpus.utterance import Utterance
-from asr.decoding.engine import Engine
-from asr.decoding.segments import Recording
+from asr.acoustic.model import Model
+from asr.acoustic.tying import PAUSES
+from asr.data.corpora.utterance import Utterance
 from asr.errors import AsrError
-from asr.features.transforms import affine
+from asr.frontend.transforms import affine
 from asr.hmm import fmllr
 from asr.hmm.estimation import Moments, accumulate, empty_statistics, hard_occupancy
 from asr.hmm.mixtures import Mixtures
-from asr.jobs.progress import Progress
-from asr.model.model import Model
-from asr.model.tying import PAUSES
-from asr.numerics.arrays import Floats, Ints
-from asr.sayable.languages import with_words
+from asr.pipeline.alignment.forced import force
+from asr.pipeline.engine import Engine
+from asr.pipeline.segments import Recording
+from asr.pipeline.vocabulary.languages import with_words
+from asr.runtime.arrays import Floats, Ints
+from asr.runtime.progress import Progress
 
 _ROUNDS = 3
 _MAP_PRIOR_FRAMES = 10.0

@@ -11,22 +11,16 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from asr.acoustic.gmm_hmm import AcousticModel
+from asr.acoustic.model import Iteration, Model, System
+from asr.acoustic.sensory import SensoryNetwork
+from asr.acoustic.tying import Tying
+from asr.acoustic.weights import SearchWeights
 from asr.evaluation.error_rate import ErrorCounts
 from asr.hmm.mixtures import Mixtures
-from asr.jobs.parallel import Executor
-from asr.jobs.progress import Progress
 from asr.language.automaton import Automaton, one_of, word_loop
-from asr.model.acoustic import AcousticModel
-from asr.model.model import Iteration, Model, System
-from asr.model.sensory import SensoryNetwork
-from asr.model.tying import Tying
-from asr.model.weights import SearchWeights
-from asr.training.acoustic.alignment import align
-from asr.training.acoustic.balance import broadened
-from asr.training.acoustic.edges import train_edges
-from asr.training.acoustic.mlp import train_sensory_network
-from asr.training.acoustic.stages import Trainer
-from asr.training.acoustic.talk_mixture import talk_mixture
+from asr.runtime.parallel import Executor
+from asr.runtime.progress import Progress
 from asr.training.calibration.calibrator import LEAST_WORDS, Calibrator
 from asr.training.calibration.norms import learn_norms, learn_sounds
 from asr.training.calibration.tasks import tasks_of
@@ -34,6 +28,12 @@ from asr.training.calibration.tuning import tune_weights
 from asr.training.checkpoint import Checkpoint
 from asr.training.data.batches import Batch, recorded_only, with_graphs, without_copies
 from asr.training.data.training_set import TrainingSet
+from asr.training.gmm.alignment import align
+from asr.training.gmm.balance import broadened
+from asr.training.gmm.boundaries import train_edges
+from asr.training.gmm.stages import Trainer
+from asr.training.gmm.ubm import talk_mixture
+from asr.training.network.sensory import train_sensory_network
 from confidence.defaults import default_fusion
 from confidence.norms import Norms
 

@@ -6,17 +6,17 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Literal, NamedTuple
 
-from asr.corpus.for_training import read_together, take_stock
-from asr.corpus.layouts import read_inputs
-from asr.decoding.engine import Engine
+from asr.acoustic.file import save_model
+from asr.acoustic.model import Model
+from asr.data.corpora.for_training import read_together, take_stock
+from asr.data.corpora.layouts import read_inputs
 from asr.errors import AsrError
-from asr.jobs.parallel import open_executor
-from asr.jobs.progress import Progress, no_progress
-from asr.language.lexicon import read_lexicon, require_words
-from asr.model.file import save_model
-from asr.model.model import Model
-from asr.sayable.languages import StrPath, read_language
-from asr.storage.writing import refuse_overwriting
+from asr.language.lexicons.lexicon import read_lexicon, require_words
+from asr.pipeline.engine import Engine
+from asr.pipeline.vocabulary.languages import StrPath, read_language
+from asr.runtime.parallel import open_executor
+from asr.runtime.progress import Progress, no_progress
+from asr.runtime.storage.writing import refuse_overwriting
 from asr.training.advice import advice_on
 from asr.training.checkpoint import Checkpoint
 from asr.training.data.batches import recorded_only, with_graphs

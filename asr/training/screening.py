@@ -5,16 +5,16 @@ from functools import partial
 
 import numpy as np
 
-from asr.decoding.engine import Engine
+from asr.acoustic.gmm_hmm import AcousticModel
 from asr.evaluation.error_rate import count_errors
-from asr.jobs.parallel import Executor, in_jobs
 from asr.language.parts import spoken_words
 from asr.language.text import word_key
-from asr.model.acoustic import AcousticModel
-from asr.numerics.arrays import Floats
-from asr.training.acoustic.alignment import UNALIGNED, best_paths
+from asr.pipeline.engine import Engine
+from asr.runtime.arrays import Floats
+from asr.runtime.parallel import Executor, in_jobs
 from asr.training.data.batches import Batch, each_batch
 from asr.training.data.preparation import Skipped
+from asr.training.gmm.alignment import UNALIGNED, best_paths
 from confidence.evidence import along
 
 _WORST_STRETCH_FRAMES, _EVERY = 20, 4

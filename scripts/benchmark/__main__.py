@@ -16,9 +16,9 @@ from typing import NamedTuple
 import numpy as np
 import soundfile
 
-from asr.corpus.layouts import read_inputs
-from asr.jobs.blas import one_blas_thread
-from asr.language.shipped import shipped_file
+from asr.data.corpora.layouts import read_inputs
+from asr.runtime.blas import one_blas_thread
+from asr.runtime.shipped import shipped_file
 from scripts import corpora
 from scripts.benchmark import peers, timing
 from scripts.benchmark.large_grammars import measure_large_grammars

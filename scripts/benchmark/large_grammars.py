@@ -9,7 +9,7 @@ from pathlib import Path
 
 import soundfile
 
-from asr.language.numerals import spelt
+from asr.language.numbers.numerals import spelt
 from scripts.benchmark import timing
 from scripts.corpora import VOICES, row
 from scripts.flite import say

@@ -18,7 +18,7 @@ import soundfile
 from hmmlearn.hmm import GMMHMM
 from pocketsphinx import Decoder, Endpointer
 
-from asr.numerics.arrays import Floats
+from asr.runtime.arrays import Floats
 
 RATE = 16000
 STATES = 8

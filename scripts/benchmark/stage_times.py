@@ -11,18 +11,18 @@ from unittest import mock
 import numpy as np
 from soundfile import SoundFile
 
-from asr.corpus.utterance import Utterance
-from asr.decoding import engine as engine_module
-from asr.decoding import pipeline
-from asr.decoding.decoder import DecodeOptions, Decoder
-from asr.decoding.engine import Engine
-from asr.decoding.many_recordings import decode_together
-from asr.decoding.segments import Recording
-from asr.export.jsonl import to_json
-from asr.features.front_end import FrontEnd
-from asr.features.network import Network
+from asr.apps.formats.jsonl import to_json
+from asr.data.corpora.utterance import Utterance
+from asr.frontend.front_end import FrontEnd
+from asr.frontend.network import Network
 from asr.hmm.mixtures import Mixtures
-from asr.jobs.blas import one_blas_thread
+from asr.pipeline import engine as engine_module
+from asr.pipeline import steps as pipeline
+from asr.pipeline.decoder import DecodeOptions, Decoder
+from asr.pipeline.engine import Engine
+from asr.pipeline.many_recordings import decode_together
+from asr.pipeline.segments import Recording
+from asr.runtime.blas import one_blas_thread
 from scripts.benchmark.timing import seconds_of
 from scripts.corpora import row
 

@@ -9,9 +9,9 @@ import re
 from typing import Any
 
 import asr
-from asr.features import mfcc
+from asr.frontend import mfcc
 from asr.hmm import HMM, Gaussian, estimation, forward_backward, mixtures, viterbi
-from asr.numerics import products
+from asr.runtime import products
 
 KERNELS: dict[str, Any] = {
     "framing": mfcc._cut_frames,

@@ -7,7 +7,7 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
-from asr.corpus.utterance import Utterance
+from asr.data.corpora.utterance import Utterance
 from scripts import corpora
 from scripts.corpora import CONDITIONS, errors, figures, model_file, row, standard_file, utterances
 

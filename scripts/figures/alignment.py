@@ -18,10 +18,10 @@ from typing import Any
 import numpy as np
 import soundfile
 
-from asr.corpus.layouts import read_data
-from asr.language.abbreviations import MONTHS
-from asr.language.english import pronounce
-from asr.language.numerals import spelt
+from asr.data.corpora.layouts import read_data
+from asr.language.lexicons.english import pronounce
+from asr.language.numbers.abbreviations import MONTHS
+from asr.language.numbers.numerals import spelt
 from asr.training.data.survey import load_samples
 from confidence import metrics
 from scripts import corpora

@@ -15,8 +15,8 @@ from typing import Any
 import numpy as np
 import soundfile
 
-from asr.language.ranges import value_of
-from asr.numerics.arrays import Floats
+from asr.language.numbers.ranges import value_of
+from asr.runtime.arrays import Floats
 from scripts import corpora, homes
 from scripts.benchmark import timing
 from scripts.corpora import CORPORA, VOICES, results, row, utterances

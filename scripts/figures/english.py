@@ -16,8 +16,8 @@ import numpy as np
 import soundfile
 
 from asr.audio.files import read_audio
-from asr.corpus.layouts import read_inputs
-from asr.corpus.utterance import Utterance
+from asr.data.corpora.layouts import read_inputs
+from asr.data.corpora.utterance import Utterance
 from asr.evaluation.conditions import read_condition
 from confidence import metrics
 from scripts import corpora

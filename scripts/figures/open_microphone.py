@@ -14,12 +14,12 @@ import soundfile
 
 import asr
 from asr.audio.files import read_audio
-from asr.corpus.layouts import read_inputs
-from asr.corpus.utterance import Utterance
+from asr.data.augmentation.rooms import loudest_power, stretch_of
+from asr.data.augmentation.surroundings import read_surroundings
+from asr.data.corpora.layouts import read_inputs
+from asr.data.corpora.utterance import Utterance
 from asr.evaluation.error_rate import count_errors
-from asr.numerics.arrays import Floats
-from asr.simulation.rooms import loudest_power, stretch_of
-from asr.simulation.surroundings import read_surroundings
+from asr.runtime.arrays import Floats
 from scripts import corpora
 from scripts.corpora import CORPORA, manifest, model_file, results, row, utterances
 from scripts.figures.accuracy import take

@@ -4,14 +4,14 @@ import sys
 
 import numpy as np
 
-from asr.alignment.aligner import AlignOptions
-from asr.alignment.recording import align_all
-from asr.corpus.layouts import read_inputs
-from asr.decoding.engine import Engine
-from asr.decoding.segments import Recording
+from asr.data.corpora.layouts import read_inputs
 from asr.evaluation.run import Evaluation
-from asr.jobs.parallel import open_executor
 from asr.language.text import word_key
+from asr.pipeline.alignment.aligner import AlignOptions
+from asr.pipeline.alignment.recording import align_all
+from asr.pipeline.engine import Engine
+from asr.pipeline.segments import Recording
+from asr.runtime.parallel import open_executor
 from confidence import metrics
 from confidence.thresholds import choose_threshold
 from scripts.corpora import CORPORA, changed, row, run, standard, utterances

@@ -5,8 +5,8 @@ from functools import partial
 
 import numpy as np
 
-from asr.jobs.parallel import Executor
-from asr.numerics.arrays import Floats
+from asr.runtime.arrays import Floats
+from asr.runtime.parallel import Executor
 from asr.training.calibration.fitting import PULL, Evidence
 from confidence.priors import USUAL_OOV_RATE, Odds, noise_rate
 from confidence.word_model import RIGHT, WordModel

@@ -1,4 +1,4 @@
-"""Fits `asr/alignment/costs.py`: python -m scripts.fitting.alignment_costs [--work FOLDER]
+"""Fits `asr/pipeline/alignment/costs.py`: python -m scripts.fitting.alignment_costs [--work FOLDER]
 
 On the speakers whom the recipe holds out, it changes one cost at a time for as long as that lowers
 the share of faulty words, summed over three kinds of recording: sentences whose text disagrees,
@@ -13,16 +13,16 @@ from pathlib import Path
 
 import numpy as np
 
-from asr.alignment.aligner import AlignOptions
-from asr.alignment.costs import COSTS, Costs
-from asr.alignment.recording import align_all, align_recording, segments_of
+from asr.acoustic.file import load_model
 from asr.audio.files import Audio, read_audio
-from asr.corpus.utterance import Utterance
-from asr.decoding.engine import Engine
-from asr.decoding.results import Result
-from asr.decoding.segments import Recording
-from asr.jobs.parallel import open_executor
-from asr.model.file import load_model
+from asr.data.corpora.utterance import Utterance
+from asr.pipeline.alignment.aligner import AlignOptions
+from asr.pipeline.alignment.costs import COSTS, Costs
+from asr.pipeline.alignment.recording import align_all, align_recording, segments_of
+from asr.pipeline.engine import Engine
+from asr.pipeline.results import Result
+from asr.pipeline.segments import Recording
+from asr.runtime.parallel import open_executor
 from scripts.corpora import VOICES, row
 from scripts.fitting.disagreements import RATE, disagreements
 from scripts.flite import say

@@ -17,19 +17,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from asr.corpus.layouts import read_inputs
-from asr.corpus.utterance import Utterance
-from asr.decoding.engine import Engine
-from asr.decoding.segments import Recording, Segment, analyse
-from asr.decoding.spotting import Spotter
+from asr.acoustic.file import load_model
+from asr.data.augmentation.noises import non_speech
+from asr.data.corpora.layouts import read_inputs
+from asr.data.corpora.utterance import Utterance
 from asr.evaluation.conditions import Condition, read_condition, recordings_under
-from asr.features.front_end import FrontEnd
-from asr.jobs.parallel import Executor, open_executor
-from asr.jobs.progress import no_progress
-from asr.language.shipped import shipped_file
-from asr.model.file import load_model
-from asr.pauses.by_loudness import Piece
-from asr.simulation.noises import non_speech
+from asr.frontend.front_end import FrontEnd
+from asr.frontend.vad.by_loudness import Piece
+from asr.pipeline.engine import Engine
+from asr.pipeline.segments import Recording, Segment, analyse
+from asr.pipeline.spotting import Spotter
+from asr.runtime.parallel import Executor, open_executor
+from asr.runtime.progress import no_progress
+from asr.runtime.shipped import shipped_file
 from asr.training.calibration.calibrator import NEAR_WEIGHT
 from asr.training.calibration.fitting import PULL, Evidence, fitted_for_alignment
 from asr.training.calibration.trials import Examiner, Trial

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from asr.corpus.utterance import Utterance
-from asr.numerics.arrays import Floats
+from asr.data.corpora.utterance import Utterance
+from asr.runtime.arrays import Floats
 from asr.training.data.survey import load_samples
 
 RATE = 16_000

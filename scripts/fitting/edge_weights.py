@@ -1,4 +1,4 @@
-"""Fits the weights of `asr/search/edges.py`: python -m scripts.fitting.edge_weights
+"""Fits the weights of `asr/search/boundaries.py`: python -m scripts.fitting.edge_weights
 
 Flite says sentences of the training split in four voices, and prints where their phones end.
 """
@@ -10,14 +10,14 @@ from pathlib import Path
 
 import numpy as np
 
-from asr.alignment.forced import force
+from asr.acoustic.file import load_model
 from asr.audio.files import read_audio
-from asr.decoding.engine import Engine
-from asr.decoding.segments import Recording
-from asr.model.file import load_model
-from asr.numerics.arrays import Floats
-from asr.sayable.languages import with_words
-from asr.search.edges import EdgeWeights, exact_edges
+from asr.pipeline.alignment.forced import force
+from asr.pipeline.engine import Engine
+from asr.pipeline.segments import Recording
+from asr.pipeline.vocabulary.languages import with_words
+from asr.runtime.arrays import Floats
+from asr.search.boundaries import EdgeWeights, exact_edges
 from scripts.corpora import VOICES, changed, row, utterances
 
 _SCALES, _PAUSE_COSTS = (0.07, 0.12, 0.2, 0.4), (0.0, 4.0, 8.0, 16.0)

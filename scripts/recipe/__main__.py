@@ -13,14 +13,14 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from asr.cli.memory import keep_freed_memory
-from asr.jobs.parallel import open_executor
-from asr.language.english import LETTER_TO_SOUND_FILE
-from asr.language.lexicon import CMUDICT_FILE
-from asr.language.shipped import ship_from, shipped_file
-from asr.model.acoustic import AcousticModel
-from asr.model.file import save_model, save_network
-from asr.model.model import Model
+from asr.acoustic.file import save_model, save_network
+from asr.acoustic.gmm_hmm import AcousticModel
+from asr.acoustic.model import Model
+from asr.apps.cli.memory import keep_freed_memory
+from asr.language.lexicons.english import LETTER_TO_SOUND_FILE
+from asr.language.lexicons.lexicon import CMUDICT_FILE
+from asr.runtime.parallel import open_executor
+from asr.runtime.shipped import ship_from, shipped_file
 from scripts.recipe import (
     calibration,
     comparison,

@@ -4,16 +4,16 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 
+from asr.acoustic.model import Model, System
+from asr.data.augmentation.surroundings import read_surroundings
 from asr.evaluation.error_rate import ErrorCounts
 from asr.language.text import word_key
-from asr.model.model import Model, System
-from asr.numerics.arrays import Floats
-from asr.simulation.surroundings import read_surroundings
+from asr.runtime.arrays import Floats
 from asr.training.calibration.calibrator import Calibrator
 from asr.training.calibration.fitting import Evidence
 from asr.training.calibration.tasks import Task
+from asr.training.data.background_clips import general_speech
 from asr.training.data.preparation import Extractor
-from asr.training.data.talk import general_speech
 from confidence.defaults import default_fusion
 from confidence.inputs import INPUTS
 from scripts.recipe import network, tuning

@@ -9,9 +9,9 @@ from collections import defaultdict
 
 import pocketsphinx
 
-from asr.language.lexicon import cmudict_pronunciations
-from asr.model.common_words import CommonWords
-from asr.model.vocabulary import Vocabulary
+from asr.acoustic.common_words import CommonWords
+from asr.acoustic.vocabulary import Vocabulary
+from asr.language.lexicons.lexicon import cmudict_pronunciations
 from scripts.recipe.pronunciations import read_cmudict
 from scripts.recipe.work import Work
 

@@ -12,22 +12,22 @@ from typing import NamedTuple
 
 import numpy as np
 
-from asr.corpus.utterance import Utterance
+from asr.acoustic.tying import FILLER, SILENCE
+from asr.acoustic.vocabulary import Vocabulary
+from asr.acoustic.weights import SearchWeights
+from asr.data.augmentation.rooms import reverberate, with_noise
+from asr.data.corpora.utterance import Utterance
 from asr.evaluation.error_rate import count_errors
-from asr.features.front_end import network_inputs
-from asr.features.network import ANALYSIS, BANDS, STRIDE
-from asr.features.transforms import rows_at
+from asr.frontend.front_end import network_inputs
+from asr.frontend.network import ANALYSIS, BANDS, STRIDE
+from asr.frontend.transforms import rows_at
 from asr.hmm.graph import with_self_loops
-from asr.jobs.parallel import Executor
 from asr.language.automaton import one_of, word_loop
 from asr.language.text import word_key
-from asr.model.tying import FILLER, SILENCE
-from asr.model.vocabulary import Vocabulary
-from asr.model.weights import SearchWeights
-from asr.numerics.arrays import Floats
+from asr.runtime.arrays import Floats
+from asr.runtime.parallel import Executor
 from asr.search.compiler import SearchGraph, compile_automaton
 from asr.search.decoder import search
-from asr.simulation.rooms import reverberate, with_noise
 from asr.training.data.survey import load_samples
 from asr.training.network.fitting import Design, TrainingState, begin, begin_from, learn
 from asr.training.network.gradients import Criterion, Layer, Learner

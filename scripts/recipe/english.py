@@ -6,18 +6,18 @@ from dataclasses import replace
 
 import soundfile
 
-from asr.corpus.layouts import read_inputs
-from asr.corpus.utterance import Utterance
+from asr.acoustic.gmm_hmm import AcousticModel
+from asr.acoustic.model import Model, System
+from asr.data.augmentation.surroundings import read_surroundings
+from asr.data.corpora.layouts import read_inputs
+from asr.data.corpora.utterance import Utterance
 from asr.language.automaton import Arc, from_arcs
-from asr.language.lexicon import Lexicon, cmudict_pronunciations, read_lexicon
-from asr.model.acoustic import AcousticModel
-from asr.model.model import Model, System
-from asr.sayable.languages import Language
-from asr.simulation.surroundings import read_surroundings
-from asr.training.acoustic.edges import train_edges
+from asr.language.lexicons.lexicon import Lexicon, cmudict_pronunciations, read_lexicon
+from asr.pipeline.vocabulary.languages import Language
 from asr.training.checkpoint import Checkpoint
 from asr.training.data.preparation import Extractor, extract
 from asr.training.data.training_set import prepare
+from asr.training.gmm.boundaries import train_edges
 from asr.training.network.fitting import to_float16
 from asr.training.options import PRESETS
 from asr.training.recipe import Recipe

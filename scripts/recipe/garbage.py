@@ -8,16 +8,16 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
-from asr.api.loading import engine_for
-from asr.corpus.utterance import Utterance
-from asr.decoding.decoder import DecodeOptions
-from asr.decoding.one_recording import decode_recording
-from asr.decoding.segments import Recording
-from asr.jobs.parallel import in_jobs
+from asr.acoustic.model import Model
+from asr.apps.api.loading import engine_for
+from asr.data.corpora.utterance import Utterance
 from asr.language.automaton import GARBAGE
 from asr.language.text import word_key
-from asr.model.model import Model
-from asr.sayable.languages import read_language
+from asr.pipeline.decoder import DecodeOptions
+from asr.pipeline.one_recording import decode_recording
+from asr.pipeline.segments import Recording
+from asr.pipeline.vocabulary.languages import read_language
+from asr.runtime.parallel import in_jobs
 from scripts.recipe.households import sayable
 from scripts.recipe.speech import split
 from scripts.recipe.work import Work, log

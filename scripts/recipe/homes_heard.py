@@ -8,20 +8,20 @@ from typing import NamedTuple
 import numpy as np
 from librosa.effects import time_stretch
 
-from asr.decoding.cutting import Cut, Sound, at_pauses
-from asr.decoding.results import Word
-from asr.decoding.segments import analyse, analyse_each
-from asr.features.front_end import FrontEnd
+from asr.data.augmentation.copies import augment
+from asr.data.augmentation.noises import background_noise
+from asr.data.augmentation.rooms import with_noise
+from asr.frontend.front_end import FrontEnd
+from asr.frontend.vad.by_loudness import Piece
 from asr.language.text import word_key
-from asr.numerics.arrays import Floats
-from asr.pauses.by_loudness import Piece
-from asr.simulation.noises import background_noise
-from asr.simulation.rooms import with_noise
+from asr.pipeline.endpointing import Cut, Sound, at_pauses
+from asr.pipeline.results import Word
+from asr.pipeline.segments import analyse, analyse_each
+from asr.runtime.arrays import Floats
 from asr.training.calibration.tasks import Task
-from asr.training.data.augmentation import augment
+from asr.training.data.background_clips import Talk
 from asr.training.data.held_out import Example
 from asr.training.data.survey import load_samples
-from asr.training.data.talk import Talk
 from scripts.recipe.households import Household, Said
 from scripts.recipe.scenes import RATE, Setting, Turn, scene_of
 

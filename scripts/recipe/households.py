@@ -12,16 +12,16 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from asr.alignment.aligner import AlignOptions
-from asr.alignment.recording import align_all
-from asr.corpus.utterance import Utterance
-from asr.decoding.engine import Engine
-from asr.decoding.results import Word
-from asr.decoding.segments import Recording
+from asr.acoustic.model import DEFAULT_OOV_RATE, Model
+from asr.data.corpora.utterance import Utterance
 from asr.language.automaton import Arc, Automaton, from_arcs, one_of, word_loop
-from asr.language.lexicon import cmudict_pronunciations
+from asr.language.lexicons.lexicon import cmudict_pronunciations
 from asr.language.text import word_key
-from asr.model.model import DEFAULT_OOV_RATE, Model
+from asr.pipeline.alignment.aligner import AlignOptions
+from asr.pipeline.alignment.recording import align_all
+from asr.pipeline.engine import Engine
+from asr.pipeline.results import Word
+from asr.pipeline.segments import Recording
 from scripts.corpora import DIGITS
 from scripts.recipe.scenes import Scene, Setting, scene_of
 from scripts.recipe.speech import keys_of, split

@@ -8,17 +8,17 @@ from typing import NamedTuple
 import numpy as np
 from librosa.effects import time_stretch
 
+from asr.acoustic.model import Model
 from asr.audio.files import Audio
-from asr.corpus.layouts import read_inputs
-from asr.decoding.results import Word
-from asr.decoding.segments import Recording
-from asr.decoding.spotting import Spotter
+from asr.data.corpora.layouts import read_inputs
 from asr.evaluation.conditions import Condition, read_condition
-from asr.jobs.parallel import Executor, in_jobs
+from asr.frontend.vad.windows import Windows
 from asr.language.text import word_key
-from asr.model.model import Model
-from asr.numerics.arrays import Floats
-from asr.pauses.windows import Windows
+from asr.pipeline.results import Word
+from asr.pipeline.segments import Recording
+from asr.pipeline.spotting import Spotter
+from asr.runtime.arrays import Floats
+from asr.runtime.parallel import Executor, in_jobs
 from confidence.inputs import INPUTS
 from confidence.logistic import Logistic
 from confidence.measures import NEED_DICTIONARY

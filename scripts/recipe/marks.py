@@ -10,22 +10,22 @@ from typing import NamedTuple
 
 import numpy as np
 
-from asr.alignment.aligner import Aligner, AlignOptions
-from asr.alignment.passage import Entry
-from asr.alignment.pronunciation import Sheet, capped
-from asr.alignment.transcript import entries_of
-from asr.corpus.utterance import Utterance
-from asr.decoding.engine import Engine
-from asr.decoding.pipeline import run
-from asr.decoding.segments import Recording, Segment
-from asr.jobs.parallel import in_jobs
-from asr.language.numerals import Phrase
-from asr.model.model import Model
-from asr.model.pronunciation import Marker, Regression
-from asr.model.tying import PAUSES
-from asr.model.vocabulary import Vocabulary
-from asr.numerics.arrays import Bools, Floats
-from asr.training.network.descent import adam_step
+from asr.acoustic.model import Model
+from asr.acoustic.pronunciation import Marker, Regression
+from asr.acoustic.tying import PAUSES
+from asr.acoustic.vocabulary import Vocabulary
+from asr.data.corpora.utterance import Utterance
+from asr.language.numbers.numerals import Phrase
+from asr.pipeline.alignment.aligner import Aligner, AlignOptions
+from asr.pipeline.alignment.passage import Entry
+from asr.pipeline.alignment.pronunciation import Sheet, capped
+from asr.pipeline.alignment.transcript import entries_of
+from asr.pipeline.engine import Engine
+from asr.pipeline.segments import Recording, Segment
+from asr.pipeline.steps import run
+from asr.runtime.arrays import Bools, Floats
+from asr.runtime.parallel import in_jobs
+from asr.training.network.optimisers import adam_step
 from scripts.corpora import learners_marks
 from scripts.recipe.households import sayable
 from scripts.recipe.speech import SAID_SLOWLY, split, wrong_phones

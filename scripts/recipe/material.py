@@ -7,14 +7,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from asr.acoustic.tying import PAUSES, STATES_PER_PHONE
 from asr.audio.files import read_audio
 from asr.audio.resampling import resample
-from asr.corpus.layouts import read_inputs
-from asr.corpus.utterance import Utterance
-from asr.features.network import ANALYSIS
-from asr.model.tying import PAUSES, STATES_PER_PHONE
-from asr.numerics.arrays import Floats, Ints
-from asr.simulation.rooms import from_direct_sound
+from asr.data.augmentation.rooms import from_direct_sound
+from asr.data.corpora.layouts import read_inputs
+from asr.data.corpora.utterance import Utterance
+from asr.frontend.network import ANALYSIS
+from asr.runtime.arrays import Floats, Ints
 from asr.training.data.survey import load_samples
 from asr.training.network.examples import Examples
 from asr.training.network.homes import Homes

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from asr.model.tying import Tying
-from asr.numerics.arrays import Floats
+from asr.acoustic.tying import Tying
+from asr.runtime.arrays import Floats
 from asr.training.network.fitting import (
     Design,
     TrainingState,

@@ -13,15 +13,15 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import minimize, minimize_scalar
 
-from asr.decoding.cutting import Sound
-from asr.decoding.decoder import Decoder
-from asr.decoding.engine import Engine
-from asr.decoding.neighbours import settled
-from asr.decoding.pipeline import follow
-from asr.jobs.parallel import Executor
+from asr.acoustic.model import Model
 from asr.language.text import word_key
-from asr.model.model import Model
-from asr.numerics.arrays import Floats
+from asr.pipeline.decoder import Decoder
+from asr.pipeline.endpointing import Sound
+from asr.pipeline.engine import Engine
+from asr.pipeline.neighbours import settled
+from asr.pipeline.steps import follow
+from asr.runtime.arrays import Floats
+from asr.runtime.parallel import Executor
 from confidence.fusion import Fusion
 from confidence.logistic import Logistic
 from confidence.overheard import TALK_INPUTS, WORD_INPUTS, Talk

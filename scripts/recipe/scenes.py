@@ -7,12 +7,12 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 from numpy.random import Generator
 
-from asr.corpus.layouts import read_inputs
-from asr.corpus.utterance import Utterance
-from asr.numerics.arrays import Floats
-from asr.simulation.household import clatter, music
-from asr.simulation.noises import background_noise, non_speech
-from asr.simulation.rooms import from_direct_sound, loudest_power, reverberate, stretch_of
+from asr.data.augmentation.household import clatter, music
+from asr.data.augmentation.noises import background_noise, non_speech
+from asr.data.augmentation.rooms import from_direct_sound, loudest_power, reverberate, stretch_of
+from asr.data.corpora.layouts import read_inputs
+from asr.data.corpora.utterance import Utterance
+from asr.runtime.arrays import Floats
 from asr.training.data.survey import load_samples
 from scripts.corpora import CORPORA
 

@@ -11,13 +11,13 @@ from typing import NamedTuple
 import numpy as np
 import soundfile
 
-from asr.corpus.utterance import Utterance
-from asr.features.network import ANALYSIS
-from asr.jobs.parallel import in_jobs
-from asr.language.english import pronounce
-from asr.language.lexicon import Lexicon
+from asr.data.corpora.utterance import Utterance
+from asr.frontend.network import ANALYSIS
+from asr.language.lexicons.english import pronounce
+from asr.language.lexicons.lexicon import Lexicon
 from asr.language.text import word_key
-from asr.storage.writing import atomic_write
+from asr.runtime.parallel import in_jobs
+from asr.runtime.storage.writing import atomic_write
 from asr.training.data.survey import load_samples
 from scripts import corpora
 from scripts.recipe.work import Work, log

@@ -9,10 +9,10 @@ from pathlib import Path
 
 import numpy as np
 
-from asr.features.mfcc import Mfcc
-from asr.features.network import ANALYSIS
-from asr.numerics.arrays import Floats
-from asr.training.data.talk import FINE_BANDS, save_talk
+from asr.frontend.mfcc import Mfcc
+from asr.frontend.network import ANALYSIS
+from asr.runtime.arrays import Floats
+from asr.training.data.background_clips import FINE_BANDS, save_talk
 from scripts.recipe.material import material_of
 from scripts.recipe.network import targets
 from scripts.recipe.work import Work

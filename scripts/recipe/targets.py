@@ -6,21 +6,21 @@ from typing import NamedTuple
 
 import numpy as np
 
-from asr.corpus.utterance import Utterance
-from asr.features.network import Network
-from asr.model.acoustic import AcousticModel
-from asr.model.tying import LEFT, PAUSES, RIGHT, SILENCE, STATES_PER_PHONE, Tying
-from asr.model.vocabulary import Vocabulary
-from asr.numerics.arrays import Bools, Ints
-from asr.simulation.surroundings import NOWHERE
-from asr.training.acoustic.alignment import align, aligned_states
-from asr.training.acoustic.contexts import as_seen_by, context_statistics, distinct, frame_contexts
-from asr.training.acoustic.stages import Trainer
-from asr.training.acoustic.tree import grow_trees
+from asr.acoustic.gmm_hmm import AcousticModel
+from asr.acoustic.tying import LEFT, PAUSES, RIGHT, SILENCE, STATES_PER_PHONE, Tying
+from asr.acoustic.vocabulary import Vocabulary
+from asr.data.augmentation.surroundings import NOWHERE
+from asr.data.corpora.utterance import Utterance
+from asr.frontend.network import Network
+from asr.runtime.arrays import Bools, Ints
 from asr.training.data.batches import Batch, recorded_only, with_graphs
 from asr.training.data.preparation import Extractor, extract
 from asr.training.data.survey import survey_of
 from asr.training.data.units import phone_vocabulary
+from asr.training.gmm.alignment import align, aligned_states
+from asr.training.gmm.contexts import as_seen_by, context_statistics, distinct, frame_contexts
+from asr.training.gmm.stages import Trainer
+from asr.training.gmm.tree import grow_trees
 from asr.training.options import PRESETS, TrainingOptions
 from scripts.recipe.speech import keys_of, lexicon_of, wrong_phones
 from scripts.recipe.work import Work, log, show_progress

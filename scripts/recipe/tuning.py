@@ -6,13 +6,13 @@ from functools import partial
 
 import numpy as np
 
-from asr.decoding.engine import Engine
-from asr.decoding.evidence import Decoding
+from asr.acoustic.model import Model
+from asr.acoustic.state_layer import StateLayer
+from asr.acoustic.tying import FILLER, SILENCE
 from asr.evaluation.error_rate import count_errors
-from asr.jobs.parallel import Executor, in_jobs
-from asr.model.model import Model
-from asr.model.state_layer import StateLayer
-from asr.model.tying import FILLER, SILENCE
+from asr.pipeline.engine import Engine
+from asr.pipeline.evidence import Decoding
+from asr.runtime.parallel import Executor, in_jobs
 from asr.training.calibration.tasks import Task
 from asr.training.calibration.tuning import best_on_grid
 from asr.training.data.held_out import Example

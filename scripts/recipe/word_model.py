@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
-from asr.jobs.parallel import Executor
-from asr.model.model import DEFAULT_THRESHOLD
+from asr.acoustic.model import DEFAULT_THRESHOLD
+from asr.runtime.parallel import Executor
 from asr.training.calibration.fitting import Evidence, fitted
 from asr.training.calibration.trials import Trial
 from confidence.defaults import default_fusion

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TypeVar
 
-from asr.jobs.parallel import Executor
-from asr.model.archive import read_archive, write_archive
-from asr.model.file import FORMAT_VERSION
+from asr.acoustic.archive import read_archive, write_archive
+from asr.acoustic.file import FORMAT_VERSION
+from asr.runtime.parallel import Executor
 
 Content = TypeVar("Content")
 

@@ -49,7 +49,7 @@ def encode(path, samples, *, rate, container, codec, options=None):
 
 def hide_pyav(monkeypatch):
     """From the reader only: the test still writes its files with it."""
-    monkeypatch.setattr("asr.audio.ffmpeg.find_spec", lambda name: None)
+    monkeypatch.setattr("asr.audio.codecs.ffmpeg.find_spec", lambda name: None)
 
 
 def run_ffmpeg(*arguments):

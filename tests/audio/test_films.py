@@ -9,7 +9,7 @@ import pytest
 import soundfile
 
 from asr.audio.files import open_audio, read_audio
-from asr.corpus.layouts import read_data, read_inputs
+from asr.data.corpora.layouts import read_data, read_inputs
 from asr.errors import AsrError
 from tests.audio.recordings import likeness, run_ffmpeg, sound
 

@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 import soundfile
 
-from asr.audio.ffmpeg import conversion_advice
+from asr.audio.codecs.ffmpeg import conversion_advice
 from asr.audio.files import read_audio
 from tests.audio.recordings import RATE, encode, sound
 
@@ -24,7 +24,7 @@ def test_descriptors_are_released_even_if_libsndfile_cannot(tmp_path, monkeypatc
     monkeypatch.setattr(
         soundfile.SoundFile, "_open", lambda self, file, mode, _: opened(self, file, mode, False)
     )
-    monkeypatch.setattr("asr.audio.sndfile.sys", SimpleNamespace(platform="win32"))
+    monkeypatch.setattr("asr.audio.codecs.sndfile.sys", SimpleNamespace(platform="win32"))
     assert read_audio(tmp_path / "a.flac").seconds == 0.1
     assert len(list(Path("/proc/self/fd").iterdir())) == before
 

@@ -1,6 +1,6 @@
 import os
 
-from asr.audio.quiet import without_mpg123_messages
+from asr.audio.codecs.quiet import without_mpg123_messages
 
 
 def test_only_the_decoders_remarks_are_dropped(capfd):

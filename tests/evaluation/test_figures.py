@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from asr import Result, Word
-from asr.corpus.utterance import Utterance
+from asr.data.corpora.utterance import Utterance
 from asr.evaluation.figures import as_probabilities, summarise
 from asr.evaluation.run import Evaluation, Outcome
 from asr.evaluation.threshold import threshold_for

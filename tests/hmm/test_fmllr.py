@@ -3,7 +3,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy.optimize import minimize
 
-from asr.features.transforms import affine
+from asr.frontend.transforms import affine
 from asr.hmm import fmllr
 from asr.hmm.estimation import hard_occupancy
 from tests import naive

@@ -10,17 +10,17 @@ from pathlib import Path
 import numpy as np
 from numpy.testing import assert_allclose
 
+from asr.acoustic.tying import Tying
+from asr.acoustic.weights import SearchWeights
 from asr.hmm import HMM, Gaussian
 from asr.hmm.forward_backward import forward_backward
 from asr.hmm.graph import with_self_loops
 from asr.language.automaton import word_loop
-from asr.model.tying import Tying
-from asr.model.weights import SearchWeights
 from asr.search.compiler import compile_automaton
 from asr.search.decoder import search
-from asr.search.lattice import arc_posteriors
+from asr.search.lattices.lattice import arc_posteriors
+from asr.search.lattices.word_graph import build_lattice
 from asr.search.nbest import n_best
-from asr.search.word_graph import build_lattice
 
 SCRIPT = """
 import inspect, json

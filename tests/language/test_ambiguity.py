@@ -6,11 +6,11 @@ import pytest
 import yaml
 
 import asr
-from asr.api.loading import engine_for
+from asr.acoustic.file import load_model
+from asr.apps.api.loading import engine_for
+from asr.apps.server.home import _named, _sorted
 from asr.language.template_files import read_templates
-from asr.model.file import load_model
-from asr.sayable.languages import Language
-from asr.serving.home import _named, _sorted
+from asr.pipeline.vocabulary.languages import Language
 
 FILLERS = [f"lamp {first} {second}" for first in "abcdefgh" for second in "abcdefgh"]
 

@@ -12,7 +12,7 @@ from asr.language.automaton import (
     without_words,
     word_loop,
 )
-from asr.language.rules import tags_of
+from asr.language.grammars.rules import tags_of
 from tests.language.naive import accepts, best_score, check_automaton
 
 

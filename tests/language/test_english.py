@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from asr.language.english import PHONES, is_arpabet, pronounce
+from asr.language.lexicons.english import PHONES, is_arpabet, pronounce
 
 
 def said(word, **options):

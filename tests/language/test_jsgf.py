@@ -9,8 +9,8 @@ from hypothesis import given
 
 from asr.errors import AsrError
 from asr.language.automaton import NO_WORD
-from asr.language.jsgf import read_jsgf
-from asr.language.rules import tags_of
+from asr.language.grammars.jsgf import read_jsgf
+from asr.language.grammars.rules import tags_of
 from tests.language.naive import accepts, best_score, check_automaton, damaged
 
 HEADER = "#JSGF V1.0;\ngrammar main;\n"

@@ -5,7 +5,7 @@ from collections import Counter
 
 import pytest
 
-from asr.language.letter_to_sound import LetterToSound
+from asr.language.lexicons.letter_to_sound import LetterToSound
 from asr.training.graphones import align_letters, count_graphones
 
 DISCOUNTS = (0.7, 1.1, 1.5)

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 
 from asr.errors import AsrError
-from asr.language.lexicon import cmudict_pronunciations, read_lexicon, require_words
+from asr.language.lexicons.lexicon import cmudict_pronunciations, read_lexicon, require_words
 from tests.language.naive import damaged
 
 CMUDICT = """;;; a comment

@@ -1,6 +1,6 @@
 import pytest
 
-from asr.language.numerals import readings_in_a_text, readings_of
+from asr.language.numbers.numerals import readings_in_a_text, readings_of
 
 
 def can_say(readings, sentence, node=0):

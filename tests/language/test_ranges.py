@@ -5,8 +5,8 @@ from hypothesis import strategies as st
 from asr.errors import AsrError
 from asr.language.automaton import path_finder
 from asr.language.continuation import Continuations
-from asr.language.numerals import spelt
-from asr.language.ranges import bounds_of, range_automaton, value_of
+from asr.language.numbers.numerals import spelt
+from asr.language.numbers.ranges import bounds_of, range_automaton, value_of
 
 
 @pytest.mark.parametrize(

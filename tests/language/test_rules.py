@@ -6,10 +6,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from asr.acoustic.archive import read_archive, write_archive
 from asr.language.automaton import Automaton, one_of, without_words
-from asr.language.jsgf import read_jsgf
-from asr.language.rules import rules_of
-from asr.model.archive import read_archive, write_archive
+from asr.language.grammars.jsgf import read_jsgf
+from asr.language.grammars.rules import rules_of
 
 ORDER = """public <order> = [<polite>] <size> <drink> {drink} <nothing>;
 <polite> = please; <size> = small | <number> ounce; <number> = ten | twelve;

@@ -2,9 +2,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from asr.corpus.subtitles import parse_subtitles
+from asr.data.corpora.annotations.subtitles import parse_subtitles
 from asr.errors import AsrError
-from asr.language.script import script_of
+from asr.language.scripts.script import script_of
 
 LEXICON = {"你", "好", "你好", "世界", "สวัสดี", "ครับ", "[noise]"}
 

@@ -4,11 +4,11 @@ from typing import NamedTuple
 import numpy as np
 import pytest
 
+from asr.acoustic.gmm_hmm import AcousticModel
+from asr.acoustic.tying import PAUSES, Tying
+from asr.acoustic.weights import SearchWeights
 from asr.hmm.mixtures import Mixtures
 from asr.language.automaton import Arc, Automaton, from_arcs, one_of, word_loop
-from asr.model.acoustic import AcousticModel
-from asr.model.tying import PAUSES, Tying
-from asr.model.weights import SearchWeights
 from asr.search.compiler import SearchGraph, compile_automaton
 from tests import naive
 

@@ -1,7 +1,7 @@
 import numpy as np
 from numpy.testing import assert_array_equal
 
-from asr.model.tying import FILLER
+from asr.acoustic.tying import FILLER
 from asr.search.alignment import with_garbage
 
 

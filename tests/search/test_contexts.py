@@ -6,15 +6,15 @@ from itertools import pairwise, product
 import numpy as np
 import pytest
 
+from asr.acoustic.tying import FILLER, LEFT, PAUSES, RIGHT, SILENCE
 from asr.hmm.graph import with_self_loops
 from asr.language.automaton import Arc, from_arcs, one_of, sequence_of, word_loop
-from asr.model.tying import FILLER, LEFT, PAUSES, RIGHT, SILENCE
 from asr.search.compiler import compile_automaton
 from asr.search.decoder import search
-from asr.search.lattice import arc_scores, best_arcs, word_arcs
+from asr.search.lattices.lattice import arc_scores, best_arcs, word_arcs
+from asr.search.lattices.word_graph import build_lattice
 from asr.search.nbest import n_best
-from asr.search.word_graph import build_lattice
-from asr.training.acoustic.tree import grow_trees
+from asr.training.gmm.tree import grow_trees
 from tests import naive
 
 PHONES, KINDS = 6, 3

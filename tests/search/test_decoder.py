@@ -4,8 +4,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from asr.acoustic.tying import FILLER
 from asr.language.automaton import sequence_of, word_loop
-from asr.model.tying import FILLER
 from asr.search.decoder import search
 from asr.search.nbest import n_best
 from tests import naive

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from scipy.special import logsumexp
 
-from asr.model.common_words import CommonWords
-from asr.model.tying import LEFT, PAUSES, RIGHT, SILENCE, STATES_PER_PHONE, Tying
+from asr.acoustic.common_words import CommonWords
+from asr.acoustic.tying import LEFT, PAUSES, RIGHT, SILENCE, STATES_PER_PHONE, Tying
 from asr.search import rivals
 from asr.search.lexical_tree import lexical_tree, word_scores
 from confidence.evidence import Alignment, runs

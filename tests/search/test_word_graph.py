@@ -7,10 +7,17 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy.special import softmax
 
 from asr.language.automaton import word_loop
-from asr.lattices.slf import read_slf, to_slf
 from asr.search.decoder import search
-from asr.search.lattice import arc_posteriors, arc_scores, best_arcs, concatenate, prune, word_arcs
-from asr.search.word_graph import build_lattice
+from asr.search.lattices.lattice import (
+    arc_posteriors,
+    arc_scores,
+    best_arcs,
+    concatenate,
+    prune,
+    word_arcs,
+)
+from asr.search.lattices.slf import read_slf, to_slf
+from asr.search.lattices.word_graph import build_lattice
 from tests import naive
 
 

@@ -2,12 +2,12 @@ from dataclasses import replace
 
 import pytest
 
-from asr.corpus.layouts import read_data
-from asr.jobs.parallel import Executor
-from asr.jobs.progress import no_progress
-from asr.language.lexicon import read_lexicon
-from asr.training.acoustic.stages import Trainer
+from asr.data.corpora.layouts import read_data
+from asr.language.lexicons.lexicon import read_lexicon
+from asr.runtime.parallel import Executor
+from asr.runtime.progress import no_progress
 from asr.training.data.training_set import prepare
+from asr.training.gmm.stages import Trainer
 from asr.training.options import TrainingOptions
 
 OPTIONS = TrainingOptions(augmented_copies=0, frames_per_tied_state=60, frames_per_gaussian=30)

@@ -1,7 +1,7 @@
 from pathlib import Path
 
-from asr.corpus.utterance import Utterance
-from asr.model.model import Confusion
+from asr.acoustic.model import Confusion
+from asr.data.corpora.utterance import Utterance
 from asr.training.advice import advice_on
 
 

@@ -2,13 +2,13 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from asr.features.transforms import delta_matrix
-from asr.jobs.parallel import Executor
-from asr.model.tying import PAUSES, Tying
-from asr.training.acoustic.baum_welch import baum_welch_step, expectations
-from asr.training.acoustic.flat_start import flat_start
-from asr.training.acoustic.stages import mixture_sizes
+from asr.acoustic.tying import PAUSES, Tying
+from asr.frontend.transforms import delta_matrix
+from asr.runtime.parallel import Executor
 from asr.training.data.batches import with_graphs
+from asr.training.gmm.baum_welch import baum_welch_step, expectations
+from asr.training.gmm.flat_start import flat_start
+from asr.training.gmm.stages import mixture_sizes
 from asr.training.options import TrainingOptions
 
 

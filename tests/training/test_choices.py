@@ -7,17 +7,17 @@ import numpy as np
 import pytest
 
 import asr
-from asr.corpus.utterance import Utterance
-from asr.features.mfcc import FeatureOptions
-from asr.model.file import load_model
-from asr.model.tying import Tying
-from asr.model.vocabulary import Vocabulary
-from asr.simulation.synthesis import synthesize
-from asr.training.acoustic.balance import broadened, evened_frames
-from asr.training.acoustic.flat_start import blank_model
+from asr.acoustic.file import load_model
+from asr.acoustic.tying import Tying
+from asr.acoustic.vocabulary import Vocabulary
+from asr.data.augmentation.synthesis import synthesize
+from asr.data.corpora.utterance import Utterance
+from asr.frontend.mfcc import FeatureOptions
 from asr.training.data.batches import Batch, Clip
 from asr.training.data.held_out import choose_held_out
 from asr.training.data.units import word_durations
+from asr.training.gmm.balance import broadened, evened_frames
+from asr.training.gmm.flat_start import blank_model
 from asr.training.options import PRESETS, TrainingOptions, load_options
 from asr.training.run import train_model
 from confidence.defaults import default_fusion

@@ -3,14 +3,14 @@ from dataclasses import replace
 import numpy as np
 from numpy.testing import assert_allclose
 
+from asr.acoustic.sensory import SensoryNetwork
 from asr.hmm.mixtures import Mixtures
-from asr.jobs.parallel import Executor
 from asr.language.automaton import word_loop
-from asr.model.sensory import SensoryNetwork
-from asr.training.acoustic.alignment import align, aligned_states
-from asr.training.acoustic.mlp import gradients, train_sensory_network
-from asr.training.acoustic.mmi import extended_baum_welch
+from asr.runtime.parallel import Executor
 from asr.training.data.batches import with_graphs
+from asr.training.gmm.alignment import align, aligned_states
+from asr.training.gmm.mmi import extended_baum_welch
+from asr.training.network.sensory import gradients, train_sensory_network
 from asr.training.personal import map_means
 
 ONE_GAUSSIAN = Mixtures(np.array([0, 1]), np.ones(1), np.array([[1.0]]), np.array([[2.0]]))

@@ -7,13 +7,13 @@ import numpy as np
 import pytest
 from scipy.special import softmax
 
-from asr.features.network import ANALYSIS, CONTEXT, Block, Network
-from asr.jobs.parallel import Executor
+from asr.frontend.network import ANALYSIS, CONTEXT, Block, Network
+from asr.runtime.parallel import Executor
 from asr.training.network import fitting
-from asr.training.network.descent import orthogonalised
 from asr.training.network.examples import Examples
 from asr.training.network.gradients import Criterion, Gradients, Layer, Learner, Minibatch
 from asr.training.network.homes import Homes
+from asr.training.network.optimisers import orthogonalised
 from asr.training.network.sentences import BACKGROUND, UNLABELLED, Sentence
 from asr.training.network.sequence import StateBigram, mmi_loss
 

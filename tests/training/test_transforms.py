@@ -1,8 +1,8 @@
 import numpy as np
 from numpy.testing import assert_allclose
 
-from asr.training.acoustic.lda import discriminant_directions
-from asr.training.acoustic.mllt import diagonalise
+from asr.training.gmm.lda import discriminant_directions
+from asr.training.gmm.mllt import diagonalise
 
 
 def test_lda_finds_fishers_direction_and_whitens_the_classes():

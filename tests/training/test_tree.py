@@ -2,12 +2,12 @@ from itertools import product
 
 import numpy as np
 
-from asr.jobs.parallel import Executor
-from asr.model.tying import LEFT, PAUSES, RIGHT, SILENCE, STATES_PER_PHONE
-from asr.training.acoustic.alignment import align, aligned_states
-from asr.training.acoustic.contexts import as_seen_by, context_statistics, retied
-from asr.training.acoustic.tree import find_questions, grow_trees
+from asr.acoustic.tying import LEFT, PAUSES, RIGHT, SILENCE, STATES_PER_PHONE
+from asr.runtime.parallel import Executor
 from asr.training.data.batches import with_graphs
+from asr.training.gmm.alignment import align, aligned_states
+from asr.training.gmm.contexts import as_seen_by, context_statistics, retied
+from asr.training.gmm.tree import find_questions, grow_trees
 
 PHONES = 8
 SOUND = {2: 0.0, 3: 0.3, 4: 10.0, 5: 10.3, 6: 20.0, 7: 30.0}

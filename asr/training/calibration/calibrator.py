@@ -8,20 +8,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from asr.decoding.adaptation import adapted_to
-from asr.decoding.engine import Engine
+from asr.acoustic.model import DEFAULT_OOV_RATE, Confusion, Model, System
 from asr.evaluation.error_rate import ErrorCounts
-from asr.jobs.parallel import Executor, in_jobs
 from asr.language.parts import spoken_words
 from asr.language.text import word_key
-from asr.model.model import DEFAULT_OOV_RATE, Confusion, Model, System
-from asr.numerics.arrays import Floats, Ints
+from asr.pipeline.adaptation import adapted_to
+from asr.pipeline.engine import Engine
+from asr.runtime.arrays import Floats, Ints
+from asr.runtime.parallel import Executor, in_jobs
 from asr.training.calibration import fitting
 from asr.training.calibration.fitting import Evidence
 from asr.training.calibration.tasks import Task
 from asr.training.calibration.trials import Examiner, Trial, phone_trial, rows_of
+from asr.training.data.background_clips import Talk
 from asr.training.data.held_out import Example
-from asr.training.data.talk import Talk
 from confidence import pinto
 from confidence.fusion import Fusion
 from confidence.measures import Measurements

@@ -13,10 +13,10 @@ from numpy.random import Generator
 from rapidfuzz.distance import Levenshtein
 from rapidfuzz.process import cdist
 
-from asr.model.common_words import CommonWords
-from asr.model.model import Model
-from asr.model.tying import PAUSES
-from asr.numerics.arrays import Bools
+from asr.acoustic.common_words import CommonWords
+from asr.acoustic.model import Model
+from asr.acoustic.tying import PAUSES
+from asr.runtime.arrays import Bools
 
 Phones = tuple[int, ...]
 _Key = TypeVar("_Key")

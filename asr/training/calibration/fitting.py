@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from asr.numerics.arrays import Floats
+from asr.runtime.arrays import Floats
 from asr.training.calibration.trials import IGNORED, Kind, Trial, rows_of
 from confidence.fusion import Fusion
 from confidence.inputs import INPUTS

@@ -5,14 +5,14 @@ from functools import partial
 
 import numpy as np
 
-from asr.features.network import STRIDE, Network
+from asr.acoustic.gmm_hmm import AcousticModel
+from asr.acoustic.tying import PAUSES
+from asr.frontend.network import STRIDE, Network
 from asr.hmm.estimation import sums_by
-from asr.jobs.parallel import Executor
-from asr.model.acoustic import AcousticModel
-from asr.model.tying import PAUSES
-from asr.numerics.arrays import Floats, Ints
-from asr.training.acoustic.alignment import UNALIGNED, aligned_states, best_paths
+from asr.runtime.arrays import Floats, Ints
+from asr.runtime.parallel import Executor
 from asr.training.data.batches import Batch, about, each_batch, sum_over
+from asr.training.gmm.alignment import UNALIGNED, aligned_states, best_paths
 from confidence.evidence import along, runs
 from confidence.norms import Norms
 from confidence.pinto import DurationDistributions, LikelihoodDistributions

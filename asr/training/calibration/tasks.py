@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from asr.acoustic.model import Model
 from asr.language.automaton import Automaton, path_finder, word_loop
 from asr.language.parts import spoken_words
 from asr.language.text import word_key
-from asr.model.model import Model
 from asr.training.data.batches import Batch
 from asr.training.data.held_out import Example
 

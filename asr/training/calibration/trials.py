@@ -7,16 +7,16 @@ from typing import Literal
 import numpy as np
 from numpy.random import Generator
 
-from asr.alignment.forced import force
-from asr.decoding.engine import Engine
-from asr.decoding.evidence import Decoding
-from asr.decoding.scoring import Scores
+from asr.acoustic.tying import FILLER
 from asr.evaluation.error_rate import ErrorCounts, align_words, count_errors, right_words
 from asr.language.automaton import sequence_of
 from asr.language.parts import spoken_words
 from asr.language.text import word_key
-from asr.model.tying import FILLER
-from asr.numerics.arrays import Bools, Floats, Ints
+from asr.pipeline.alignment.forced import force
+from asr.pipeline.engine import Engine
+from asr.pipeline.evidence import Decoding
+from asr.pipeline.scoring import Scores
+from asr.runtime.arrays import Bools, Floats, Ints
 from asr.training.calibration.edits import random_edit
 from asr.training.data.held_out import Example
 from confidence.measures import Measurements

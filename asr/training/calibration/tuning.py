@@ -7,14 +7,14 @@ from itertools import product
 
 import numpy as np
 
-from asr.decoding.engine import Engine
-from asr.decoding.evidence import Decoding
+from asr.acoustic.model import Model
+from asr.acoustic.weights import SearchWeights
 from asr.evaluation.error_rate import count_errors
-from asr.jobs.parallel import Executor, in_jobs
 from asr.language.lengths import has_single_words
-from asr.model.model import Model
-from asr.model.weights import SearchWeights
-from asr.numerics.arrays import Ints
+from asr.pipeline.engine import Engine
+from asr.pipeline.evidence import Decoding
+from asr.runtime.arrays import Ints
+from asr.runtime.parallel import Executor, in_jobs
 from asr.training.calibration.tasks import Task
 from asr.training.data.held_out import Example
 

@@ -9,14 +9,14 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from asr.features.transforms import affine
+from asr.acoustic.gmm_hmm import AcousticModel, Pronunciations
+from asr.acoustic.tying import FILLER, SILENCE, Tying
+from asr.acoustic.weights import SearchWeights
+from asr.frontend.transforms import affine
 from asr.hmm.graph import StateGraph, build_graph
-from asr.jobs.parallel import Executor, apply_to_each
 from asr.language.automaton import sequence_of
-from asr.model.acoustic import AcousticModel, Pronunciations
-from asr.model.tying import FILLER, SILENCE, Tying
-from asr.model.weights import SearchWeights
-from asr.numerics.arrays import Floats, Ints
+from asr.runtime.arrays import Floats, Ints
+from asr.runtime.parallel import Executor, apply_to_each
 from asr.search.compiler import compile_automaton
 from asr.training.data.store import release_pages
 

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from asr.corpus.utterance import Utterance
+from asr.data.corpora.utterance import Utterance
 from asr.language.text import word_key
-from asr.numerics.arrays import Floats
+from asr.runtime.arrays import Floats
 
 _LEAST_SPEAKERS = 4
 _MOST_RECORDINGS = 1500

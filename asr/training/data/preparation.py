@@ -8,19 +8,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from asr.corpus.utterance import Utterance
+from asr.data.augmentation.copies import TALKER_DB, TALKER_SHARE, augment, synthetic_non_speech
+from asr.data.augmentation.surroundings import Surroundings
+from asr.data.corpora.utterance import Utterance
 from asr.errors import AsrError
-from asr.features.front_end import Analysis, FrontEnd
-from asr.jobs.parallel import Executor, apply_to_each
-from asr.jobs.progress import Progress
+from asr.frontend.front_end import Analysis, FrontEnd
 from asr.language.text import word_key
-from asr.numerics.arrays import Floats
-from asr.simulation.surroundings import Surroundings
-from asr.training.data.augmentation import TALKER_DB, TALKER_SHARE, augment, synthetic_non_speech
+from asr.runtime.arrays import Floats
+from asr.runtime.parallel import Executor, apply_to_each
+from asr.runtime.progress import Progress
+from asr.training.data.background_clips import talk_under
 from asr.training.data.batches import Batch, Clip
 from asr.training.data.store import on_disk
 from asr.training.data.survey import load_samples
-from asr.training.data.talk import talk_under
 from asr.training.options import TrainingOptions
 
 _LEAST_FRAMES = 6

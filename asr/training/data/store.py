@@ -8,7 +8,7 @@ from weakref import WeakSet
 import numpy as np
 
 from asr.errors import AsrError
-from asr.numerics.arrays import Floats
+from asr.runtime.arrays import Floats
 
 _LEAST_BYTES_TO_RELEASE = 150 << 20
 _large: WeakSet[mmap.mmap] = WeakSet()

@@ -8,13 +8,13 @@ import numpy as np
 
 from asr.audio.files import open_audio, read_audio
 from asr.audio.resampling import resample
-from asr.corpus.utterance import Utterance
+from asr.data.corpora.utterance import Utterance
 from asr.errors import AsrError
-from asr.features.front_end import FrontEnd, sounding_span
-from asr.features.mfcc import Mfcc
-from asr.features.network import Network
-from asr.numerics.arrays import Floats
-from asr.pauses.voices import holds_speech
+from asr.frontend.front_end import FrontEnd, sounding_span
+from asr.frontend.mfcc import Mfcc
+from asr.frontend.network import Network
+from asr.frontend.vad.voices import holds_speech
+from asr.runtime.arrays import Floats
 from asr.training.options import TrainingOptions
 
 MAX_CLIP_SECONDS = 120

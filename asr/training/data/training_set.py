@@ -9,31 +9,31 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from asr.corpus.utterance import Utterance
+from asr.acoustic.file import shipped_network
+from asr.acoustic.gmm_hmm import Pronunciations
+from asr.acoustic.model import TrainingSummary
+from asr.acoustic.tying import STATES_PER_PHONE
+from asr.acoustic.validation import MAX_STATES
+from asr.acoustic.vocabulary import Vocabulary
+from asr.data.augmentation.surroundings import read_surroundings
+from asr.data.corpora.utterance import Utterance
 from asr.errors import AsrError
-from asr.features.front_end import FrontEnd
-from asr.jobs.parallel import Executor
-from asr.jobs.progress import Progress
+from asr.frontend.front_end import FrontEnd
 from asr.language.automaton import Automaton, one_of
-from asr.language.lexicon import Lexicon
+from asr.language.lexicons.lexicon import Lexicon
 from asr.language.ngram import estimate_ngram
 from asr.language.parts import spoken as as_said
 from asr.language.text import usual_spellings, word_key
-from asr.model.acoustic import Pronunciations
-from asr.model.file import shipped_network
-from asr.model.model import TrainingSummary
-from asr.model.tying import STATES_PER_PHONE
-from asr.model.validation import MAX_STATES
-from asr.model.vocabulary import Vocabulary
-from asr.numerics.arrays import Floats
-from asr.sayable.languages import Language, fit_language
-from asr.simulation.surroundings import read_surroundings
+from asr.pipeline.vocabulary.languages import Language, fit_language
+from asr.runtime.arrays import Floats
+from asr.runtime.parallel import Executor
+from asr.runtime.progress import Progress
+from asr.training.data.background_clips import Talk, general_speech
 from asr.training.data.batches import Batch
 from asr.training.data.held_out import HeldOut, choose_held_out
 from asr.training.data.preparation import Extractor, Skipped, extract
 from asr.training.data.store import release_pages
 from asr.training.data.survey import survey_of
-from asr.training.data.talk import Talk, general_speech
 from asr.training.data.units import LEAST_PARTS, phone_vocabulary, whole_word_vocabulary
 from asr.training.options import TrainingOptions
 

@@ -4,9 +4,9 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from asr.language.lexicon import Lexicon
-from asr.model.tying import STATES_PER_PHONE
-from asr.model.vocabulary import PAUSE_NAMES, Vocabulary
+from asr.acoustic.tying import STATES_PER_PHONE
+from asr.acoustic.vocabulary import PAUSE_NAMES, Vocabulary
+from asr.language.lexicons.lexicon import Lexicon
 from asr.training.data.batches import Batch
 
 LEAST_PARTS, _MOST_PARTS = 2, 30

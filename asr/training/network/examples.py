@@ -11,11 +11,11 @@ from functools import cache, cached_property
 import numpy as np
 from numpy.random import Generator
 
-from asr.features.front_end import network_inputs
-from asr.features.mfcc import Mfcc
-from asr.features.network import ANALYSIS, BANDS, CONTEXT, STRIDE, Network
-from asr.model.tying import SILENCE
-from asr.numerics.arrays import Floats, Ints
+from asr.acoustic.tying import SILENCE
+from asr.frontend.front_end import network_inputs
+from asr.frontend.mfcc import Mfcc
+from asr.frontend.network import ANALYSIS, BANDS, CONTEXT, STRIDE, Network
+from asr.runtime.arrays import Floats, Ints
 from asr.training.network.gradients import Minibatch
 from asr.training.network.homes import Homes
 from asr.training.network.sentences import BACKGROUND, UNLABELLED, Sentence

@@ -9,16 +9,16 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from asr.features.front_end import find_speech
-from asr.features.network import Block, Network, input_count, softmax
+from asr.acoustic.tying import PAUSES
+from asr.frontend.front_end import find_speech
+from asr.frontend.network import Block, Network, input_count, softmax
 from asr.hmm.estimation import sums_by
-from asr.jobs.parallel import Executor
-from asr.model.tying import PAUSES
-from asr.numerics.arrays import Floats, Ints
-from asr.training.acoustic.lda import discriminant_directions
-from asr.training.network.descent import adam_step, muon_step
+from asr.runtime.arrays import Floats, Ints
+from asr.runtime.parallel import Executor
+from asr.training.gmm.lda import discriminant_directions
 from asr.training.network.examples import Examples
 from asr.training.network.gradients import Criterion, Gradients, Layer, Learner, Minibatch
+from asr.training.network.optimisers import adam_step, muon_step
 
 _STEPS_A_MINIBATCH = 1080
 _PEAK_RATE = 3e-3

@@ -9,11 +9,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from asr.features.network import Activity, Block, Network, normalise
-from asr.features.rounded import Matrix
-from asr.numerics.arrays import Floats, Ints
-from asr.numerics.jit import kernel
+from asr.frontend.network import Activity, Block, Network, normalise
+from asr.frontend.quantised import Matrix
+from asr.runtime.arrays import Floats, Ints
 from asr.training.network.sequence import StateBigram, mmi_loss
+from jitcache.kernels import kernel
 
 _PART_SHARE = 0.3
 

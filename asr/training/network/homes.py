@@ -6,13 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.random import Generator
 
+from asr.acoustic.tying import SILENCE
 from asr.audio.resampling import resample
-from asr.features.network import ANALYSIS
-from asr.model.tying import SILENCE
-from asr.numerics.arrays import Floats, Ints
-from asr.simulation.household import clatter, music
-from asr.simulation.noises import background_noise, non_speech
-from asr.simulation.rooms import (
+from asr.data.augmentation.copies import colour
+from asr.data.augmentation.household import clatter, music
+from asr.data.augmentation.noises import background_noise, non_speech
+from asr.data.augmentation.rooms import (
     from_further_off,
     gain_below,
     loudest_power,
@@ -20,7 +19,8 @@ from asr.simulation.rooms import (
     stretch_of,
     synthetic_room,
 )
-from asr.training.data.augmentation import colour
+from asr.frontend.network import ANALYSIS
+from asr.runtime.arrays import Floats, Ints
 from asr.training.network.sentences import BACKGROUND, Sentence
 
 _RATE = ANALYSIS.rate

@@ -6,9 +6,9 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
-from asr.features.network import ANALYSIS
-from asr.model.tying import FILLER, SILENCE
-from asr.numerics.arrays import Floats, Ints
+from asr.acoustic.tying import FILLER, SILENCE
+from asr.frontend.network import ANALYSIS
+from asr.runtime.arrays import Floats, Ints
 
 # Beside the tied states: a fainter voice while the nearest is silent; a frame not to learn from.
 BACKGROUND, UNLABELLED = FILLER, -1

@@ -14,8 +14,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from asr.numerics.arrays import Floats, Ints
-from asr.numerics.jit import kernel
+from asr.runtime.arrays import Floats, Ints
+from jitcache.kernels import kernel
 
 # A step is two frames, and a change of tempo makes it one or three.
 _FRAMES_A_STEP = {1: 0.3, 2: 0.5, 3: 0.2}

@@ -6,15 +6,15 @@ from functools import partial
 import numpy as np
 
 from asr.audio.files import read_audio
-from asr.corpus.utterance import Utterance
-from asr.decoding.cutting import Cut
-from asr.decoding.decoder import DecodeOptions, Decoder
-from asr.decoding.engine import Engine
-from asr.decoding.pipeline import run
-from asr.decoding.segments import analyse_each
-from asr.jobs.parallel import in_jobs, open_executor
-from asr.pauses.by_loudness import Piece
-from asr.simulation.noises import add_bursts
+from asr.data.augmentation.noises import add_bursts
+from asr.data.corpora.utterance import Utterance
+from asr.frontend.vad.by_loudness import Piece
+from asr.pipeline.decoder import DecodeOptions, Decoder
+from asr.pipeline.endpointing import Cut
+from asr.pipeline.engine import Engine
+from asr.pipeline.segments import analyse_each
+from asr.pipeline.steps import run
+from asr.runtime.parallel import in_jobs, open_executor
 from confidence import cho
 from scripts.corpora import row, standard, utterances
 

@@ -1,6 +1,6 @@
 """Pinto and Sitaram's tables 1 and 2: python -m scripts.figures.papers.pinto"""
 
-from asr.numerics.arrays import Bools, Floats
+from asr.runtime.arrays import Bools, Floats
 from confidence.metrics import detection_at
 from scripts.corpora import row, run, standard, utterances
 from scripts.figures.papers.unknown_words import digit_trials

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from asr.decoding.engine import Engine
 from asr.language.text import word_key
-from asr.numerics.arrays import Bools, Floats
+from asr.pipeline.engine import Engine
+from asr.runtime.arrays import Bools, Floats
 from scripts.corpora import DIGITS, run, utterances, without
 
 

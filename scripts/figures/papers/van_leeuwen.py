@@ -5,11 +5,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from asr.alignment.forced import force
-from asr.corpus.utterance import Utterance
-from asr.decoding.engine import Engine
-from asr.decoding.segments import Recording
-from asr.numerics.arrays import Floats, Ints
+from asr.data.corpora.utterance import Utterance
+from asr.pipeline.alignment.forced import force
+from asr.pipeline.engine import Engine
+from asr.pipeline.segments import Recording
+from asr.runtime.arrays import Floats, Ints
 from confidence import van_leeuwen
 from confidence.measures import Measurements
 from confidence.van_leeuwen import COMBINATIONS, Combination, PhoneCalibration, cross_entropy

@@ -1,0 +1,28 @@
+"""Ketabdar and Hermansky's own sensory channel: a small network from MRASTA features to phones."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from asr.frontend.mrasta import mrasta
+from asr.runtime.arrays import Floats
+
+
+@dataclass(frozen=True, eq=False)
+class SensoryNetwork:
+    """One hidden layer of rectified units: (inputs, hidden) and (hidden, phones) weights."""
+
+    hidden_weights: Floats
+    hidden_bias: Floats
+    output_weights: Floats
+    output_bias: Floats
+
+    def layers(self, inputs: Floats) -> tuple[Floats, Floats]:
+        """The (frames, hidden) activations and (frames, phones) posteriors."""
+        hidden = np.maximum(inputs @ self.hidden_weights + self.hidden_bias, 0)
+        scores = hidden @ self.output_weights + self.output_bias
+        odds = np.exp(np.maximum(scores - scores.max(axis=1, keepdims=True), -30))
+        return hidden, odds / odds.sum(axis=1, keepdims=True)
+
+    def posteriors(self, cepstra: Floats) -> Floats:
+        return self.layers(mrasta(cepstra))[1]

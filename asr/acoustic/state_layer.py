@@ -1,0 +1,48 @@
+"""The network's output layer over the tied states, as a second opinion beside the Gaussians.
+
+By Bayes' rule, a state's posterior over its prior is its likelihood, but for a constant in each
+frame (the hybrid method of Bourlard and Morgan 1994). The two log likelihoods are added, by weight.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from asr.runtime.arrays import Floats
+from asr.runtime.products import product
+from jitcache.kernels import kernel
+
+
+@dataclass(frozen=True, eq=False)
+class StateLayer:
+    """(bottleneck features, states) weights and a (states,) bias, which give log likelihoods."""
+
+    matrix: Floats
+    bias: Floats
+    gaussian_weight: float
+    network_weight: float
+
+    def combine(self, scores: Floats, features: Floats) -> None:
+        """Change the Gaussians' (frames, states) `scores`, given the frames' bottleneck features.
+
+        Each frame's best score stays as it was, and so on the scale of the background model's.
+        """
+        weights = np.float32(self.gaussian_weight), np.float32(self.network_weight)
+        _combine(scores, product(features, self.matrix), self.bias, *weights)
+
+
+@kernel
+def _combine(
+    scores: Floats, logits: Floats, bias: Floats, gaussian: np.float32, network: np.float32
+) -> None:
+    for frame in range(len(scores)):
+        row, own = scores[frame], logits[frame]
+        # The maximum of whole numbers vectorises. They count 256ths.
+        before = after = np.int32(-(2**30))
+        for state in range(len(row)):
+            before = max(before, np.int32(max(row[state], np.float32(-1e6)) * np.float32(256)))
+            row[state] = gaussian * row[state] + network * (own[state] + bias[state])
+            after = max(after, np.int32(max(row[state], np.float32(-1e6)) * np.float32(256)))
+        shift = np.float32(before - after) / np.float32(256)
+        for state in range(len(row)):
+            row[state] += shift

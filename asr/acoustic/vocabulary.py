@@ -1,0 +1,45 @@
+"""The words that a model can say, as strings of its phones."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+
+from asr.acoustic.gmm_hmm import Pronunciations
+from asr.acoustic.tying import PAUSES
+from asr.language.lexicons.english import is_arpabet
+from asr.language.lexicons.lexicon import Lexicon
+
+PAUSE_NAMES = ("<silence>", "<filler>")
+
+
+@dataclass(frozen=True, eq=False)
+class Vocabulary:
+    """Phone names, starting with the pauses, and each word's pronunciations.
+
+    With `whole_words`, a "phone" is one part of one word's own chain of states.
+    """
+
+    phones: tuple[str, ...]
+    pronunciations: Pronunciations
+    whole_words: bool
+
+    def extended(self, lexicon: Lexicon, keys: Iterable[str]) -> "Vocabulary":
+        """With these words said as the lexicon has them, where the model has their phones."""
+        pronunciations = dict(self.pronunciations)
+        for key in keys:
+            variants = (tuple(map(self.number_of, variant)) for variant in lexicon.get(key, ()))
+            if usable := [variant for variant in variants if min(variant) >= 0]:
+                pronunciations[key] = tuple(dict.fromkeys(usable))
+        return Vocabulary(self.phones, pronunciations, self.whole_words)
+
+    def number_of(self, phone: str) -> int:
+        """Negative for a phone that it lacks."""
+        return self._numbers.get(phone, -1)
+
+    @cached_property
+    def _numbers(self) -> dict[str, int]:
+        """ARPAbet may be written in either case. In other alphabets, case tells phones apart."""
+        own = {name: number for number, name in enumerate(self.phones) if number >= PAUSES}
+        if self.whole_words or not is_arpabet(own):
+            return own
+        return {case(name): n for name, n in own.items() for case in (str.lower, str.upper)} | own

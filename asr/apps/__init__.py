@@ -1,0 +1,1 @@
+"""What people and programs use: the API, the command, the server, pages and output formats."""

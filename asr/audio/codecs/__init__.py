@@ -1,0 +1,1 @@
+"""One module for each container or decoder that `files.py` can choose."""

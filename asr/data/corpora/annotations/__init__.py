@@ -1,0 +1,1 @@
+"""Files beside a recording that say what is in it: labels, TextGrids and subtitles."""

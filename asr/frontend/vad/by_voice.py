@@ -1,0 +1,266 @@
+"""Cuts a stream where the nearest voice stops, though a fainter one, a clock or a fan goes on.
+
+The level decides where it can, which costs next to nothing: a brief sound between two quiet
+stretches is a piece. Where sound goes on, the network is asked. It hears the audio relative to the
+loudest moment nearby, and so tells the nearest voice from those behind it.
+
+Decisions are taken at fixed times by the stream's own clock, so the cuts do not depend on how the
+samples arrive.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from asr.frontend.network import Network
+from asr.frontend.stream import FeatureStream
+from asr.frontend.vad.by_loudness import LONGEST_SECONDS, Piece
+from asr.frontend.vad.levels import STEPS_A_SECOND, levels_of
+from asr.frontend.vad.voices import Voices, surely, voices_in, voices_of
+from asr.runtime.arrays import Bools, Floats
+
+# All in steps of 20 ms.
+_HOP, _QUIET_HOP = 5, 25  # between decisions; in a quiet room, none can be due for a whole pause
+_BRIEF = 45  # a sound that has not lasted this long needs no network
+_LIVE_INTERVAL, _FILE_INTERVAL = 15, 125  # the least time between two questions to the network
+_REVISED, _CONTEXT = 20, 15  # the latest steps are judged again once more has been heard
+_MARGIN, _IDLE = 15, 50
+_FLOOR_STEPS, _REMEMBERED, _BESIDE = 150, 400, 35
+
+_ABOVE_FLOOR_DB, _BELOW_PEAK_DB = 6.0, 35.0  # what is loud enough to be the voice
+_NEW_PEAK_DB, _SAME_VOICE_DB, _ABOVE_TALK_DB = 3.0, 5.0, 1.0
+_FAINTER_DB, _LIKE_TALK_DB = 9.0, 6.0  # below a word's peak, and above the talk before it
+_BEHIND_DB = 6.0  # the network learnt that a voice this much fainter is in the background
+_SOFT_END = 10  # steps for which a word may go on as softly as that
+_UNHEARD = Voices(np.zeros(0), np.zeros(0))
+
+
+class VoiceCutter:
+    """Feed it samples; it returns each piece once its voice has paused for `pause_seconds`.
+
+    The pieces tile the stream, and none is longer than LONGEST_SECONDS. A fainter voice gets
+    pieces of its own, before and after those of a nearer one. While `is_quiet`, nothing has sounded
+    since the last cut, and an idle piece comes every half second.
+
+    Args:
+        network: Called only when it is needed, as it takes a moment to load.
+        live: Whether someone is waiting. If not, the network is asked less often.
+        any_sound: Whether a whistle counts as a voice too, if it is louder than the background.
+        single_words: Whether the voice is expected to say one word at a time.
+        shares_features: Whether pieces are to bring the network's features with them.
+    """
+
+    def __init__(
+        self,
+        network: Callable[[], Network],
+        rate: int,
+        *,
+        pause_seconds: float,
+        live: bool = True,
+        any_sound: bool = False,
+        single_words: bool = False,
+        shares_features: bool = False,
+    ) -> None:
+        self._shares_features = shares_features
+        self._stream: FeatureStream | None = None  # begins anew after sound that nobody asked about
+        self._any_sound, self._single_words = any_sound, single_words
+        self._network, self._rate, self._step = network, rate, rate // STEPS_A_SECOND
+        self._interval = _LIVE_INTERVAL if live else _FILE_INTERVAL
+        self._pause = max(round(pause_seconds * STEPS_A_SECOND), 2)
+        self._first = self._size = 0
+        self._chunks: list[Floats] = []
+        self._recent: Floats = np.zeros(0)  # levels, from some seconds before the last cut
+        self._floor, self.is_quiet = np.inf, False
+        # For each step since the last cut: its level, and what the network has heard so far.
+        self._levels: Floats = np.zeros(0)
+        self._voices, self._peak, self._talk_level = _UNHEARD, -np.inf, -np.inf
+
+    def feed(self, samples: Floats) -> list[Piece]:
+        self._chunks.append(samples)
+        self._size += len(samples)
+        pieces = []
+        while self._size >= (len(self._levels) + (hop := self._hop())) * self._step:
+            self._measure(hop)
+            pieces += self._cuts()
+        return pieces
+
+    def pending(self) -> Piece:
+        """What has come since the last cut."""
+        return self._piece(self._samples())
+
+    def with_features(self, piece: Piece) -> Piece:
+        """A piece that begins at the last cut, with its features if those are shared."""
+        if piece.idle or not self._shares_features or not len(piece.samples):
+            return piece
+        stream = self._stream_until(max(len(piece.samples), len(self._levels) * self._step))
+        return piece._replace(
+            features=stream.features(piece.first, piece.first + len(piece.samples))
+        )
+
+    def finish(self) -> list[Piece]:
+        """The remaining pieces, now that the stream is over."""
+        self._measure(self._size // self._step - len(self._levels))
+        self._interval = 1
+        return [*self._cuts(), self.with_features(self.pending())]
+
+    def _hop(self) -> int:
+        return max(min(_QUIET_HOP, self._pause), _HOP) if self.is_quiet else _HOP
+
+    def _samples(self) -> Floats:
+        if len(self._chunks) != 1:
+            self._chunks = [np.concatenate([np.zeros(0, np.float32), *self._chunks])]
+        return self._chunks[0]
+
+    def _measure(self, steps: int) -> None:
+        known = len(self._levels)
+        fresh = levels_of(self._samples()[: (known + steps) * self._step], self._rate, known)
+        self._levels = np.concatenate([self._levels, fresh])
+        self._recent = np.concatenate([self._recent[-_REMEMBERED - known :], fresh])
+        self._floor = float(self._recent[-_FLOOR_STEPS:].min(initial=np.inf)) + _ABOVE_FLOOR_DB
+
+    def _cuts(self) -> list[Piece]:
+        pieces = []
+        while cut := self._next_cut():
+            samples, count = self._samples(), cut * self._step
+            pieces.append(self.with_features(self._piece(samples[:count])))
+            if self._stream is not None and len(self._voices.nearest) > cut:
+                self._stream.forget_before(self._first + count)
+            else:
+                self._stream = None
+            self._chunks = [samples[count:]]
+            self._first, self._size = self._first + count, self._size - count
+            self._levels = self._levels[cut:]
+            # If the loudest moment has gone, another voice may now be the nearest.
+            is_same = self._levels.max(initial=-np.inf) > self._peak - _NEW_PEAK_DB
+            self._voices = Voices(*(each[cut:] for each in self._voices)) if is_same else _UNHEARD
+        return pieces
+
+    def _piece(self, samples: Floats) -> Piece:
+        levels = self._levels[: len(samples) // self._step]
+        if self.is_quiet:
+            return Piece(self._first, samples, idle=len(levels) > 0, level=-np.inf)
+        sounding, heard = levels > self._floor, self._voices.anyone[: len(levels)]
+        if len(heard) and not self._any_sound:
+            sounding[: len(heard)] &= surely(heard)
+        if not sounding.any():
+            return Piece(self._first, samples, idle=len(levels) > 0, level=-np.inf)
+        level = float(levels[sounding].max())
+        spoken = self._spoken(self._loud(level))[: len(levels)]
+        first, last = np.flatnonzero(spoken if spoken.any() else sounding)[[0, -1]].tolist()
+        span = first * self._step, (last + 1) * self._step
+        behind = self._talk_level + _ABOVE_TALK_DB if len(heard) else -np.inf
+        return Piece(self._first, samples, level=level, spoken=span, behind=behind)
+
+    def _next_cut(self) -> int:
+        """The step at which to cut, or 0 if it is too early to say."""
+        peak = self._levels.max(initial=-np.inf)
+        self.is_quiet = bool(peak <= self._floor)
+        if self.is_quiet:
+            return _idle_cut(len(self._levels))
+        loud = self._loud(peak)
+        spoken = self._spoken(loud)
+        cut = _first_cut(spoken, self._levels, self._pause)
+        if not cut and self._is_time_to_listen(loud, spoken):
+            self._listen()
+            cut = _first_cut(self._spoken(loud), self._levels, self._pause)
+        return cut or self._cut_after_a_word(peak)
+
+    def _cut_after_a_word(self, peak: float) -> int:
+        """Where to cut if one loud word was followed by nothing but talk like that before it; or 0.
+
+        The network may take such talk for the nearest voice. But a sentence may trail off just as
+        softly, so the level decides only where single words are expected.
+        """
+        if not self._single_words or not len(self._voices.nearest):
+            return 0
+        loud = self._levels > min(peak - _FAINTER_DB, self._talk_level + _LIKE_TALK_DB)
+        first, last = np.flatnonzero(loud)[[0, -1]].tolist()
+        is_word = last - first < _BRIEF and surely(self._voices.nearest)[first : last + 1].any()
+        is_over = len(loud) - last > self._pause + _SOFT_END
+        return min(last + _SOFT_END + _MARGIN // 2, len(loud)) if is_word and is_over else 0
+
+    def _loud(self, peak: float) -> Bools:
+        """(steps,) above the steady background, and loud enough to be a voice with this peak."""
+        return np.asarray(self._levels > max(self._floor, peak - _BELOW_PEAK_DB))
+
+    def _spoken(self, loud: Bools) -> Bools:
+        """The loud steps, but for those in which the network has heard that the voice is silent.
+
+        The network may take a soft word for another voice. So any speech counts that is louder
+        than the background was before.
+        """
+        (nearest, anyone), heard = self._voices, len(self._voices.nearest)
+        if not heard:
+            return loud
+        stands_out = self._levels[:heard] > self._talk_level + _ABOVE_TALK_DB
+        chance = np.where(stands_out, 1.0 if self._any_sound else anyone, nearest)
+        return np.append(loud[:heard] & surely(chance), loud[heard:])
+
+    def _is_time_to_listen(self, loud: Bools, spoken: Bools) -> bool:
+        """Not until the voice, as far as it is known, could have been silent for a whole pause."""
+        steps, heard = len(loud), len(self._voices.nearest)
+        if steps <= _BRIEF or not loud[heard:].any() or np.ptp(np.flatnonzero(loud)) < _BRIEF:
+            return False
+        known = np.flatnonzero(spoken[:heard])
+        last = int(known[-1]) + 1 if len(known) else heard
+        return steps >= max(last + self._pause, heard + self._interval)
+
+    def _listen(self) -> None:
+        """Hear the latest steps; or all of them, if the voice has grown louder."""
+        loudest, heard = int(self._levels.argmax()), len(self._voices.nearest)
+        kept = max(heard - _REVISED, 0)
+        if not heard or self._levels[loudest] > self._peak + _NEW_PEAK_DB:
+            kept, self._peak = 0, float(self._levels[loudest])
+            self._talk_level = _level_before(self._recent, len(self._levels), self._peak)
+        pairs = zip(self._voices, self._voices_since(kept, loudest), strict=True)
+        self._voices = Voices(*(np.append(old[:kept], new) for old, new in pairs))
+
+    def _voices_since(self, step: int, loudest: int) -> Voices:
+        network, size = self._network(), len(self._levels) * self._step
+        if network.lookahead is None:
+            first, samples = max(step - _CONTEXT, 0), self._samples()[:size]
+            voices = voices_in(network, samples, self._rate, first=first, loudest=loudest)
+            return Voices(*(each[step - first :] for each in voices))
+        stream, last = self._stream_until(size), self._first + size - 1
+        levels = stream.levels(self._first, last)
+        features = stream.features(self._first + step * self._step, last)
+        return voices_of(network, features, levels[step:] > levels[loudest] - _BEHIND_DB)
+
+    def _stream_until(self, size: int) -> FeatureStream:
+        """Having heard so many samples since the last cut."""
+        self._stream = self._stream or FeatureStream(self._network(), self._rate, self._first)
+        self._stream.hear(self._samples()[:size], self._first)
+        return self._stream
+
+
+def _level_before(levels: Floats, pending: int, peak: float) -> float:
+    """How loud the background was before a voice that reaches `peak` in the last `pending` steps.
+
+    Whatever came near that peak before may be the same voice, and is left out.
+    """
+    is_near = levels > peak - _SAME_VOICE_DB
+    is_beside = np.convolve(is_near, np.ones(2 * _BESIDE + 1))[_BESIDE:-_BESIDE] > 0
+    onset = len(levels) - pending + int(is_near[-pending:].argmax())
+    return float(levels[:onset][~is_beside[:onset]].max(initial=-np.inf))
+
+
+def _idle_cut(steps: int) -> int:
+    """Where to cut steps in which nobody spoke. The latest stay, as a word may start in them."""
+    return steps - _IDLE // 2 if steps >= _IDLE else 0
+
+
+def _first_cut(spoken: Bools, levels: Floats, pause: int) -> int:
+    """The step at which to cut, given the (steps,) in which the nearest voice speaks; or 0."""
+    longest = LONGEST_SECONDS * STEPS_A_SECOND
+    steps = np.flatnonzero(spoken[:longest])
+    if len(steps) == 0:
+        return _idle_cut(len(spoken))
+    if steps[0] > _IDLE // 2:
+        return int(steps[0]) - _MARGIN
+    silent_after = np.append(steps[1:], min(len(spoken), longest)) - steps - 1
+    if (ends := steps[silent_after >= pause]).size:
+        return int(ends[0]) + 1 + min(pause // 2, _MARGIN)
+    if len(spoken) < longest:
+        return 0
+    # Nobody paused: cut at the quietest moment of the later half.
+    return longest // 2 + int(levels[longest // 2 : longest].argmin())

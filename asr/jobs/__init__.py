@@ -1,1 +1,0 @@
-"""Running long work: in parallel, on a cluster, and with progress shown."""

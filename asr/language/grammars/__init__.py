@@ -1,0 +1,1 @@
+"""JSGF grammars and sentence templates: from their rules to an automaton, and back."""

@@ -1,0 +1,1 @@
+"""How words are pronounced: from a lexicon, the dictionary, or their spelling."""

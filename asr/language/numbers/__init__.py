@@ -1,0 +1,1 @@
+"""How numerals, ranges and abbreviations are read aloud."""

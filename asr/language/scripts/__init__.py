@@ -1,0 +1,1 @@
+"""Transcripts and subtitles as people write them."""

@@ -1,0 +1,27 @@
+"""The judgement of formats 1 to 3, which count the speech beside a sentence in three places."""
+
+from collections.abc import Sequence
+
+from asr.legacy.fusion import LegacyFusion
+from confidence.arrays import Floats
+from confidence.judgement import Judgement
+from confidence.overheard import Talk
+from confidence.priors import Odds
+
+
+class LegacyJudgement(Judgement):
+    def nothing_lost(self) -> float:
+        return self._nothing_lost_in(self.unlisted_talk) if self.listed else 1.0
+
+    def _if_addressed(self, right: float, overheard: float) -> float:
+        return right / (1 + right * overheard)
+
+    def _with_overheard(self, heard: Odds, overheard: Floats) -> Odds:
+        return heard._replace(overheard=overheard)
+
+    def _talk_apart_from(self, sentences: Sequence[slice]) -> Talk:
+        return self._talk_with([each for each in self._sentences if each not in sentences])
+
+
+def judgement_class(fusion: object) -> type[Judgement]:
+    return LegacyJudgement if isinstance(fusion, LegacyFusion) else Judgement

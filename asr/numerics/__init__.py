@@ -1,1 +1,0 @@
-"""What all numerical code shares: array types, compilation and matrix products."""

@@ -1,0 +1,129 @@
+"""The score step: all that a model makes of each frame, for one recording or for several at once.
+
+Scoring is the dearest step, so only some frames are scored and those between are interpolated:
+all or every other one around speech, and few in the middle of a pause.
+"""
+
+from collections.abc import Callable, Sequence
+from copy import deepcopy
+from itertools import pairwise, starmap
+from typing import NamedTuple
+
+import numpy as np
+
+from asr.acoustic.model import Model
+from asr.acoustic.tying import FILLER
+from asr.frontend.network import STRIDE
+from asr.frontend.transforms import affine, interpolated
+from asr.runtime.arrays import Bools, Floats, Ints
+from confidence.sounds import PAUSE
+
+_SURE_PAUSE = 0.95
+_MARGIN_FRAMES, _PAUSE_STRIDE = 10, 8
+
+
+class Scores(NamedTuple):
+    """The model's scores for each frame. All but `states` may be None, if the model lacks them.
+
+    Attributes:
+        states: (frames, states) log likelihoods.
+        talk: (frames,) those of general speech.
+        heard: (frames, sounds) the network's posteriors.
+        background: (frames,) its probability that only a fainter voice is speaking.
+        sensory: (frames, phones) posteriors from the model's own classifier.
+        levels: (frames,) in decibels, on a scale of the recording's own.
+    """
+
+    states: Floats
+    talk: Floats | None
+    heard: Floats | None
+    background: Floats | None
+    sensory: Floats | None
+    levels: Floats | None
+
+    def of(self, frames: slice) -> "Scores":
+        return Scores._make(None if table is None else table[frames] for table in self)
+
+    def without(self, spans: Ints) -> "Scores":
+        """As if the (spans, 2) frames held only a noise, so that no measure finds speech there."""
+        states, talk, heard, background, _, levels = copy = deepcopy(self)
+        for frames in starmap(slice, spans.tolist()):
+            states[frames, FILLER] = states[frames].max(axis=1)
+            if talk is not None:
+                talk[frames] = states[frames].min(axis=1)
+            if levels is not None:
+                levels[frames] = levels.min()
+            if heard is not None and background is not None:
+                heard[frames], background[frames] = np.arange(heard.shape[1]) == PAUSE, 0
+        return copy
+
+
+def score_each(
+    model: Model, recordings: Sequence[Floats], transform: Floats | None = None
+) -> list[Scores]:
+    """Score each recording's vectors. With a speaker's `transform`, use the adapted system."""
+    if not recordings:
+        return []
+    system, front_end = model.plain if transform is None else model.adapted, model.front_end
+    vectors, cepstra = np.concatenate(recordings), front_end.options.cepstra
+    timeline = _Timeline([len(each) for each in recordings])
+    heard, background, levels, chosen = None, None, None, timeline.one_in(system.acoustic.stride)
+    if front_end.network is not None:
+        steps = timeline.one_in(STRIDE)
+        parts, behind = front_end.network.parts_and_background(vectors[steps, cepstra:])
+        heard, background = _filling(steps)(parts), behind[np.cumsum(steps) - 1]
+        levels = front_end.levels(vectors)
+        if front_end.speech_like:
+            near_speech = timeline.near(heard[:, PAUSE] < _SURE_PAUSE, _MARGIN_FRAMES)
+            chosen = np.where(near_speech, chosen, timeline.one_in(_PAUSE_STRIDE))
+    features = system.acoustic.features(vectors, timeline.bounds, frames=np.flatnonzero(chosen))
+    if transform is not None:
+        features = affine(features, transform)
+    filled_in = _filling(chosen)
+    states = system.acoustic.mixtures.score(features)
+    if system.acoustic.state_layer is not None:
+        system.acoustic.state_layer.combine(states, vectors[chosen, cepstra:])
+    states = filled_in(states)
+    talk = None if system.talk is None else filled_in(system.talk.score(features))[:, 0]
+    sensory = None
+    if model.sensory is not None:
+        sensory = np.concatenate([model.sensory.posteriors(v[:, :cepstra]) for v in recordings])
+    scores = Scores(states, talk, heard, background, sensory, levels)
+    return [scores.of(slice(*span)) for span in pairwise(timeline.bounds.tolist())]
+
+
+class _Timeline:
+    """The frames of several recordings, end to end, from which those to score are chosen.
+
+    The choice within one recording never depends on the other recordings.
+    """
+
+    def __init__(self, lengths: list[int]) -> None:
+        self.bounds: Ints = np.cumsum([0, *lengths])
+        self._frame = np.arange(self.bounds[-1])
+        self._first = np.repeat(self.bounds[:-1], lengths)
+        self._end = np.repeat(self.bounds[1:], lengths)
+
+    def one_in(self, stride: int) -> Bools:
+        """Choose every `stride`-th frame, and each recording's first and last.
+
+        Interpolation then never crosses from one recording into the next.
+        """
+        frame = self._frame
+        return np.asarray(((frame - self._first) % stride == 0) | (frame == self._end - 1))
+
+    def near(self, marked: Bools, reach: int) -> Bools:
+        before = np.concatenate([[0], np.cumsum(marked)])
+        first = np.maximum(self._frame - reach, self._first)
+        return np.asarray(before[np.minimum(self._frame + reach + 1, self._end)] > before[first])
+
+
+def _filling(chosen: Bools) -> Callable[[Floats], Floats]:
+    """Return a function that interpolates the chosen frames' rows to a row for every frame."""
+    if chosen.all():
+        return lambda rows: rows
+    frames, below = np.flatnonzero(chosen), np.cumsum(chosen) - 1
+    gaps = np.diff(frames, append=len(chosen))
+    # Rounded to a binary fraction, which stays exact whatever whole number it is added to.
+    shares = ((np.arange(len(chosen)) - frames[below]) / gaps[below]).astype(np.float32)
+    return lambda rows: interpolated(rows, below + shares)

@@ -1,0 +1,1 @@
+"""What all the rest runs on: arrays, fast products, parallel jobs, progress and files."""

@@ -1,0 +1,221 @@
+"""Word graphs in HTK's Standard Lattice Format. docs/outputs.md lists the conventions."""
+
+import logging
+import math
+import re
+from enum import Enum, auto
+from pathlib import Path
+
+import numpy as np
+
+from asr.errors import AsrError
+from asr.language.text import read_text
+from asr.runtime.arrays import Floats, Ints
+from asr.search.lattices.lattice import Lattice, arc_posteriors
+from asr.search.lattices.slf_graph import Graph, Link, ordered_graph
+from asr.search.lattices.slf_syntax import Document, Entry, Field, escape, parse, unescape
+
+# Both are matched before escapes are undone, so a backslash keeps a real word from matching.
+_FILLER = re.compile(
+    r"!(NULL|SENT_START|SENT_END|ENTER|EXIT)|</?s>|<sil>|<eps>|\[\w+\]|\+\+\w+\+\+|", re.IGNORECASE
+)
+_VARIANT = re.compile(r"(?<=[^\\])\(\d+\)$")
+_LOG_ZERO = -1e10  # as in HTK
+_SMALLEST_POSTERIOR = 1e-30
+_log = logging.getLogger(__name__)
+
+
+class _Dialect(Enum):
+    """Where a word on a node keeps its time and its acoustic score."""
+
+    HTK = auto()  # the node's time is the word's end; the score is on the links that enter
+    POCKETSPHINX = auto()  # the word's start; on the links that leave
+    SPHINX4 = auto()  # the word's start; on the links that enter
+
+
+def to_slf(lattice: Lattice, *, utterance_id: str = "") -> str:
+    """Write a lattice with its words on links, and with every digit that reading back needs."""
+    lattice = lattice._replace(
+        acoustic=np.maximum(lattice.acoustic, _LOG_ZERO),
+        language=np.maximum(lattice.language, _LOG_ZERO),
+    )
+    spellings = [_spelling(word) for word in lattice.words]
+    lines = ["VERSION=1.0"]
+    if utterance_id:
+        lines.append(f"UTTERANCE={escape(utterance_id)}")
+    lines += [
+        f"lmscale={float(lattice.language_weight)}",
+        f"wdpenalty={0.0 - float(lattice.word_penalty)}",
+        f"start=0 end={len(lattice.node_seconds) - 1}",
+        f"N={len(lattice.node_seconds)} L={len(lattice.source)}",
+    ]
+    lines += [f"I={node} t={time:.10g}" for node, time in enumerate(lattice.node_seconds.tolist())]
+    arcs = zip(
+        lattice.source.tolist(),
+        lattice.target.tolist(),
+        [spellings[word] if word >= 0 else "!NULL" for word in lattice.word.tolist()],
+        lattice.acoustic.tolist(),
+        lattice.language.tolist(),
+        arc_posteriors(lattice).tolist(),
+        strict=True,
+    )
+    lines += [
+        f"J={arc} S={source} E={target} W={word} a={acoustic} l={language} p={posterior:.6g}"
+        for arc, (source, target, word, acoustic, language, posterior) in enumerate(arcs)
+    ]
+    return "\n".join(lines) + "\n"
+
+
+def _spelling(word: str) -> str:
+    escaped = _VARIANT.sub(r"\\\g<0>", escape(word))
+    return f"\\{escaped}" if word and _FILLER.fullmatch(escaped) else escaped
+
+
+def read_slf(path: Path) -> Lattice:
+    """Read a lattice written by us, HTK, PocketSphinx, Sphinx-4 or the like."""
+    text = read_text(path)
+    try:
+        return _lattice(parse(text), path)
+    except AsrError as error:
+        raise AsrError(f"{path}: {error}") from None
+
+
+def _lattice(document: Document, path: Path) -> Lattice:
+    header = document.header
+    graph = ordered_graph(document)
+    dialect = _dialect(document, graph)
+    graph = _with_outer_word(graph, dialect)
+    entries = [link.entry for link in graph.links]
+    source = np.array([link.source for link in graph.links], np.int32)
+    target = np.array([link.target for link in graph.links], np.int32)
+
+    owners = target if dialect is _Dialect.HTK else source
+    labels = [
+        entry.text("W") or graph.nodes[owner].text("W")
+        for entry, owner in zip(entries, owners.tolist(), strict=True)
+    ]
+    words, word = _vocabulary(labels)
+
+    unit = _log_unit(header)
+    acoustic = header.number("acscale", 1.0) * _scores(entries, "a", unit)
+    if dialect is _Dialect.SPHINX4:
+        acoustic = _moved_to_next_arc(acoustic, source, target, len(graph.nodes))
+    acoustic += header.number("prscale", 1.0) * _scores(entries, "r", unit)
+    language = _scores(entries, "l", unit)
+    weight = header.number("lmscale", 1.0)
+    penalty = 0.0 - header.number("wdpenalty", 0.0) * (unit or 1.0)
+    # HTK charges the penalty for fillers too, while a Lattice charges it only for words.
+    acoustic -= penalty * ((word < 0) & ~np.isin(labels, ["", "!NULL"]))
+
+    if (choices := _log_choices(entries, source, path)) is not None:
+        language, weight, penalty = choices - acoustic, 1.0, 0.0
+    seconds = np.array(graph.seconds)
+    return Lattice(words, seconds, source, target, word, acoustic, language, weight, penalty)
+
+
+def _is_word(node: Entry) -> bool:
+    return not _FILLER.fullmatch(_VARIANT.sub("", node.text("W")))
+
+
+def _dialect(document: Document, graph: Graph) -> _Dialect:
+    if not any("W" in node.fields for node in graph.nodes):
+        return _Dialect.HTK
+    if any("generated by PocketSphinx" in comment for comment in document.comments):
+        return _Dialect.POCKETSPHINX
+    # Sphinx-4 signs nothing, but has its own log base and numbers the end before any word.
+    signature = [document.header.text(name) for name in ("base", "start", "end")]
+    if signature == ["1.0001", "0", "1"]:
+        return _Dialect.SPHINX4
+    # PocketSphinx's layout, in case the comments were stripped.
+    if graph.nodes[0].text("W") == "!SENT_START" and all(
+        link.entry.fields.keys() == {"J", "S", "E", "a", "p"} for link in graph.links
+    ):
+        return _Dialect.POCKETSPHINX
+    # A spoken word takes time. Depart from HTK only if its reading alone gives some word none.
+    seconds = graph.seconds
+    instant = [link for link in graph.links if seconds[link.source] == seconds[link.target]]
+    as_ends = [graph.nodes[link.target] for link in instant]
+    as_ends += graph.nodes[:1] if seconds[0] == 0 else []
+    as_starts = [graph.nodes[link.source] for link in instant] + graph.nodes[-1:]
+    if any(map(_is_word, as_ends)) and not any(map(_is_word, as_starts)):
+        return _Dialect.POCKETSPHINX
+    return _Dialect.HTK
+
+
+def _with_outer_word(graph: Graph, dialect: _Dialect) -> Graph:
+    """Add a link for a word on the first or last node, which no link would otherwise carry."""
+    nodes, seconds, links = graph
+    blank = Entry({}, 0)
+    certain = Entry({"p": Field("1", 0)}, 0)
+    if dialect is _Dialect.HTK and _is_word(nodes[0]):
+        shifted = [Link(source + 1, target + 1, entry) for source, target, entry in links]
+        return Graph([blank, *nodes], [0.0, *seconds], [Link(0, 1, certain), *shifted])
+    if dialect is not _Dialect.HTK and _is_word(nodes[-1]):
+        last = Link(len(nodes) - 1, len(nodes), certain)
+        return Graph([*nodes, blank], [*seconds, seconds[-1]], [*links, last])
+    return graph
+
+
+def _vocabulary(labels: list[str]) -> tuple[tuple[str, ...], Ints]:
+    """The distinct words, and each label's index among them; -1 for a filler."""
+    words: dict[str, int] = {}
+    index = {}
+    for label in dict.fromkeys(labels):
+        plain = _VARIANT.sub("", label)
+        is_filler = _FILLER.fullmatch(plain)
+        index[label] = -1 if is_filler else words.setdefault(unescape(plain), len(words))
+    return tuple(words), np.array([index[label] for label in labels], np.int32)
+
+
+def _log_unit(header: Entry) -> float | None:
+    """The natural logarithm of the file's base; None if its scores are plain probabilities."""
+    base = header.number("base", math.e)
+    if base < 0 or base == 1:
+        raise header.fault("base", "is not a base of logarithms")
+    return math.log(base) if base else None
+
+
+def _scores(entries: list[Entry], name: str, unit: float | None) -> Floats:
+    """One field of every link, as natural logarithms."""
+    if unit is not None:
+        return np.array([unit * entry.number(name, 0.0) for entry in entries])
+    values = [_probability(entry, name) for entry in entries]
+    return np.array([math.log(value) if value else _LOG_ZERO for value in values])
+
+
+def _probability(entry: Entry, name: str) -> float:
+    value = entry.number(name, 1.0)
+    if value < 0:
+        raise entry.fault(name, "is negative, but base=0 makes it a probability")
+    return value
+
+
+def _moved_to_next_arc(scores: Floats, source: Ints, target: Ints, nodes: int) -> Floats:
+    """Move each node's best entering score to the arcs that leave it. No path's total changes."""
+    carried = np.full(nodes, -np.inf)
+    np.maximum.at(carried, target, scores)
+    carried[[0, -1]] = 0.0
+    moved: Floats = scores - carried[target] + carried[source]
+    return moved
+
+
+def _log_choices(entries: list[Entry], source: Ints, path: Path) -> Floats | None:
+    """log P(link | its source), for a file with posteriors in place of language scores.
+
+    Their product along a path is the path's posterior, so forward-backward on these scores
+    gives the file's link posteriors back.
+    """
+    if not entries or not all("p" in each.fields and "l" not in each.fields for each in entries):
+        return None
+    posterior = np.maximum([entry.number("p", 0.0) for entry in entries], _SMALLEST_POSTERIOR)
+    leaving = np.bincount(source, posterior)
+    if leaving.max() > 1.5:
+        _log.warning(
+            "%s: its link posteriors %s, so the words and measures rest on acoustic scores alone; "
+            "with PocketSphinx, call seg() before get_lattice()",
+            path,
+            "are all 1" if (posterior == 1).all() else "add up to more than 1",
+        )
+        return None
+    choices: Floats = np.log(posterior / leaving[source])
+    return choices

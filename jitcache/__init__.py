@@ -1,0 +1,1 @@
+"""Compiles the hot loops of `asr` and `confidence` with numba, and keeps the code on disk."""

@@ -1,0 +1,14 @@
+import numpy as np
+
+from asr.acoustic.state_layer import StateLayer
+
+
+def test_the_scores_are_a_weighted_sum_whose_best_is_the_gaussians_best():
+    rng = np.random.default_rng(0)
+    matrix, bias, features, scores = (
+        rng.normal(0, 3, shape).astype(np.float32) for shape in ((4, 37), 37, (9, 4), (9, 37))
+    )
+    expected = 0.25 * scores + 2 * (features @ matrix + bias)
+    expected += (scores.max(axis=1) - expected.max(axis=1))[:, None]
+    StateLayer(matrix, bias, 0.25, 2.0).combine(scores, features)
+    np.testing.assert_allclose(scores, expected, atol=0.02)

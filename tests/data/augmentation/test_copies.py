@@ -1,0 +1,79 @@
+import numpy as np
+import pytest
+
+from asr.data.augmentation.copies import augment, change_speed, record_at_gain, trim
+from asr.data.augmentation.surroundings import Surroundings
+from asr.data.augmentation.synthesis import synthesize, synthesize_with_times
+from asr.training.data.background_clips import talk_under
+
+RATE = 16000
+
+
+def peak_hz(samples):
+    return np.abs(np.fft.rfft(samples)).argmax() * RATE / len(samples)
+
+
+def test_speed_shortens_a_sound_and_raises_it():
+    tone = np.sin(2 * np.pi * 1000 * np.arange(RATE) / RATE).astype(np.float32)
+    faster = change_speed(tone, RATE, 1.1)
+    assert len(faster) == pytest.approx(RATE / 1.1, abs=2)
+    assert peak_hz(faster) == pytest.approx(1100, abs=2)
+
+
+def test_trimming_leaves_about_the_word():
+    samples, ((_, start, end),) = synthesize_with_times("nine")
+    assert len(trim(samples, RATE, range_db=25)) / RATE == pytest.approx(end - start, abs=0.1)
+
+
+def test_gain_clips_and_rounds_as_a_recorder_would():
+    ramp = np.linspace(-1, 1, 1001, dtype=np.float32)
+    assert np.mean(np.abs(record_at_gain(ramp, peak_db=6.02)) > 0.999) == pytest.approx(
+        0.5, abs=0.01
+    )
+    assert len(np.unique(record_at_gain(ramp, peak_db=-60))) == 67
+
+
+def test_the_users_noise_is_mixed_in():
+    whistle = np.sin(2 * np.pi * 7000 * np.arange(RATE) / RATE).astype(np.float32)
+    found = []
+    for seed in range(20):
+        voice, rng = np.random.default_rng(0), np.random.default_rng(seed)
+        copy = augment(
+            synthesize("no"), RATE, voice=voice, rng=rng, surroundings=Surroundings((whistle,))
+        )
+        spectrum = np.abs(np.fft.rfft(copy, 2 * RATE))
+        found.append(spectrum[14000] > 10 * np.median(spectrum[13000:15000]))
+    assert 4 <= sum(found) <= 16
+
+
+@pytest.mark.parametrize("seconds", [0.0, 3.0])
+@pytest.mark.parametrize("noise_db", [None, -40])
+def test_a_word_is_heard_alike_tight_or_in_seconds_of_quiet(commands, seconds, noise_db):
+    for word in commands.words:
+        samples, ((_, start, end),) = synthesize_with_times(word, speaker=21)
+        clip = np.pad(samples[int(start * RATE) : int(end * RATE)], int(seconds * RATE))
+        if noise_db is not None:
+            clip = clip + np.random.default_rng(0).normal(
+                0, clip.max() * 10 ** (noise_db / 20), len(clip)
+            )
+        (heard,) = commands.decode(clip, rate=RATE).words
+        assert heard.word == word
+        assert heard.start == pytest.approx(seconds, abs=0.15)
+
+
+@pytest.mark.parametrize("decibels", [6, 20])
+def test_the_shipped_talk_lies_as_far_below_a_clip_as_was_asked(english, decibels):
+    """Measured on the samples of a tone, against the loudest that the talk ever gets."""
+    front_end, rng = english._engine.model.front_end, np.random.default_rng(0)
+    tone = 0.1 * np.sin(2 * np.pi * 500 * np.arange(20 * RATE) / RATE).astype(np.float32)
+    energies = front_end.energies(tone)
+    talk = talk_under(front_end, energies, rng, decibels=decibels)
+    assert talk.shape == energies.shape
+    # White noise is as loud in each band as its width and the pre-emphasis make it.
+    white = front_end.energies(rng.normal(size=20 * RATE).astype(np.float32)).mean(axis=0)
+    filters, widths = front_end.options.filters, front_end.mfcc.filterbank.sum(axis=0)
+    clip, behind = (
+        np.convolve((each / white)[:, :filters] @ widths, np.ones(13)).max()
+        for each in (energies, talk)
+    )
+    assert 10 * np.log10(clip / behind) == pytest.approx(decibels, abs=0.7)
