@@ -5,9 +5,9 @@ import pytest
 import soundfile
 
 from asr import Recognizer
-from asr.data.augmentation.copies import trim
 from asr.data.augmentation.household import music
 from asr.data.augmentation.rooms import with_noise
+from asr.data.augmentation.steps import Mixture, Trim
 
 RATE = 16000
 VOICES = ["slt", "rms", "awb", "kal16"]
@@ -129,7 +129,10 @@ def test_a_word_of_the_language_is_no_hesitation(flite):
 
 
 def tight(clip):
-    return trim(clip, RATE, range_db=22)[320:-320] / np.abs(clip).max()
+    return (
+        Trim((22, 22))(Mixture(clip, RATE), np.random.default_rng(0)).samples[320:-320]
+        / np.abs(clip).max()
+    )
 
 
 def test_no_keyword_is_spotted_in_barking(corpora):

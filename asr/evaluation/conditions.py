@@ -32,10 +32,10 @@ class Condition:
         if len(audio.samples) == 0:
             return audio
         samples, rng = resample(audio.samples, audio.rate, self.rate), np.random.default_rng(number)
-        heard = self.surroundings.heard(
+        samples = self.surroundings.applied(
             samples, self.rate, rng, snr_db=self.snr_db, talker_db=self.talker_db
         )
-        return Audio(heard, self.rate, audio.warnings)
+        return Audio(samples, self.rate, audio.warnings)
 
 
 def read_condition(

@@ -15,7 +15,7 @@ import numpy as np
 from asr.acoustic.tying import FILLER, SILENCE
 from asr.acoustic.vocabulary import Vocabulary
 from asr.acoustic.weights import SearchWeights
-from asr.data.augmentation.rooms import reverberate, with_noise
+from asr.data.augmentation.rooms import reverberate, stretch_of, with_noise
 from asr.data.corpora.utterance import Utterance
 from asr.evaluation.error_rate import count_errors
 from asr.frontend.front_end import network_inputs
@@ -145,7 +145,8 @@ def tests_of(work: Work, targets: Targets, material: Material) -> dict[str, list
                 samples = reverberate(
                     samples, homes.rooms[int(rng.integers(len(homes.rooms)))], rate
                 )
-                samples = with_noise(samples, homes.noise(len(samples), rng), rate, snr_db=10)
+                noise = stretch_of(homes.noise(rng), len(samples), rng)
+                samples = with_noise(samples, noise, rate, snr_db=10)
             yield _Test(graph, tuple(map(word_key, clip.words or ())), BANDS.mel_energies(samples))
 
     commands = [clip for part in split(work, "commands") for clip in part]

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from functools import cache
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 import numpy as np
 from numpy.random import Generator
@@ -10,13 +10,12 @@ from numpy.random import Generator
 from asr.data.augmentation.household import clatter, music
 from asr.data.augmentation.noises import background_noise, non_speech
 from asr.data.augmentation.rooms import from_direct_sound, loudest_power, reverberate, stretch_of
+from asr.data.augmentation.steps import GainControl, Mixture, any_of, loud_span
 from asr.data.corpora.layouts import read_inputs
 from asr.data.corpora.utterance import Utterance
 from asr.runtime.arrays import Floats
 from asr.training.data.survey import load_samples
 from scripts.corpora import CORPORA
-
-Item = TypeVar("Item")
 
 RATE = 16_000
 _SPOKEN_RANGE_DB = 22
@@ -79,7 +78,7 @@ def scene_of(
     clips: Sequence[Utterance], talk: Sequence[Utterance], setting: Setting, rng: Generator
 ) -> Scene:
     """The user says the `clips`. Other people, and at times the user, say some of the `talk`."""
-    room = _any(_rooms(), rng) if setting.in_a_room else None
+    room = any_of(_rooms(), rng) if setting.in_a_room else None
     parts, turns, has_talk = [_silence(rng.uniform(0.3, 4))], [], setting.talker_db < np.inf
     alone_before = rng.integers(len(clips) + 1)
     for number, clip in enumerate(clips):
@@ -88,7 +87,7 @@ def scene_of(
         if rng.random() < setting.busy:
             parts += [_event(rng) * _gain(rng.uniform(-6, 20)), _silence(rng.uniform(0.6, 3))]
         if rng.random() < setting.busy / 2:
-            chat = [_any(talk, rng), *[_any(clips, rng)] * (rng.random() < 0.5)]
+            chat = [any_of(talk, rng), *[any_of(clips, rng)] * (rng.random() < 0.5)]
             parts += [_trimmed(_heard(chat[n], room)) * gain for n in rng.permutation(len(chat))]
             parts.append(_silence(rng.uniform(0.8, 5)))
             has_talk = True
@@ -108,7 +107,7 @@ def scene_of(
     if setting.noise_db < np.inf:
         samples += _levelled(stretch_of(_noise(rng), size, rng)) * _gain(setting.noise_db)
     if setting.gain_control:
-        samples = _with_gain_control(samples, rng)
+        samples = GainControl()(Mixture(samples, RATE), rng).samples
     return Scene(samples * np.float32(0.5 / np.abs(samples).max()), turns, has_talk)
 
 
@@ -120,10 +119,10 @@ def _talker(
     rng: Generator,
 ) -> Floats:
     """Now and then they say one of the commands, as clearly as the user does."""
-    room = _any(_rooms(), rng) if rng.random() < 0.5 else None
+    room = any_of(_rooms(), rng) if rng.random() < 0.5 else None
     parts: list[Floats] = []
     while sum(map(len, parts)) < size:
-        clip = _any(commands if rng.random() < _COMMAND_SHARE else talk, rng)
+        clip = any_of(commands if rng.random() < _COMMAND_SHARE else talk, rng)
         parts.append(_heard(clip, room) * _gain(restless * rng.uniform(0, 15)))
         if restless and rng.random() < 0.35:
             parts.append(_silence(rng.exponential(4)))
@@ -133,34 +132,23 @@ def _talker(
 def _noise(rng: Generator) -> Floats:
     kind = rng.integers(5)
     if kind < 2:
-        return _any(_recorded("background/train"), rng)
+        return any_of(_recorded("background/train"), rng)
     if kind == 2:
-        return np.concatenate([_levelled(_any(_everyday(), rng)) for _ in range(4)])
-    return reverberate((clatter, music)[kind - 3](8.0, RATE, rng), _any(_rooms(), rng), RATE)
+        return np.concatenate([_levelled(any_of(_everyday(), rng)) for _ in range(4)])
+    return reverberate((clatter, music)[kind - 3](8.0, RATE, rng), any_of(_rooms(), rng), RATE)
 
 
 def _event(rng: Generator) -> Floats:
     seconds = rng.uniform(0.4, 3)
     if rng.random() < 0.4:
         return _levelled(non_speech(seconds, RATE, rng))
-    return _levelled(stretch_of(_any(_everyday(), rng), round(seconds * RATE), rng))
-
-
-def _with_gain_control(samples: Floats, rng: Generator) -> Floats:
-    """The gain falls at once when it gets loud, and creeps back by a few decibels a second."""
-    step = RATE // 50
-    blocks = samples[: len(samples) // step * step].reshape(-1, step)
-    decibels = 10 * np.log10(np.mean(blocks**2, axis=1) + 1e-12)
-    fallen = np.arange(len(decibels)) * rng.uniform(2, 10) / 50
-    held = np.maximum(np.maximum.accumulate(decibels + fallen) - fallen, -rng.uniform(8, 20))
-    gains = np.interp(np.arange(len(samples)), np.arange(len(held)) * step, 10 ** (-held / 20))
-    return np.asarray(samples * gains, np.float32)
+    return _levelled(stretch_of(any_of(_everyday(), rng), round(seconds * RATE), rng))
 
 
 def _spoken_span(samples: Floats) -> tuple[int, int]:
     step = RATE // 25
     power = samples[: len(samples) // step * step].reshape(-1, step).var(axis=1)
-    first, last = np.flatnonzero(power >= power.max() * 10 ** (-_SPOKEN_RANGE_DB / 10))[[0, -1]]
+    first, last = loud_span(power, _SPOKEN_RANGE_DB)
     return first * step, (last + 1) * step
 
 
@@ -187,10 +175,6 @@ def _gain(decibels_below: float) -> np.float32:
 
 def _silence(seconds: float) -> Floats:
     return np.zeros(round(seconds * RATE), np.float32)
-
-
-def _any(items: Sequence[Item], rng: Generator) -> Item:
-    return items[int(rng.integers(len(items)))]
 
 
 @cache

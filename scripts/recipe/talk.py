@@ -46,7 +46,7 @@ def make_talk(work: Work, path: Path) -> None:
             first, count, tempo = int(merit.argmax()), 1, rng.uniform(0.7, 1.0)
         samples, states = sentence.cut(first, count, rng)
         if len(clips) % 2:
-            samples, _ = examples.homes.heard(samples, states, rng, talker=False)
+            samples, _ = examples.homes.applied(samples, states, rng, talker=False)
         else:
             samples = samples + rng.standard_normal(len(samples), np.float32) * 10
         slowed = replace(FINE_BANDS.options, step_seconds=tempo * ANALYSIS.step_seconds)

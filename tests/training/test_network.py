@@ -137,8 +137,8 @@ def test_a_talker_is_background_only_where_the_nearest_voice_is_silent(tones):
     rng, marked = np.random.default_rng(6), 0
     for _ in range(20):
         samples, states = tones.sentences[0].cut(1, 2, rng, most_padding=50)
-        _, alone = tones.homes.heard(samples, states, rng, talker=False)
-        _, beside = tones.homes.heard(samples, states, rng, talker=True)
+        _, alone = tones.homes.applied(samples, states, rng, talker=False)
+        _, beside = tones.homes.applied(samples, states, rng, talker=True)
         assert BACKGROUND not in alone
         np.testing.assert_array_equal(beside[: len(states)][states > 0], states[states > 0])
         marked += np.count_nonzero(beside == BACKGROUND)

@@ -64,24 +64,13 @@ def with_noise(samples: Floats, noise: Floats, rate: int, *, snr_db: float) -> F
 
     Unlike a ratio of averages, this does not depend on how much silence surrounds the speech.
     """
-    return samples + noise * gain_below(loudest_power(samples, rate), noise, rate, snr_db)
+    powers = loudest_power(samples, rate), loudest_power(noise, rate)
+    return samples + noise * gain_below(*powers, snr_db)
 
 
-def talk_behind(
-    samples: Floats, talker: Floats, rate: int, rng: Generator, *, decibels: float
-) -> Floats:
-    """A stretch of a talker whose whole recording, at its loudest, is that far below `samples`.
-
-    The stretch is not levelled by itself, as it may be one of the talker's pauses.
-    """
-    gain = gain_below(loudest_power(samples, rate), talker, rate, decibels)
-    return stretch_of(talker, len(samples), rng) * gain
-
-
-def gain_below(power: float, sound: Floats, rate: int, decibels: float) -> np.float32:
-    """The factor that puts a sound, at its loudest, so many decibels below a power."""
-    ratio = power / max(loudest_power(sound, rate), 1e-20)
-    return np.float32(np.sqrt(ratio * 10 ** (-decibels / 10)))
+def gain_below(reference_power: float, power: float, decibels: float) -> np.float32:
+    """The factor that puts a sound of some power so many decibels below a reference."""
+    return np.float32(np.sqrt(reference_power / max(power, 1e-20) * 10 ** (-decibels / 10)))
 
 
 def loudest_power(samples: Floats, rate: int) -> float:

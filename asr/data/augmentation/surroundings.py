@@ -1,6 +1,7 @@
 """Noises and rooms that a user has recorded, for training in them or testing under them."""
 
 from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -11,11 +12,8 @@ from asr.audio.files import read_audio
 from asr.audio.resampling import resample
 from asr.data.augmentation.rooms import (
     from_direct_sound,
-    reverberate,
-    stretch_of,
-    talk_behind,
-    with_noise,
 )
+from asr.data.augmentation.steps import Add, Chain, Mixture, Reverb, any_of, noise_from, talker_from
 from asr.data.corpora.utterance import Utterance
 from asr.errors import AsrError
 from asr.frontend.front_end import sounding_span
@@ -33,20 +31,17 @@ class Surroundings(NamedTuple):
     rooms: tuple[Floats, ...] = ()
     talkers: tuple[Floats, ...] = ()
 
-    def heard(
+    def applied(
         self, samples: Floats, rate: int, rng: Generator, *, snr_db: float, talker_db: float
     ) -> Floats:
         """The samples in a random one of the rooms, and then over random noise and talk."""
-        if self.rooms:
-            samples = reverberate(samples, self.rooms[rng.integers(len(self.rooms))], rate)
-        heard = samples
-        if self.noises:
-            noise = stretch_of(self.noises[rng.integers(len(self.noises))], len(samples), rng)
-            heard = with_noise(samples, noise, rate, snr_db=snr_db)
-        if self.talkers:
-            talker = self.talkers[rng.integers(len(self.talkers))]
-            heard = heard + talk_behind(samples, talker, rate, rng, decibels=talker_db)
-        return heard
+        noises, rooms, talkers = (partial(any_of, sounds) for sounds in self)
+        recipe = [
+            Reverb(rooms, probability=bool(self.rooms)),
+            Add(noise_from(noises, rate), (snr_db, snr_db), probability=bool(self.noises)),
+            Add(talker_from(talkers, rate), (talker_db, talker_db), probability=bool(self.talkers)),
+        ]
+        return Chain(recipe)(Mixture(samples, rate), rng).samples
 
 
 NOWHERE = Surroundings()

@@ -2,32 +2,39 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from numpy.random import Generator
 
 from asr.acoustic.tying import SILENCE
 from asr.audio.resampling import resample
-from asr.data.augmentation.copies import colour
 from asr.data.augmentation.household import clatter, music
 from asr.data.augmentation.noises import background_noise, non_speech
 from asr.data.augmentation.rooms import (
     from_further_off,
-    gain_below,
     loudest_power,
     reverberate,
     stretch_of,
     synthetic_room,
+)
+from asr.data.augmentation.steps import (
+    Add,
+    Chain,
+    Excerpt,
+    Microphone,
+    Mixture,
+    Record,
+    Reverb,
+    any_of,
+    noise_from,
 )
 from asr.frontend.network import ANALYSIS
 from asr.runtime.arrays import Floats, Ints
 from asr.training.network.sentences import BACKGROUND, Sentence
 
 _RATE = ANALYSIS.rate
-_ROOM_SHARE = 0.43
-# How often each is heard, and its range of decibels below the speech.
-_NOISES = ((0.52, 4, 27), (0.6, 20, 55))
-_TALKER_DB = (6, 30)
+_LEAST_TALK_SHARE = 0.25  # or else a talker's pause would be made as loud as speech
 _AUDIBLE_DB = 3  # a talker who is further than this below the noise counts as noise
 
 
@@ -54,7 +61,7 @@ class Homes:
         def varied(sounds: Sequence[Floats], copies: int) -> list[Floats]:
             speeds = np.geomspace(0.7, 1.4, copies)
             faster = [resample(each, round(_RATE * s), _RATE) for each in sounds for s in speeds]
-            return [colour(each, rng) for each in faster]
+            return [Microphone()(Mixture(each, _RATE), rng).samples for each in faster]
 
         def indoors(sound: Floats) -> Floats:
             return reverberate(sound, synthetic_room(_RATE, rng), _RATE)[: len(sound)]
@@ -79,42 +86,35 @@ class Homes:
             talkers,
         )
 
-    def noise(self, size: int, rng: Generator) -> Floats:
-        kind = self.noises[int(rng.integers(len(self.noises)))]
-        return stretch_of(kind[int(rng.integers(len(kind)))], size, rng)
+    def noise(self, rng: Generator) -> Floats:
+        return any_of(any_of(self.noises, rng), rng)
 
-    def heard(
+    def applied(
         self, samples: Floats, states: Ints, rng: Generator, *, talker: bool
     ) -> tuple[Floats, Ints]:
         """The mixture and its states: the nearest voice's, and BACKGROUND in its pauses."""
-        if rng.random() < _ROOM_SHARE:
-            samples = self._in_a_room(samples, rng)
+        noise = noise_from(self.noise, _RATE)
+        rarer = 0.5 if talker else 1.0  # loud noise would mostly hide a talker
+        recipe = [
+            Reverb(partial(any_of, self.rooms), probability=0.43),
+            Add(noise, decibels=(4, 27), probability=0.52 * rarer),
+            Add(noise, decibels=(20, 55), probability=0.6 * rarer),
+            Add(self._talker, decibels=(6, 30), probability=talker),
+            Record(peak_db=(2, 16), probability=0.06),  # which clips
+        ]
+        samples, _, _, added = Chain(recipe)(Mixture(samples, _RATE), rng)
         frames = (len(samples) - ANALYSIS.window) // ANALYSIS.step + 1
         states = np.append(states, np.full(max(frames - len(states), 0), SILENCE))
-        power, noise_db = loudest_power(samples, _RATE), np.inf
-
-        def below(sound: Floats, decibels: float) -> Floats:
-            return sound * gain_below(power, sound, _RATE, decibels)
-
-        for chance, low_db, high_db in _NOISES:
-            # Loud noise would mostly hide a talker.
-            if rng.random() < (chance / 2 if talker else chance):
-                decibels = rng.uniform(low_db, high_db)
-                samples = samples + below(self.noise(len(samples), rng), decibels)
-                noise_db = min(noise_db, decibels)
-        if talker:
-            other = self.talkers[int(rng.integers(len(self.talkers)))]
-            decibels = rng.uniform(*_TALKER_DB)
-            voice, said = other.stretch(len(samples), rng)
-            if (said != SILENCE).mean() > 0.25:  # or else its pause would be made as loud as speech
-                voice = self._in_a_room(voice, rng)[: len(voice)] if rng.random() < 0.6 else voice
-                samples = samples + below(voice, decibels)
-                if decibels < noise_db + _AUDIBLE_DB:
-                    states[(states == SILENCE) & (said[: len(states)] != SILENCE)] = BACKGROUND
-        if rng.random() < 0.06:
-            limit = np.abs(samples).max() * np.float32(rng.uniform(0.15, 0.8))
-            samples = samples.clip(-limit, limit)
+        noise_db = min((db for sound, db in added if sound.speaking is None), default=np.inf)
+        for sound, decibels in added:
+            if sound.speaking is not None and decibels < noise_db + _AUDIBLE_DB:
+                states[(states == SILENCE) & sound.speaking[: len(states)]] = BACKGROUND
         return samples, states
 
-    def _in_a_room(self, samples: Floats, rng: Generator) -> Floats:
-        return reverberate(samples, self.rooms[int(rng.integers(len(self.rooms)))], _RATE)
+    def _talker(self, size: int, rng: Generator) -> Excerpt:
+        voice, states = any_of(self.talkers, rng).stretch(size, rng)
+        if (speaking := states != SILENCE).mean() <= _LEAST_TALK_SHARE:
+            return Excerpt(0 * voice, 1.0, np.zeros_like(speaking))
+        room = Reverb(partial(any_of, self.rooms), probability=0.6)
+        voice = room(Mixture(voice, _RATE), rng).samples[:size]
+        return Excerpt(voice, loudest_power(voice, _RATE), speaking)

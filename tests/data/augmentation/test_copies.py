@@ -1,12 +1,27 @@
 import numpy as np
 import pytest
 
-from asr.data.augmentation.copies import augment, change_speed, record_at_gain, trim
+from asr.data.augmentation.copies import augment
+from asr.data.augmentation.steps import (
+    Add,
+    Chain,
+    Mixture,
+    OneOf,
+    Pad,
+    Record,
+    Speed,
+    Trim,
+    noise_from,
+)
 from asr.data.augmentation.surroundings import Surroundings
 from asr.data.augmentation.synthesis import synthesize, synthesize_with_times
 from asr.training.data.background_clips import talk_under
 
 RATE = 16000
+
+
+def through(step, samples, seed=0):
+    return step(Mixture(samples, RATE), np.random.default_rng(seed)).samples
 
 
 def peak_hz(samples):
@@ -15,22 +30,35 @@ def peak_hz(samples):
 
 def test_speed_shortens_a_sound_and_raises_it():
     tone = np.sin(2 * np.pi * 1000 * np.arange(RATE) / RATE).astype(np.float32)
-    faster = change_speed(tone, RATE, 1.1)
+    faster = through(Speed([1.1]), tone)
     assert len(faster) == pytest.approx(RATE / 1.1, abs=2)
     assert peak_hz(faster) == pytest.approx(1100, abs=2)
 
 
 def test_trimming_leaves_about_the_word():
     samples, ((_, start, end),) = synthesize_with_times("nine")
-    assert len(trim(samples, RATE, range_db=25)) / RATE == pytest.approx(end - start, abs=0.1)
+    assert len(through(Trim((25, 25)), samples)) / RATE == pytest.approx(end - start, abs=0.1)
 
 
 def test_gain_clips_and_rounds_as_a_recorder_would():
     ramp = np.linspace(-1, 1, 1001, dtype=np.float32)
-    assert np.mean(np.abs(record_at_gain(ramp, peak_db=6.02)) > 0.999) == pytest.approx(
+    assert np.mean(np.abs(through(Record((6.02, 6.02)), ramp)) > 0.999) == pytest.approx(
         0.5, abs=0.01
     )
-    assert len(np.unique(record_at_gain(ramp, peak_db=-60))) == 67
+    assert len(np.unique(through(Record((-60, -60)), ramp))) == 67
+
+
+def test_each_step_happens_as_often_as_it_says():
+    steps = [Speed([2.0], probability=0.2), Pad(1.0, probability=0.8)]
+    recipe = OneOf(steps, probability=0.5)
+    sizes = np.array([len(through(recipe, np.ones(800, np.float32), seed)) for seed in range(600)])
+    shares = [np.mean(sizes < 800), np.mean(sizes > 800), np.mean(sizes == 800)]
+    assert shares == pytest.approx([0.1, 0.4, 0.5], abs=0.07)
+
+
+def test_every_added_sound_is_set_against_the_speech_alone():
+    hum = Add(noise_from(lambda _: np.full(50, 7.0), RATE), (20, 20))
+    assert through(Chain([hum, hum]), np.ones(4000)) == pytest.approx(1 + 0.1 + 0.1)
 
 
 def test_the_users_noise_is_mixed_in():
