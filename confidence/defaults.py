@@ -16,9 +16,9 @@ DEFAULTS_FILE = Path(__file__).with_name("defaults.json")
 
 
 @cache
-def default_fusion(*, learnt: bool) -> Fusion:
-    """For a model with learnt features, and so a classifier of sounds, or for plain MFCCs."""
-    fields = json.loads(DEFAULTS_FILE.read_text(encoding="utf-8"))["learnt" if learnt else "plain"]
+def default_fusion(*, tandem: bool) -> Fusion:
+    """For a model with bottleneck features, and so a classifier of sounds, or for plain MFCCs."""
+    fields = json.loads(DEFAULTS_FILE.read_text(encoding="utf-8"))["tandem" if tandem else "plain"]
     word = fields.pop("word")
     return Fusion(
         word=WordModel(

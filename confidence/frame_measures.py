@@ -1,12 +1,12 @@
 """The word measures that need only the frames in and around each word."""
 
 from collections.abc import Callable
-from functools import cached_property, partial, reduce
+from functools import cached_property, reduce
 from typing import Literal, Protocol
 
 import numpy as np
 
-from confidence import ketabdar, pinto, van_leeuwen
+from confidence import pinto, van_leeuwen
 from confidence.arrays import Floats, Ints
 from confidence.evidence import Alignment, Inventory, along, runs, span_means, worst_stretches
 from confidence.norms import Norms
@@ -16,11 +16,11 @@ from confidence.sounds import PAUSE, StateSounds
 REACH_FRAMES = 50  # no measure here looks further from its word
 _STRETCH_FRAMES, _FIT_FRAMES, _EDGE_FRAMES = 10, 15, 15
 _LOOP_MARGIN, _BESIDE_FRAMES = 5, 40
-_SURE_LEAD = 6.0  # of general speech over both pauses, in log likelihood
+_SURE_LEAD = 6.0  # of the UBM over both pauses, in log likelihood
 
 
 class FrameEvidence(Protocol):
-    """The frames of `Evidence`, from a recognizer that may also know general speech."""
+    """The frames of `Evidence`, from a recognizer that may also have a UBM and a network."""
 
     @property
     def inventory(self) -> Inventory: ...
@@ -35,16 +35,16 @@ class FrameEvidence(Protocol):
     def sensory_posteriors(self) -> Floats | None: ...
 
     @property
-    def heard(self) -> Floats | None:
+    def network_posteriors(self) -> Floats | None:
         """(frames, sounds) posteriors from the classifier of `Norms.sounds`."""
 
     @property
-    def talk(self) -> Floats | None:
+    def ubm_log_likelihoods(self) -> Floats | None:
         """(frames,) log likelihoods of speech of any kind, on the scale of the states'."""
 
     @property
     def levels(self) -> Floats | None:
-        """(frames,) in decibels. A recognizer has them if it has `heard`."""
+        """(frames,) in decibels. A recognizer has them if it has a network."""
 
 
 class FrameMeasurements:
@@ -62,11 +62,11 @@ class FrameMeasurements:
     @cached_property
     def sensory(self) -> tuple[Floats, Ints]:
         """Out-of-context posteriors, and the column of each frame's aligned phone."""
-        own, heard = self.evidence.sensory_posteriors, self.evidence.heard
+        own, posteriors = self.evidence.sensory_posteriors, self.evidence.network_posteriors
         sounds = self.norms.sounds
-        if own is None and heard is not None and sounds is not None:
-            agreement = sounds.agreement(heard, self.alignment.states)
-            return agreement[:, None], np.zeros(len(heard), int)
+        if own is None and posteriors is not None and sounds is not None:
+            agreement = sounds.agreement(posteriors, self.alignment.states)
+            return agreement[:, None], np.zeros(len(posteriors), int)
         return self.standings.phone_posteriors if own is None else own, self.frame_phones
 
     @cached_property
@@ -100,22 +100,24 @@ class FrameMeasurements:
         return van_leeuwen.log_likelihood_ratio(calibrated, self.alignment.phones)
 
     @cached_property
-    def hearing(self) -> tuple[StateSounds, Floats]:
+    def network_evidence(self) -> tuple[StateSounds, Floats]:
         """What each state usually sounds like to the network, and what it hears in each frame."""
         assert self.norms.sounds is not None
-        assert self.evidence.heard is not None
-        return self.norms.sounds, self.evidence.heard
+        assert self.evidence.network_posteriors is not None
+        return self.norms.sounds, self.evidence.network_posteriors
 
     @cached_property
     def stray_speech(self) -> Floats:
         """(frames,) the probability of speech outside the words."""
         evidence, pauses = self.evidence, self.evidence.inventory.pauses
-        if evidence.heard is not None:
-            speech = 1 - evidence.heard[:, PAUSE]
+        if evidence.network_posteriors is not None:
+            speech = 1 - evidence.network_posteriors[:, PAUSE]
         else:
-            assert evidence.talk is not None
+            assert evidence.ubm_log_likelihoods is not None
             # Column by column, as NumPy is slow to reduce short rows.
-            lead = evidence.talk - reduce(np.maximum, evidence.log_likelihoods.T[:pauses])
+            lead = evidence.ubm_log_likelihoods - reduce(
+                np.maximum, evidence.log_likelihoods.T[:pauses]
+            )
             speech = np.minimum(np.maximum(lead / _SURE_LEAD, 0), 1)
         return np.asarray(speech * (self.frame_phones < pauses))
 
@@ -157,7 +159,7 @@ class FrameMeasurements:
         return pinto.geometric_mean(confidences, self.alignment.word_phones)
 
 
-def _state_posterior(m: FrameMeasurements) -> Floats:
+def state_posterior(m: FrameMeasurements) -> Floats:
     """The aligned state's log posterior, less its log prior."""
     states, inventory = m.alignment.states, m.evidence.inventory
     posteriors = state_posteriors(m.evidence.log_likelihoods, inventory)
@@ -165,12 +167,12 @@ def _state_posterior(m: FrameMeasurements) -> Floats:
     return m.over_states(np.log(ratio))
 
 
-def _state_rank(m: FrameMeasurements) -> Floats:
+def state_rank(m: FrameMeasurements) -> Floats:
     """Minus the log of the aligned state's rank, which no scale of likelihoods affects."""
     return -m.over_states(np.log(m.standings.rank))
 
 
-def _worst_gap(m: FrameMeasurements) -> Floats:
+def worst_gap(m: FrameMeasurements) -> Floats:
     """How far the aligned state is behind the best, in the worst 0.1 s in or beside a word.
 
     It looks beside the word because, if a longer word was said, the rest of it lies there.
@@ -179,36 +181,36 @@ def _worst_gap(m: FrameMeasurements) -> Floats:
     return m.worst(m.standings.gap, spans, frames=_STRETCH_FRAMES)
 
 
-def _worst_fit(m: FrameMeasurements) -> Floats:
+def worst_fit(m: FrameMeasurements) -> Floats:
     """Roughly, the share of frames that the aligned state wins in a word's worst stretch."""
     return m.worst(np.exp(m.standings.gap / 2), m.alignment.word_spans, frames=_FIT_FRAMES)
 
 
-def _talk_ratio(m: FrameMeasurements) -> Floats:
+def talk_ratio(m: FrameMeasurements) -> Floats:
     """The log likelihood ratio a frame, of the word's states to speech of any kind."""
-    assert m.evidence.talk is not None
-    return m.over_frames(m.standings.score - m.evidence.talk)
+    assert m.evidence.ubm_log_likelihoods is not None
+    return m.over_frames(m.standings.score - m.evidence.ubm_log_likelihoods)
 
 
-def _sound_match(m: FrameMeasurements) -> Floats:
-    sounds, heard = m.hearing
-    return -m.over_states(sounds.divergence(heard, m.alignment.states))
+def sound_match(m: FrameMeasurements) -> Floats:
+    sounds, posteriors = m.network_evidence
+    return -m.over_states(sounds.divergence(posteriors, m.alignment.states))
 
 
-def _worst_sound(m: FrameMeasurements) -> Floats:
-    sounds, heard = m.hearing
-    overlaps = sounds.overlap(heard, m.alignment.states)
+def worst_sound(m: FrameMeasurements) -> Floats:
+    sounds, posteriors = m.network_evidence
+    overlaps = sounds.overlap(posteriors, m.alignment.states)
     return m.worst(overlaps, m.alignment.word_spans, frames=_STRETCH_FRAMES)
 
 
-def _isolation(m: FrameMeasurements) -> Floats:
+def isolation(m: FrameMeasurements) -> Floats:
     """Minus the share of the half second on each side that is speech, but no word."""
     spans = m.widened(REACH_FRAMES)
     frames = spans[:, 1] - spans[:, 0]
     return np.asarray(span_means(m.stray_speech, spans) * frames / (-2 * REACH_FRAMES))
 
 
-def _joined(side: Literal["start", "end"], m: FrameMeasurements) -> Floats:
+def joined(side: Literal["start", "end"], m: FrameMeasurements) -> Floats:
     """Minus the share of the 0.15 s beside the word that is speech joined on to it.
 
     The "un" of "unlock" is such speech for the word "lock".
@@ -221,7 +223,7 @@ def _joined(side: Literal["start", "end"], m: FrameMeasurements) -> Floats:
     return np.asarray(-np.minimum.accumulate(speech, axis=1).mean(axis=1))
 
 
-def _prominence(m: FrameMeasurements) -> Floats:
+def prominence(m: FrameMeasurements) -> Floats:
     """Minus the log of the energy beside a word that no word explains, relative to its own peak.
 
     Unlike `isolation`, it counts a faint voice for little, and the rest of a longer word for much.
@@ -237,14 +239,14 @@ def _prominence(m: FrameMeasurements) -> Floats:
     return np.asarray(-np.log1p(energies))
 
 
-def _faintest_phone(m: FrameMeasurements) -> Floats:
+def faintest_phone(m: FrameMeasurements) -> Floats:
     """The log posterior of a word's least heard phone, in the frame where it is heard best."""
     posteriors = along(m.standings.phone_posteriors, m.frame_phones).tolist()
     peaks = [max(posteriors[start:end]) for start, end in m.alignment.phone_spans.tolist()]
     return np.log(np.minimum.reduceat(peaks, m.alignment.word_phones[:, 0]) + 1e-4)
 
 
-def _difficulty(m: FrameMeasurements) -> Floats:
+def difficulty(m: FrameMeasurements) -> Floats:
     """How far even the best state falls below what is usual in training, in deviations.
 
     A child or a far voice fits every state poorly, so its misfit says less against the word.
@@ -254,69 +256,35 @@ def _difficulty(m: FrameMeasurements) -> Floats:
     return np.asarray((prior @ trained.mean - best) / (prior @ trained.deviation))
 
 
-def _phone_loop(m: FrameMeasurements) -> Floats:
+def phone_loop(m: FrameMeasurements) -> Floats:
     """How far a word's phones fall behind the best string of any phones, for each frame."""
     spans = m.widened(_LOOP_MARGIN)
     return -lead_of_a_free_loop(m.standings.phone_posteriors, m.frame_phones, spans)
 
 
-def _weakest_sound(m: FrameMeasurements) -> Floats:
+def weakest_sound(m: FrameMeasurements) -> Floats:
     """The network's mean log likelihood ratio for a word's weakest phone, to any sound."""
-    sounds, heard = m.hearing
-    ratios = sounds.log_ratio(heard, m.alignment.states, m.evidence.inventory.prior)
+    sounds, posteriors = m.network_evidence
+    ratios = sounds.log_ratio(posteriors, m.alignment.states, m.evidence.inventory.prior)
     by_phone = span_means(ratios, m.alignment.phone_spans)
     return np.minimum.reduceat(by_phone, m.alignment.word_phones[:, 0])
 
 
-def _lingering(m: FrameMeasurements) -> Floats:
+def lingering(m: FrameMeasurements) -> Floats:
     """Minus the mean of one over each stay's frames: a wrong word rushes through its states."""
     return -span_means(1 / (m.stays[:, 1] - m.stays[:, 0]), m.word_stays)
 
 
-def _speech(m: FrameMeasurements) -> Floats:
+def speech(m: FrameMeasurements) -> Floats:
     """The mean log odds that a word's frames are speech and not a pause."""
     pause = m.standings.phone_posteriors[:, : m.evidence.inventory.pauses].sum(axis=1)
     return m.over_frames(np.log((1.0001 - pause) / (pause + 1e-4)))
 
 
-def _duration(centre: Literal["mean", "mode"], m: FrameMeasurements) -> Floats:
+def npcm(mean: Callable[[Floats, Ints, Alignment], Floats], m: FrameMeasurements) -> Floats:
+    return mean(*m.sensory, m.alignment)
+
+
+def duration(centre: Literal["mean", "mode"], m: FrameMeasurements) -> Floats:
     confidence = m.norms.durations.confidence(m.alignment.phones, m.phone_durations, centre=centre)
     return m.over_phones(confidence)
-
-
-FRAME_MEASURES: dict[str, Callable[[FrameMeasurements], Floats]] = {
-    "state_posterior": _state_posterior,
-    "state_gap": lambda m: m.over_states(m.standings.gap),
-    "state_rank": _state_rank,
-    "worst_gap": _worst_gap,
-    "worst_fit": _worst_fit,
-    "lingering": _lingering,
-    "speech": _speech,
-    "frames": lambda m: m.alignment.word_spans @ np.array([-1.0, 1.0]),
-    "likelihood": lambda m: pinto.normalised_log_likelihood(
-        m.evidence.log_likelihoods, m.alignment
-    ),
-    "state": lambda m: m.over_phones(m.phone_acoustic_confidence),
-    "duration": partial(_duration, "mean"),
-    "duration_mode": partial(_duration, "mode"),
-    "npcm_phone": lambda m: ketabdar.phone_npcm(*m.sensory, m.alignment),
-    "npcm_frame": lambda m: ketabdar.frame_npcm(*m.sensory, m.alignment),
-    "phone": lambda m: span_means(m.phone_ratios, m.alignment.word_phones),
-    "worst_phone": lambda m: np.minimum.reduceat(m.phone_ratios, m.alignment.word_phones[:, 0]),
-    "talk_ratio": _talk_ratio,
-    "isolation": _isolation,
-    "sound_match": _sound_match,
-    "worst_sound": _worst_sound,
-    "voice": lambda m: m.over_frames(np.log(1.001 - m.hearing[1][:, PAUSE])),
-    "clean_start": partial(_joined, "start"),
-    "clean_end": partial(_joined, "end"),
-    "phone_loop": _phone_loop,
-    "difficulty": _difficulty,
-    "weakest_sound": _weakest_sound,
-    "prominence": _prominence,
-    "faintest_phone": _faintest_phone,
-    "phones": lambda m: m.alignment.word_phones @ np.array([-1.0, 1.0]),
-}
-NEED_TALK = {"talk_ratio", "isolation", "clean_start", "clean_end"}
-NEED_SOUNDS = {"sound_match", "worst_sound", "weakest_sound", "voice"}
-NEED_SOUNDS |= {"prominence", "first_sound", "last_sound"}  # for the levels

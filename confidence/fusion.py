@@ -17,10 +17,10 @@ from itertools import accumulate, pairwise
 import numpy as np
 
 from confidence.arrays import Floats
-from confidence.inputs import INPUTS, inputs_of
 from confidence.logistic import Logistic
-from confidence.measures import Measurements
-from confidence.overheard import TALK_INPUTS, WORD_INPUTS
+from confidence.measurements import Measurements, inputs_of
+from confidence.measures import SCALES
+from confidence.overheard import SPEECH_INPUTS, WORD_INPUTS
 from confidence.priors import Odds
 from confidence.sentence_model import SentenceModel
 from confidence.word_model import WAYS, WordModel
@@ -58,12 +58,12 @@ class Fusion:
         log_odds = self.word.log_odds(inputs_of_all(pieces, self.names))
         return by_piece(pieces, [Odds.at(rate, log_odds) for rate in oov_rates])
 
-    def slopes(self, inputs: Mapping[str, Floats], word: int) -> dict[str, dict[str, float]]:
+    def gradients(self, inputs: Mapping[str, Floats], word: int) -> dict[str, dict[str, float]]:
         """For each way of being wrong, what a unit more of each input adds to a word's log odds."""
-        slopes = self.word.slopes(inputs)[word].T.tolist()
+        gradients = self.word.gradients(inputs)[word].T.tolist()
         return {
             way: {name: slope for name, slope in zip(self.names, row, strict=True) if slope}
-            for way, row in zip(WAYS, slopes, strict=True)
+            for way, row in zip(WAYS, gradients, strict=True)
         }
 
     def aligned_words(self, measurements: Measurements, *, error_rate: float | Floats) -> Floats:
@@ -76,10 +76,10 @@ class Fusion:
         if set(map(len, rows)) != {columns} or set(map(len, word.output)) - {len(WAYS)}:
             raise ValueError("its confidence cannot be right")
         for weights in (word.weights, self.mistranscribed.weights, self.spotted.weights):
-            if not weights or weights.keys() - INPUTS.keys():
+            if not weights or weights.keys() - SCALES.keys():
                 raise ValueError("its confidence needs measures that do not exist")
         if not self.overheard.weights or self.overheard.weights.keys() - {
-            *TALK_INPUTS,
+            *SPEECH_INPUTS,
             *WORD_INPUTS,
         }:
             raise ValueError("its confidence needs measures that do not exist")

@@ -12,8 +12,8 @@ from confidence import ketabdar
 from confidence.arrays import Bools, Floats, Ints
 from confidence.frame_measures import REACH_FRAMES
 from confidence.logistic import Logistic
-from confidence.measures import Measurements
-from confidence.overheard import Talk
+from confidence.measurements import Measurements
+from confidence.overheard import UnexplainedSpeech
 from confidence.priors import USUAL_OOV_RATE, Odds, overheard_rate
 from confidence.sentence_model import SentenceModel
 
@@ -24,7 +24,7 @@ _FRAMES_A_MOMENT = 5
 _SYLLABLE = np.arange(-16, 17)  # the frames around one, of which the loudest gives its level
 _BLUR_FRAMES = 3  # a word's level reaches this far beyond it
 _CLARITY_RANGE = -6.0, 3.0  # in log odds; a television can be as clear as anyone
-_NO_TALK = Talk()
+_NO_SPEECH = UnexplainedSpeech()
 
 
 class Sound(Protocol):
@@ -62,18 +62,18 @@ class Judgement:
     """What the fusion makes of one piece's words.
 
     Attributes:
-        heard, heard_as_usual: The odds against each word if it was said to us, at `oov_rate` and
-            at the usual rate. The latter decide what is listed, so a user's rate changes no words.
-        around: The talk in the pieces before and after this one.
+        error_odds, usual_error_odds: The odds against each word if it was said to us, at `oov_rate`
+            and at the usual rate. The latter decide what is listed, so a rate changes no words.
+        around: The unexplained speech in the pieces before and after this one.
     """
 
     fusion: Fitted
     measurements: Measurements
     sound: Sound
     oov_rate: float
-    heard: Odds
-    heard_as_usual: Odds
-    around: Talk = _NO_TALK
+    error_odds: Odds
+    usual_error_odds: Odds
+    around: UnexplainedSpeech = _NO_SPEECH
 
     @classmethod
     def of_each(
@@ -86,17 +86,21 @@ class Judgement:
         """For pieces that share a model. None of them affects another's judgement."""
         odds = fusion.odds_of_each(pieces, (oov_rate, USUAL_OOV_RATE))
         return [
-            cls(fusion, measurements, sound, oov_rate, heard, as_usual)
-            for measurements, sound, (heard, as_usual) in zip(pieces, sounds, odds, strict=True)
+            cls(fusion, measurements, sound, oov_rate, error_odds, as_usual)
+            for measurements, sound, (error_odds, as_usual) in zip(
+                pieces, sounds, odds, strict=True
+            )
         ]
 
-    def among(self, talk: Talk) -> "Judgement":
-        return replace(self, around=talk)
+    def among(self, speech: UnexplainedSpeech) -> "Judgement":
+        return replace(self, around=speech)
 
     @cached_property
     def odds(self) -> Odds:
         """The odds of each way of being wrong, multiplied by its prior."""
-        return self._with_overheard(self.heard, self._overheard * overheard_rate(self.oov_rate))
+        return self._with_overheard(
+            self.error_odds, self._overheard * overheard_rate(self.oov_rate)
+        )
 
     @cached_property
     def confidences(self) -> Floats:
@@ -112,7 +116,7 @@ class Judgement:
 
     def all_right(self, words: slice) -> float:
         """The probability that some words of one sentence are all right."""
-        right = self.fusion.sentence.all_right(self.heard.of(words).confidence)
+        right = self.fusion.sentence.all_right(self.error_odds.of(words).confidence)
         return self._if_addressed(right, float(self.odds.overheard[words.start]))
 
     def nothing_missing(self, sentence: slice) -> float:
@@ -122,13 +126,13 @@ class Judgement:
         return model.nothing_missing(self.measurements.missing_word(sentence))
 
     def nothing_lost(self) -> float:
-        """Another, for talk that is as loud as the listed sentences, but not beside them.
+        """Another, for other speech as loud as the listed sentences, but not beside them.
 
         It is either someone else's, which `overheard` counts, or words that the user lost.
         """
         if not self.listed or (own := 1 - overheard_rate(self.oov_rate)) == 0:
             return 1.0
-        return self._nothing_lost_in(self._talk_apart_from(self.listed)) ** own
+        return float(self._nothing_lost_in(self._speech_apart_from(self.listed)) ** own)
 
     @cached_property
     def listed(self) -> list[slice]:
@@ -150,23 +154,23 @@ class Judgement:
     @property
     def holds_speech(self) -> bool:
         """Whether anyone spoke, be it no sentence of the language."""
-        if self.listed or not self._knows_talk:
+        if self.listed or not self._has_ubm:
             return bool(self.listed)
         stray = self.measurements.stray_speech.sum() * self.measurements.evidence.frame_seconds
-        return bool(max(stray, self.talk.seconds.sum()) > _LEAST_SPEECH_SECONDS)
+        return bool(max(stray, self.unexplained_speech.seconds.sum()) > _LEAST_SPEECH_SECONDS)
 
     @cached_property
-    def unlisted_talk(self) -> Talk:
-        """The talk outside the listed sentences, in which a word of the user's may be lost."""
-        return self._talk_with([each for each in self._sentences if each not in self.listed])
+    def unlisted_speech(self) -> UnexplainedSpeech:
+        """What lies outside the listed sentences, and may hide a word of the user's."""
+        return self._speech_with([each for each in self._sentences if each not in self.listed])
 
     @cached_property
-    def talk(self) -> Talk:
-        """The talk in this piece, for judging the pieces around it.
+    def unexplained_speech(self) -> UnexplainedSpeech:
+        """The unexplained speech in this piece, for judging the pieces around it.
 
-        A decoded word counts as talk by its probability of being an unknown word.
+        A decoded word counts by its probability of being an unknown word.
         """
-        return self._talk_with(self._sentences)
+        return self._speech_with(self._sentences)
 
     def times_of(self, sentence: slice) -> tuple[float, float]:
         frames, step = self._frames_of(sentence), self.measurements.evidence.frame_seconds
@@ -176,13 +180,13 @@ class Judgement:
         return float(self.sound.levels[self._frames_of(sentence)].max())
 
     def addressing(self, sentence: slice) -> dict[str, float] | None:
-        """The inputs that tell whether a sentence was said to us; None if there is no talk."""
-        if len((talk := self._talk_apart_from([sentence]).plus(self.around)).times) == 0:
+        """The inputs that tell whether a sentence was said to us; None if nobody else spoke."""
+        if len((speech := self._speech_apart_from([sentence]).plus(self.around)).times) == 0:
             return None
         start, end = self.times_of(sentence)
-        against = np.sum(self.heard_as_usual.of(sentence), axis=0)
+        against = np.sum(self.usual_error_odds.of(sentence), axis=0)
         clarity = np.clip(-np.log(against), *_CLARITY_RANGE)
-        return talk.around(start, end, self.level_of(sentence)) | {
+        return speech.around(start, end, self.level_of(sentence)) | {
             "clarity": float(np.average(clarity, weights=self.measurements["frames"][sentence])),
             "length": float(np.log(end - start)),
             "words": float(np.log(len(clarity))),
@@ -191,27 +195,27 @@ class Judgement:
     def _if_addressed(self, right: float, overheard: float) -> float:
         return right / (1 + overheard)
 
-    def _with_overheard(self, heard: Odds, overheard: Floats) -> Odds:
+    def _with_overheard(self, error_odds: Odds, overheard: Floats) -> Odds:
         """Only a word that is right in every other way is called overheard."""
-        return Odds._make([*(each * (1 + overheard) for each in heard[:-1]), overheard])
+        return Odds._make([*(each * (1 + overheard) for each in error_odds[:-1]), overheard])
 
-    def _nothing_lost_in(self, talk: Talk) -> float:
+    def _nothing_lost_in(self, speech: UnexplainedSpeech) -> float:
         level = min(map(self.level_of, self.listed))
-        return self.fusion.sentence.nothing_lost(talk.seconds_as_loud_as(level))
+        return self.fusion.sentence.nothing_lost(speech.seconds_as_loud_as(level))
 
-    def _talk_apart_from(self, sentences: Sequence[slice]) -> Talk:
+    def _speech_apart_from(self, sentences: Sequence[slice]) -> UnexplainedSpeech:
         """Without the stray speech next to them, which the word model has counted."""
         spans = map(self._frames_of, sentences)
         beside = [slice(max(s.start - REACH_FRAMES, 0), s.stop + REACH_FRAMES) for s in spans]
-        return self._talk_with([s for s in self._sentences if s not in sentences], but=beside)
+        return self._speech_with([s for s in self._sentences if s not in sentences], but=beside)
 
     @cached_property
     def _as_usual(self) -> Floats:
-        return self._with_overheard(self.heard_as_usual, self._overheard).confidence
+        return self._with_overheard(self.usual_error_odds, self._overheard).confidence
 
     @cached_property
     def _plausible(self) -> list[slice]:
-        if not self._knows_talk:
+        if not self._has_ubm:
             return self._sentences
         return list(filter(self._is_plausible, self._sentences))
 
@@ -230,7 +234,7 @@ class Judgement:
     @cached_property
     def _overheard(self) -> Floats:
         """(words,) the odds that each one's sentence was overheard, at the usual rate."""
-        odds = np.zeros(len(self.heard.confused))
+        odds = np.zeros(len(self.error_odds.confused))
         for sentence in self._sentences:
             if (inputs := self.addressing(sentence)) is not None:
                 odds[sentence] = np.exp(-self.fusion.overheard.log_odds(inputs))
@@ -239,7 +243,7 @@ class Judgement:
     @cached_property
     def _stray(self) -> Floats | None:
         """(frames,) the probability of any voice outside the words, in stretches of some length."""
-        if not self._knows_talk:
+        if not self._has_ubm:
             return None
         stray, step = self.measurements.stray_voices, self.measurements.evidence.frame_seconds
         if stray.sum() * step <= _LEAST_STRETCH_SECONDS / 2:
@@ -250,11 +254,13 @@ class Judgement:
                 kept[start:end] = np.maximum(stray[start:end], 1e-3)
         return kept if kept.any() else None
 
-    def _talk_with(self, sentences: Sequence[slice], *, but: Sequence[slice] = ()) -> Talk:
+    def _speech_with(
+        self, sentences: Sequence[slice], *, but: Sequence[slice] = ()
+    ) -> UnexplainedSpeech:
         """The speech outside all words, `but` for some frames; and these sentences' doubts."""
-        if not self._knows_talk or (self._stray is None and not sentences):
-            return _NO_TALK
-        alignment, odds = self.measurements.alignment, self.heard_as_usual
+        if not self._has_ubm or (self._stray is None and not sentences):
+            return _NO_SPEECH
+        alignment, odds = self.measurements.alignment, self.usual_error_odds
         shares = np.zeros(len(alignment.states)) if self._stray is None else self._stray.copy()
         for span in but:
             shares[span] = 0
@@ -267,12 +273,14 @@ class Judgement:
         frames = _FRAMES_A_MOMENT * np.flatnonzero(shares[::_FRAMES_A_MOMENT] > _LEAST_LISTED)
         step = self.measurements.evidence.frame_seconds
         seconds = shares[frames] * _FRAMES_A_MOMENT * step
-        return Talk(self.sound.start + frames * step, self._syllable_levels(frames), seconds)
+        return UnexplainedSpeech(
+            self.sound.start + frames * step, self._syllable_levels(frames), seconds
+        )
 
     def _syllable_levels(self, frames: Ints) -> Floats:
         """The loudest level near each frame, so that a voice's soft sounds share its level.
 
-        Talk does not borrow the level of a sentence beside it, which may be a nearer voice's.
+        None borrows the level of a sentence beside it, which may be a nearer voice's.
         """
         if len(frames) == 0:
             return np.zeros(0)
@@ -294,5 +302,5 @@ class Judgement:
         return self.measurements.evidence.sentences
 
     @property
-    def _knows_talk(self) -> bool:
-        return self.measurements.evidence.talk is not None
+    def _has_ubm(self) -> bool:
+        return self.measurements.evidence.ubm_log_likelihoods is not None

@@ -16,12 +16,12 @@ _DECIBELS_BELOW = {"louder": -2.0, "loud": 3.0, "audible": 11.0}
 _FADE_SECONDS = {"adjoining": 0.3, "near": 2.0, "earlier": 20.0}
 _SOFTNESS_DB = 3.0
 _LITTLE_SECONDS = 0.02  # keeps the logarithm finite
-TALK_INPUTS = tuple(f"{level}_{span}" for level in _DECIBELS_BELOW for span in _FADE_SECONDS)
+SPEECH_INPUTS = tuple(f"{level}_{span}" for level in _DECIBELS_BELOW for span in _FADE_SECONDS)
 WORD_INPUTS = ("clarity", "length", "words")  # a long, clear sentence is seldom a scrap of talk
 REMEMBERED_SECONDS = 3 * max(_FADE_SECONDS.values())
 
 
-class Talk(NamedTuple):
+class UnexplainedSpeech(NamedTuple):
     """Speech that no sentence of the language explains, as (moments,) arrays.
 
     Attributes:
@@ -33,12 +33,16 @@ class Talk(NamedTuple):
     levels: Floats = np.zeros(0)
     seconds: Floats = np.zeros(0)
 
-    def plus(self, *others: "Talk") -> "Talk":
+    def plus(self, *others: "UnexplainedSpeech") -> "UnexplainedSpeech":
         parts = [each for each in (self, *others) if len(each.times)] or [self]
-        return Talk(*map(np.concatenate, zip(*parts, strict=True))) if parts[1:] else parts[0]
+        return (
+            UnexplainedSpeech(*map(np.concatenate, zip(*parts, strict=True)))
+            if parts[1:]
+            else parts[0]
+        )
 
-    def since(self, time: float) -> "Talk":
-        return Talk(*(column[self.times >= time] for column in self))
+    def since(self, time: float) -> "UnexplainedSpeech":
+        return UnexplainedSpeech(*(column[self.times >= time] for column in self))
 
     def seconds_as_loud_as(self, level: float) -> float:
         return float(self._seconds_above(level - _DECIBELS_BELOW["loud"]).sum())
@@ -49,7 +53,7 @@ class Talk(NamedTuple):
         loudness = np.array([self._seconds_above(level - db) for db in _DECIBELS_BELOW.values()])
         nearness = np.exp(-gaps[:, None] / list(_FADE_SECONDS.values()))
         inputs = -np.log1p(loudness @ nearness / _LITTLE_SECONDS)
-        return dict(zip(TALK_INPUTS, inputs.ravel().tolist(), strict=True))
+        return dict(zip(SPEECH_INPUTS, inputs.ravel().tolist(), strict=True))
 
     def _seconds_above(self, level: float) -> Floats:
         shares = (1 + np.tanh((self.levels - level) / _SOFTNESS_DB)) / 2

@@ -48,8 +48,8 @@ class SentenceModel:
         """A factor on `all_right`, from the word graph's chance of a `missing_word`."""
         return float((1 - missing) ** self.missing_power)
 
-    def nothing_lost(self, seconds_of_talk: float) -> float:
-        return float(np.exp(-self.lost_words * seconds_of_talk))
+    def nothing_lost(self, unexplained_seconds: float) -> float:
+        return float(np.exp(-self.lost_words * unexplained_seconds))
 
     def refitted(self, sentences: Sequence[Outcome]) -> "SentenceModel":
         """The likeliest numbers that are near the present ones."""

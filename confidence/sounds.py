@@ -30,27 +30,29 @@ class StateSounds:
         smoothed = sums + sums.sum(axis=0) / sums.sum() + 1e-9
         return cls((smoothed / smoothed.sum(axis=1, keepdims=True)).astype(np.float32))
 
-    def divergence(self, heard: Floats, states: Ints) -> Floats:
+    def divergence(self, posteriors: Floats, states: Ints) -> Floats:
         """(frames,) in nats, of what each frame sounds like from what its state usually does."""
-        return np.asarray(np.einsum("ij,ij->i", heard, np.log(heard + 1e-9) - self._logs[states]))
+        return np.asarray(
+            np.einsum("ij,ij->i", posteriors, np.log(posteriors + 1e-9) - self._logs[states])
+        )
 
-    def agreement(self, heard: Floats, states: Ints) -> Floats:
+    def agreement(self, posteriors: Floats, states: Ints) -> Floats:
         """(frames,) sum over sounds of P(sound given frame) * P(sound given its state)."""
-        return np.asarray(np.einsum("ij,ij->i", heard, self.usual[states]))
+        return np.asarray(np.einsum("ij,ij->i", posteriors, self.usual[states]))
 
-    def log_ratio(self, heard: Floats, states: Ints, state_prior: Floats) -> Floats:
+    def log_ratio(self, posteriors: Floats, states: Ints, state_prior: Floats) -> Floats:
         """(frames,) how much likelier each frame is in its state than in any state."""
-        scaled = self.agreement(heard / (state_prior @ self.usual + 1e-9), states)
+        scaled = self.agreement(posteriors / (state_prior @ self.usual + 1e-9), states)
         return np.asarray(np.log(scaled + 10 * _FLOOR))
 
-    def overlap(self, heard: Floats, states: Ints) -> Floats:
+    def overlap(self, posteriors: Floats, states: Ints) -> Floats:
         """(frames,) Bhattacharyya's coefficient: 1 where a frame sounds just as its state does."""
-        return np.asarray(np.einsum("ij,ij->i", np.sqrt(heard), self._roots[states]))
+        return np.asarray(np.einsum("ij,ij->i", np.sqrt(posteriors), self._roots[states]))
 
-    def in_context(self, evidence: Evidence, heard: Floats) -> Floats:
+    def in_context(self, evidence: Evidence, posteriors: Floats) -> Floats:
         """(frames, sounds) Ketabdar's in-context posteriors: what the language expects to hear."""
         prior = evidence.inventory.prior @ self.usual
-        scaled_likelihoods = (heard / prior) @ self.usual.T
+        scaled_likelihoods = (posteriors / prior) @ self.usual.T
         return np.asarray(evidence.in_context(np.log(scaled_likelihoods + _FLOOR)) @ self.usual)
 
     @cached_property

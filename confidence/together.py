@@ -13,14 +13,17 @@ import numpy as np
 
 from confidence.arrays import Floats, Ints
 from confidence.evidence import Alignment, Inventory, runs
-from confidence.frame_measures import FRAME_MEASURES, REACH_FRAMES, FrameMeasurements
-from confidence.measures import Measurements
+from confidence.frame_measures import REACH_FRAMES, FrameMeasurements
+from confidence.measurements import Measurements
+from confidence.measures import MEASURES, FrameMeasure
 
 
 def measure_each(recordings: Sequence[Measurements], names: Sequence[str]) -> None:
     """Compute these measures now, so that each recording has them when asked."""
     spoken = [each for each in recordings if len(each.alignment.words)]
-    shared = [name for name in names if name in FRAME_MEASURES] if len(spoken) > 1 else []
+    shared = [
+        name for name in names if len(spoken) > 1 and isinstance(MEASURES[name], FrameMeasure)
+    ]
     values = measured_together(spoken, shared) if shared else {}
     own = [name for name in names if name not in shared]
     bounds = accumulate((len(each.alignment.words) for each in spoken), initial=0)
@@ -38,8 +41,8 @@ def measured_together(
         return {name: np.zeros(0) for name in names}
     joined = _EndToEnd(spoken)
     return {
-        name: FRAME_MEASURES[name](joined)
-        if name in FRAME_MEASURES
+        name: MEASURES[name].function(joined)
+        if isinstance(MEASURES[name], FrameMeasure)
         else np.concatenate([each[name] for each in spoken])
         for name in names
     }
@@ -50,8 +53,8 @@ class _Frames(NamedTuple):
     alignment: Alignment
     log_likelihoods: Floats
     sensory_posteriors: Floats | None
-    heard: Floats | None
-    talk: Floats | None
+    network_posteriors: Floats | None
+    ubm_log_likelihoods: Floats | None
     levels: Floats | None
 
 
@@ -91,7 +94,10 @@ class _EndToEnd(FrameMeasurements):
             recordings[0].evidence.inventory,
             alignment,
             rows([each.evidence.log_likelihoods for each in recordings]),
-            *map(optional, ("sensory_posteriors", "heard", "talk", "levels")),
+            *map(
+                optional,
+                ("sensory_posteriors", "network_posteriors", "ubm_log_likelihoods", "levels"),
+            ),
         )
         super().__init__(frames, recordings[0].norms)
 

@@ -17,8 +17,8 @@ from typing import NamedTuple
 import numpy as np
 
 from confidence.arrays import Floats, Ints
-from confidence.inputs import OF_THE_CONTEXT, OF_THE_WORD_GRAPH
 from confidence.logistic import BIAS_PULL, LARGEST_LOG_ODDS, LEAST_DEVIATION
+from confidence.measures import MEASURES
 
 WAYS = ("confused", "unknown", "noise")
 RIGHT, CONFUSED, UNKNOWN, NOISE = range(4)
@@ -57,7 +57,7 @@ class WordModel:
         log_odds = sums[:, : len(WAYS)] - hidden.sum(axis=1)
         return np.asarray(log_odds.clip(-LARGEST_LOG_ODDS, LARGEST_LOG_ODDS))
 
-    def slopes(self, inputs: Mapping[str, Floats]) -> Floats:
+    def gradients(self, inputs: Mapping[str, Floats]) -> Floats:
         """(words, inputs, WAYS) how fast those log odds rise with each input."""
         activity = _sigmoid(-self._sums(inputs)[:, None, len(WAYS) :])
         direct, hidden = np.hsplit(self._matrix, [len(WAYS)])
@@ -134,9 +134,10 @@ class WordModel:
         """The least and the most that each parameter may be."""
         low, high = np.zeros(size), np.full(size, np.inf)
         for row, name in enumerate([*self.weights, None]):
-            if name is None or name in OF_THE_CONTEXT:
+            tells = "context" if name is None else MEASURES[name].tells
+            if tells == "context":
                 low[row * columns :][:columns] = -np.inf
-            elif name in OF_THE_WORD_GRAPH:
+            elif tells == "confusion":
                 high[row * columns :][1:columns] = 0
         return low, high
 

@@ -1,5 +1,5 @@
 # %% [markdown]
-# # 9. Why MFCCs fail in a room, and what learnt features add
+# # 9. Why MFCCs fail in a room, and what bottleneck features add
 #
 # A microphone multiplies the spectrum by a curve, which adds a constant to the cepstra; subtracting
 # their mean undoes it. A room seems to be the same, a filter. But its echoes last for dozens of
@@ -63,8 +63,8 @@ plt.show()
 print(f"in the room, it hears: {far.result.text}")
 
 # %% [markdown]
-# A Gaussian that was fitted close by still finds the learnt values near its mean. Nothing else in
-# the recognizer has changed: it is the HMM/GMM of lessons 2 to 4, on steadier features.
+# A Gaussian that was fitted close by still finds the bottleneck features near its mean. Nothing
+# else in the recognizer has changed: it is the HMM/GMM of lessons 2 to 4, on steadier features.
 
 # %% [markdown]
 # ## Exercise

@@ -94,9 +94,19 @@ def test_the_example_grammar_returns_its_tag(tmp_path):
     assert tags_of(read_jsgf(tmp_path / "lights.gram"), ["please", "lights", "on"]) == ("power=1",)
 
 
-def test_every_measure_is_described():
-    page = (ROOT / "docs/confidence.md").read_text()
-    assert [name for name in MEASURES if f"`{name}`" not in page] == []
+def test_the_table_of_measures_is_that_of_the_code():
+    page = (ROOT / "docs/confidence.md").read_text().lower()
+    rows = re.findall(r"^\| `(\w+)`(\*?) \| (.*?) \| (\w*) ?\|$", page, re.MULTILINE)
+    assert rows == [
+        (name, "*" if each.scale else "", each.description.lower(), (each.needs or "").lower())
+        for name, each in MEASURES.items()
+    ]
+
+
+def test_the_reading_order_is_under_two_thousand_lines():
+    page = (ROOT / "docs/architecture.md").read_text()
+    paths = re.findall(r"^\| \d+ \| `(.*?)`", page, re.MULTILINE)
+    assert 1000 < sum((ROOT / path).read_text().count("\n") for path in paths) < 2000
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -128,11 +128,12 @@ def test_a_word_of_the_language_is_no_hesitation(flite):
     assert sum(each.accepted and each.text == "oh" for each in results) >= 3
 
 
+def trim(clip, range_db):
+    return Trim((range_db, range_db))(Mixture(clip, RATE), np.random.default_rng(0)).samples
+
+
 def tight(clip):
-    return (
-        Trim((22, 22))(Mixture(clip, RATE), np.random.default_rng(0)).samples[320:-320]
-        / np.abs(clip).max()
-    )
+    return trim(clip, 22)[320:-320] / np.abs(clip).max()
 
 
 def test_no_keyword_is_spotted_in_barking(corpora):
@@ -151,6 +152,6 @@ def test_keywords_that_claim_one_sound_share_a_probability(takes):
 @pytest.mark.parametrize("range_db", [20, 30])
 @pytest.mark.parametrize("word", ["left", "no", "stop"])
 def test_a_keyword_said_again_and_again_is_spotted_each_time(takes, word, range_db):
-    once = np.pad(trim(takes(word, 1)[0], RATE, range_db=range_db), (0, RATE // 20))
+    once = np.pad(trim(takes(word, 1)[0], range_db), (0, RATE // 20))
     found = Recognizer.load(words=["left", "no", "stop"]).spot(np.tile(once, 4), rate=RATE)
     assert found.text.split() == [word] * 4

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from asr.acoustic.archive import read_archive, write_archive
 from asr.acoustic.model import Model
-from asr.acoustic.validation import check_learnt_features, check_model
+from asr.acoustic.validation import check_model, check_network
 from asr.errors import AsrError
 from asr.frontend.network import Network
 from asr.language.text import renewed_key
@@ -43,7 +43,7 @@ def _with_renewed_keys(model: Model) -> Model:
 
 
 def save_network(network: Network, path: Path) -> None:
-    check_learnt_features(network)
+    check_network(network)
     write_archive(path, network, kind=_NETWORK_KIND, version=FORMAT_VERSION)
 
 

@@ -15,7 +15,7 @@ from asr.hmm.mixtures import Mixtures
 from asr.language.automaton import Automaton
 from asr.legacy.fusion import LegacyFusion
 from confidence.fusion import Fusion
-from confidence.measures import available
+from confidence.measures import MEASURES
 from confidence.norms import Norms
 from confidence.priors import USUAL_OOV_RATE
 
@@ -29,7 +29,8 @@ class System:
     """An acoustic model with what its confidence has learnt about it.
 
     Attributes:
-        talk: One state for speech of any kind, in the acoustic model's feature space.
+        talk: The universal background model (UBM): one state for speech of any kind, in the
+            acoustic model's feature space.
         common_words: The rivals of every decoded word, if the model can say a whole language.
     """
 
@@ -41,8 +42,9 @@ class System:
 
     def can_measure(self, names: Iterable[str]) -> tuple[str, ...]:
         """Those of the named measures that it can compute."""
-        has_dictionary = self.common_words is not None
-        return available(names, self.norms, self.talk is not None, has_dictionary=has_dictionary)
+        parts = {"UBM": self.talk, "network": self.norms.sounds, "dictionary": self.common_words}
+        has = {None, *(need for need, part in parts.items() if part is not None)}
+        return tuple(name for name in names if MEASURES[name].needs in has)
 
 
 class Iteration(NamedTuple):
@@ -70,7 +72,7 @@ class TrainingSummary:
         held_out: What was set aside for tuning and calibration, in words.
         held_out_words, held_out_errors: Measured before it was folded back in.
         notes: Limits that a user of the model should know.
-        confusions: The commonest, in held-out recordings and their altered copies.
+        confusions: The commonest, in held-out recordings and their augmented copies.
     """
 
     preset: str
@@ -95,7 +97,7 @@ class Model:
         plain, adapted: For any speaker as they come, and for features after fMLLR.
         oov_rate, threshold: The defaults for confidence and acceptance.
         spot_threshold: The one for keyword spotting, if it has its own.
-        edges: Monophones of plain MFCCs, which place edges better than learnt features do.
+        edges: Monophones of plain MFCCs, which place boundaries better than bottleneck features do.
         marker: Scores pronunciation, if experts' marks were there to fit it on.
     """
 

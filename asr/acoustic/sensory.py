@@ -17,12 +17,9 @@ class SensoryNetwork:
     output_weights: Floats
     output_bias: Floats
 
-    def layers(self, inputs: Floats) -> tuple[Floats, Floats]:
-        """The (frames, hidden) activations and (frames, phones) posteriors."""
-        hidden = np.maximum(inputs @ self.hidden_weights + self.hidden_bias, 0)
+    def posteriors(self, cepstra: Floats) -> Floats:
+        """(frames, phones)."""
+        hidden = np.maximum(mrasta(cepstra) @ self.hidden_weights + self.hidden_bias, 0)
         scores = hidden @ self.output_weights + self.output_bias
         odds = np.exp(np.maximum(scores - scores.max(axis=1, keepdims=True), -30))
-        return hidden, odds / odds.sum(axis=1, keepdims=True)
-
-    def posteriors(self, cepstra: Floats) -> Floats:
-        return self.layers(mrasta(cepstra))[1]
+        return np.asarray(odds / odds.sum(axis=1, keepdims=True))

@@ -45,7 +45,7 @@ def check_model(model: Model) -> None:
     if model.sensory is not None:
         _check_sensory(model.sensory, phones)
     if model.edges is not None:
-        _check_edges(model.edges, phones, model.front_end)
+        _check_boundary_model(model.edges, phones, model.front_end)
     for regression in filter(None, vars(model.marker).values()) if model.marker else ():
         _array(regression.hidden, (len(regression.hidden), len(regression.output) - 1), "marks")
         _array(regression.output, (len(regression.output),), "marks")
@@ -76,10 +76,10 @@ def _check_front_end(front_end: FrontEnd) -> None:
     _array(filterbank, (options.fft_size // 2 + 1, options.filters), "filterbank", 0)
     _array(front_end.training_mean, (options.cepstra,), "cepstral mean")
     if front_end.network is not None:
-        check_learnt_features(front_end.network)
+        check_network(front_end.network)
 
 
-def check_learnt_features(network: Network) -> None:
+def check_network(network: Network) -> None:
     part, width, values = "network", len(network.entry_bias), len(network.narrow_bias)
     parts = len(network.part_phone)
     _require(min(width, values, parts) > 0 and values <= MAX_DIMENSIONS, part)
@@ -187,9 +187,11 @@ def _check_system(system: System, phones: int, front_end: FrontEnd) -> None:
     used = *fusion.names, *fusion.mistranscribed.weights, *(spotted.weights if spotted else ())
     _require(system.can_measure(used) == used, "confidence")
     if (layer := system.acoustic.state_layer) is not None:
-        learnt = front_end.width - front_end.options.cepstra
-        _require(learnt > 0 and layer.matrix.dtype == layer.bias.dtype == np.float32, "state layer")
-        _array(layer.matrix, (learnt, states), "state layer", -1e3, 1e3)
+        bottleneck = front_end.width - front_end.options.cepstra
+        _require(
+            bottleneck > 0 and layer.matrix.dtype == layer.bias.dtype == np.float32, "state layer"
+        )
+        _array(layer.matrix, (bottleneck, states), "state layer", -1e3, 1e3)
         _array(layer.bias, (states,), "state layer", -1e3, 1e3)
         _require(
             0 <= layer.gaussian_weight <= 10 and 0 <= layer.network_weight <= 100, "state layer"
@@ -210,11 +212,13 @@ def _check_common_words(common: CommonWords, phones: int) -> None:
     _require((steps[np.arange(count - 1), (steps != 0).argmax(axis=1)] > 0).all(), part)
 
 
-def _check_edges(edges: AcousticModel, phones: int, front_end: FrontEnd) -> None:
+def _check_boundary_model(edges: AcousticModel, phones: int, front_end: FrontEnd) -> None:
     check_acoustic(edges)
     spliced = front_end.options.cepstra * (2 * front_end.options.context + 1)
-    _require(len(edges.projection) == spliced, "model of edges")
-    _require(np.array_equal(edges.tying.roots, Tying.monophones(phones).roots), "model of edges")
+    _require(len(edges.projection) == spliced, "model of boundaries")
+    _require(
+        np.array_equal(edges.tying.roots, Tying.monophones(phones).roots), "model of boundaries"
+    )
 
 
 def _check_sensory(network: SensoryNetwork, phones: int) -> None:

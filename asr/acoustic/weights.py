@@ -17,7 +17,7 @@ class SearchWeights:
         repeat_penalty: The cost of starting another sentence; None allows only one.
         long_repeat_penalty: Added to that for each word after the first in the language's typical
             sentence. Two long sentences can fit one hesitant speaker better than the true one does.
-        talk_penalty: What each frame of general speech costs, so that words win where both fit.
+        talk_penalty: What each frame of the UBM costs, so that words win where both fit.
         garbage_gap: How far below each frame's best state a grammar's <GARBAGE> scores. The
             default is what the recipe fitted for the shipped model.
         pause_bonus, faint_bonus: What a frame of pause gains where the network hears one, and

@@ -1,6 +1,7 @@
 """From samples to vectors that do not depend on gain or on surrounding silence.
 
-A frame's vector is its normalised cepstra, followed by the network's values if there is one.
+A frame's vector is its normalised cepstra, followed by the network's bottleneck features if there
+is a network. Only this module knows that order.
 """
 
 from collections.abc import Sequence
@@ -15,14 +16,10 @@ from asr.frontend.mfcc import FeatureOptions, Mfcc
 from asr.frontend.network import ANALYSIS, BANDS, STRIDE, Network
 from asr.frontend.normalisation import voice_weights
 from asr.frontend.transforms import rows_at
+from asr.frontend.vad.speech_frames import find_speech
+from asr.legacy.normalisation import whole_piece_inputs
 from asr.runtime.arrays import Floats
 from asr.runtime.products import product
-from jitcache.kernels import brief_kernel
-
-_SMOOTHING_FRAMES = 9
-_SPEECH_RANGE_DB = 30.0  # quieter than this, below the peak, is not counted as speech
-_NOISE_MARGIN_DB = 6.0
-_LEAST_SPEECH_RANGE_DB = 12.0
 
 
 class Analysis(NamedTuple):
@@ -30,13 +27,13 @@ class Analysis(NamedTuple):
 
     Attributes:
         cepstra: (frames, cepstra) before normalisation.
-        learnt: (frames, values) the network's narrow layer; no columns without a network.
+        bottleneck: (frames, features) the network's; no columns without one.
         speech: (frames,) from 0 for background to 1 for clearly louder.
         contrast_db: How far the loudest stretch stands above the background.
     """
 
     cepstra: Floats
-    learnt: Floats
+    bottleneck: Floats
     speech: Floats
     contrast_db: float
 
@@ -84,7 +81,7 @@ class FrontEnd:
         return np.hstack([own, rows_at(bands, len(own), self._pace, first=lag)])
 
     def analyse(self, energies: Floats) -> Analysis:
-        """Cepstra and learnt values of `energies`, relative to the level of the speech."""
+        """Cepstra and bottleneck features of `energies`, relative to the level of the speech."""
         return self.analyse_each([energies])[0]
 
     def analyse_each(
@@ -92,24 +89,24 @@ class FrontEnd:
     ) -> list[Analysis]:
         """The same for several recordings' energies, which pass through the network together.
 
-        Those whose (steps, values) are `known` already do not.
+        Those whose features are `known` already do not.
         """
         options = self.options
         # The floor keeps digital silence from the logarithm, and makes all faint hiss alike.
         floor = np.float32(10 ** (-options.dynamic_range_db / 10) / options.filters)
         bands = [energies[:, options.filters :] for energies in recordings]
-        learnt = self._learnt(bands, known or [None] * len(bands))
+        bottleneck = self._bottleneck(bands, known or [None] * len(bands))
         analyses = []
-        for energies, values in zip(recordings, learnt, strict=True):
-            own = np.ascontiguousarray(energies[:, : options.filters])
+        for energies, features in zip(recordings, bottleneck, strict=True):
+            own = self.mel_energies_of(energies)
             speech, level, contrast_db = find_speech(own)
             cepstra = self.mfcc.cepstra(own / np.float32(level) + floor)
-            analyses.append(Analysis(cepstra, values, speech, contrast_db))
+            analyses.append(Analysis(cepstra, features, speech, contrast_db))
         return analyses
 
     def vectors(self, analysis: Analysis) -> Floats:
-        """(frames, width). Cepstra lose the mean, and optionally the variance, of the speech."""
-        cepstra, learnt, speech, _ = analysis
+        """(frames, width), after cepstral mean and, optionally, variance normalisation (CMVN)."""
+        cepstra, bottleneck, speech, _ = analysis
         options = self.options
         frames = max(float(speech.sum()), 1e-6)
         mean = self.training_mean
@@ -119,11 +116,22 @@ class FrontEnd:
         centred: Floats = cepstra - mean
         if options.normalise_variance:
             centred /= np.sqrt(speech @ centred**2 / frames + 0.01)
-        return np.concatenate([centred, learnt], axis=1)
+        return np.concatenate([centred, bottleneck], axis=1)
+
+    def cepstra_of(self, vectors: Floats) -> Floats:
+        return vectors[:, : self.options.cepstra]
+
+    def bottleneck_of(self, vectors: Floats) -> Floats:
+        """(frames, features); no columns without a network."""
+        return vectors[:, self.options.cepstra :]
+
+    def mel_energies_of(self, energies: Floats) -> Floats:
+        """(frames, filters) the part of `energies` that the MFCCs are made from."""
+        return np.ascontiguousarray(energies[:, : self.options.filters])
 
     def levels(self, vectors: Floats) -> Floats:
         """(frames,) roughly how loud each frame is, in decibels, recovered from its cepstra."""
-        cepstra = vectors[:, : self.options.cepstra] + self.training_mean.astype(np.float32)
+        cepstra = self.cepstra_of(vectors) + self.training_mean.astype(np.float32)
         energies = np.exp(product(cepstra, self._into_bands).clip(-50, 50))
         return np.asarray(10 * np.log10((energies * voice_weights(energies.shape[1])).sum(axis=1)))
 
@@ -132,7 +140,7 @@ class FrontEnd:
         """(cepstra, filters) undoes the cosine transform, as far as that can be done."""
         return np.ascontiguousarray(np.linalg.pinv(self.mfcc.cosines), np.float32)
 
-    def _learnt(self, recordings: list[Floats], known: Sequence[Floats | None]) -> list[Floats]:
+    def _bottleneck(self, recordings: list[Floats], known: Sequence[Floats | None]) -> list[Floats]:
         network, pace = self.network, self._pace
         if network is None:
             return recordings
@@ -143,11 +151,13 @@ class FrontEnd:
             inputs.append(network_inputs(network, bands))
         bounds = np.cumsum([0, *map(len, inputs)])
         fresh = iter(
-            np.split(network.values(np.concatenate(inputs), bounds), bounds[1:-1]) if inputs else ()
+            np.split(network.features(np.concatenate(inputs), bounds), bounds[1:-1])
+            if inputs
+            else ()
         )
         return [
-            rows_at(next(fresh) if values is None else values, len(bands), pace / STRIDE)
-            for bands, values in zip(recordings, known, strict=True)
+            rows_at(next(fresh) if features is None else features, len(bands), pace / STRIDE)
+            for bands, features in zip(recordings, known, strict=True)
         ]
 
     @cached_property
@@ -171,55 +181,4 @@ def network_inputs(network: Network, bands: Floats) -> Floats:
     """What the network hears of (frames, bands) energies."""
     if network.lookahead is not None:
         return network.sliding_inputs(bands)
-    speech, level, _ = find_speech(np.ascontiguousarray(bands))
-    return network.inputs(bands / np.float32(level), speech)
-
-
-def find_speech(energies: Floats) -> tuple[Floats, float, float]:
-    """(frames,) weights of speech, its typical power, and its peak's contrast in decibels."""
-    speech, scratch = np.empty(len(energies), dtype=np.float32), np.empty((2, len(energies)))
-    return speech, *_find_speech(energies, voice_weights(energies.shape[1]), scratch, speech)
-
-
-@brief_kernel
-def sounding_span(samples: Floats) -> tuple[int, int]:
-    """The first and end sample once digital silence, any constant run, is cut from both ends."""
-    first, end = 0, len(samples)
-    while first + 1 < end and samples[first + 1] == samples[0]:
-        first += 1
-    while end - 1 > first and samples[end - 2] == samples[len(samples) - 1]:
-        end -= 1
-    # The run's last sample goes too, so that padding with zeros leaves the same frames.
-    if first > 0 or (end > 0 and samples[0] == 0):
-        first += 1
-    if end < len(samples) or (end > 0 and samples[end - 1] == 0):
-        end -= 1
-    return first, max(first, end)
-
-
-@brief_kernel
-def _find_speech(
-    energies: Floats, weights: Floats, scratch: Floats, speech: Floats
-) -> tuple[float, float]:
-    frames, decibels, log_power = len(energies), scratch[0], scratch[1]
-    for frame in range(frames):
-        voiced = power = 1e-30
-        for band in range(len(weights)):
-            voiced += energies[frame, band] * weights[band]
-            power += energies[frame, band]
-        decibels[frame], log_power[frame] = 10 * np.log10(voiced), np.log(power)
-    # Averaging decibels, not power, keeps a click from setting the peak.
-    span = min(_SMOOTHING_FRAMES, frames)
-    peak, background = -300.0, 300.0
-    for first in range(frames - span + 1):
-        total = 0.0
-        for frame in range(first, first + span):
-            total += decibels[frame]
-        peak, background = max(peak, total / span), min(background, total / span)
-    threshold = max(peak - _SPEECH_RANGE_DB, background + _NOISE_MARGIN_DB)
-    threshold = min(threshold, peak - _LEAST_SPEECH_RANGE_DB)
-    total = count = 0.0
-    for frame in range(frames):
-        speech[frame] = min(max((decibels[frame] - threshold) / 6 + 0.5, 0.0), 1.0)
-        total, count = total + speech[frame] * log_power[frame], count + speech[frame]
-    return np.exp(total / count), peak - background
+    return whole_piece_inputs(network, bands)

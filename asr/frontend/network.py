@@ -1,10 +1,10 @@
-"""The time-delay network whose narrow layer gives the learnt features.
+"""The time-delay network that gives the bottleneck features.
 
 It was trained once, on many voices, rooms and noises, to tell the sounds of speech apart. Using
-its values as the features of an HMM/GMM is the tandem method (Hermansky, Ellis and Sharma 2000).
+them as the features of an HMM/GMM is the tandem method (Hermansky, Ellis and Sharma 2000).
 
     5 frames of log mel energies, at every other frame
-      -> entry -> block -> ... -> block -> narrow layer -> softmax over the parts of phones
+      -> entry -> block -> ... -> block -> bottleneck -> softmax over the parts of phones
 
 Each block filters every unit over time, passes the result through a layer of rectified units,
 and adds that to its input. So each block sees a little further than the one before.
@@ -16,6 +16,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from asr.audio.resampling import resample
 from asr.frontend.mfcc import FeatureOptions, Mfcc
 from asr.frontend.normalisation import sliding_levels, sliding_mean
 from asr.frontend.quantised import Matrix
@@ -30,12 +31,18 @@ BANDS = Mfcc.design(ANALYSIS)
 CONTEXT = 2
 STRIDE = 2
 _RISE_FRAMES, _RISE_DB = 20, 20
-_INPUT_SCALE = 0.4
-_FLOOR = np.float32(10 ** (-ANALYSIS.dynamic_range_db / 10) / ANALYSIS.filters)
+INPUT_SCALE = 0.4
+ENERGY_FLOOR = np.float32(10 ** (-ANALYSIS.dynamic_range_db / 10) / ANALYSIS.filters)
 
 
 def input_count(lookahead: int | None) -> int:
     return (2 * CONTEXT + 1) * ANALYSIS.filters + (lookahead is not None)
+
+
+def bands_of(samples: Floats, rate: int) -> Floats:
+    """(frames, bands) energies, with each step centred on its own 20 ms of the samples."""
+    margin = (ANALYSIS.window - STRIDE * ANALYSIS.step) // 2, ANALYSIS.window
+    return BANDS.mel_energies(np.pad(resample(samples, rate, ANALYSIS.rate), margin, "reflect"))
 
 
 class Block(NamedTuple):
@@ -68,12 +75,12 @@ class Network:
     Attributes:
         typical_spectrum: (bands,) the mean log energies of the training speech.
         entry, entry_bias: (spliced bands, width) and (width,).
-        narrow, narrow_bias: (width, values) and (values,); the most telling values come first.
-        output, output_bias: (values, parts) and (parts,).
+        narrow, narrow_bias: The bottleneck: (width, features), the most telling first.
+        output, output_bias: (features, parts) and (parts,).
         part_phone: (parts,) the phone that each output is the start, middle or end of. The first
             output is a pause. If the last is phone 0 too, it is a fainter voice in the background.
         phones: Their names; the first is anything but the nearest voice's speech.
-        rounded: Whether its products may be taken in 16 bits.
+        rounded: Whether its products may be quantised to 16 bits.
         lookahead: The frames by which the level of its input looks ahead. None if the input is
             normalised over a whole piece, as before format 4.
     """
@@ -104,30 +111,18 @@ class Network:
         """
         assert self.lookahead is not None
         own, peaks = sliding_levels(bands, self.lookahead)
-        logs = np.log(bands * 10 ** (-peaks[:, None] / 10) + _FLOOR)
+        logs = np.log(bands * 10 ** (-peaks[:, None] / 10) + ENERGY_FLOOR)
         logs -= self.typical_spectrum
         start = max(first - CONTEXT, 0)
         logs = logs[start:] - sliding_mean(logs, own, peaks, ANALYSIS.mean_prior_frames, start)
-        logs *= _INPUT_SCALE
+        logs *= INPUT_SCALE
         frames = np.arange(first, len(bands), STRIDE)
         rise = peaks[frames] - peaks[np.maximum(frames - _RISE_FRAMES, 0)]
         spliced = splice(logs, CONTEXT, frames=frames - start)
         return np.column_stack([spliced, 2 * np.tanh(rise / _RISE_DB)])
 
-    def inputs(self, relative: Floats, speech: Floats) -> Floats:
-        """(steps, spliced bands) from (frames, bands) energies relative to the speech's level.
-
-        The mean spectrum of the `speech` frames is subtracted, to remove the microphone's colour.
-        With few frames that mean mostly reflects the word, so less of it is subtracted.
-        """
-        logs = np.log(relative + _FLOOR)
-        logs -= self.typical_spectrum
-        logs -= speech @ logs / (float(speech.sum()) + ANALYSIS.mean_prior_frames)
-        logs *= _INPUT_SCALE
-        return splice(logs, CONTEXT, frames=STRIDE)
-
-    def values(self, inputs: Floats, bounds: Ints | None = None) -> Floats:
-        """(steps, values) the narrow layer. Recordings begin at `bounds`; by default it is one."""
+    def features(self, inputs: Floats, bounds: Ints | None = None) -> Floats:
+        """(steps, features) the bottleneck. Recordings begin at `bounds`; by default it is one."""
         if bounds is None:
             bounds = np.array([0, len(inputs)])
         units = self.entered(inputs)
@@ -153,26 +148,26 @@ class Network:
         return Activity(normalised, gain, filtered, hidden)
 
     def bottleneck(self, units: Floats) -> Floats:
-        """(steps, values) from the units after the last block."""
+        """(steps, features) from the units after the last block."""
         return product(normalise(units)[0], self.narrow) + self.narrow_bias
 
-    def part_posteriors(self, values: Floats) -> Floats:
-        """(rows, parts) from (rows, values). A voice in the background counts as a pause."""
-        return self.parts_and_background(values)[0]
+    def part_posteriors(self, features: Floats) -> Floats:
+        """(rows, parts) from (rows, features). A voice in the background counts as a pause."""
+        return self.parts_and_background(features)[0]
 
-    def parts_and_background(self, values: Floats) -> tuple[Floats, Floats]:
+    def parts_and_background(self, features: Floats) -> tuple[Floats, Floats]:
         """`part_posteriors`, and (rows,) how likely it is that only a fainter voice is speaking."""
-        outputs = self._outputs(values)
+        outputs = self._outputs(features)
         background = outputs[:, -1] * self._knows_background
         outputs[:, 0] += background
         return np.ascontiguousarray(outputs[:, : self.parts]), background
 
-    def phone_posteriors(self, values: Floats) -> Floats:
-        """(rows, phones) from (rows, values)."""
-        return self._outputs(values) @ self._membership
+    def phone_posteriors(self, features: Floats) -> Floats:
+        """(rows, phones) from (rows, features)."""
+        return self._outputs(features) @ self._membership
 
-    def _outputs(self, values: Floats) -> Floats:
-        return softmax(product(values, self.output) + self.output_bias)
+    def _outputs(self, features: Floats) -> Floats:
+        return softmax(product(features, self.output) + self.output_bias)
 
     @property
     def _knows_background(self) -> bool:

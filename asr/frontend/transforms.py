@@ -66,18 +66,18 @@ def delta_matrix(cepstra: int, context: int) -> Floats:
     return np.kron(taps, np.eye(cepstra)).astype(np.float32)
 
 
-def first_projection(cepstra: int, learnt: int, context: int) -> Floats:
+def first_projection(cepstra: int, bottleneck: int, context: int) -> Floats:
     """The starting matrix from spliced vectors to features, which LDA may replace.
 
-    The network's values already cover neighbouring frames, so only the first half get deltas.
+    The network's features already cover neighbouring frames, so only the first half get deltas.
     Beside those values the higher cepstra are left out, as they mostly describe voice and room.
     """
-    width = cepstra + learnt
+    width = cepstra + bottleneck
     deltas = delta_matrix(width, context)
-    if not learnt:
+    if not bottleneck:
         return deltas
-    values = cepstra + np.arange(learnt)
-    kept = np.r_[: min(cepstra, _BROAD_CEPSTRA), values, width + values[: learnt // 2]]
+    values = cepstra + np.arange(bottleneck)
+    kept = np.r_[: min(cepstra, _BROAD_CEPSTRA), values, width + values[: bottleneck // 2]]
     return np.ascontiguousarray(deltas[:, kept])
 
 

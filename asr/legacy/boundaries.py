@@ -1,6 +1,6 @@
-"""Where words start and end, for a model of format 2, which has no model of edges.
+"""Where words start and end, for a model of format 2, which has no model of boundaries.
 
-Learnt features spread a word's outer phones into the pauses beside it, so those are drawn back.
+Bottleneck features spread a word's outer phones into the pauses beside it, so those are drawn back.
 """
 
 from itertools import accumulate, groupby, takewhile
@@ -13,7 +13,7 @@ from confidence.evidence import Alignment
 _SURE_PAUSE = 0.9  # any lower, and the faint ends of words are lost
 
 
-def drawn_in(alignment: Alignment, pause: Floats) -> Ints:
+def trim_boundaries(alignment: Alignment, pause: Floats) -> Ints:
     """(frames + 1,) where to report each boundary between frames, given (frames,) P(pause)."""
     places, states = np.arange(len(pause) + 1), alignment.states
     starts, ends = alignment.word_spans.T.tolist()

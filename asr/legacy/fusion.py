@@ -9,9 +9,9 @@ import numpy as np
 
 from confidence.arrays import Floats
 from confidence.fusion import by_piece, inputs_of_all, said_or_not
-from confidence.inputs import INPUTS
 from confidence.logistic import LARGEST_LOG_ODDS, Logistic
-from confidence.measures import Measurements
+from confidence.measurements import Measurements
+from confidence.measures import SCALES
 from confidence.priors import USUAL_OOV_RATE, Odds, noise_rate
 from confidence.sentence_model import SentenceModel
 
@@ -73,7 +73,7 @@ class LegacyFusion:
         # Under a grammar the unknown-word rate is per sentence, so it is divided among the words.
         # Models of format 1 were calibrated with a rate per word, and keep that.
         sharers = np.ones(len(noise))
-        if pieces[0].evidence.talk is not None:
+        if pieces[0].evidence.ubm_log_likelihoods is not None:
             sharers = np.concatenate([each["set_length"] for each in pieces])
         firsts = accumulate((len(each.alignment.words) for each in pieces), initial=0)
         for piece, first in zip(pieces, firsts, strict=False):
@@ -89,7 +89,7 @@ class LegacyFusion:
 
         return by_piece(pieces, list(map(at, oov_rates)))
 
-    def slopes(self, inputs: Mapping[str, Floats], word: int) -> dict[str, dict[str, float]]:
+    def gradients(self, inputs: Mapping[str, Floats], word: int) -> dict[str, dict[str, float]]:
         """Of several kinds of unknown word, they are the likeliest's."""
 
         def log_odds(way: Logistic) -> float:
@@ -106,7 +106,7 @@ class LegacyFusion:
 
     def check(self) -> None:
         for model in filter(None, (*self._ways, self.mistranscribed, self.spotted)):
-            if not model.weights or model.weights.keys() - INPUTS.keys():
+            if not model.weights or model.weights.keys() - SCALES.keys():
                 raise ValueError("its confidence needs measures that do not exist")
             if max(map(abs, [model.bias, *model.weights.values()])) >= _HUGE:
                 raise ValueError("its confidence cannot be right")

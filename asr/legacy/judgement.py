@@ -5,22 +5,22 @@ from collections.abc import Sequence
 from asr.legacy.fusion import LegacyFusion
 from confidence.arrays import Floats
 from confidence.judgement import Judgement
-from confidence.overheard import Talk
+from confidence.overheard import UnexplainedSpeech
 from confidence.priors import Odds
 
 
 class LegacyJudgement(Judgement):
     def nothing_lost(self) -> float:
-        return self._nothing_lost_in(self.unlisted_talk) if self.listed else 1.0
+        return self._nothing_lost_in(self.unlisted_speech) if self.listed else 1.0
 
     def _if_addressed(self, right: float, overheard: float) -> float:
         return right / (1 + right * overheard)
 
-    def _with_overheard(self, heard: Odds, overheard: Floats) -> Odds:
-        return heard._replace(overheard=overheard)
+    def _with_overheard(self, error_odds: Odds, overheard: Floats) -> Odds:
+        return error_odds._replace(overheard=overheard)
 
-    def _talk_apart_from(self, sentences: Sequence[slice]) -> Talk:
-        return self._talk_with([each for each in self._sentences if each not in sentences])
+    def _speech_apart_from(self, sentences: Sequence[slice]) -> UnexplainedSpeech:
+        return self._speech_with([each for each in self._sentences if each not in sentences])
 
 
 def judgement_class(fusion: object) -> type[Judgement]:

@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 
 from asr.acoustic.model import Model
-from asr.legacy.boundaries import drawn_in
+from asr.legacy.boundaries import trim_boundaries
 from asr.pipeline.results import Alternative, Phone, Result, State, Stretch, Word
 from asr.pipeline.trace import Found, Verdict
 from asr.runtime.arrays import Bools, Floats, Ints
-from asr.search.boundaries import Edges, exact_edges
+from asr.search.boundaries import Boundaries, exact_boundaries
 from asr.search.nbest import Candidate, shares_of
 from confidence.evidence import runs
 from confidence.sounds import PAUSE
@@ -27,7 +27,7 @@ class Assembler:
     def __init__(self, model: Model, verdict: Verdict) -> None:
         self.model, self.start = model, verdict.found.segment.start
         self.measurements, self._confidences = verdict.measurements, verdict.confidences
-        self._edges = _edges_of(model, verdict.found)
+        self._boundaries = _boundaries_of(model, verdict.found)
 
     def words(
         self, spellings: Sequence[str], *, measures: Sequence[str], phones: bool
@@ -60,7 +60,7 @@ class Assembler:
         return Stretch(start=start, end=end)
 
     def _sounding(self, spans: Ints) -> list[list[float]]:
-        return self._seconds(spans if self._edges is None else self._edges.of(spans))
+        return self._seconds(spans if self._boundaries is None else self._boundaries.of(spans))
 
     def _seconds(self, spans: Ints | Floats) -> list[list[float]]:
         """Convert spans of frames to seconds, rounded to a tenth of a millisecond."""
@@ -96,14 +96,16 @@ class Assembler:
         ]
 
 
-def _edges_of(model: Model, found: Found) -> Edges | None:
-    """Return more exact word edges than the search's, or None if the model has no means to."""
-    decoding, cepstra = found.decoding, found.segment.vectors[:, : model.front_end.options.cepstra]
+def _boundaries_of(model: Model, found: Found) -> Boundaries | None:
+    """Return more exact word boundaries than the search's, or None if the model has no means to."""
+    decoding, cepstra = found.decoding, model.front_end.cepstra_of(found.segment.vectors)
     if model.edges is not None and len(decoding.alignment.words):
-        return exact_edges(model.edges, cepstra, decoding.alignment, decoding.inventory)
-    if decoding.heard is not None and model.front_end.speech_like:
-        places = drawn_in(decoding.alignment, decoding.heard[:, PAUSE]).astype(np.float64)
-        return Edges(places, places)
+        return exact_boundaries(model.edges, cepstra, decoding.alignment, decoding.inventory)
+    if decoding.network_posteriors is not None and model.front_end.speech_like:
+        places = trim_boundaries(decoding.alignment, decoding.network_posteriors[:, PAUSE]).astype(
+            np.float64
+        )
+        return Boundaries(places, places)
     return None
 
 

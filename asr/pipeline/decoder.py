@@ -20,7 +20,8 @@ from asr.pipeline.segments import Segment
 from asr.pipeline.steps import Task
 from asr.pipeline.trace import Found, Verdict
 from asr.search.nbest import MAX_NBEST
-from confidence.measures import MEASURES, Measurements
+from confidence.measurements import Measurements
+from confidence.measures import MEASURES
 
 DEFAULT_PAUSE_SECONDS = 0.5
 
@@ -76,8 +77,10 @@ class Decoder(Task):
             return super().cut(sound)
         model, pause = self.engine.model, self.pause_seconds
         single = has_single_words(spoken(model.language))
-        cutter = endpointer_for(model.front_end, sound.rate, pause, live=True, single_words=single)
-        return live_at_pauses(cutter, sound, partials=self.partials)
+        endpointer = endpointer_for(
+            model.front_end, sound.rate, pause, live=True, single_words=single
+        )
+        return live_at_pauses(endpointer, sound, partials=self.partials)
 
     def search(self, segment: Segment, scores: Scores) -> list[Found]:
         if (decoding := self.engine.search(scores)) is None:

@@ -9,8 +9,8 @@ import numpy as np
 
 from asr.acoustic.file import shipped_network
 from asr.frontend.front_end import FrontEnd
-from asr.frontend.vad.by_loudness import LONGEST_SECONDS, Endpointer, Piece
-from asr.frontend.vad.by_voice import VoiceCutter
+from asr.frontend.vad.by_loudness import LONGEST_SECONDS, EnergyEndpointer, Piece
+from asr.frontend.vad.by_voice import VoiceEndpointer
 from asr.runtime.arrays import Floats
 
 _FILE_PAUSE_SECONDS = 0.4
@@ -57,7 +57,7 @@ class Cut:
         return self.offset + (self.piece.first + len(self.piece.samples)) / self.rate
 
 
-class Cutter(Protocol):
+class Endpointer(Protocol):
     """Turns a stream of samples into pieces."""
 
     def feed(self, samples: Floats) -> list[Piece]: ...
@@ -67,14 +67,14 @@ class Cutter(Protocol):
 
 def endpointer_for(
     front_end: FrontEnd, rate: int, pause_seconds: float, *, live: bool, single_words: bool = False
-) -> Endpointer | VoiceCutter:
-    """Choose the cutter: by voice for a model of speech, or else by loudness.
+) -> EnergyEndpointer | VoiceEndpointer:
+    """Choose the endpointer: by voice for a model of speech, or else by loudness.
 
     Models of whistles or claps, and models of format 1, are cut by loudness.
     """
     if not front_end.speech_like:
-        return Endpointer(rate, pause_seconds=pause_seconds)
-    return VoiceCutter(
+        return EnergyEndpointer(rate, pause_seconds=pause_seconds)
+    return VoiceEndpointer(
         lambda: front_end.network or shipped_network(),
         rate,
         pause_seconds=pause_seconds,
@@ -84,9 +84,9 @@ def endpointer_for(
     )
 
 
-def cut_by(cutter: Cutter, sound: Sound) -> Iterator[Cut]:
+def cut_by(endpointer: Endpointer, sound: Sound) -> Iterator[Cut]:
     for samples in chain(sound.blocks, [None]):
-        pieces = cutter.finish() if samples is None else cutter.feed(samples)
+        pieces = endpointer.finish() if samples is None else endpointer.feed(samples)
         yield from (Cut(piece, sound.rate, sound.offset) for piece in pieces)
 
 
@@ -108,7 +108,7 @@ def whole_or_at_pauses(front_end: FrontEnd, sound: Sound) -> Iterator[Cut]:
 
 
 def live_at_pauses(
-    endpointer: Endpointer | VoiceCutter, sound: Sound, *, partials: bool
+    endpointer: EnergyEndpointer | VoiceEndpointer, sound: Sound, *, partials: bool
 ) -> Iterator[Cut]:
     """Cut a stream at its pauses, and also yield the unfinished piece at regular times.
 
@@ -127,7 +127,7 @@ def live_at_pauses(
                 end = piece.first + (piece.spoken[1] or len(piece.samples))
                 idle, heard_until = piece.idle or not partials or end == heard_until, end
                 piece = piece._replace(idle=idle)
-                if isinstance(endpointer, VoiceCutter):
+                if isinstance(endpointer, VoiceEndpointer):
                     piece = endpointer.with_features(piece)
                 yield Cut(piece, sound.rate, sound.offset, final=False)
     yield from cut_by(endpointer, sound._replace(blocks=[]))

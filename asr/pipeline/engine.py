@@ -14,14 +14,14 @@ from asr.language.parts import spoken
 from asr.pipeline.evidence import Decoding, garbage_spans
 from asr.pipeline.scoring import Scores, score_each
 from asr.runtime.arrays import Floats, Ints
-from asr.search.alignment import with_any_speech, with_talk
-from asr.search.beam import Narrower
+from asr.search.alignment import with_any_speech, with_filler_at_least
+from asr.search.beam import BeamSearch
 from asr.search.compiler import SearchGraph, compile_automaton
 from asr.search.decoder import Hypothesis, search
 from asr.search.hesitations import hesitations
 from asr.search.limits import check_trellis
 from asr.search.nearest_voice import faintness, with_pause_bonus
-from confidence.measures import Measurements
+from confidence.measurements import Measurements
 from confidence.sounds import PAUSE
 from confidence.together import measure_each
 
@@ -41,7 +41,7 @@ class Engine:
     model: Model
     lexicon: Lexicon = field(default_factory=dict)
     transform: Floats | None = None
-    _graphs: dict[bool, SearchGraph | Narrower] = field(default_factory=dict)
+    _graphs: dict[bool, SearchGraph | BeamSearch] = field(default_factory=dict)
 
     def for_speaker(self, transform: Floats | None) -> "Engine":
         return replace(self, transform=transform)
@@ -60,13 +60,13 @@ class Engine:
         if adapted not in self._graphs:
             automaton = spoken(model.language)
             self._graphs[adapted] = (
-                Narrower(automaton, model.vocabulary.pronunciations, tying, model.weights)
+                BeamSearch(automaton, model.vocabulary.pronunciations, tying, model.weights)
                 if _is_large(automaton)
                 else self._compiled(automaton)
             )
         if isinstance(graph := self._graphs[adapted], SearchGraph):
             return graph
-        return self._compiled(graph.nothing if scores is None else graph.narrowed(scores))
+        return self._compiled(graph.nothing if scores is None else graph.survivors(scores))
 
     def _compiled(self, automaton: Automaton) -> SearchGraph:
         model, acoustic = self.model, self.system.acoustic
@@ -96,48 +96,50 @@ class Engine:
     def search(self, scores: Scores, graph: SearchGraph | None = None) -> Decoding | None:
         """Find the best path, in `graph` if one is given. Return None if no path fits.
 
-        Pauses are favoured where only a fainter voice may sound. But a faint syllable inside a
-        sentence is the speaker's own, so if a pause took one, the search runs again.
-        """
-        (_, _, heard, background, _, levels), weights = scores, self.model.weights
-        if not weights.pause_bonus or heard is None or background is None or levels is None:
-            return self._search(scores, graph)
-        silent = weights.pause_bonus * heard[:, PAUSE]
-        faint = weights.faint_bonus * faintness(heard[:, PAUSE], background, levels)
-        decoding = self._search(scores, graph, silent + faint)
-        if decoding is None or len(decoding.words) < 2:
-            return decoding
-        outside = faint.copy()
-        for sentence in decoding.sentences:
-            outside[slice(*decoding.alignment.word_spans[sentence].ravel()[[0, -1]])] = 0
-        gained = (faint - outside)[decoding.alignment.states < PAUSES].sum()
-        return self._search(scores, graph, silent + outside) if gained > _LITTLE_GAIN else decoding
+        It tries, in this order:
 
-    def _search(
-        self, scores: Scores, graph: SearchGraph | None, pause_bonus: Floats | None = None
-    ) -> Decoding | None:
-        """One search, in which the filler may also stand for general speech.
-
-        If that leaves a path with no word, it runs again without general speech, so that the
-        likeliest words can still be given a confidence. If the network hears speech, that second
-        run must return some word.
+        1. A search in which the filler may stand for any speech, by the UBM, and pauses are
+           favoured where only a fainter voice may sound.
+        2. If that finds no word, the same without the UBM, so that the likeliest words can still
+           be given a confidence. If the network hears speech, some word must be found.
+        3. If a pause took a faint syllable inside a sentence, both again without that favour
+           there, since the syllable is the speaker's own.
         """
-        (states, talk, heard, *_), weights = scores, self.model.weights
-        searched = states
-        if talk is not None and (graph.restart if graph else weights.repeat_penalty) is not None:
-            if pause_bonus is not None:
-                states, talk = with_pause_bonus(states, pause_bonus), talk + pause_bonus
-            searched = with_talk(states, talk - weights.talk_penalty)
+        silent, faint = self._pause_bonuses(scores)
+        for is_last in (False, True):
+            without_ubm, searched = self._emissions(scores, graph, silent + faint)
+            used = graph or self.graph(searched)
+            check_trellis(used, len(searched))
+            hypothesis = search(used, searched)
+            if searched is not without_ubm and (hypothesis is None or len(hypothesis.word) == 0):
+                used = used.with_empty_path_penalised if _holds_speech(scores) else used
+                searched, hypothesis = without_ubm, search(used, without_ubm)
+            decoding = hypothesis and self.evidence(scores, used, searched, hypothesis)
+            if is_last or decoding is None or not _withdraw_inside_sentences(faint, decoding):
+                break
+        return decoding
+
+    def _pause_bonuses(self, scores: Scores) -> tuple[Floats, Floats]:
+        """(frames,) for where the network hears a pause, and for where a fainter voice may be."""
+        (_, _, posteriors, background, _, levels), weights = scores, self.model.weights
+        if not weights.pause_bonus or posteriors is None or background is None or levels is None:
+            return (none := np.zeros(len(scores.states), np.float32)), none
+        faint = faintness(posteriors[:, PAUSE], background, levels)
+        return weights.pause_bonus * posteriors[:, PAUSE], weights.faint_bonus * faint
+
+    def _emissions(
+        self, scores: Scores, graph: SearchGraph | None, pause_bonus: Floats
+    ) -> tuple[Floats, Floats]:
+        """The (frames, states) scores to search on, without and with the UBM in the filler."""
+        (states, ubm, *_), weights = scores, self.model.weights
+        with_ubm = states
+        if ubm is not None and (graph.restart if graph else weights.repeat_penalty) is not None:
+            if pause_bonus.any():
+                states, ubm = with_pause_bonus(states, pause_bonus), ubm + pause_bonus
+            with_ubm = with_filler_at_least(states, ubm - weights.talk_penalty)
         if graph.has_garbage if graph else GARBAGE in spoken(self.model.language).words:
-            states, searched = (with_any_speech(s, weights.garbage_gap) for s in (states, searched))
-        graph = graph or self.graph(searched)
-        check_trellis(graph, len(states))
-        hypothesis = search(graph, searched)
-        if searched is not states and (hypothesis is None or len(hypothesis.word) == 0):
-            if heard is not None and (1 - heard[:, PAUSE]).sum() > _LEAST_SPEECH_FRAMES:
-                graph = graph.insisting
-            searched, hypothesis = states, search(graph, states)
-        return hypothesis and self.evidence(scores, graph, searched, hypothesis)
+            states, with_ubm = (with_any_speech(s, weights.garbage_gap) for s in (states, with_ubm))
+        return states, with_ubm
 
     def confidences(self, decodings: Sequence[Decoding]) -> list[Floats]:
         """Return the confidence of each path's words, assuming that none was overheard.
@@ -165,13 +167,28 @@ class Engine:
             hypothesis=hypothesis,
             frame_seconds=self.model.front_end.options.frame_seconds,
             sensory_posteriors=scores.sensory,
-            heard=scores.heard,
+            network_posteriors=scores.network_posteriors,
             background=scores.background,
-            talk=scores.talk,
+            ubm_log_likelihoods=scores.ubm_log_likelihoods,
             levels=scores.levels,
             hesitations=() if vocabulary.whole_words else hesitations(vocabulary.phones),
             common_words=self.system.common_words,
         )
+
+
+def _holds_speech(scores: Scores) -> bool:
+    posteriors = scores.network_posteriors
+    return posteriors is not None and (1 - posteriors[:, PAUSE]).sum() > _LEAST_SPEECH_FRAMES
+
+
+def _withdraw_inside_sentences(bonus: Floats, decoding: Decoding) -> bool:
+    """Set the (frames,) bonus to 0 there, and say whether the path's pauses had gained by it."""
+    if len(decoding.words) < 2:
+        return False
+    before, alignment = bonus.copy(), decoding.alignment
+    for sentence in decoding.sentences:
+        bonus[slice(*alignment.word_spans[sentence].ravel()[[0, -1]])] = 0
+    return bool((before - bonus)[alignment.states < PAUSES].sum() > _LITTLE_GAIN)
 
 
 def _is_large(automaton: Automaton) -> bool:

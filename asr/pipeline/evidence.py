@@ -48,9 +48,9 @@ class Decoding:
     hypothesis: Hypothesis
     frame_seconds: float
     sensory_posteriors: Floats | None = None
-    heard: Floats | None = None
+    network_posteriors: Floats | None = None
     background: Floats | None = None
-    talk: Floats | None = None
+    ubm_log_likelihoods: Floats | None = None
     levels: Floats | None = None
     hesitations: Sounds = ()
     common_words: CommonWords | None = None

@@ -70,7 +70,8 @@ def _may_be_unfinished(engine: Engine, trace: Trace) -> bool:
 def _continued(task: Task, held: Sequence[Trace], trace: Trace) -> Trace | None:
     """Decode the pieces as one, and return that if it is the better reading.
 
-    It is if a sentence runs across the pause, and is at least as confident as the pieces apart.
+    It is if a sentence runs across the pause, and is at least half as confident as the surer of
+    the pieces apart.
     """
     first, last = held[0], trace
     if last.segment.piece.level > first.segment.piece.level + SAME_VOICE_DB:

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from asr.pipeline.joining import in_whole_sentences
 from asr.pipeline.steps import Task
 from asr.pipeline.trace import Trace, Verdict
-from confidence.overheard import REMEMBERED_SECONDS, Talk
+from confidence.overheard import REMEMBERED_SECONDS, UnexplainedSpeech
 
 _LOOK_AHEAD_SECONDS = 2.5
 
@@ -16,15 +16,17 @@ def settled(task: Task, traces: Iterable[Trace], *, live: bool) -> Iterator[Trac
 
     In a file, that includes the talk after the piece. A live stream cannot wait for that.
     """
-    before = Talk()
+    before = UnexplainedSpeech()
     waiting: deque[Trace] = deque()
 
     def settle_one() -> Trace:
         nonlocal before
         trace = waiting.popleft()
-        judged = _judged_again(task, trace, before.plus(*map(_talk_in, waiting)))
+        judged = _judged_again(task, trace, before.plus(*map(_unexplained_in, waiting)))
         if trace.verdicts and trace.segment.final:
-            before = before.since(trace.segment.end - REMEMBERED_SECONDS).plus(_talk_in(trace))
+            before = before.since(trace.segment.end - REMEMBERED_SECONDS).plus(
+                _unexplained_in(trace)
+            )
         return judged
 
     for trace in in_whole_sentences(task, traces):
@@ -36,12 +38,12 @@ def settled(task: Task, traces: Iterable[Trace], *, live: bool) -> Iterator[Trac
         yield settle_one()
 
 
-def _talk_in(trace: Trace) -> Talk:
-    return trace.judgement.talk if trace.judgement else Talk()
+def _unexplained_in(trace: Trace) -> UnexplainedSpeech:
+    return trace.judgement.unexplained_speech if trace.judgement else UnexplainedSpeech()
 
 
-def _judged_again(task: Task, trace: Trace, talk: Talk) -> Trace:
-    if trace.judgement is None or len(talk.times) == 0:
+def _judged_again(task: Task, trace: Trace, speech: UnexplainedSpeech) -> Trace:
+    if trace.judgement is None or len(speech.times) == 0:
         return trace
-    verdict = Verdict.of(trace.verdicts[0].found, trace.judgement.among(talk))
+    verdict = Verdict.of(trace.verdicts[0].found, trace.judgement.among(speech))
     return task.trace(trace.segment, trace.scores, [verdict])

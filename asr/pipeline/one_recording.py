@@ -18,7 +18,7 @@ from asr.pipeline.steps import Task, follow, run
 from asr.pipeline.trace import Trace
 from asr.search.lattices.lattice import Lattice, concatenate
 from asr.search.limits import TooLargeError
-from confidence.overheard import Talk
+from confidence.overheard import UnexplainedSpeech
 
 
 class Decoded(NamedTuple):
@@ -54,13 +54,13 @@ def parts_of(decoder: Decoder, recording: Recording, traces: Iterable[Trace]) ->
 
 def outcome_of(decoder: Decoder, recording: Recording, parts: Iterable[Trace]) -> Decoded:
     """Join the parts' results. Their samples and trellises are dropped, to save memory."""
-    results, lattices, levels, unheard = [], [], list[float](), list[Talk]()
+    results, lattices, levels, unheard = [], [], list[float](), list[UnexplainedSpeech]()
     try:
         for part in parts:
             results.append(part.result)
             if (judgement := part.judgement) and not part.segment.whole:
                 levels += map(judgement.level_of, judgement.listed)
-                unheard += [] if judgement.listed else [judgement.unlisted_talk]
+                unheard += [] if judgement.listed else [judgement.unlisted_speech]
             if decoder.options.lattice and part.verdicts:
                 lattice = part.verdicts[0].found.decoding.lattice
                 seconds = lattice.node_seconds + part.segment.start
@@ -69,7 +69,9 @@ def outcome_of(decoder: Decoder, recording: Recording, parts: Iterable[Trace]) -
         raise AsrError(f"{recording.name}: {error}") from None
     except MemoryError:
         raise AsrError(f"{recording.name}: out of memory") from None
-    hidden = Talk().plus(*unheard).seconds_as_loud_as(median(levels)) if levels else 0.0
+    hidden = (
+        UnexplainedSpeech().plus(*unheard).seconds_as_loud_as(median(levels)) if levels else 0.0
+    )
     complete = decoder.engine.system.fusion.sentence.nothing_lost(hidden)
     result = joined(results, decoder.engine.model, nbest=decoder.options.nbest, complete=complete)
     return Decoded(recording.label(result), concatenate(lattices) if lattices else None)

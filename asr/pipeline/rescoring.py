@@ -32,7 +32,7 @@ def with_repair(engine: Engine, segment: Segment, first: Decoding) -> Decoding:
     among a spoilt pass's N best. The more confident pass wins, which protects clean speech.
     """
     front_end = engine.model.front_end
-    spoilt = find_bursts(front_end.mfcc, segment.energies[:, : front_end.options.filters])
+    spoilt = find_bursts(front_end.mfcc, front_end.mel_energies_of(segment.energies))
     if not spoilt.any() or spoilt.all():
         return first
     vectors = front_end.vectors(front_end.analyse(bridge(segment.energies, spoilt)))

@@ -27,16 +27,16 @@ class Scores(NamedTuple):
 
     Attributes:
         states: (frames, states) log likelihoods.
-        talk: (frames,) those of general speech.
-        heard: (frames, sounds) the network's posteriors.
+        ubm_log_likelihoods: (frames,) those of the UBM, a mixture for speech of any kind.
+        network_posteriors: (frames, sounds) the network's posteriors.
         background: (frames,) its probability that only a fainter voice is speaking.
         sensory: (frames, phones) posteriors from the model's own classifier.
         levels: (frames,) in decibels, on a scale of the recording's own.
     """
 
     states: Floats
-    talk: Floats | None
-    heard: Floats | None
+    ubm_log_likelihoods: Floats | None
+    network_posteriors: Floats | None
     background: Floats | None
     sensory: Floats | None
     levels: Floats | None
@@ -46,15 +46,15 @@ class Scores(NamedTuple):
 
     def without(self, spans: Ints) -> "Scores":
         """As if the (spans, 2) frames held only a noise, so that no measure finds speech there."""
-        states, talk, heard, background, _, levels = copy = deepcopy(self)
+        states, ubm, posteriors, background, _, levels = copy = deepcopy(self)
         for frames in starmap(slice, spans.tolist()):
             states[frames, FILLER] = states[frames].max(axis=1)
-            if talk is not None:
-                talk[frames] = states[frames].min(axis=1)
+            if ubm is not None:
+                ubm[frames] = states[frames].min(axis=1)
             if levels is not None:
                 levels[frames] = levels.min()
-            if heard is not None and background is not None:
-                heard[frames], background[frames] = np.arange(heard.shape[1]) == PAUSE, 0
+            if posteriors is not None and background is not None:
+                posteriors[frames], background[frames] = np.arange(posteriors.shape[1]) == PAUSE, 0
         return copy
 
 
@@ -65,16 +65,22 @@ def score_each(
     if not recordings:
         return []
     system, front_end = model.plain if transform is None else model.adapted, model.front_end
-    vectors, cepstra = np.concatenate(recordings), front_end.options.cepstra
+    vectors = np.concatenate(recordings)
+    bottleneck = front_end.bottleneck_of(vectors)
     timeline = _Timeline([len(each) for each in recordings])
-    heard, background, levels, chosen = None, None, None, timeline.one_in(system.acoustic.stride)
+    posteriors, background, levels, chosen = (
+        None,
+        None,
+        None,
+        timeline.one_in(system.acoustic.stride),
+    )
     if front_end.network is not None:
         steps = timeline.one_in(STRIDE)
-        parts, behind = front_end.network.parts_and_background(vectors[steps, cepstra:])
-        heard, background = _filling(steps)(parts), behind[np.cumsum(steps) - 1]
+        parts, behind = front_end.network.parts_and_background(bottleneck[steps])
+        posteriors, background = _filling(steps)(parts), behind[np.cumsum(steps) - 1]
         levels = front_end.levels(vectors)
         if front_end.speech_like:
-            near_speech = timeline.near(heard[:, PAUSE] < _SURE_PAUSE, _MARGIN_FRAMES)
+            near_speech = timeline.near(posteriors[:, PAUSE] < _SURE_PAUSE, _MARGIN_FRAMES)
             chosen = np.where(near_speech, chosen, timeline.one_in(_PAUSE_STRIDE))
     features = system.acoustic.features(vectors, timeline.bounds, frames=np.flatnonzero(chosen))
     if transform is not None:
@@ -82,13 +88,14 @@ def score_each(
     filled_in = _filling(chosen)
     states = system.acoustic.mixtures.score(features)
     if system.acoustic.state_layer is not None:
-        system.acoustic.state_layer.combine(states, vectors[chosen, cepstra:])
+        system.acoustic.state_layer.combine(states, bottleneck[chosen])
     states = filled_in(states)
-    talk = None if system.talk is None else filled_in(system.talk.score(features))[:, 0]
+    ubm = None if system.talk is None else filled_in(system.talk.score(features))[:, 0]
     sensory = None
     if model.sensory is not None:
-        sensory = np.concatenate([model.sensory.posteriors(v[:, :cepstra]) for v in recordings])
-    scores = Scores(states, talk, heard, background, sensory, levels)
+        cepstra = map(front_end.cepstra_of, recordings)
+        sensory = np.concatenate(list(map(model.sensory.posteriors, cepstra)))
+    scores = Scores(states, ubm, posteriors, background, sensory, levels)
     return [scores.of(slice(*span)) for span in pairwise(timeline.bounds.tolist())]
 
 

@@ -11,11 +11,12 @@ from asr.audio.reader import AudioReader
 from asr.audio.resampling import resample
 from asr.data.corpora.utterance import Utterance
 from asr.errors import AsrError
-from asr.frontend.front_end import FrontEnd, sounding_span
+from asr.frontend.front_end import FrontEnd
 from asr.frontend.transforms import rows_at
 from asr.frontend.vad.by_loudness import LONGEST_SECONDS, Piece
 from asr.frontend.vad.levels import STEPS_A_SECOND, levels_at
-from asr.pipeline.endpointing import Cut, Cutter, Sound, cut_by, whole_or_at_pauses
+from asr.frontend.vad.speech_frames import sounding_span
+from asr.pipeline.endpointing import Cut, Endpointer, Sound, cut_by, whole_or_at_pauses
 from asr.pipeline.results import Result
 from asr.runtime.arrays import Floats
 from asr.runtime.progress import Progress, no_progress
@@ -96,7 +97,7 @@ def unanalysed(front_end: FrontEnd, cut: Cut) -> Segment:
 
 
 def _shared_features(cut: Cut) -> Floats | None:
-    """The network's features from the piece's first sounding sample on, if its cutter has them."""
+    """The network's features from the piece's first sounding sample on, if it brought them."""
     if (features := cut.piece.features) is None:
         return None
     silent_steps = sounding_span(cut.piece.samples)[0] * STEPS_A_SECOND / cut.rate
@@ -165,14 +166,18 @@ class Recording:
         return _sound_of(self.alter(audio), source.start or 0.0)
 
     def segments(
-        self, front_end: FrontEnd, cutter: Callable[[int], Cutter] | None = None
+        self, front_end: FrontEnd, endpointer: Callable[[int], Endpointer] | None = None
     ) -> Iterator[Segment]:
         """Run only the cut and features steps.
 
-        `cutter`, if given, makes a cutter for a sample rate, to use in place of cutting at pauses.
+        `endpointer`, if given, makes one for a sample rate, in place of the usual.
         """
         sound = self.read()
-        cuts = cut_by(cutter(sound.rate), sound) if cutter else whole_or_at_pauses(front_end, sound)
+        cuts = (
+            cut_by(endpointer(sound.rate), sound)
+            if endpointer
+            else whole_or_at_pauses(front_end, sound)
+        )
         for cut in cuts:
             (segment,) = analyse_each(front_end, [cut])
             self.note(front_end, segment)

@@ -27,12 +27,11 @@ from asr.pipeline.segments import Recording, Segment
 from asr.pipeline.steps import Task, follow, run
 from asr.pipeline.trace import Found, Trace, Verdict
 from asr.runtime.arrays import Floats
-from asr.search.alignment import with_talk, without_filler
+from asr.search.alignment import with_filler_at_least, without_filler
 from asr.search.decoder import search
 from asr.search.keywords import Keyword, background
 from confidence.evidence import Alignment
-from confidence.inputs import inputs_of
-from confidence.measures import Measurements
+from confidence.measurements import Measurements, inputs_of
 from confidence.rivals import Claim, isolation_of, shared_among_rivals, with_repeats
 from confidence.sounds import PAUSE
 
@@ -48,7 +47,7 @@ class Spotter(Task):
     def __init__(self, model: Model, phrases: Sequence[Sequence[str]] | None = None) -> None:
         if model.plain.talk is None or model.plain.fusion.spotted is None:
             raise AsrError(
-                "the model knows no general speech to spot keywords against, as it is of format 1; "
+                "the model has no background model to spot keywords against, as it is of format 1; "
                 "train it again"
             )
         self.model, self._odds = model, model.plain.fusion.spotted
@@ -107,7 +106,7 @@ class Spotter(Task):
                 if hypothesis := search(keyword.once, without_filler(own.states)):
                     decoding = self.engine.evidence(own, keyword.once, own.states, hypothesis)
                     decoding.alignment = _as_one_word(decoding.alignment)
-                    found.append(Found(segment, decoding, start, scores.heard))
+                    found.append(Found(segment, decoding, start, scores.network_posteriors))
         return found
 
     @property
@@ -160,10 +159,11 @@ class Spotter(Task):
 
     def _against_background(self, scores: Scores) -> Floats:
         """(frames, states) log likelihoods whose filler is the background."""
-        assert scores.talk is not None
+        assert scores.ubm_log_likelihoods is not None
         whole_words = self.model.vocabulary.whole_words
-        return with_talk(
-            scores.states, background(scores.states, scores.talk, whole_words=whole_words)
+        return with_filler_at_least(
+            scores.states,
+            background(scores.states, scores.ubm_log_likelihoods, whole_words=whole_words),
         )
 
 

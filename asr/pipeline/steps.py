@@ -3,7 +3,7 @@
     cut -> features -> score  -> search -> measure      -> judge   -> result
     Cut    Segment     Scores    Found     Measurements    Verdict    Result
 
-Decoding, spotting and aligning are each a `Task`, which brings its cutter, graph and fitted model.
+Decoding, spotting and aligning are each a `Task`, with its own endpointer, graph and fitted model.
 """
 
 from abc import ABC, abstractmethod
@@ -16,7 +16,7 @@ from asr.pipeline.scoring import Scores, score_each
 from asr.pipeline.segments import Segment, analyse_each, unanalysed
 from asr.pipeline.trace import Found, Trace, Verdict
 from asr.runtime.blas import one_blas_thread
-from confidence.measures import Measurements
+from confidence.measurements import Measurements
 from confidence.together import measure_each
 
 

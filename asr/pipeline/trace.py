@@ -11,7 +11,7 @@ from asr.pipeline.scoring import Scores
 from asr.pipeline.segments import Segment
 from asr.runtime.arrays import Floats
 from confidence.judgement import Judgement
-from confidence.measures import Measurements
+from confidence.measurements import Measurements
 
 
 class Found(NamedTuple):

@@ -8,13 +8,13 @@ from asr.runtime.arrays import Floats
 
 def with_garbage(scores: Floats, gap: float) -> Floats:
     """The filler stays within `gap` of the best speech state (Bourlard and others 1994)."""
-    return with_talk(scores, scores[:, PAUSES:].max(axis=1) - gap)
+    return with_filler_at_least(scores, scores[:, PAUSES:].max(axis=1) - gap)
 
 
-def with_talk(scores: Floats, talk: Floats) -> Floats:
-    """Scores in which the filler is at least as likely as (frames,) `talk`."""
+def with_filler_at_least(scores: Floats, floor: Floats) -> Floats:
+    """Scores in which the filler is at least as likely as (frames,) `floor`."""
     scores = scores.copy()
-    scores[:, FILLER] = np.maximum(scores[:, FILLER], talk)
+    scores[:, FILLER] = np.maximum(scores[:, FILLER], floor)
     return scores
 
 

@@ -1,4 +1,4 @@
-"""A first pass for a large language, which finds the few of its arcs that are worth a search.
+"""A first-pass beam search for a large language: it finds the few arcs that are worth a search.
 
 The usual search keeps a score for every state in every frame. A thousand patterns that each hold
 three hundred names have millions of states, nearly all of them hopeless. So this pass keeps only a
@@ -56,7 +56,20 @@ class _Arcs(NamedTuple):
 # A token's columns. An event is a node in a frame, and a link joins two events.
 _ARC, _STATE, _ORIGIN = range(3)
 _FROM, _TO, _VIA = range(3)
+_EVENTS, _LINKS, _OVERFLOWED = range(3)
 _PAUSE = -1
+
+
+class _Tokens(NamedTuple):
+    """A frame's first `size[0]` rows and scores. An arc's lie together, in order of state."""
+
+    rows: Ints
+    scores: Floats
+    size: Ints
+
+
+def _no_tokens(room: int = 16 * _MOST_TOKENS) -> _Tokens:
+    return _Tokens(np.empty((room, 3), np.int32), np.empty(room, np.float32), np.zeros(1, int))
 
 
 class _Trail(NamedTuple):
@@ -70,7 +83,7 @@ class _Trail(NamedTuple):
     counts: Ints
 
 
-class Narrower:
+class BeamSearch:
     """Holds nothing that a search changes, so threads may share one."""
 
     def __init__(
@@ -124,7 +137,7 @@ class Narrower:
         """The automaton of no sentence."""
         return _only(self._automaton, np.zeros(0, int))
 
-    def narrowed(self, scores: Floats) -> Automaton:
+    def survivors(self, scores: Floats) -> Automaton:
         """The automaton of the sentences, if any, that fit (frames, states) log likelihoods."""
         automaton, arcs = self._automaton, self._arcs
         scores = np.ascontiguousarray(scores - scores.max(axis=1, keepdims=True), np.float32)
@@ -141,15 +154,16 @@ class Narrower:
                 link_weight=np.empty(capacity, np.float32),
                 counts=np.array([1, 0, 0]),
             )
-            is_done, capacity = _pass_tokens(arcs, scores, pauses, again, trail), 4 * capacity
-        slack, via = _slack_of_links(arcs, trail), trail.links[: trail.counts[1], _VIA]
-        near = np.flatnonzero((slack > -_KEPT_BEAM) & (via != _PAUSE))
-        near = near[np.argsort(-slack[near], kind="stable")]
+            is_done = _pass_tokens(arcs, scores, pauses, again, trail, _no_tokens(), _no_tokens())
+            capacity *= 4
+        extra, via = _extra_costs(arcs, trail), trail.links[: trail.counts[_LINKS], _VIA]
+        near = np.flatnonzero((extra < _KEPT_BEAM) & (via != _PAUSE))
+        near = near[np.argsort(extra[near], kind="stable")]
         kept, firsts = np.unique(self._original[via[near]], return_index=True)
-        slacks = slack[near[firsts]]
-        of_words = np.sort(slacks[automaton.word[kept] != NO_WORD])[::-1]
+        costs = extra[near[firsts]]
+        of_words = np.sort(costs[automaton.word[kept] != NO_WORD])
         if len(of_words) > _MOST_KEPT_WORDS:  # the margin keeps a sentence whole, despite rounding
-            kept = kept[slacks >= of_words[_MOST_KEPT_WORDS] - 0.5]
+            kept = kept[costs <= of_words[_MOST_KEPT_WORDS] + 0.5]
         return _only(automaton, kept)
 
 
@@ -174,17 +188,17 @@ def _arrive(trail: _Trail, now: int, origin: int, via: int, node: int, score: fl
     Returns the node's event if this is the best way to it so far, or else 0, which is no event.
     """
     counts, event = trail.counts, trail.event_of_node[node]
-    if max(counts[0], counts[1]) == len(trail.links):
-        counts[2] = 1
+    if max(counts[_EVENTS], counts[_LINKS]) == len(trail.links):
+        counts[_OVERFLOWED] = 1
         return 0
     if event < now:
-        event = trail.event_of_node[node] = counts[0]
+        event = trail.event_of_node[node] = counts[_EVENTS]
         trail.event_node[event], trail.event_score[event] = node, _NEVER
-        counts[0] += 1
-    link = trail.links[counts[1]]
+        counts[_EVENTS] += 1
+    link = trail.links[counts[_LINKS]]
     link[_FROM], link[_TO], link[_VIA] = origin, event, via
-    trail.link_weight[counts[1]] = score - trail.event_score[origin]
-    counts[1] += 1
+    trail.link_weight[counts[_LINKS]] = score - trail.event_score[origin]
+    counts[_LINKS] += 1
     if score <= trail.event_score[event]:
         return 0
     trail.event_score[event] = score
@@ -192,123 +206,168 @@ def _arrive(trail: _Trail, now: int, origin: int, via: int, node: int, score: fl
 
 
 @inner_kernel
-def _put(
-    tokens: Ints, totals: Floats, count: int, arc: int, state: int, origin: int, score: float
-) -> int:
-    """Add a token, or improve the last if it is in the same state; return the new count."""
-    if count and tokens[count - 1, _ARC] == arc and tokens[count - 1, _STATE] == state:
-        if score > totals[count - 1]:
-            tokens[count - 1, _ORIGIN], totals[count - 1] = origin, score
-        return count
-    if count == len(totals):
-        return count
-    tokens[count, _ARC], tokens[count, _STATE], tokens[count, _ORIGIN] = arc, state, origin
-    totals[count] = score
-    return count + 1
+def _put(tokens: _Tokens, arc: int, state: int, origin: int, score: float) -> None:
+    """Add a token, or improve the last if it is in the same state."""
+    rows, scores, count = tokens.rows, tokens.scores, tokens.size[0]
+    if count and rows[count - 1, _ARC] == arc and rows[count - 1, _STATE] == state:
+        if score > scores[count - 1]:
+            rows[count - 1, _ORIGIN], scores[count - 1] = origin, score
+    elif count < len(scores):
+        rows[count, _ARC], rows[count, _STATE], rows[count, _ORIGIN] = arc, state, origin
+        scores[count], tokens.size[0] = score, count + 1
+
+
+@kernel
+def _pass_tokens(
+    arcs: _Arcs,
+    scores: Floats,
+    pauses: Floats,
+    again: float,
+    trail: _Trail,
+    old: _Tokens,
+    new: _Tokens,
+) -> bool:
+    """False if the trail was too small."""
+    entered, histogram = np.zeros(len(arcs.source), np.int32), np.zeros(_BINS, np.int64)
+    waiting, trail.event_score[0] = np.empty(len(trail.links), np.int32), 0.0
+    now, floor = trail.counts[_EVENTS], -_BEAM
+    _arrive(trail, now, 0, _PAUSE, 0, 0.0)
+    _follow_empty_arcs(arcs, trail, now, -_WORD_BEAM, waiting)
+    for frame in range(len(scores)):
+        if trail.counts[_OVERFLOWED]:
+            break
+        old, new, before, now = new, old, now, trail.counts[_EVENTS]
+        _emit(arcs, trail, before, scores[frame], floor, old, new, entered, frame)
+        best, floor = _prune(trail, before, pauses[frame], new, histogram)
+        _reach_nodes(arcs, trail, before, pauses[frame], again, new, best, floor, waiting)
+    trail.counts[_EVENTS] = now  # from here on, it says where the last frame's events start
+    return not trail.counts[_OVERFLOWED]
 
 
 @inner_kernel
-def _floor_of(totals: Floats, count: int, best: float, histogram: Ints) -> float:
-    """The score below which tokens are dropped: the beam, or less if it would hold too many."""
+def _emit(
+    arcs: _Arcs,
+    trail: _Trail,
+    before: int,
+    emission: Floats,
+    floor: float,
+    old: _Tokens,
+    new: _Tokens,
+    entered: Ints,
+    frame: int,
+) -> None:
+    """Step 1, the emitting arcs: move each token on, and let new ones into the words that leave
+    the last frame's nodes, whose events start at `before`."""
+    first, source, _, weight, first_state, output, is_last, _ = arcs
+    new.size[0] = 0
+    for token in range(old.size[0]):
+        total = old.scores[token]
+        if total < floor:
+            continue
+        arc, state, origin = (
+            old.rows[token, _ARC],
+            old.rows[token, _STATE],
+            old.rows[token, _ORIGIN],
+        )
+        if entered[arc] <= frame:
+            entered[arc], event = frame + 1, trail.event_of_node[source[arc]]
+            if event >= before:
+                score = trail.event_score[event] + weight[arc] + emission[output[first_state[arc]]]
+                _put(new, arc, first_state[arc], event, score)
+        _put(new, arc, state, origin, total + emission[output[state]])
+        if not is_last[state]:
+            _put(new, arc, state + 1, origin, total + emission[output[state + 1]])
+    for event in range(before, trail.counts[_EVENTS]):
+        node = trail.event_node[event]
+        for arc in range(first[2 * node + 1], first[2 * node + 2]):
+            score = trail.event_score[event] + weight[arc] + emission[output[first_state[arc]]]
+            if score > floor and entered[arc] <= frame:
+                _put(new, arc, first_state[arc], event, score)
+
+
+@inner_kernel
+def _prune(
+    trail: _Trail, before: int, pause: float, tokens: _Tokens, histogram: Ints
+) -> tuple[float, float]:
+    """Step 2: the best score, and the floor below which tokens are dropped.
+
+    That is the beam, or less if it would hold too many (histogram pruning).
+    """
+    best, count = np.float64(_NEVER), tokens.size[0]
+    for token in range(count):
+        best = max(best, tokens.scores[token])
+    for event in range(before, trail.counts[_EVENTS]):
+        best = max(best, trail.event_score[event] + pause)
     if count <= _MOST_TOKENS:
-        return best - _BEAM
+        return best, best - _BEAM
     for number in range(_BINS):
         histogram[number] = 0
     for token in range(count):
-        histogram[min(int((best - totals[token]) * (_BINS / _BEAM)), _BINS - 1)] += 1
+        histogram[min(int((best - tokens.scores[token]) * (_BINS / _BEAM)), _BINS - 1)] += 1
     number = total = 0
     while total < _MOST_TOKENS:
         total, number = total + histogram[number], number + 1
-    return best - number * (_BEAM / _BINS)
+    return best, best - number * (_BEAM / _BINS)
+
+
+@inner_kernel
+def _reach_nodes(
+    arcs: _Arcs,
+    trail: _Trail,
+    before: int,
+    pause: float,
+    again: float,
+    tokens: _Tokens,
+    best: float,
+    floor: float,
+    waiting: Ints,
+) -> None:
+    """Step 3, the non-emitting arcs. A node is reached by a pause at it, by a pause after a whole
+    sentence, by a word's end, or by an empty arc."""
+    now, word_floor, rows = trail.counts[_EVENTS], best - _WORD_BEAM, tokens.rows
+    for event in range(before, now):
+        score, node = trail.event_score[event] + pause, trail.event_node[event]
+        if score > word_floor:
+            _arrive(trail, now, event, _PAUSE, node, score)
+        if score + arcs.final[node] - again > word_floor:
+            _arrive(trail, now, event, _PAUSE, 0, score + arcs.final[node] - again)
+    for token in range(tokens.size[0]):
+        if arcs.is_last[rows[token, _STATE]] and tokens.scores[token] > max(floor, word_floor):
+            arc = rows[token, _ARC]
+            _arrive(trail, now, rows[token, _ORIGIN], arc, arcs.target[arc], tokens.scores[token])
+    _follow_empty_arcs(arcs, trail, now, word_floor, waiting)
+
+
+@inner_kernel
+def _follow_empty_arcs(arcs: _Arcs, trail: _Trail, now: int, floor: float, waiting: Ints) -> None:
+    """From the events that start at `now`. One that is improved goes round again."""
+    last = 0
+    for event in range(now, trail.counts[_EVENTS]):
+        waiting[last], last = event, last + 1
+    while last:
+        last -= 1
+        event = waiting[last]
+        node = trail.event_node[event]
+        for arc in range(arcs.first[2 * node], arcs.first[2 * node + 1]):
+            score = trail.event_score[event] + arcs.weight[arc]
+            if score > floor:
+                waiting[last] = _arrive(trail, now, event, arc, arcs.target[arc], score)
+                last += waiting[last] > 0
 
 
 @kernel
-def _pass_tokens(arcs: _Arcs, scores: Floats, pauses: Floats, again: float, trail: _Trail) -> bool:
-    """False if the trail was too small. An arc's tokens lie together, in order of state."""
-    first, source, target, weight, first_state, output, is_last, final = arcs
-    node_of, score_of, counts = trail.event_node, trail.event_score, trail.counts
-    old, new = (
-        np.empty((16 * _MOST_TOKENS, 3), np.int32),
-        np.empty((16 * _MOST_TOKENS, 3), np.int32),
-    )
-    old_totals, totals = np.empty(len(old), np.float32), np.empty(len(old), np.float32)
-    entered, histogram = np.zeros(len(source), np.int32), np.zeros(_BINS, np.int64)
-    waiting, score_of[0] = np.empty(len(trail.links), np.int32), 0.0
-    _arrive(trail, 1, 0, _PAUSE, 0, 0.0)
-    count, now = 0, 1
-    best, floor = np.float64(0), np.float64(-_BEAM)
-    for frame in range(len(scores) + 1):
-        # Follow the empty arcs. An event that is improved goes round again.
-        last = 0
-        for event in range(now, counts[0]):
-            waiting[last], last = event, last + 1
-        while last:
-            last -= 1
-            event = waiting[last]
-            node = node_of[event]
-            for arc in range(first[2 * node], first[2 * node + 1]):
-                score = score_of[event] + weight[arc]
-                if score > best - _WORD_BEAM:
-                    waiting[last] = _arrive(trail, now, event, arc, target[arc], score)
-                    last += waiting[last] > 0
-        if frame == len(scores) or counts[2]:
-            break
-        # Move each token on, and let new ones into the words that leave the last frame's nodes.
-        emission, before, now = scores[frame], now, counts[0]
-        old, new, old_totals, totals, moved, count = new, old, totals, old_totals, count, 0
-        for token in range(moved):
-            total = old_totals[token]
-            if total < floor:
-                continue
-            arc, state, origin = old[token, _ARC], old[token, _STATE], old[token, _ORIGIN]
-            if entered[arc] <= frame:
-                entered[arc], event = frame + 1, trail.event_of_node[source[arc]]
-                if event >= before:
-                    score = score_of[event] + weight[arc] + emission[output[first_state[arc]]]
-                    count = _put(new, totals, count, arc, first_state[arc], event, score)
-            count = _put(new, totals, count, arc, state, origin, total + emission[output[state]])
-            if not is_last[state]:
-                score = total + emission[output[state + 1]]
-                count = _put(new, totals, count, arc, state + 1, origin, score)
-        for event in range(before, now):
-            for arc in range(first[2 * node_of[event] + 1], first[2 * node_of[event] + 2]):
-                score = score_of[event] + weight[arc] + emission[output[first_state[arc]]]
-                if score > floor and entered[arc] <= frame:
-                    count = _put(new, totals, count, arc, first_state[arc], event, score)
-        best = np.float64(_NEVER)
-        for token in range(count):
-            best = max(best, totals[token])
-        for event in range(before, now):
-            best = max(best, score_of[event] + pauses[frame])
-        floor = np.float64(_floor_of(totals, count, best, histogram))
-        # A node is reached by a pause at it, by a pause after a whole sentence, or by a word's end.
-        for event in range(before, now):
-            score, node = score_of[event] + pauses[frame], node_of[event]
-            if score > best - _WORD_BEAM:
-                _arrive(trail, now, event, _PAUSE, node, score)
-            if score + final[node] - again > best - _WORD_BEAM:
-                _arrive(trail, now, event, _PAUSE, 0, score + final[node] - again)
-        for token in range(count):
-            if is_last[new[token, _STATE]] and totals[token] > max(floor, best - _WORD_BEAM):
-                arc = new[token, _ARC]
-                _arrive(trail, now, new[token, _ORIGIN], arc, target[arc], totals[token])
-    counts[0] = now  # from here on, it says where the last frame's events start
-    return not counts[2]
-
-
-@kernel
-def _slack_of_links(arcs: _Arcs, trail: _Trail) -> Floats:
+def _extra_costs(arcs: _Arcs, trail: _Trail) -> Floats:
     """(links,) how far the best sentence through each is behind the best of all."""
-    links, scores = trail.links[: trail.counts[1]], trail.event_score
+    links, scores = trail.links[: trail.counts[_LINKS]], trail.event_score
     ahead, best = np.full(links[:, _TO].max() + 1, _NEVER), _NEVER
-    for event in range(trail.counts[0], len(ahead)):
+    for event in range(trail.counts[_EVENTS], len(ahead)):
         ahead[event] = arcs.final[trail.event_node[event]]
         best = max(best, scores[event] + ahead[event])
-    slack = np.full(len(links), _NEVER)
+    extra = np.full(len(links), -_NEVER)
     # Within a frame, empty arcs may have been met out of order, which a second sweep mends.
     for _ in range(2 if best > _NEVER / 2 else 0):
         for link in range(len(links) - 1, -1, -1):
             onward = trail.link_weight[link] + ahead[links[link, _TO]]
             ahead[links[link, _FROM]] = max(ahead[links[link, _FROM]], onward)
-            slack[link] = scores[links[link, _FROM]] + onward - best
-    return slack
+            extra[link] = best - (scores[links[link, _FROM]] + onward)
+    return extra

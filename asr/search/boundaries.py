@@ -1,11 +1,11 @@
 """Where each word, phone and state starts and ends, to a few milliseconds.
 
-Learnt features hear a third of a second each way, so they foresee a word and remember it. They can
-say which words were said, and roughly where. A small model of plain MFCCs then places the edges.
+Bottleneck features hear half a second each way, so they foresee a word and remember it. They can
+say which words were said, and roughly where. A small model of plain MFCCs then finds the times.
 
 It runs forward-backward over the chain of states that the search found, each state staying near
-where the search had it. An edge is put where it is expected to be: the sum of the posteriors of all
-states before it. That is closer to the truth than the edge of the one best path.
+where the search had it. A boundary is put where it is expected to be: the sum of the posteriors of
+all states before it. That is closer to the truth than that of the one best path.
 """
 
 from typing import NamedTuple
@@ -24,8 +24,8 @@ _LEAST_PAUSE_FRAMES = 2.5
 _NEVER = -1e30
 
 
-class EdgeWeights(NamedTuple):
-    """`scripts/fitting/edge_weights.py` fits them on synthetic speech, whose true edges are known.
+class BoundaryWeights(NamedTuple):
+    """`scripts/fitting/boundary_weights.py` fits them on synthetic speech, whose times are known.
 
     Attributes:
         scale: Multiplies the log likelihoods, which are far too sharp as they are.
@@ -36,10 +36,10 @@ class EdgeWeights(NamedTuple):
     pause_cost: float = 8.0
 
 
-EDGE_WEIGHTS = EdgeWeights()
+BOUNDARY_WEIGHTS = BoundaryWeights()
 
 
-class Edges(NamedTuple):
+class Boundaries(NamedTuple):
     """(frames + 1,) in frames: the true place of what starts, and ends, before each frame."""
 
     starts: Floats
@@ -49,13 +49,13 @@ class Edges(NamedTuple):
         return np.column_stack([self.starts[spans[:, 0]], self.ends[spans[:, 1]]])
 
 
-def exact_edges(
+def exact_boundaries(
     model: AcousticModel,
     cepstra: Floats,
     alignment: Alignment,
     inventory: Inventory,
-    weights: EdgeWeights = EDGE_WEIGHTS,
-) -> Edges:
+    weights: BoundaryWeights = BOUNDARY_WEIGHTS,
+) -> Boundaries:
     """`model` has monophones. The `alignment` has a word or more, in `inventory`'s states."""
     frames = len(cepstra)
     chain = np.empty((frames + len(alignment.words) + 1, 5), np.int64)
@@ -75,10 +75,10 @@ def exact_edges(
     bounds = first + np.append(0.0, lengths.cumsum())
     closed = 1 + np.flatnonzero(is_pause[1:-1] & (lengths[1:-1] < _LEAST_PAUSE_FRAMES))
     bounds[closed] = bounds[closed + 1] = (bounds[closed] + bounds[closed + 1]) / 2
-    edges, spoken = Edges(*np.zeros((2, frames + 1))), ~is_pause
-    edges.starts[chain[spoken, _START]] = bounds[:-1][spoken]
-    edges.ends[chain[spoken, _END]] = bounds[1:][spoken]
-    return edges
+    boundaries, spoken = Boundaries(*np.zeros((2, frames + 1))), ~is_pause
+    boundaries.starts[chain[spoken, _START]] = bounds[:-1][spoken]
+    boundaries.ends[chain[spoken, _END]] = bounds[1:][spoken]
+    return boundaries
 
 
 # The columns of a chain: a state, the frames that the search gave it, and those that it may have.

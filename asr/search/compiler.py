@@ -103,7 +103,7 @@ class SearchGraph:
         return unweighted._replace(stay=chains.stay, advance=chains.advance)
 
     @cached_property
-    def insisting(self) -> "SearchGraph":
+    def with_empty_path_penalised(self) -> "SearchGraph":
         """The same graph, but a path with no word is taken only if no other path fits."""
         final = self.hmm.final.copy()
         final[1] -= self.weights.beam / 2

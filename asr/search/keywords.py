@@ -19,10 +19,10 @@ _PHONE_GAP, _WHOLE_WORD_GAP = 10.0, 13.0
 _WEIGHTS = SearchWeights(language=1.0, filler_penalty=0.0, cut_off_penalty=np.inf, beam=np.inf)
 
 
-def background(scores: Floats, talk: Floats, *, whole_words: bool) -> Floats:
+def background(scores: Floats, ubm_log_likelihoods: Floats, *, whole_words: bool) -> Floats:
     """(frames,) the log likelihood that a keyword has to beat."""
     gap = _WHOLE_WORD_GAP if whole_words else _PHONE_GAP
-    return np.asarray(np.maximum(scores.max(axis=1), talk) - gap)
+    return np.asarray(np.maximum(scores.max(axis=1), ubm_log_likelihoods) - gap)
 
 
 class Keyword:

@@ -50,9 +50,9 @@ def personalise(engine: Engine, utterances: Sequence[Utterance], progress: Progr
         projection=acoustic.projection @ transform[:, :-1].T,
         mixtures=replace(mixtures, means=mixtures.means - transform[:, -1]),
     )
-    talk = model.adapted.talk
-    talk = talk and replace(talk, means=talk.means - transform[:, -1])
-    system = replace(model.adapted, acoustic=personal.compact(), talk=talk)
+    ubm = model.adapted.talk
+    ubm = ubm and replace(ubm, means=ubm.means - transform[:, -1])
+    system = replace(model.adapted, acoustic=personal.compact(), talk=ubm)
     note = f"adapted to one speaker from {len(clips)} recordings; other voices will fare worse"
     summary = replace(model.summary, notes=(*model.summary.notes, note))
     return replace(model, vocabulary=vocabulary, plain=system, adapted=system, summary=summary)

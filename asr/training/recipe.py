@@ -30,9 +30,9 @@ from asr.training.data.batches import Batch, recorded_only, with_graphs, without
 from asr.training.data.training_set import TrainingSet
 from asr.training.gmm.alignment import align
 from asr.training.gmm.balance import broadened
-from asr.training.gmm.boundaries import train_edges
+from asr.training.gmm.boundaries import train_boundary_model
 from asr.training.gmm.stages import Trainer
-from asr.training.gmm.ubm import talk_mixture
+from asr.training.gmm.ubm import train_ubm
 from asr.training.network.sensory import train_sensory_network
 from confidence.defaults import default_fusion
 from confidence.norms import Norms
@@ -53,7 +53,7 @@ class Recipe:
     executor: Executor
     progress: Progress
     _stage: str = ""
-    _talk_mixtures: dict[bytes, Mixtures] = field(default_factory=dict)
+    _ubms: dict[bytes, Mixtures] = field(default_factory=dict)
 
     def run(self) -> Model:
         data = self.data
@@ -64,11 +64,13 @@ class Recipe:
         trainer = self._trainer(data.batches)
         final = self._acoustic("final mixtures", lambda: trainer.folded_back(first))
         model = self._completed(final, data.batches, "final ")
-        edges = self._acoustic("edges", self._edges) if data.front_end.network else None
+        boundaries = (
+            self._acoustic("boundaries", self._boundaries) if data.front_end.network else None
+        )
         self.progress("done", 1, 1)
         return replace(
             model,
-            edges=edges,
+            edges=boundaries,
             weights=tuned.weights,
             oov_rate=tuned.oov_rate,
             plain=_inherit(model.plain, tuned.plain),
@@ -88,10 +90,10 @@ class Recipe:
         data, options, rivals = self.data, self.data.options, _rivals(batches)
         likeliest = broadened(likeliest, data.vocabulary, batches)
         discriminate = data.mmi_iterations > 0
-        # These stages sharpen the model, and sharpening it on altered copies does not pay.
-        plain, unaltered = likeliest, without_copies(batches)
+        # These stages sharpen the model, and sharpening it on augmented copies does not pay.
+        plain, unaugmented = likeliest, without_copies(batches)
         if discriminate:
-            trainer = self._trainer(unaltered)
+            trainer = self._trainer(unaugmented)
             plain = self._acoustic(
                 f"{prefix}MMI", lambda: trainer.discriminative(likeliest, rivals)
             )
@@ -99,7 +101,7 @@ class Recipe:
         if data.sat_rounds:
 
             def speaker_adaptive() -> AcousticModel:
-                trainer = self._trainer(unaltered)
+                trainer = self._trainer(unaugmented)
                 adapted = trainer.speaker_adapted(likeliest, rounds=data.sat_rounds)
                 return trainer.discriminative(adapted, rivals) if discriminate else adapted
 
@@ -118,14 +120,15 @@ class Recipe:
             summary=data.summary,
         )
 
-    def _edges(self) -> AcousticModel:
+    def _boundaries(self) -> AcousticModel:
         data = self.data
-        return train_edges(
+        return train_boundary_model(
             data.batches,
+            data.front_end,
             data.vocabulary,
             data.options,
             self.executor,
-            lambda *_: self._begin("edges"),
+            lambda *_: self._begin("boundaries"),
         )
 
     def _calibrated(self, likeliest: AcousticModel, seen: list[Batch]) -> Model:
@@ -136,7 +139,9 @@ class Recipe:
         tasks, executor = tasks_of(held_out, model), self.executor
         model, errors = calibrated(
             replace(model, weights=tune_weights(model, tasks, executor)),
-            Calibrator(tasks, data.unseen_non_speech, data.talk, executor, data.summary.seed),
+            Calibrator(
+                tasks, data.unseen_non_speech, data.background_clips, executor, data.summary.seed
+            ),
         )
         notes = data.summary.notes
         if errors.words < LEAST_WORDS:
@@ -156,28 +161,28 @@ class Recipe:
         if network is not None:
             everything = with_graphs(batches, pronunciations, acoustic.tying)
             norms = replace(
-                norms, sounds=learn_sounds(acoustic, network, everything, self.executor)
+                norms, sounds=learn_sounds(acoustic, self.data.front_end, everything, self.executor)
             )
-        fusion = default_fusion(learnt=network is not None)
-        return System(acoustic, norms, fusion, self._talk(acoustic))
+        fusion = default_fusion(tandem=network is not None)
+        return System(acoustic, norms, fusion, self._ubm(acoustic))
 
     def _norms(self, acoustic: AcousticModel, batches: list[Batch]) -> Norms:
         pronunciations = self.data.vocabulary.pronunciations
         recorded = with_graphs(recorded_only(batches), pronunciations, acoustic.tying)
         return learn_norms(acoustic.compact(), recorded, self.executor)
 
-    def _talk(self, acoustic: AcousticModel) -> Mixtures:
+    def _ubm(self, acoustic: AcousticModel) -> Mixtures:
         """Stages that share a projection share this too."""
         key = acoustic.projection.tobytes()
-        if key not in self._talk_mixtures:
+        if key not in self._ubms:
             # Neighbouring frames are too much alike to be worth the time.
             spoken = [
                 acoustic.features(clip.vectors, frames=2)[clip.speech[::2] > 0.5]
-                for clip in self.data.talk
+                for clip in self.data.background_clips
             ]
             features = np.concatenate(spoken)
-            self._talk_mixtures[key] = talk_mixture(features, seed=self.data.summary.seed)
-        return self._talk_mixtures[key]
+            self._ubms[key] = train_ubm(features, seed=self.data.summary.seed)
+        return self._ubms[key]
 
     def _sensory(self, model: AcousticModel, batches: list[Batch], prefix: str) -> SensoryNetwork:
         def run() -> SensoryNetwork:
@@ -186,7 +191,7 @@ class Recipe:
             return train_sensory_network(
                 align(model, graphs, self.executor),
                 model.tying,
-                cepstra=self.data.options.features.cepstra,
+                self.data.front_end,
                 epochs=self.data.options.mlp_epochs,
                 seed=self.data.summary.seed,
                 on_epoch=lambda objective: self._on_iteration(objective, 0),

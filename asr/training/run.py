@@ -63,7 +63,7 @@ def train_model(
         words, grammar, lm: The language to store and calibrate for; by default the transcripts'.
         config: A TOML file of settings that override the preset's.
         noise: A folder of recordings without speech, to mix in and to learn to ignore.
-        rooms: A folder of impulse responses, for the altered copies to be heard in.
+        rooms: A folder of impulse responses, for the augmented copies to be heard in.
         negatives: Recordings of speech that holds none of the words, to learn to ignore.
         jobs, scheduler: How many threads to use, or the address of a Dask scheduler.
         progress: Called with the stage's name, the steps done and the steps in all.

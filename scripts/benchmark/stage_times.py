@@ -29,7 +29,7 @@ from scripts.corpora import row
 _STAGES = {
     "unpacking audio": (SoundFile, "buffer_read_into"),
     "spectra": (FrontEnd, "energies"),
-    "network": (Network, "values"),
+    "network": (Network, "features"),
     "scoring": (Mixtures, "score"),
     "search": (engine_module, "search"),
     "measures": (pipeline, "measure_each"),

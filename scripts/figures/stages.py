@@ -25,7 +25,7 @@ _STEPS: dict[str, dict[str, object]] = {
     "tied context-dependent states": {"tied_states": True},
     "LDA and MLLT": {"lda_dimensions": 40},
     "speaker-adaptive training": {"sat_rounds": 2},
-    "one altered copy": {"augmented_copies": 1},
+    "one augmented copy": {"augmented_copies": 1},
     "boosted MMI": {"mmi_iterations": 3},
 }
 _PHONES_ONLY = ("tied context-dependent states", "speaker-adaptive training")

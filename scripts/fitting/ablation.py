@@ -50,8 +50,10 @@ def ablate(evidence: Evidence, names: Sequence[str], units: int, executor: Execu
     """Print what each input adds, the weakest first. One that adds nothing is left out at once."""
     words = evidence.labelled(near_weight=1.0)
     word = WordModel.blank(tuple(names)).refitted(words, pull=PULL, new_units=units)
-    slopes = np.abs(word.slopes(words.inputs)).mean(axis=(0, 2))
-    strengths = {n: slope * words.inputs[n].std() for n, slope in zip(names, slopes, strict=True)}
+    gradients = np.abs(word.gradients(words.inputs)).mean(axis=(0, 2))
+    strengths = {
+        n: slope * words.inputs[n].std() for n, slope in zip(names, gradients, strict=True)
+    }
     loss_of = partial(held_out_loss, evidence, units=units, executor=executor)
     kept, best = list(names), loss_of(names)
     row("all inputs", f"{best:.4f}")

@@ -40,8 +40,8 @@ from asr.training.options import PRESETS
 from asr.training.recipe import Recipe
 from confidence.defaults import DEFAULTS_FILE, default_fusion
 from confidence.fusion import Fusion
-from confidence.inputs import INPUTS
 from confidence.logistic import Logistic
+from confidence.measures import SCALES
 from confidence.word_model import WordModel
 from scripts import corpora
 from scripts.fitting.ablation import ablate
@@ -55,10 +55,10 @@ _SHAPES = [
 ]
 _ROUNDS = 2
 _LEAST_OWN_CLIPS = 40
-_PRESETS = {"plain": "fast", "learnt": "default"}
+_PRESETS = {"plain": "fast", "tandem": "default"}
 _INPUTS = {
     "plain": "",
-    "learnt": "",
+    "tandem": "",
 }
 # Single whole words teach nothing of these, so they start at 0, for a user's sentences to fit. But
 # a sentence's words share its chance of being unknown, or a noise: Bayes' rule gives a weight of 1.
@@ -103,8 +103,8 @@ def _condition(rate: int) -> Condition | None:
 
 def _recordings(rate: int, clips: Sequence[Utterance]) -> list[Recording]:
     """The last third are in rooms and noise."""
-    clean, altered = clips[: 2 * len(clips) // 3], clips[2 * len(clips) // 3 :]
-    return recordings_under(None, clean) + recordings_under(_condition(rate), altered)
+    clean, augmented = clips[: 2 * len(clips) // 3], clips[2 * len(clips) // 3 :]
+    return recordings_under(None, clean) + recordings_under(_condition(rate), augmented)
 
 
 def _segments(front_end: FrontEnd, clips: Sequence[Utterance]) -> list[Segment]:
@@ -127,11 +127,11 @@ def trials_of(job: tuple[str, int, Simulation]) -> tuple[Evidence, Trials]:
     )
     model = Recipe(data, Checkpoint(None, ""), Executor(), no_progress).uncalibrated()
     front_end, rate = model.front_end, model.front_end.options.rate
-    examiner = Examiner(Engine(model), model.plain.can_measure(INPUTS), number)
+    examiner = Examiner(Engine(model), model.plain.can_measure(SCALES), number)
     rng, trials = np.random.default_rng(number), list[Trial]()
 
     def example(segment: Segment, words: tuple[str, ...] | None = None) -> Example:
-        return Example(words or (), segment.vectors, number, altered=False)
+        return Example(words or (), segment.vectors, number, augmented=False)
 
     for clip, segment in zip(simulation.known, _segments(front_end, simulation.known), strict=True):
         if not segment.steady:
@@ -163,7 +163,7 @@ def _as_keywords(spotter: Spotter, known: list[Utterance], talk: list[Utterance]
 
 def fit(kind: str, evidence: Evidence, keywords: Sequence[Trials]) -> Fusion:
     """The models for alignment and spotting keep the inputs that they have now."""
-    old, english = default_fusion(learnt=kind == "learnt"), load_model(shipped_file("english.npz"))
+    old, english = default_fusion(tandem=kind == "tandem"), load_model(shipped_file("english.npz"))
     blank = WordModel.blank(tuple(_INPUTS[kind].split()))
     word = blank.refitted(evidence.labelled(NEAR_WEIGHT), pull=PULL)
     aligned = Logistic(dict.fromkeys(old.mistranscribed.weights, 0.0), 0.0)

@@ -22,6 +22,7 @@ from asr.language.lexicons.lexicon import CMUDICT_FILE
 from asr.runtime.parallel import open_executor
 from asr.runtime.shipped import ship_from, shipped_file
 from scripts.recipe import (
+    background_clips,
     calibration,
     comparison,
     english,
@@ -30,7 +31,6 @@ from scripts.recipe import (
     material,
     network,
     pronunciations,
-    talk,
     word_model,
 )
 from scripts.recipe.work import Work, log, show_log
@@ -41,7 +41,7 @@ def make_all(work: Work, output: Path) -> None:
         "sample.wav": partial(_make_sample, shipped_file("sample.wav")),
         CMUDICT_FILE: pronunciations.make_dictionary,
         LETTER_TO_SOUND_FILE: partial(pronunciations.make_letter_to_sound, work),
-        "talk.npz": partial(talk.make_talk, work),
+        "talk.npz": partial(background_clips.make_clips, work),
         "network.npz": lambda path: save_network(network.trained(work).learner.network, path),
         "english.npz": partial(_make_english, work),
     }
@@ -70,7 +70,7 @@ def _make_sample(old: Path, path: Path) -> None:
 def _uncalibrated(work: Work) -> Model:
     material.samples_of.cache_clear()  # it holds all of the audio
     model = work.once("uncalibrated model", Model, partial(english.uncalibrated, work))
-    edges = work.once("edges", AcousticModel, partial(english.edges, work, model))
+    edges = work.once("boundary model", AcousticModel, partial(english.boundary_model, work, model))
     return replace(model, edges=edges)
 
 

@@ -12,10 +12,10 @@ from asr.runtime.arrays import Floats
 from asr.training.calibration.calibrator import Calibrator
 from asr.training.calibration.fitting import Evidence
 from asr.training.calibration.tasks import Task
-from asr.training.data.background_clips import general_speech
+from asr.training.data.background_clips import background_clips
 from asr.training.data.preparation import Extractor
 from confidence.defaults import default_fusion
-from confidence.inputs import INPUTS
+from confidence.measures import SCALES
 from scripts.recipe import network, tuning
 from scripts.recipe.common_words import common_words
 from scripts.recipe.english import OPTIONS, noises
@@ -59,15 +59,17 @@ class HeldOut:
 
     @cached_property
     def calibrator(self) -> Calibrator:
-        talk = general_speech(self.model.front_end, [], self.work.executor)
+        talk = background_clips(self.model.front_end, [], self.work.executor)
         return Calibrator(self.tasks, self._non_speech, talk, self.work.executor, 0, _EDITS)
 
     def evidence(self, model: Model) -> Evidence:
         """Every trial, with every measure that could be an input."""
-        names = model.plain.can_measure(INPUTS)
+        names = model.plain.can_measure(SCALES)
         lone = [task for task in self.tasks if all(len(e.words) == 1 for e in task.examples)]
         held = list(hesitations(model.front_end, self.said))
-        hesitant = replace(self.calibrator, tasks=lone, talk=held).other_talk(model, names)
+        hesitant = replace(self.calibrator, tasks=lone, background_clips=held).other_talk(
+            model, names
+        )
         return Evidence([*self.calibrator.evidence(model, names).trials, *hesitant], names)
 
     def _heard(self, homes: Sequence[Household]) -> list[Heard]:
@@ -84,7 +86,7 @@ class HeldOut:
 
 def tried(work: Work, model: Model) -> tuple[HeldOut, Model, Evidence]:
     """The held-out speakers, the model as tuned on them, and its trials."""
-    model = _with(tuning.with_starting_weights(model), fusion=default_fusion(learnt=True))
+    model = _with(tuning.with_starting_weights(model), fusion=default_fusion(tandem=True))
     held_out = HeldOut(work, model)
     model = work.once("tuned model", Model, partial(_tuned, held_out))
     log.info("trying right sentences, and wrong ones")
@@ -104,7 +106,7 @@ def calibrate(work: Work, model: Model) -> Model:
     # Other words come from the shipped dictionary, where they cost no time to load.
     known = model.vocabulary.pronunciations
     kept = {key: known[key] for key in map(word_key, model.language.words)}
-    errors = sum((trial.errors for trial in evidence.trials if not trial.altered), ErrorCounts())
+    errors = sum((trial.errors for trial in evidence.trials if not trial.augmented), ErrorCounts())
     summary = replace(
         model.summary,
         held_out="unseen speakers, under small random languages",

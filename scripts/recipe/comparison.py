@@ -108,7 +108,7 @@ def error_rates(
     if not mmi_weight:
         layers = {"frames": layers["frames"]}
     values = {
-        name: [net.values(network_inputs(net, test.bands)) for test in own]
+        name: [net.features(network_inputs(net, test.bands)) for test in own]
         for name, own in tests.items()
     }
 

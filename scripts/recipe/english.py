@@ -17,7 +17,7 @@ from asr.pipeline.vocabulary.languages import Language
 from asr.training.checkpoint import Checkpoint
 from asr.training.data.preparation import Extractor, extract
 from asr.training.data.training_set import prepare
-from asr.training.gmm.boundaries import train_edges
+from asr.training.gmm.boundaries import train_boundary_model
 from asr.training.network.fitting import to_float16
 from asr.training.options import PRESETS
 from asr.training.recipe import Recipe
@@ -40,7 +40,7 @@ OPTIONS = replace(
     lda_dimensions=50,
     chosen=("max_gaussians", "frames_per_tied_state"),
 )
-_EDGES_EVERY = 10
+_BOUNDARY_CLIPS_EVERY = 10
 _SENTENCES_EVERY, _VOICES_EVERY = 5, 2  # or their fluent readers would outnumber everyone else
 # On held-out speakers, scoring every other frame costs under 2% more errors, and none in noise.
 _STRIDE = 2
@@ -107,14 +107,14 @@ def uncalibrated(work: Work) -> Model:
     )
 
 
-def edges(work: Work, model: Model) -> AcousticModel:
+def boundary_model(work: Work, model: Model) -> AcousticModel:
     """It is small, so some of the speech will do."""
     spoken = [
         clip
         for corpus in ("sentences", "voices", *SAID_SLOWLY)
         for clip in split(work, corpus).seen
     ]
-    clips, plain = spoken[::_EDGES_EVERY], replace(model.front_end, network=None)
+    clips, plain = spoken[::_BOUNDARY_CLIPS_EVERY], replace(model.front_end, network=None)
     options = replace(OPTIONS, augmented_copies=0)
     extractor = Extractor(
         plain, options, read_surroundings(noises(work), [], plain.options.rate), 0
@@ -122,7 +122,7 @@ def edges(work: Work, model: Model) -> AcousticModel:
     batches, _ = extract(clips, extractor, work.executor, show_progress)
     keys = keys_of(clips)
     vocabulary = model.vocabulary.extended(lexicon_of(clips), keys)
-    return train_edges(batches, vocabulary, options, work.executor, lambda *_: None)
+    return train_boundary_model(batches, plain, vocabulary, options, work.executor, lambda *_: None)
 
 
 def _for_shipping(system: System) -> System:

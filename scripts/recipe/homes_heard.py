@@ -19,7 +19,7 @@ from asr.pipeline.results import Word
 from asr.pipeline.segments import analyse, analyse_each
 from asr.runtime.arrays import Floats
 from asr.training.calibration.tasks import Task
-from asr.training.data.background_clips import Talk
+from asr.training.data.background_clips import BackgroundClip
 from asr.training.data.held_out import Example
 from asr.training.data.survey import load_samples
 from scripts.recipe.households import Household, Said
@@ -41,15 +41,15 @@ class Heard(NamedTuple):
 
 
 def heard_in(front_end: FrontEnd, job: tuple[int, Household]) -> Heard:
-    """Each clip as it was recorded, and as the cutter finds it in the household's scenes."""
+    """Each clip as it was recorded, and as the endpointer finds it in the household's scenes."""
     seed, home = job
     rng, examples = np.random.default_rng([2, seed]), []
     for number, clip in enumerate(home.clips):
         samples, keys = load_samples(clip, RATE), tuple(map(word_key, clip.words or ()))
-        examples.append(Example(keys, _vectors(front_end, samples), seed, altered=False))
+        examples.append(Example(keys, _vectors(front_end, samples), seed, augmented=False))
         if number % _TELEPHONE_EVERY == 0:
             narrow = augment(samples, RATE, voice=rng, rng=rng, telephone_share=1.0)
-            examples.append(Example(keys, _vectors(front_end, narrow), seed, altered=True))
+            examples.append(Example(keys, _vectors(front_end, narrow), seed, augmented=True))
     sounds = []
     for number in range(_SCENES if home.talk else 0):
         setting = Setting.random(rng)._replace(alone_seconds=0.0)
@@ -59,7 +59,7 @@ def heard_in(front_end: FrontEnd, job: tuple[int, Household]) -> Heard:
         for turn in scene.turns:
             found = analyse_each(front_end, [cut for cut in cuts if _share_of(turn, cut) > 0.8])
             keys = tuple(map(word_key, turn.words))
-            examples += [Example(keys, each.vectors, seed, altered=True) for each in found]
+            examples += [Example(keys, each.vectors, seed, augmented=True) for each in found]
         if not scene.has_talk:
             apart = [cut for cut in cuts if all(_share_of(turn, cut) <= 0 for turn in scene.turns)]
             sounds += [each.vectors for each in analyse_each(front_end, apart) if not each.steady]
@@ -71,7 +71,7 @@ def _share_of(turn: Turn, cut: Cut) -> float:
     return overlap / (turn.end - turn.start)
 
 
-def hesitations(front_end: FrontEnd, sentences: Sequence[Said]) -> Iterator[Talk]:
+def hesitations(front_end: FrontEnd, sentences: Sequence[Said]) -> Iterator[BackgroundClip]:
     """One long vowel or hum from each sentence, drawn out and dying away, as "ah" and "um" do."""
     rng = np.random.default_rng(3)
     for clip, words in sentences:
@@ -85,7 +85,7 @@ def hesitations(front_end: FrontEnd, sentences: Sequence[Said]) -> Iterator[Talk
             noise = background_noise(len(held), RATE, rng)
             heard = with_noise(held, noise, RATE, snr_db=rng.uniform(20, 60)).astype(np.float32)
             vectors = _vectors(front_end, heard)
-            yield Talk(_SOUND_LIKE_HESITATIONS, vectors, vectors[:0, 0])
+            yield BackgroundClip(_SOUND_LIKE_HESITATIONS, vectors, vectors[:0, 0])
 
 
 def _held_sounds(words: Sequence[Word]) -> Iterator[tuple[float, float]]:

@@ -19,9 +19,8 @@ from asr.pipeline.segments import Recording
 from asr.pipeline.spotting import Spotter
 from asr.runtime.arrays import Floats
 from asr.runtime.parallel import Executor, in_jobs
-from confidence.inputs import INPUTS
 from confidence.logistic import Logistic
-from confidence.measures import NEED_DICTIONARY
+from confidence.measures import MEASURES, SCALES, FrameMeasure
 from confidence.priors import TIMES_AN_HOUR
 from scripts.corpora import CORPORA
 from scripts.recipe.households import Said
@@ -34,28 +33,13 @@ Row = dict[str, float]
 # A recording, its words, and the keywords to spot in it. The words are empty if it is just the
 # keyword, and None if it is no speech.
 _Job = tuple[Recording, Sequence[Word] | None, list[Sequence[Word]]]
-_NOT_FOR_SPOTTING = (
-    "c_max",
-    "entropy_max",
-    "neighbours",
-    "set_length",
-    "completeness",
-    "company",
-    "crowd",
-    "stillness",
-    "clean_start",
-    "clean_end",
-    "prominence",
-    "alone",
-    "margin",
-    "words_before",
-    "words_after",
-    "articulation",
-    "first_sound",
-    "last_sound",
-    "others_gap",
-    *NEED_DICTIONARY,
-)
+# A keyword has no sentence and no word graph, and other speech may well run into it.
+_INPUTS = [
+    name
+    for name in SCALES
+    if isinstance(MEASURES[name], FrameMeasure)
+    and name not in ("clean_start", "clean_end", "prominence")
+]
 
 
 class Trials(NamedTuple):
@@ -68,8 +52,7 @@ class Trials(NamedTuple):
 
 def candidates_in(spotter: Spotter, recording: Recording) -> list[tuple[Word, Row]]:
     model = spotter.model
-    wanted = (name for name in INPUTS if name not in _NOT_FOR_SPOTTING)
-    names = model.plain.can_measure(wanted)
+    names = model.plain.can_measure(_INPUTS)
     return [
         (word, {name: float(measurements[name][0]) for name in names})
         for segment in recording.segments(model.front_end, partial(Windows, 10.0, 0.0))
@@ -78,7 +61,7 @@ def candidates_in(spotter: Spotter, recording: Recording) -> list[tuple[Word, Ro
 
 
 def inputs_of(rows: Sequence[Row]) -> dict[str, Floats]:
-    return {name: INPUTS[name](np.array([row[name] for row in rows])) for name in rows[0]}
+    return {name: SCALES[name](np.array([row[name] for row in rows])) for name in rows[0]}
 
 
 def fitted(names: Iterable[str], trials: Sequence[Trials]) -> Logistic:

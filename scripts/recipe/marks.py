@@ -25,7 +25,7 @@ from asr.pipeline.segments import Recording, Segment
 from asr.pipeline.steps import run
 from asr.runtime.arrays import Bools, Floats
 from asr.runtime.parallel import in_jobs
-from asr.training.network.optimisers import adam_step
+from asr.training.network.perceptron import Perceptron
 from scripts.corpora import learners_marks
 from scripts.recipe.households import sayable
 from scripts.recipe.speech import SAID_SLOWLY, split, wrong_phones
@@ -217,19 +217,15 @@ def _cross_fitted(
 def _fitted(table: Floats, wanted: Floats, design: Design, *, seed: int) -> Regression:
     """By Adam on the cross entropy, with weight decay and a falling rate."""
     rng, mean, deviation = np.random.default_rng(seed), table.mean(axis=0), table.std(axis=0) + 0.1
-    rows = np.column_stack([(table - mean) / deviation, np.ones(len(table))]).astype(np.float32)
-    hidden = rng.normal(0, rows.shape[1] ** -0.5, (rows.shape[1], design.units)).astype(np.float32)
-    output = np.zeros(design.units + 1, np.float32)
-    output[-1] = np.log(wanted.mean() / (1.001 - wanted.mean()))
-    moments = [np.zeros((2, *weights.shape), np.float32) for weights in (hidden, output)]
+    rows, targets = (each.astype(np.float32) for each in ((table - mean) / deviation, wanted))
+    network = Perceptron(rows.shape[1], design.units, 1, rng)
+    hidden, hidden_bias, output, output_bias = network.weights
+    output_bias[:] = np.log(wanted.mean() / (1.001 - wanted.mean()))
     steps = design.epochs * len(rows) // _BATCH
     for step in range(steps):
         chosen, rate = rng.integers(len(rows), size=_BATCH), _RATE * (1 - step / steps)
-        units = np.maximum(rows[chosen] @ hidden, 0)
-        errors = (1 + np.tanh((units @ output[:-1] + output[-1]) / 2)) / 2 - wanted[chosen]
-        slopes = rows[chosen].T @ (np.outer(errors, output[:-1]) * (units > 0))
-        adam_step(hidden, slopes, moments[0], rate)
-        adam_step(output, np.append(errors @ units, errors.sum()), moments[1], rate)
-        hidden[:-1] *= 1 - rate * design.decay
-    scaled = hidden[:-1] / deviation[:, None]
-    return Regression(np.vstack([scaled, hidden[-1] - mean @ scaled]), output)
+        network.step(rows[chosen], targets[chosen, None], rate, decay=design.decay)
+    scaled = hidden / deviation[:, None]
+    return Regression(
+        np.vstack([scaled, hidden_bias - mean @ scaled]), np.append(output, output_bias)
+    )

@@ -23,7 +23,7 @@ from scripts.recipe.material import Material, material_of, read_aloud
 from scripts.recipe.targets import Targets, find_targets
 from scripts.recipe.work import Work, log
 
-FIRST_UPDATES, UPDATES = 1200, 14_000
+FIRST_UPDATES, UPDATES = 1200, 10_000
 MMI_WEIGHT = 1.0
 _SAVED_EVERY = 250
 _TEST_STEPS, _ROTATION_STEPS = 20_000, 120_000

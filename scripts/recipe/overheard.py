@@ -24,7 +24,7 @@ from asr.runtime.arrays import Floats
 from asr.runtime.parallel import Executor
 from confidence.fusion import Fusion
 from confidence.logistic import Logistic
-from confidence.overheard import TALK_INPUTS, WORD_INPUTS, Talk
+from confidence.overheard import SPEECH_INPUTS, WORD_INPUTS, UnexplainedSpeech
 from scripts.recipe.households import Household
 from scripts.recipe.scenes import RATE, Turn
 
@@ -36,13 +36,13 @@ class Row(NamedTuple):
 
     Attributes:
         to_us, right: Whether it lies in one of the user's turns, and has just that turn's words.
-        heard: The probability that it is right, if it was said to us.
+        if_addressed: The probability that it is right, if it was said to us.
         inputs: What tells whether it was overheard; None if there was no talk.
     """
 
     to_us: bool
     right: bool
-    heard: float
+    if_addressed: float
     inputs: dict[str, float] | None
 
 
@@ -59,24 +59,26 @@ def outcome_of(model: Model, job: tuple[int, Household]) -> Outcome:
     scene, live = home.scene(seed), seed % _FILE_EVERY > 0
     decoder = Decoder(Engine(replace(model, language=home.language)))
     traces = settled(decoder, follow(decoder, Sound([scene.samples], RATE, live=live)), live=live)
-    rows, levels, talks, missed = [], [], [], set(scene.turns)
+    rows, levels, unlisted, missed = [], [], [], set(scene.turns)
     for judgement in filter(None, (trace.judgement for trace in traces)):
         measurements, fusion = judgement.measurements, judgement.fusion
         for sentence in measurements.evidence.sentences:
             words = tuple(map(word_key, measurements.evidence.words[sentence]))
             turns = [turn for turn in scene.turns if _holds(turn, *judgement.times_of(sentence))]
             right = {turn for turn in turns if tuple(map(word_key, turn.words)) == words}
-            heard = fusion.sentence.all_right(judgement.heard.of(sentence).confidence)
-            heard *= judgement.nothing_missing(sentence)
-            rows.append(Row(bool(turns), bool(right), heard, judgement.addressing(sentence)))
+            if_addressed = fusion.sentence.all_right(judgement.error_odds.of(sentence).confidence)
+            if_addressed *= judgement.nothing_missing(sentence)
+            rows.append(Row(bool(turns), bool(right), if_addressed, judgement.addressing(sentence)))
             levels += [judgement.level_of(sentence)] * bool(right)
             missed -= right
-        talks += [] if judgement.listed else [judgement.unlisted_talk]
+        unlisted += [] if judgement.listed else [judgement.unlisted_speech]
 
-    def is_lost_in(talk: Talk) -> bool:
-        return any(((talk.times > turn.start) & (talk.times < turn.end)).any() for turn in missed)
+    def is_lost_in(speech: UnexplainedSpeech) -> bool:
+        return any(
+            ((speech.times > turn.start) & (speech.times < turn.end)).any() for turn in missed
+        )
 
-    pieces = [(t.seconds_as_loud_as(median(levels)), is_lost_in(t)) for t in talks if levels]
+    pieces = [(t.seconds_as_loud_as(median(levels)), is_lost_in(t)) for t in unlisted if levels]
     return Outcome(rows, pieces)
 
 
@@ -91,12 +93,12 @@ def fit_addressed(rows: Sequence[Row]) -> Logistic:
 
     So they answer only for the errors that the other three ways of being wrong do not foresee.
     """
-    names, rows = (*TALK_INPUTS, *WORD_INPUTS), [row for row in rows if row.inputs]
+    names, rows = (*SPEECH_INPUTS, *WORD_INPUTS), [row for row in rows if row.inputs]
     table = np.array([[*((row.inputs or {})[name] for name in names), 1.0] for row in rows])
-    right, heard = np.array([(row.right, max(row.heard, 1e-9)) for row in rows]).T
+    right, if_addressed = np.array([(row.right, max(row.if_addressed, 1e-9)) for row in rows]).T
 
     def loss(parameters: Floats) -> float:
-        chance = np.clip(heard / (1 + np.exp(-table @ parameters)), 1e-9, 1 - 1e-9)
+        chance = np.clip(if_addressed / (1 + np.exp(-table @ parameters)), 1e-9, 1 - 1e-9)
         fit = np.log(np.where(right, chance, 1 - chance)).sum()
         return float(parameters[:-1] @ parameters[:-1] - fit)
 

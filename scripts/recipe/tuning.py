@@ -28,7 +28,7 @@ _NETWORK_SHARES = (0.0, 0.3, 0.5, 0.7, 0.85)
 _RIVAL_STATES = 100
 _GRIDS = (
     {"language": (11.0, 14.0, 18.0, 23.0), "word_penalty": (-15.0, 0.0, 15.0, 30.0, 50.0)},
-    # At a low penalty, general speech swallows a grammar's optional words in noise.
+    # At a low penalty, the UBM swallows a grammar's optional words in noise.
     {"talk_penalty": (3.0, 5.0, 7.0, 10.0)},
     # A larger pause bonus makes no more errors, but it hands a word's weak last sound to the
     # pause, and so makes the word graph sure of "off" for "up".
@@ -81,7 +81,7 @@ def _to_the_scale_of_the_gaussians(model: Model, layer: Layer, tasks: Sequence[T
     """The factor under which a frame's likeliest states lie as far apart by either."""
     engine, gaps = Engine(model), np.zeros(2)
     for vectors in (task.examples[0].vectors for task in tasks):
-        outputs = vectors[:, -len(layer.matrix) :] @ layer.matrix + layer.bias
+        outputs = model.front_end.bottleneck_of(vectors) @ layer.matrix + layer.bias
         for number, scores in enumerate((engine.score(vectors).states, outputs)):
             best = np.sort(scores[outputs.argmax(axis=1) > FILLER])[:, -_RIVAL_STATES:]
             gaps[number] += (best[:, -1:] - best).sum()

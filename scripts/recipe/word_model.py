@@ -8,7 +8,7 @@ from asr.training.calibration.fitting import Evidence, fitted
 from asr.training.calibration.trials import Trial
 from confidence.defaults import default_fusion
 from confidence.fusion import Fusion
-from confidence.measures import NEED_DICTIONARY
+from confidence.measures import MEASURES
 from confidence.priors import USUAL_OOV_RATE, Odds
 from confidence.sentence_model import SentenceModel
 from confidence.word_model import WordModel
@@ -27,7 +27,7 @@ _NEAR_WEIGHTS = (2.8, 2.0, 1.4, 1.0, 0.7, 0.5)
 
 def fitted_on(evidence: Evidence, executor: Executor) -> Fusion:
     word = WordModel.blank(INPUTS or evidence.names)
-    blank = replace(default_fusion(learnt=True), word=word, sentence=SentenceModel())
+    blank = replace(default_fusion(tandem=True), word=word, sentence=SentenceModel())
 
     def fit(some: Evidence, near_weight: float) -> Fusion:
         return fitted(blank, some, near_weight=near_weight, new_units=_HIDDEN_UNITS)
@@ -37,7 +37,7 @@ def fitted_on(evidence: Evidence, executor: Executor) -> Fusion:
         folds, right, near = folds_of(evidence), [], []
         fusions = executor.map(lambda fold: fit(fold[0], weight), folds)
         for fusion, (_, unseen) in zip(fusions, folds, strict=True):
-            sentences = [t for t in unseen.trials if len(t.table) > 1 and not t.altered]
+            sentences = [t for t in unseen.trials if len(t.table) > 1 and not t.augmented]
             for trial in sentences:
                 if trial.kind == "near":
                     near.append(_is_accepted(fusion, unseen, trial))
@@ -62,7 +62,7 @@ def _is_accepted(fusion: Fusion, evidence: Evidence, trial: Trial) -> bool:
 def compare_inputs(evidence: Evidence, executor: Executor) -> None:
     kept = ablate(evidence, evidence.names, _HIDDEN_UNITS, executor)
     print("Kept:", *kept)
-    plain = [name for name in evidence.names if name not in NEED_DICTIONARY]
+    plain = [name for name in evidence.names if MEASURES[name].needs != "dictionary"]
     for label, names, units in (
         ("kept, with no hidden units", kept, 0),
         ("all but the dictionary's rivals", plain, _HIDDEN_UNITS),

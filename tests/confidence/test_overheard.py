@@ -1,12 +1,12 @@
 import numpy as np
 import pytest
 
-from confidence.overheard import TALK_INPUTS, Talk
+from confidence.overheard import SPEECH_INPUTS, UnexplainedSpeech
 
 
 def talk(start, end, level):
     times = np.arange(start, end, 0.01) + 0.005
-    return Talk(times, np.full(len(times), float(level)), np.full(len(times), 0.01))
+    return UnexplainedSpeech(times, np.full(len(times), float(level)), np.full(len(times), 0.01))
 
 
 def test_talk_fades_exponentially_with_its_distance():
@@ -23,11 +23,11 @@ def test_only_levels_relative_to_the_sentence_count():
 
 def test_far_fainter_talk_is_as_good_as_none():
     faint = talk(0, 60, -40)
-    assert faint.around(60, 61, 0) == pytest.approx(dict.fromkeys(TALK_INPUTS, 0), abs=0.01)
+    assert faint.around(60, 61, 0) == pytest.approx(dict.fromkeys(SPEECH_INPUTS, 0), abs=0.01)
     assert faint.seconds_as_loud_as(0) == pytest.approx(0, abs=1e-3)
     assert faint.seconds_as_loud_as(-60) == pytest.approx(60, abs=0.1)
 
 
 def test_talk_can_be_joined_and_forgotten():
-    both = Talk().plus(talk(0, 1, 0), Talk(), talk(5, 7, 0))
+    both = UnexplainedSpeech().plus(talk(0, 1, 0), UnexplainedSpeech(), talk(5, 7, 0))
     assert (both.seconds.sum(), both.since(4).seconds.sum()) == pytest.approx((3, 2))

@@ -3,8 +3,9 @@ import pytest
 from numpy.testing import assert_allclose
 
 from asr.data.augmentation.synthesis import synthesize
-from asr.frontend.front_end import FrontEnd, sounding_span
+from asr.frontend.front_end import FrontEnd
 from asr.frontend.mfcc import FeatureOptions, Mfcc
+from asr.frontend.vad.speech_frames import sounding_span
 
 SPEECH = synthesize("one nine")
 

@@ -12,7 +12,7 @@ from asr.frontend.mfcc import FeatureOptions, Mfcc
 from asr.frontend.network import BANDS
 from asr.frontend.transforms import rows_at
 from asr.training.data.background_clips import FINE_BANDS, _rebinning
-from asr.training.gmm.ubm import talk_mixture
+from asr.training.gmm.ubm import train_ubm
 
 SPEECH = synthesize("seven three nine")
 
@@ -76,6 +76,6 @@ def test_shipped_talk_can_be_heard_through_any_filterbank(bank):
 def test_the_talk_mixture_finds_separate_clouds():
     rng = np.random.default_rng(0)
     features = (rng.normal(size=(4000, 2)) + 3 * rng.choice([-1, 1], (4000, 2))).astype(np.float32)
-    at_cloud, between = talk_mixture(features, seed=0).score(np.array([[3, -3], [0, 0]]))[:, 0]
+    at_cloud, between = train_ubm(features, seed=0).score(np.array([[3, -3], [0, 0]]))[:, 0]
     assert at_cloud == pytest.approx(np.log(1 / (8 * np.pi)), abs=1.0)
     assert between < at_cloud - 2

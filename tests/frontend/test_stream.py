@@ -27,7 +27,7 @@ def samples():
 
 
 def as_one_recording(network, samples):
-    return network.values(network_inputs(network, BANDS.mel_energies(samples)))
+    return network.features(network_inputs(network, BANDS.mel_energies(samples)))
 
 
 @pytest.mark.parametrize("hop", [250, 4800, 50_000])

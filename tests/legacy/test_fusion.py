@@ -21,7 +21,7 @@ class Piece(dict):
         ones = np.ones(len(phone))
         super().__init__(phone=phone, set_length=set_length * ones, alone=alone * ones)
         self.alignment = SimpleNamespace(words=phone)
-        self.evidence = SimpleNamespace(talk=ones, sentences=[slice(0, len(phone))])
+        self.evidence = SimpleNamespace(ubm_log_likelihoods=ones, sentences=[slice(0, len(phone))])
 
 
 def odds(fusion, piece):

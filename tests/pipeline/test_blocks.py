@@ -12,7 +12,8 @@ from asr.pipeline.evidence import Decoding
 from asr.pipeline.segments import analyse
 from asr.search.lattices.lattice import word_arcs
 from confidence.chen import WordGraph
-from confidence.measures import MEASURES, Measurements
+from confidence.measurements import Measurements
+from confidence.measures import MEASURES
 from confidence.together import measured_together
 
 

@@ -39,22 +39,22 @@ def test_the_first_pass_changes_no_result(flite, monkeypatch):
     exact = asr.Recognizer.load(grammar=io.StringIO(GRAMMAR))
     monkeypatch.setattr(engine, "MOST_EXACT_WORDS", 0)
     monkeypatch.setattr(sharing, "_LARGE_GRAMMAR", 0)
-    narrowed = asr.Recognizer.load(grammar=io.StringIO(GRAMMAR))
-    assert set(map(str.lower, narrowed.words)) == set(map(str.lower, exact.words))
+    survivors = asr.Recognizer.load(grammar=io.StringIO(GRAMMAR))
+    assert set(map(str.lower, survivors.words)) == set(map(str.lower, exact.words))
     for text, voice in product(SAID, ["slt", "awb"]):
-        ours, twin = (each.decode(flite(text, voice=voice)) for each in (narrowed, exact))
+        ours, twin = (each.decode(flite(text, voice=voice)) for each in (survivors, exact))
         assert ours.accepted == twin.accepted == (text != SAID[-1])
         if twin.accepted:
             assert (ours.text, ours.tags) == (twin.text, twin.tags)
             assert [(r.rule, r.text) for r in ours.rules] == [(r.rule, r.text) for r in twin.rules]
             assert ours.confidence == pytest.approx(twin.confidence, abs=0.02)
     assert (
-        narrowed.decode(
+        survivors.decode(
             np.random.default_rng(0).normal(0, 0.1, 8000) * np.hanning(8000), rate=16000
         ).confidence
         < 0.1
     )
-    assert asr.inspect(narrowed, flite(SAID[3]))._repr_html_()
+    assert asr.inspect(survivors, flite(SAID[3]))._repr_html_()
 
 
 def test_shared_rules_leave_the_sentences_weights_tags_and_rules_as_they_were(

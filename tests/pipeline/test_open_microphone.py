@@ -9,7 +9,7 @@ import asr
 from asr import Recognizer
 from asr.acoustic.file import shipped_network
 from asr.frontend.vad.by_loudness import Piece
-from asr.frontend.vad.by_voice import VoiceCutter
+from asr.frontend.vad.by_voice import VoiceEndpointer
 from asr.language.automaton import one_of, word_loop
 from asr.language.continuation import Continuations
 from asr.pipeline.decoder import Decoder
@@ -111,7 +111,7 @@ def test_each_sentence_has_its_own_tags_and_rules(grammar):
 def test_pieces_tile_the_stream_and_none_is_too_long(live):
     talk = np.tile(said("one two three four")[0][3000:-3000], 22)
     samples = np.r_[room(3), talk, np.zeros(RATE), said("yes")[0]].astype(np.float32)
-    endpointer = VoiceCutter(shipped_network, RATE, pause_seconds=0.5, live=live)
+    endpointer = VoiceEndpointer(shipped_network, RATE, pause_seconds=0.5, live=live)
     pieces = endpointer.feed(samples) + endpointer.finish()
     np.testing.assert_array_equal(np.concatenate([piece.samples for piece in pieces]), samples)
     assert [p.first for p in pieces[1:]] == np.cumsum(
@@ -214,7 +214,7 @@ def test_a_talkers_digits_do_not_join_the_users_in_their_piece(digits):
 def test_a_talker_does_not_borrow_the_level_of_the_command_beside_it(commands):
     yes = said("yes")[0][3000:-3000]
     trace = as_one_piece(commands._engine, np.r_[television(2, gain=0.1), yes, room(0.5)])
-    (sentence,), talk = trace.sentences, trace.judgement.unlisted_talk
+    (sentence,), talk = trace.sentences, trace.judgement.unlisted_speech
     assert (abs(talk.times - trace.judgement.times_of(sentence)[0]) < 0.15).any()
     assert talk.levels.max() < trace.judgement.level_of(sentence) - 12
 
@@ -255,6 +255,6 @@ def test_quiet_and_brief_sounds_cost_no_network():
     def unwanted():
         raise AssertionError("the network was asked")
 
-    cutter = VoiceCutter(unwanted, RATE, pause_seconds=0.5)
-    pieces = cutter.feed(np.r_[room(30), spoken("yes", "stop", pause=3)]) + cutter.finish()
+    endpointer = VoiceEndpointer(unwanted, RATE, pause_seconds=0.5)
+    pieces = endpointer.feed(np.r_[room(30), spoken("yes", "stop", pause=3)]) + endpointer.finish()
     assert sum(not piece.idle for piece in pieces) == 2

@@ -113,7 +113,7 @@ def test_twelve_clips_give_a_usable_model_and_an_honest_warning(tmp_path, caplog
     assert "defaults fitted on other small vocabularies" in caplog.text
     assert (
         load_model(tmp_path / "m.npz").plain.fusion.word.weights
-        == default_fusion(learnt=True).word.weights
+        == default_fusion(tandem=True).word.weights
     )
     heard = [recognizer.decode(synthesize(word, seed=99), rate=16000).text for word in words]
     assert heard == words

@@ -1,16 +1,15 @@
-from dataclasses import replace
-
 import numpy as np
+import pytest
 from numpy.testing import assert_allclose
 
-from asr.acoustic.sensory import SensoryNetwork
 from asr.hmm.mixtures import Mixtures
 from asr.language.automaton import word_loop
 from asr.runtime.parallel import Executor
 from asr.training.data.batches import with_graphs
 from asr.training.gmm.alignment import align, aligned_states
 from asr.training.gmm.mmi import extended_baum_welch
-from asr.training.network.sensory import gradients, train_sensory_network
+from asr.training.network.perceptron import Perceptron
+from asr.training.network.sensory import train_sensory_network
 from asr.training.personal import map_means
 
 ONE_GAUSSIAN = Mixtures(np.array([0, 1]), np.ones(1), np.array([[1.0]]), np.array([[2.0]]))
@@ -62,15 +61,17 @@ def test_map_moves_a_mean_as_far_as_its_frames_warrant():
     assert_allclose(moved, [1, 3, 5], atol=1e-3)
 
 
-def test_network_gradients_match_finite_differences():
+@pytest.mark.parametrize("outputs", [1, 5])
+def test_a_perceptrons_gradients_match_finite_differences(outputs):
     rng = np.random.default_rng(0)
-    network = SensoryNetwork(*(rng.normal(size=shape) for shape in [(3, 4), 4, (4, 5), 5]))
-    inputs, labels = rng.normal(size=(7, 3)), rng.integers(5, size=7)
-    value, slopes = gradients(network, inputs, labels)
-    for (name, parameter), slope in zip(vars(network).items(), slopes, strict=True):
-        step = 1e-7 * rng.normal(size=parameter.shape)
-        nudged, _ = gradients(replace(network, **{name: parameter + step}), inputs, labels)
-        assert_allclose(value - nudged, (slope * step).sum(), rtol=1e-4)
+    network = Perceptron(3, 4, outputs, rng)
+    network.weights = [rng.normal(size=each.shape) for each in network.weights]
+    inputs, targets = rng.normal(size=(7, 3)), rng.dirichlet(np.ones(max(outputs, 2)), size=7)
+    for number, weights in enumerate(network.weights):
+        loss, gradients = network.gradients(inputs, targets[:, :outputs])
+        weights += (step := 1e-7 * rng.normal(size=weights.shape))
+        nudged, _ = network.gradients(inputs, targets[:, :outputs])
+        assert_allclose(nudged - loss, (gradients[number] * step).sum(), rtol=1e-4)
 
 
 def test_the_sensory_network_learns_the_phones(training_set, triphones):
@@ -78,7 +79,7 @@ def test_the_sensory_network_learns_the_phones(training_set, triphones):
     batches = with_graphs(training_set.batches, training_set.vocabulary.pronunciations, tying)
     batches = align(triphones, batches, Executor())
     network = train_sensory_network(
-        batches, tying, cepstra=13, epochs=3, seed=0, on_epoch=log.append
+        batches, tying, training_set.front_end, epochs=3, seed=0, on_epoch=log.append
     )
     assert log[0] < log[1] < log[2]
     span = batches[0].spans()[0]

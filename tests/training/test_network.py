@@ -107,7 +107,7 @@ def test_values_match_plain_numpy(learner):
         hidden = np.maximum(np.column_stack(filtered) @ block.expand + block.bias, 0)
         units = units + hidden @ block.contract
     expected = scaled(units) @ network.narrow + network.narrow_bias
-    np.testing.assert_allclose(network.values(inputs), expected, atol=1e-9)
+    np.testing.assert_allclose(network.features(inputs), expected, atol=1e-9)
 
 
 def test_orthogonalising_keeps_directions_and_evens_their_lengths():
@@ -184,6 +184,6 @@ def test_training_learns_resumes_and_finishes(tones, monkeypatch):
     assert fitting.examine(whole.learner, batch)[1] < 0.2
     rotated = fitting.finished(whole.learner, batch).network
     before, after = (
-        each.phone_posteriors(each.values(batch.inputs)) for each in (network, rotated)
+        each.phone_posteriors(each.features(batch.inputs)) for each in (network, rotated)
     )
     np.testing.assert_allclose(after, before, atol=0.02)  # the weights are now in half precision

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from asr.apps.pages.glosses import DOUBT_GLOSSES, GLOSSES, TALK_GLOSSES
+from asr.apps.pages.glosses import DOUBT_GLOSSES, GLOSSES, OVERHEARD_GLOSSES
 from asr.apps.pages.pages import packed, render
 from asr.pipeline.inspection.arcs import in_lanes
 from asr.pipeline.inspection.explanation import Explanation
@@ -53,7 +53,7 @@ def inspector_page(inspection: Workings) -> str:
         ],
         "lanes": lanes,
         "explanations": [_explanation(each) for each in inspection.explanations],
-        "glosses": GLOSSES | TALK_GLOSSES,
+        "glosses": GLOSSES | OVERHEARD_GLOSSES,
     }
     return render(
         "inspector.html",

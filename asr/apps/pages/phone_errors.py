@@ -16,7 +16,7 @@ from asr.pipeline.segments import Recording
 from asr.runtime.arrays import Floats, Ints
 from asr.runtime.parallel import Executor, in_jobs
 from asr.runtime.progress import Progress, counted, no_progress
-from confidence.measures import Measurements
+from confidence.measurements import Measurements
 from confidence.van_leeuwen import pairwise_eer
 
 _MOST_RECORDINGS = 1000

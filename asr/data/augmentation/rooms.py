@@ -48,8 +48,8 @@ def reverberate(samples: Floats, response: Floats, rate: int) -> Floats:
     kept = len(samples) + round(_TAIL_SECONDS * rate)
     response = response[:kept]
     size = fft.next_fast_len(max(len(samples) + len(response), kept), real=True)
-    heard = fft.irfft(fft.rfft(samples, size) * fft.rfft(response, size), size)[:kept]
-    return np.asarray(heard / np.linalg.norm(response), np.float32)
+    reverberant = fft.irfft(fft.rfft(samples, size) * fft.rfft(response, size), size)[:kept]
+    return np.asarray(reverberant / np.linalg.norm(response), np.float32)
 
 
 def stretch_of(noise: Floats, size: int, rng: Generator) -> Floats:

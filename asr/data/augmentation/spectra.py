@@ -44,8 +44,8 @@ def channel_gains(rng: Generator) -> Floats:
 def mask_frequencies(inputs: Floats, rng: Generator) -> Floats:
     """SpecAugment's frequency mask, in place, so that the network leans on no one band."""
     if rng.random() < _MASKED_SHARE:
-        first = rng.integers(ANALYSIS.filters)
-        end = min(first + rng.integers(1, _MOST_MASKED_BANDS + 1), ANALYSIS.filters)
+        first = int(rng.integers(ANALYSIS.filters))
+        end = min(first + int(rng.integers(1, _MOST_MASKED_BANDS + 1)), ANALYSIS.filters)
         spliced = ANALYSIS.filters * np.arange(2 * CONTEXT + 1)[:, None]
         inputs[:, np.arange(first, end) + spliced] = 0
     return inputs

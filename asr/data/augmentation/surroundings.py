@@ -16,7 +16,7 @@ from asr.data.augmentation.rooms import (
 from asr.data.augmentation.steps import Add, Chain, Mixture, Reverb, any_of, noise_from, talker_from
 from asr.data.corpora.utterance import Utterance
 from asr.errors import AsrError
-from asr.frontend.front_end import sounding_span
+from asr.frontend.vad.speech_frames import sounding_span
 from asr.runtime.arrays import Floats
 
 _MOST_FILES = 200

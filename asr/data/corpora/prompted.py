@@ -8,7 +8,7 @@ import numpy as np
 
 from asr.acoustic.file import shipped_network
 from asr.frontend.vad.by_loudness import Piece
-from asr.frontend.vad.by_voice import VoiceCutter
+from asr.frontend.vad.by_voice import VoiceEndpointer
 from asr.frontend.vad.levels import STEPS_A_SECOND, levels_of
 from asr.runtime.arrays import Floats
 
@@ -55,11 +55,13 @@ def prompted_takes(
     The first prompt comes at sample `asked`, and each other as soon as something is yielded. Sound
     that does not stand out from the background is no answer.
     """
-    cutter = VoiceCutter(shipped_network, rate, pause_seconds=_PAUSE_SECONDS, any_sound=True)
+    endpointer = VoiceEndpointer(
+        shipped_network, rate, pause_seconds=_PAUSE_SECONDS, any_sound=True
+    )
     background, now = _Background(rate), 0
     for block in blocks:
         now += len(block)
-        for piece in cutter.feed(block):
+        for piece in endpointer.feed(block):
             is_answer = piece.first + piece.spoken[1] > asked and background.is_below(piece)
             answer = _take_in(piece, rate, asked) if is_answer else None
             if answer is None or answer is Fault.EARLY:
@@ -68,10 +70,10 @@ def prompted_takes(
                 asked = piece.first + len(piece.samples)
                 yield answer
         if now - asked >= _WAIT_SECONDS * rate:
-            is_answering = background.is_below(cutter.pending())
+            is_answering = background.is_below(endpointer.pending())
             if not is_answering or now - asked >= _LONGEST_SECONDS * rate:
                 # The rest of endless talk is no answer to the next prompt.
-                asked = now if is_answering else cutter.pending().first
+                asked = now if is_answering else endpointer.pending().first
                 yield Fault.ENDLESS if is_answering else Fault.SILENT
 
 

@@ -29,7 +29,7 @@ from asr.data.corpora.sketch import (
 from asr.data.corpora.utterance import Utterance, part_of
 from asr.errors import AsrError
 from asr.frontend.vad.by_loudness import Piece
-from asr.frontend.vad.by_voice import VoiceCutter
+from asr.frontend.vad.by_voice import VoiceEndpointer
 from asr.runtime.arrays import Bools, Floats
 from asr.runtime.progress import Progress
 
@@ -51,7 +51,7 @@ _FILES_TO_NAME = 20
 
 
 class _Voice(NamedTuple):
-    """The first and end frame of what the cutter takes for one voice, and its level in decibels."""
+    """The first and end frame of what the endpointer takes for one voice, and its decibels."""
 
     first: int
     end: int
@@ -151,7 +151,9 @@ def _are_a_pair(first: _Sound, second: _Sound) -> bool:
 
 def _heard(utterance: Utterance) -> tuple[Sketch, list[_Voice]]:
     pause = _PAUSES[0] / FRAMES_A_SECOND
-    cutter = VoiceCutter(shipped_network, RATE, pause_seconds=pause, live=False, any_sound=True)
+    endpointer = VoiceEndpointer(
+        shipped_network, RATE, pause_seconds=pause, live=False, any_sound=True
+    )
     voices: list[_Voice] = []
 
     def note(pieces: list[Piece]) -> None:
@@ -159,8 +161,8 @@ def _heard(utterance: Utterance) -> tuple[Sketch, list[_Voice]]:
             first, end = ((piece.first + at) * FRAMES_A_SECOND // RATE for at in piece.spoken)
             voices.append(_Voice(first, end, piece.level))
 
-    sketch = sketch_of(utterance, lambda samples: note(cutter.feed(samples)))
-    note(cutter.finish())
+    sketch = sketch_of(utterance, lambda samples: note(endpointer.feed(samples)))
+    note(endpointer.finish())
     return sketch, voices
 
 

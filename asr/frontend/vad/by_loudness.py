@@ -26,10 +26,10 @@ class Piece(NamedTuple):
 
     Attributes:
         idle: Whether they are known to hold no speech.
-        level: Their loudest moment in decibels, if the cutter tells voices apart by that.
-        spoken: The first and end sample of the voice among them, if the cutter knows.
-        behind: The level that other voices reached before this one, if the cutter heard any.
-        features: (steps, features) the network's, if the cutter shares those of its stream.
+        level: Their loudest moment in decibels, if the endpointer tells voices apart by that.
+        spoken: The first and end sample of the voice among them, if the endpointer knows.
+        behind: The level that other voices reached before this one, if the endpointer heard any.
+        features: (steps, features) the network's, if the endpointer shares those of its stream.
     """
 
     first: int
@@ -41,7 +41,7 @@ class Piece(NamedTuple):
     features: Floats | None = None
 
 
-class Endpointer:
+class EnergyEndpointer:
     """Feed it samples; it returns each piece once `pause_seconds` of quiet have followed it.
 
     The pieces tile the stream, and none is longer than LONGEST_SECONDS.

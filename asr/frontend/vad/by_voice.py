@@ -5,7 +5,7 @@ stretches is a piece. Where sound goes on, the network is asked. It hears the au
 loudest moment nearby, and so tells the nearest voice from those behind it.
 
 Decisions are taken at fixed times by the stream's own clock, so the cuts do not depend on how the
-samples arrive.
+samples arrive. `rules.py` has the rules that they follow.
 """
 
 from collections.abc import Callable
@@ -14,28 +14,26 @@ import numpy as np
 
 from asr.frontend.network import Network
 from asr.frontend.stream import FeatureStream
-from asr.frontend.vad.by_loudness import LONGEST_SECONDS, Piece
+from asr.frontend.vad.by_loudness import Piece
 from asr.frontend.vad.levels import STEPS_A_SECOND, levels_of
-from asr.frontend.vad.voices import Voices, surely, voices_in, voices_of
-from asr.runtime.arrays import Bools, Floats
+from asr.frontend.vad.rules import BRIEF, FOR_SINGLE_WORDS, RULES, Activity, first_cut
+from asr.frontend.vad.voices import Voices, surely, voices_of
+from asr.legacy.normalisation import features_since
+from asr.runtime.arrays import Bools, Floats, Ints
 
 # All in steps of 20 ms.
 _HOP, _QUIET_HOP = 5, 25  # between decisions; in a quiet room, none can be due for a whole pause
-_BRIEF = 45  # a sound that has not lasted this long needs no network
 _LIVE_INTERVAL, _FILE_INTERVAL = 15, 125  # the least time between two questions to the network
-_REVISED, _CONTEXT = 20, 15  # the latest steps are judged again once more has been heard
-_MARGIN, _IDLE = 15, 50
+_REVISED = 20  # the latest steps are judged again once more has been heard
 _FLOOR_STEPS, _REMEMBERED, _BESIDE = 150, 400, 35
 
 _ABOVE_FLOOR_DB, _BELOW_PEAK_DB = 6.0, 35.0  # what is loud enough to be the voice
 _NEW_PEAK_DB, _SAME_VOICE_DB, _ABOVE_TALK_DB = 3.0, 5.0, 1.0
-_FAINTER_DB, _LIKE_TALK_DB = 9.0, 6.0  # below a word's peak, and above the talk before it
 _BEHIND_DB = 6.0  # the network learnt that a voice this much fainter is in the background
-_SOFT_END = 10  # steps for which a word may go on as softly as that
 _UNHEARD = Voices(np.zeros(0), np.zeros(0))
 
 
-class VoiceCutter:
+class VoiceEndpointer:
     """Feed it samples; it returns each piece once its voice has paused for `pause_seconds`.
 
     The pieces tile the stream, and none is longer than LONGEST_SECONDS. A fainter voice gets
@@ -155,29 +153,18 @@ class VoiceCutter:
         """The step at which to cut, or 0 if it is too early to say."""
         peak = self._levels.max(initial=-np.inf)
         self.is_quiet = bool(peak <= self._floor)
-        if self.is_quiet:
-            return _idle_cut(len(self._levels))
         loud = self._loud(peak)
-        spoken = self._spoken(loud)
-        cut = _first_cut(spoken, self._levels, self._pause)
-        if not cut and self._is_time_to_listen(loud, spoken):
+        cut = first_cut(RULES, now := self._activity(loud))
+        if cut or self.is_quiet:
+            return cut
+        if self._is_time_to_listen(loud, now.spoken):
             self._listen()
-            cut = _first_cut(self._spoken(loud), self._levels, self._pause)
-        return cut or self._cut_after_a_word(peak)
+            cut = first_cut(RULES, now := self._activity(loud))
+        return cut or first_cut(FOR_SINGLE_WORDS if self._single_words else (), now)
 
-    def _cut_after_a_word(self, peak: float) -> int:
-        """Where to cut if one loud word was followed by nothing but talk like that before it; or 0.
-
-        The network may take such talk for the nearest voice. But a sentence may trail off just as
-        softly, so the level decides only where single words are expected.
-        """
-        if not self._single_words or not len(self._voices.nearest):
-            return 0
-        loud = self._levels > min(peak - _FAINTER_DB, self._talk_level + _LIKE_TALK_DB)
-        first, last = np.flatnonzero(loud)[[0, -1]].tolist()
-        is_word = last - first < _BRIEF and surely(self._voices.nearest)[first : last + 1].any()
-        is_over = len(loud) - last > self._pause + _SOFT_END
-        return min(last + _SOFT_END + _MARGIN // 2, len(loud)) if is_word and is_over else 0
+    def _activity(self, loud: Bools) -> Activity:
+        spoken = np.flatnonzero(loud if self.is_quiet else self._spoken(loud))
+        return Activity(self._levels, spoken, self._voices.nearest, self._talk_level, self._pause)
 
     def _loud(self, peak: float) -> Bools:
         """(steps,) above the steady background, and loud enough to be a voice with this peak."""
@@ -196,12 +183,12 @@ class VoiceCutter:
         chance = np.where(stands_out, 1.0 if self._any_sound else anyone, nearest)
         return np.append(loud[:heard] & surely(chance), loud[heard:])
 
-    def _is_time_to_listen(self, loud: Bools, spoken: Bools) -> bool:
+    def _is_time_to_listen(self, loud: Bools, spoken: Ints) -> bool:
         """Not until the voice, as far as it is known, could have been silent for a whole pause."""
         steps, heard = len(loud), len(self._voices.nearest)
-        if steps <= _BRIEF or not loud[heard:].any() or np.ptp(np.flatnonzero(loud)) < _BRIEF:
+        if steps <= BRIEF or not loud[heard:].any() or np.ptp(np.flatnonzero(loud)) < BRIEF:
             return False
-        known = np.flatnonzero(spoken[:heard])
+        known = spoken[spoken < heard]
         last = int(known[-1]) + 1 if len(known) else heard
         return steps >= max(last + self._pause, heard + self._interval)
 
@@ -218,9 +205,9 @@ class VoiceCutter:
     def _voices_since(self, step: int, loudest: int) -> Voices:
         network, size = self._network(), len(self._levels) * self._step
         if network.lookahead is None:
-            first, samples = max(step - _CONTEXT, 0), self._samples()[:size]
-            voices = voices_in(network, samples, self._rate, first=first, loudest=loudest)
-            return Voices(*(each[step - first :] for each in voices))
+            samples = self._samples()[:size]
+            features = features_since(network, samples, self._rate, since=step, loudest=loudest)
+            return voices_of(network, features, np.ones(len(features), bool))
         stream, last = self._stream_until(size), self._first + size - 1
         levels = stream.levels(self._first, last)
         features = stream.features(self._first + step * self._step, last)
@@ -242,25 +229,3 @@ def _level_before(levels: Floats, pending: int, peak: float) -> float:
     is_beside = np.convolve(is_near, np.ones(2 * _BESIDE + 1))[_BESIDE:-_BESIDE] > 0
     onset = len(levels) - pending + int(is_near[-pending:].argmax())
     return float(levels[:onset][~is_beside[:onset]].max(initial=-np.inf))
-
-
-def _idle_cut(steps: int) -> int:
-    """Where to cut steps in which nobody spoke. The latest stay, as a word may start in them."""
-    return steps - _IDLE // 2 if steps >= _IDLE else 0
-
-
-def _first_cut(spoken: Bools, levels: Floats, pause: int) -> int:
-    """The step at which to cut, given the (steps,) in which the nearest voice speaks; or 0."""
-    longest = LONGEST_SECONDS * STEPS_A_SECOND
-    steps = np.flatnonzero(spoken[:longest])
-    if len(steps) == 0:
-        return _idle_cut(len(spoken))
-    if steps[0] > _IDLE // 2:
-        return int(steps[0]) - _MARGIN
-    silent_after = np.append(steps[1:], min(len(spoken), longest)) - steps - 1
-    if (ends := steps[silent_after >= pause]).size:
-        return int(ends[0]) + 1 + min(pause // 2, _MARGIN)
-    if len(spoken) < longest:
-        return 0
-    # Nobody paused: cut at the quietest moment of the later half.
-    return longest // 2 + int(levels[longest // 2 : longest].argmin())

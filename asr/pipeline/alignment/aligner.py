@@ -22,7 +22,7 @@ from asr.pipeline.trace import Found, Verdict
 from asr.runtime.arrays import Floats, Ints
 from asr.search.alignment import with_garbage
 from confidence.evidence import runs
-from confidence.measures import Measurements
+from confidence.measurements import Measurements
 
 _LEAST_UNTRANSCRIBED_FRAMES = 12
 
@@ -47,10 +47,10 @@ class Aligner(Task):
     def search(self, segment: Segment, scores: Scores) -> list[Found]:
         costs, change = self.options.costs, spectral_change(segment.energies)
         lenient = lenient_where_held(scores.states, change, usual_change=costs.usual_change)
-        altered = scores._replace(states=with_garbage(lenient, costs.garbage_gap))
-        if (decoding := self.engine.search(altered, self._passage.graph)) is None:
+        searched = scores._replace(states=with_garbage(lenient, costs.garbage_gap))
+        if (decoding := self.engine.search(searched, self._passage.graph)) is None:
             return []
-        # The search ran on altered scores, while the measures are to read the true ones.
+        # The search ran on changed scores, while the measures are to read the true ones.
         return [Found(segment, replace(decoding, log_likelihoods=scores.states))]
 
     @property

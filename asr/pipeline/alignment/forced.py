@@ -23,7 +23,7 @@ def force(
     pronunciations = engine.model.vocabulary.pronunciations
     graph = compile_automaton(sequence_of(words), pronunciations, acoustic.tying, COSTS.weights)
     states = scores.states
-    altered = without_filler(states) if complete else with_garbage(states, COSTS.garbage_gap)
-    decoding = engine.search(scores._replace(states=altered), graph.timed(acoustic))
-    # The search ran on altered scores, while the measures are to read the true ones.
+    searched = without_filler(states) if complete else with_garbage(states, COSTS.garbage_gap)
+    decoding = engine.search(scores._replace(states=searched), graph.timed(acoustic))
+    # The search ran on changed scores, while the measures are to read the true ones.
     return decoding and replace(decoding, log_likelihoods=states)

@@ -14,7 +14,7 @@ from asr.acoustic.pronunciation import Marker
 from asr.acoustic.tying import PAUSES, SILENCE
 from asr.runtime.arrays import Floats, Ints
 from confidence.evidence import along, span_means
-from confidence.measures import Measurements
+from confidence.measurements import Measurements
 
 _WORD_MEASURES = (
     "state_gap",
@@ -86,7 +86,7 @@ class Sheet(NamedTuple):
 
     @classmethod
     def of(cls, m: Measurements, vectors: Floats) -> "Sheet":
-        """`vectors` are the front end's, whose learnt values tell how a sound differs."""
+        """`vectors` are the front end's, whose bottleneck features tell how a sound differs."""
         alignment, fits = m.alignment, _fits(m)
         spans, word_phones = alignment.phone_spans, alignment.word_phones
         sizes = word_phones[:, 1] - word_phones[:, 0]
@@ -142,15 +142,15 @@ class Sheet(NamedTuple):
 
 def _fits(m: Measurements) -> Floats:
     """(phones, ways) how well each phone fits, by the Gaussians, the network and its length."""
-    states, (sounds, heard) = m.alignment.states, m.hearing
+    states, (sounds, posteriors) = m.alignment.states, m.network_evidence
     by_frame = [
         np.log1p(-m.standings.gap),
         np.log(m.standings.rank),
         m.frame_confidence,
         along(m.standings.phone_posteriors, m.frame_phones),
-        sounds.overlap(heard, states),
-        sounds.log_ratio(heard, states, m.evidence.inventory.prior),
-        -np.einsum("ij,ij->i", heard, np.log(heard + 1e-9)),
+        sounds.overlap(posteriors, states),
+        sounds.log_ratio(posteriors, states, m.evidence.inventory.prior),
+        -np.einsum("ij,ij->i", posteriors, np.log(posteriors + 1e-9)),
     ]
     means = span_means(np.column_stack(by_frame), m.alignment.phone_spans)
     return np.column_stack([goodness(m), m.phone_ratios, np.log(m.phone_durations), means])
@@ -162,7 +162,11 @@ def _against_deletion(m: Measurements) -> Floats:
     The search must give a phone that nobody said three frames. It takes them from a neighbour or
     from a pause, which would explain them better. An accent, however strong, fits neither.
     """
-    alignment, (sounds, heard), inventory = m.alignment, m.hearing, m.evidence.inventory
+    alignment, (sounds, posteriors), inventory = (
+        m.alignment,
+        m.network_evidence,
+        m.evidence.inventory,
+    )
     states, spans = alignment.states, alignment.phone_spans
     padded = np.pad(states, 1, constant_values=SILENCE)
     before, after = padded[spans[:, 0]], padded[spans[:, 1] + 1]
@@ -172,7 +176,7 @@ def _against_deletion(m: Measurements) -> Floats:
     # (4, frames of phones): the phone's own state, and then its rivals.
     rivals = np.vstack([states[frames], np.repeat([before, after, silence], lengths, axis=1)])
     by_phone = m.standings.phone_posteriors[frames, inventory.phone[rivals]]
-    by_network = [sounds.log_ratio(heard[frames], each, inventory.prior) for each in rivals]
+    by_network = [sounds.log_ratio(posteriors[frames], each, inventory.prior) for each in rivals]
     firsts, columns = lengths.cumsum() - lengths, []
     for scores in (
         m.evidence.log_likelihoods[frames, rivals],

@@ -149,5 +149,5 @@ def segments_of(engine: Engine, recording: Recording) -> Iterator[Segment]:
     front_end = replace(engine.model.front_end, speech_like=False)
     for segment in recording.segments(front_end):
         piece = segment.piece._replace(samples=np.zeros(0, np.float32))
-        energies = segment.energies[:, : front_end.options.filters].copy()
+        energies = front_end.mel_energies_of(segment.energies)
         yield replace(segment, piece=piece, energies=energies)

@@ -10,8 +10,8 @@ from asr.pipeline.inspection.trellis import state_name
 from asr.pipeline.trace import Verdict
 from asr.runtime.arrays import Floats
 from confidence import pinto
-from confidence.inputs import INPUTS, inputs_of
-from confidence.measures import Measurements
+from confidence.measurements import Measurements, inputs_of
+from confidence.measures import SCALES
 
 # Contributions count from an input of 0, which for these would be a word that is not there.
 _ORDINARY = {"completeness": 1.0, "frames": 30.0, "phones": 3.0}
@@ -75,7 +75,7 @@ def explain(verdict: Verdict, model: Model) -> tuple[Explanation, ...]:
     fusion, alignment = model.plain.fusion, measurements.alignment
     inputs = inputs_of(measurements, fusion.names)
     from_ordinary = {
-        name: values - INPUTS[name](np.array(_ORDINARY[name])) if name in _ORDINARY else values
+        name: values - SCALES[name](np.array(_ORDINARY[name])) if name in _ORDINARY else values
         for name, values in inputs.items()
     }
     states = _state_fits(measurements, model.vocabulary.phones)
@@ -96,7 +96,7 @@ def explain(verdict: Verdict, model: Model) -> tuple[Explanation, ...]:
             way: {
                 name: w * float(from_ordinary[name][word]) if w else 0.0 for name, w in own.items()
             }
-            for way, own in fusion.slopes(inputs, word).items()
+            for way, own in fusion.gradients(inputs, word).items()
         }
         around, weights = judgement.addressing(span) or {}, fusion.overheard.weights
         terms["overheard"] = {name: weights[name] * around.get(name, 0.0) for name in weights}

@@ -47,7 +47,7 @@ class Workings:
         times, frame_seconds: (frames,) when each frame starts, and the step between them.
         mel_energies, mel_hz: (frames, filters) power, and (filters,) the centre of each filter.
         cepstra: (frames, cepstra) after normalisation.
-        learnt: (frames, values) the network's narrow layer. Plain MFCCs leave it no columns.
+        learnt: (frames, features) the bottleneck features. Plain MFCCs leave it no columns.
         phones, phone_posteriors: The network's phones, and (frames, phones) how likely each is.
         log_likelihoods: (frames, states) of every state of the acoustic model.
         trellis: The search's scores, for the best path's states and their strongest rivals.
@@ -101,8 +101,8 @@ def workings_of(engine: Engine, recording: Recording, audio: Audio) -> Workings:
     segments = [part.segment for part in searched or parts]
     vectors = np.concatenate([segment.vectors for segment in segments])
     bins, filters = np.fft.rfftfreq(features.fft_size, 1 / features.rate), front_end.mfcc.filterbank
-    learnt, step = vectors[:, features.cepstra :], features.frame_seconds
-    heard = Workings(
+    learnt, step = front_end.bottleneck_of(vectors), features.frame_seconds
+    workings = Workings(
         result=outcome_of(in_full, recording, reported).result,
         threshold=engine.model.threshold,
         samples=resample(audio.samples, audio.rate, features.rate),
@@ -110,20 +110,22 @@ def workings_of(engine: Engine, recording: Recording, audio: Audio) -> Workings:
         start=recording.offset,
         times=np.concatenate([s.start + step * np.arange(len(s.vectors)) for s in segments]),
         frame_seconds=step,
-        mel_energies=np.concatenate([each.energies[:, : features.filters] for each in segments]),
+        mel_energies=np.concatenate(
+            [front_end.mel_energies_of(each.energies) for each in segments]
+        ),
         mel_hz=bins[filters.argmax(axis=0)],
-        cepstra=vectors[:, : features.cepstra],
+        cepstra=front_end.cepstra_of(vectors),
         learnt=learnt,
         phones=network.phones if network else (),
         phone_posteriors=network.phone_posteriors(learnt) if network else learnt,
     )
     if not searched:
-        return heard
+        return workings
     verdicts = [verdict for part in searched for verdict in part.verdicts]
-    return _with_keywords(_with_search(heard, engine.model, verdicts), engine, searched)
+    return _with_keywords(_with_search(workings, engine.model, verdicts), engine, searched)
 
 
-def _with_search(heard: Workings, model: Model, verdicts: Sequence[Verdict]) -> Workings:
+def _with_search(workings: Workings, model: Model, verdicts: Sequence[Verdict]) -> Workings:
     decodings = [verdict.found.decoding for verdict in verdicts]
     arcs = (
         arc
@@ -133,7 +135,7 @@ def _with_search(heard: Workings, model: Model, verdicts: Sequence[Verdict]) -> 
     # In a large language each piece has a graph of its own, so their trellises cannot be joined.
     is_one_graph = all(each.graph.automaton is decodings[0].graph.automaton for each in decodings)
     return replace(
-        heard,
+        workings,
         log_likelihoods=np.concatenate([each.log_likelihoods for each in decodings]),
         trellis=trellis_of(decodings, model.vocabulary.phones) if is_one_graph else None,
         curves=_end_to_end(list(map(_curves_of, verdicts))) if is_one_graph else {},

@@ -27,7 +27,7 @@ from asr.pipeline.trace import Found
 from confidence.priors import TIMES_AN_HOUR
 
 WAIT_SECONDS = 5.0  # from the end of the phrase to the start of the command
-_RUN_UP_SECONDS = 2.0  # in which the cutter learns the background
+_RUN_UP_SECONDS = 2.0  # in which the endpointer learns the background
 _KEPT_SECONDS = 20.0
 _TAIL_SECONDS = 0.05  # the spotter may end the phrase so much too early
 # The likelihood ratio of a command within the wait: 1 after the phrase, against chance otherwise.

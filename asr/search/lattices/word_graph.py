@@ -82,16 +82,16 @@ def _cells_of(graph: SearchGraph, trellis: Trellis) -> _Cells:
     column = np.full(len(graph.word), -1)
     column[anchors] = np.arange(len(anchors))
     for capacity in _CAPACITIES:
-        # A cell's slack is how far the best complete path through it is behind the best of all.
-        slack = np.full((len(relative), len(anchors)), -np.inf, dtype=np.float32)
-        slack[-1] = endings[anchors]
+        # Each cell's best complete path, relative to the best of all: minus its extra cost.
+        through = np.full((len(relative), len(anchors)), -np.inf, dtype=np.float32)
+        through[-1] = endings[anchors]
         table = np.empty((capacity + len(anchors), 5))
-        count = _walk_back(hmm, graph.word, anchors, column, trellis, beam, slack, table)
+        count = _walk_back(hmm, graph.word, anchors, column, trellis, beam, through, table)
         if count < len(table):
             break
     arcs = table[:count][::-1].T
     source, target, jump, word = arcs[:_SCORE].astype(np.int64, order="C")
-    return _Cells(source, target, jump, word, arcs[_SCORE], len(anchors), slack.size)
+    return _Cells(source, target, jump, word, arcs[_SCORE], len(anchors), through.size)
 
 
 @kernel
@@ -102,7 +102,7 @@ def _walk_back(
     column: Ints,
     trellis: Trellis,
     beam: float,
-    slack: Floats,
+    through: Floats,
     table: Floats,
 ) -> int:
     """Fill `table` with the arcs into each reached cell; return how many, or its size if full."""
@@ -110,14 +110,14 @@ def _walk_back(
     count = 0
     for index in range(len(anchors)):
         # Arcs from the cells that may end the recording lead to one more node.
-        if slack[-1, index] > -beam:
-            table[count, _SOURCE] = slack.size - len(anchors) + index
-            table[count, _TARGET], table[count, _JUMP] = slack.size, anchors[index]
+        if through[-1, index] > -beam:
+            table[count, _SOURCE] = through.size - len(anchors) + index
+            table[count, _TARGET], table[count, _JUMP] = through.size, anchors[index]
             table[count, _WORD], table[count, _SCORE] = NO_WORD, hmm.final[anchors[index]]
             count += 1
     for row in range(len(relative) - 1, -1, -1):
         for index in range(len(anchors) - 1, -1, -1):
-            if slack[row, index] <= -beam:
+            if through[row, index] <= -beam:
                 continue
             # The arcs into a word's last state are the jumps into its first, frames earlier.
             state, entry_row = anchors[index], row
@@ -135,15 +135,17 @@ def _walk_back(
                 # Widened, or `best_predecessor` would be compiled for a second type.
                 source, source_row = int(np.int64(hmm.jump_source[jump])), entry_row
                 behind = relative[source_row, source] + hmm.jump_weight[jump] - best
-                if np.float32(slack[row, index] + behind) <= -beam:
+                if np.float32(through[row, index] + behind) <= -beam:
                     continue
                 while column[source] < 0:  # back through a pause
                     source = best_predecessor(hmm, relative, source_row, source)
                     source_row -= 1
                 if count == len(table):
                     return count
-                reached = np.float32(slack[row, index] + behind)
-                slack[source_row, column[source]] = max(slack[source_row, column[source]], reached)
+                reached = np.float32(through[row, index] + behind)
+                through[source_row, column[source]] = max(
+                    through[source_row, column[source]], reached
+                )
                 arrival = offset[row] + relative[row, anchors[index]] + behind
                 table[count, _SOURCE] = source_row * len(anchors) + column[source]
                 table[count, _TARGET] = row * len(anchors) + index

@@ -20,11 +20,11 @@ from asr.training.calibration import fitting
 from asr.training.calibration.fitting import Evidence
 from asr.training.calibration.tasks import Task
 from asr.training.calibration.trials import Examiner, Trial, phone_trial, rows_of
-from asr.training.data.background_clips import Talk
+from asr.training.data.background_clips import BackgroundClip
 from asr.training.data.held_out import Example
 from confidence import pinto
 from confidence.fusion import Fusion
-from confidence.measures import Measurements
+from confidence.measurements import Measurements
 from confidence.metrics import roc_area
 from confidence.norms import Norms
 from confidence.van_leeuwen import PhoneCalibration
@@ -68,7 +68,7 @@ class Calibrator:
 
     tasks: Sequence[Task]
     non_speech: Callable[[], Sequence[Floats]]
-    talk: Sequence[Talk]
+    background_clips: Sequence[BackgroundClip]
     executor: Executor
     seed: int
     edits: int = 1
@@ -84,9 +84,9 @@ class Calibrator:
             model = self.with_norms(model)
             jobs = self._jobs(model)
         else:
-            altered = [job for job in jobs if job.example.altered]
-            jobs = [job for job in jobs if not job.example.altered]
-            jobs += altered[:: len(altered) // _CLIPS_FOR_ADVICE + 1]
+            augmented = [job for job in jobs if job.example.augmented]
+            jobs = [job for job in jobs if not job.example.augmented]
+            jobs += augmented[:: len(augmented) // _CLIPS_FOR_ADVICE + 1]
         system, fusion = model.plain, _fusion_of(model.plain)
         names = _names(fusion)
         speech = self._run(Examiner.speech, names, jobs)
@@ -100,7 +100,7 @@ class Calibrator:
         if enough:
             system = self.finished(replace(model, plain=system), Evidence(speech, names))
         known = [trial for trial in speech if trial.kind == "known"]
-        recorded = [trial for trial in known if not trial.altered]
+        recorded = [trial for trial in known if not trial.augmented]
         errors = sum((trial.errors for trial in recorded), ErrorCounts())
         oov_rate = _oov_rate(model, fusion, Evidence(recorded, names))
         return Calibrated(system, errors, oov_rate, _confusions(known))
@@ -109,7 +109,7 @@ class Calibrator:
         """The adapted system, whose fusion starts as the plain one's and so needs fewer clips."""
         speakers = defaultdict(list)
         for job in self._jobs(model):
-            if not job.example.altered:
+            if not job.example.augmented:
                 speakers[job.example.speaker, job.engine].append(job)
         counts = np.cumsum([len(jobs) for jobs in speakers.values()])
         chosen = list(speakers.values())[: np.searchsorted(counts, _ENOUGH_CLIPS) + 1]
@@ -138,7 +138,7 @@ class Calibrator:
         )
 
     def other_talk(self, model: Model, names: tuple[str, ...]) -> list[Trial]:
-        return self._run(Examiner.talk, names, self._wrong(model, self.talk))
+        return self._run(Examiner.talk, names, self._wrong(model, self.background_clips))
 
     def with_norms(self, model: Model) -> Model:
         """With the plain system's phones calibrated, and its limit for unexpected sound."""
@@ -170,7 +170,7 @@ class Calibrator:
         clips = [(engine, example) for engine, task in pairs for example in task.examples]
         return [_Job(engine, example, number) for number, (engine, example) in enumerate(clips)]
 
-    def _wrong(self, model: Model, clips: Sequence[Talk]) -> list[_Job]:
+    def _wrong(self, model: Model, clips: Sequence[BackgroundClip]) -> list[_Job]:
         """The clips, dealt among the languages, but for those that hold one of its words."""
         languages = [task.language for task in self.tasks] or [model.language]
         engines = [Engine(replace(model, language=language)) for language in languages]
@@ -182,7 +182,7 @@ class Calibrator:
         ]
 
     def _noise(self, model: Model, names: tuple[str, ...]) -> list[Trial]:
-        clips = [Talk((), vectors, vectors[:0, 0]) for vectors in self._non_speech]
+        clips = [BackgroundClip((), vectors, vectors[:0, 0]) for vectors in self._non_speech]
         return self._run(Examiner.noise, names, self._wrong(model, clips))
 
     @cached_property
@@ -196,7 +196,9 @@ class Calibrator:
 
 def _examine(test: _Test, names: tuple[str, ...], seed: int, edits: int, job: _Job) -> list[Trial]:
     trials = test(Examiner(job.engine, names, seed, edits), job.number, job.example)
-    return [replace(t, speaker=job.example.speaker, altered=job.example.altered) for t in trials]
+    return [
+        replace(t, speaker=job.example.speaker, augmented=job.example.augmented) for t in trials
+    ]
 
 
 def _transform_of(jobs: list[_Job]) -> Floats | None:
@@ -217,7 +219,7 @@ def _names(fusion: Fusion) -> tuple[str, ...]:
 
 
 def _has_enough(jobs: list[_Job]) -> bool:
-    return sum(len(job.example.words) for job in jobs if not job.example.altered) >= LEAST_WORDS
+    return sum(len(job.example.words) for job in jobs if not job.example.augmented) >= LEAST_WORDS
 
 
 def _spread(jobs: list[_Job]) -> list[_Job]:

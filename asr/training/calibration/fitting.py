@@ -9,8 +9,8 @@ import numpy as np
 from asr.runtime.arrays import Floats
 from asr.training.calibration.trials import IGNORED, Kind, Trial, rows_of
 from confidence.fusion import Fusion
-from confidence.inputs import INPUTS
 from confidence.logistic import Logistic
+from confidence.measures import SCALES
 from confidence.priors import Odds
 from confidence.sentence_model import Outcome
 from confidence.word_model import RIGHT, UNKNOWN, WAYS, Labelled, WordModel
@@ -30,7 +30,7 @@ class Evidence:
 
     def inputs(self, table: Floats) -> dict[str, Floats]:
         pairs = zip(self.names, table.T, strict=True)
-        return {name: INPUTS[name](column) for name, column in pairs}
+        return {name: SCALES[name](column) for name, column in pairs}
 
     def labelled(self, near_weight: float) -> Labelled:
         """The words, weighed as if unknown ones and noises were as common as known ones.

@@ -7,7 +7,8 @@ import numpy as np
 
 from asr.acoustic.gmm_hmm import AcousticModel
 from asr.acoustic.tying import PAUSES
-from asr.frontend.network import STRIDE, Network
+from asr.frontend.front_end import FrontEnd
+from asr.frontend.network import STRIDE
 from asr.hmm.estimation import sums_by
 from asr.runtime.arrays import Floats, Ints
 from asr.runtime.parallel import Executor
@@ -37,20 +38,21 @@ def learn_norms(model: AcousticModel, batches: Sequence[Batch], executor: Execut
 
 
 def learn_sounds(
-    model: AcousticModel, network: Network, batches: Sequence[Batch], executor: Executor
+    model: AcousticModel, front_end: FrontEnd, batches: Sequence[Batch], executor: Executor
 ) -> StateSounds:
-    job = partial(_hear, model, network)
+    job = partial(_hear, model, front_end)
     return StateSounds.fit(
         *sum_over(executor, job, about(_FRAMES_A_STATE * model.mixtures.states, batches))
     )
 
 
-def _hear(model: AcousticModel, network: Network, batches: list[Batch]) -> list[Floats]:
+def _hear(model: AcousticModel, front_end: FrontEnd, batches: list[Batch]) -> list[Floats]:
     """Each state's sum of the network's posteriors, which change only once a step."""
     states = np.concatenate([aligned_states(best_paths(model, batch)[0]) for batch in batches])
-    values = np.concatenate([batch.vectors[:, -len(network.output) :] for batch in batches])
-    heard = network.part_posteriors(values[::STRIDE])
-    return [STRIDE * sums_by(states[::STRIDE], heard, model.mixtures.states)]
+    features = np.concatenate([front_end.bottleneck_of(batch.vectors) for batch in batches])
+    assert front_end.network is not None
+    posteriors = front_end.network.part_posteriors(features[::STRIDE])
+    return [STRIDE * sums_by(states[::STRIDE], posteriors, model.mixtures.states)]
 
 
 def _observe(model: AcousticModel, batch: Batch) -> tuple[Ints, Floats, Ints, Ints]:

@@ -12,7 +12,7 @@ from asr.language.text import word_key
 from asr.training.data.batches import Batch
 from asr.training.data.held_out import Example
 
-_ENOUGH_ALTERED = 300
+_ENOUGH_AUGMENTED = 300
 _LEAST_SAYABLE = 0.25
 _CLIPS_A_LOOP, _MOST_LOOPS = 6, 30
 
@@ -46,11 +46,11 @@ def loop_task(examples: Sequence[Example], rivals: Sequence[str]) -> Task:
 
 
 def examples_of(batches: Sequence[Batch]) -> list[Example]:
-    """The clips as recorded, and enough altered copies for confidence to hold in noise too."""
+    """The clips as recorded, and enough augmented copies for confidence to hold in noise too."""
     examples = [
         Example(batch.words, batch.vectors[span], clip.speaker, clip.copy > 0)
         for batch in batches
         for clip, span in zip(batch.clips, batch.spans(), strict=True)
     ]
-    recorded, altered = ([e for e in examples if e.altered == kind] for kind in (False, True))
-    return recorded + altered[:: len(altered) // max(len(recorded), _ENOUGH_ALTERED) or 1]
+    recorded, augmented = ([e for e in examples if e.augmented == kind] for kind in (False, True))
+    return recorded + augmented[:: len(augmented) // max(len(recorded), _ENOUGH_AUGMENTED) or 1]

@@ -19,7 +19,7 @@ from asr.pipeline.scoring import Scores
 from asr.runtime.arrays import Bools, Floats, Ints
 from asr.training.calibration.edits import random_edit
 from asr.training.data.held_out import Example
-from confidence.measures import Measurements
+from confidence.measurements import Measurements
 from confidence.word_model import CONFUSED, NOISE, RIGHT, UNKNOWN
 
 # What the language is to the recording: it holds what was said, lacks it, or nearly holds it.
@@ -38,7 +38,7 @@ class Trial:
         weight: How much each of its words counts.
         pairs: Each spoken word, and what it was heard as; "" for nothing.
         missing: The word graph's probability that a word is missing among several decoded ones.
-        speaker, altered: Those of its `Example`.
+        speaker, augmented: Those of its `Example`.
     """
 
     kind: Kind
@@ -50,7 +50,7 @@ class Trial:
     pairs: list[tuple[str, str]] = field(default_factory=list)
     missing: float = 0.0
     speaker: int = -1
-    altered: bool = False
+    augmented: bool = False
 
 
 @dataclass(frozen=True)

@@ -22,7 +22,7 @@ Grid = Mapping[str, Sequence[float]]  # the values to try, for some fields of `S
 Counting = Callable[[Example, Decoding | None], int]
 
 LANGUAGE_GRID: Grid = {"language": (8.0, 11.0, 14.0), "word_penalty": (-15.0, 0.0, 15.0, 30.0)}
-_ENOUGH_WORDS = 400  # to do without the altered copies
+_ENOUGH_WORDS = 400  # to do without the augmented copies
 
 
 def tune_weights(model: Model, tasks: Sequence[Task], executor: Executor) -> SearchWeights:
@@ -30,7 +30,7 @@ def tune_weights(model: Model, tasks: Sequence[Task], executor: Executor) -> Sea
     # Where every sentence is one word, neither weight changes the winner.
     tasks, chosen = [task for task in tasks if not has_single_words(task.language)], []
     for language, examples in tasks:
-        recorded = [example for example in examples if not example.altered]
+        recorded = [example for example in examples if not example.augmented]
         enough = sum(len(example.words) for example in recorded) >= _ENOUGH_WORDS / len(tasks)
         chosen.append(Task(language, recorded if enough else examples))
     return best_on_grid(model, chosen, LANGUAGE_GRID, _word_errors, executor)

@@ -1,1 +1,1 @@
-"""Preparing recordings: vectors, altered copies, batches, and what to hold out."""
+"""Preparing recordings: vectors, augmented copies, batches, and what to hold out."""

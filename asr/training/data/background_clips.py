@@ -1,7 +1,7 @@
-"""General speech, which every model learns to tell from its own words.
+"""Background clips: speech of any kind, which every model learns to tell from its own words.
 
 A few minutes of other people's talk ship as mel energies, from which any front end can make its
-own vectors. They train one mixture for speech of any kind, and serve as wrong words in calibration.
+own vectors. They train the universal background model (UBM), and are wrong words in calibration.
 """
 
 import math
@@ -14,10 +14,11 @@ from typing import NamedTuple
 import numpy as np
 
 from asr.data.corpora.utterance import Utterance
-from asr.frontend.front_end import FrontEnd, find_speech
+from asr.frontend.front_end import FrontEnd
 from asr.frontend.mfcc import FeatureOptions, Mfcc
 from asr.frontend.network import ANALYSIS, BANDS
 from asr.frontend.transforms import rows_at
+from asr.frontend.vad.speech_frames import find_speech
 from asr.pipeline.segments import Recording
 from asr.runtime.arrays import Floats
 from asr.runtime.parallel import Executor, in_jobs
@@ -31,7 +32,7 @@ _CLIPS_A_BLOCK = 8
 _SYLLABLE_FRAMES = 13
 
 
-class Talk(NamedTuple):
+class BackgroundClip(NamedTuple):
     """A clip: its words, its (frames, width) vectors, and (frames,) weights of speech."""
 
     words: tuple[str, ...]
@@ -39,7 +40,7 @@ class Talk(NamedTuple):
     speech: Floats
 
 
-def save_talk(clips: Sequence[tuple[Sequence[str], Floats]], path: Path) -> None:
+def save_clips(clips: Sequence[tuple[Sequence[str], Floats]], path: Path) -> None:
     """Keep each clip's words, and its energies in FINE_BANDS as whole decibels below its peak."""
     below = [-10 * np.log10(energies / energies.max() + 1e-12) for _, energies in clips]
     np.savez_compressed(
@@ -51,7 +52,7 @@ def save_talk(clips: Sequence[tuple[Sequence[str], Floats]], path: Path) -> None
 
 
 @cache
-def shipped_talk() -> list[tuple[tuple[str, ...], Floats]]:
+def shipped_clips() -> list[tuple[tuple[str, ...], Floats]]:
     """Each clip's words and (frames, fine bands) energies."""
     with np.load(shipped_file("talk.npz")) as file:
         powers = 10 ** (np.arange(_RANGE_DB + 1, dtype=np.float32) / -10)
@@ -61,11 +62,11 @@ def shipped_talk() -> list[tuple[tuple[str, ...], Floats]]:
         ]
 
 
-def general_speech(
+def background_clips(
     front_end: FrontEnd, negatives: Sequence[Utterance], executor: Executor
-) -> list[Talk]:
+) -> list[BackgroundClip]:
     """The shipped talk as this front end would have heard it, and some of the user's own."""
-    clips = shipped_talk()
+    clips = shipped_clips()
     blocks = [clips[at : at + _CLIPS_A_BLOCK] for at in range(0, len(clips), _CLIPS_A_BLOCK)]
     shipped = executor.map(partial(_analysed, front_end), blocks)
     negatives = negatives[:: len(negatives) // _MOST_NEGATIVES + 1]
@@ -74,14 +75,14 @@ def general_speech(
     return [clip for some in (*shipped, *own) for clip in some]
 
 
-def talk_under(
+def talker_under(
     front_end: FrontEnd, energies: Floats, rng: np.random.Generator, *, decibels: float
 ) -> Floats:
     """(frames, bands) energies of the shipped talk, at its loudest that far below `energies`.
 
     Two unrelated sounds add in power, so a talker can be put behind a clip by adding these.
     """
-    clips, parts = shipped_talk(), list[Floats]()
+    clips, parts = shipped_clips(), list[Floats]()
     while sum(map(len, parts)) < 2 * len(energies):
         part = _energies(front_end, clips[rng.integers(len(clips))][1])
         parts.append(part / _loudest(front_end, part))
@@ -93,7 +94,7 @@ def talk_under(
 
 def _loudest(front_end: FrontEnd, energies: Floats) -> np.float32:
     """The power of the loudest syllable, without the pre-emphasis."""
-    power = energies[:, : front_end.options.filters] @ _de_emphasis(front_end)
+    power = front_end.mel_energies_of(energies) @ _de_emphasis(front_end)
     return np.float32(np.convolve(power, np.ones(_SYLLABLE_FRAMES)).max())
 
 
@@ -117,21 +118,25 @@ def _into_bands(front_end: FrontEnd) -> Floats:
     return np.hstack([_rebinning(bank, top_hz) for bank in banks]).astype(np.float32)
 
 
-def _analysed(front_end: FrontEnd, clips: list[tuple[tuple[str, ...], Floats]]) -> list[Talk]:
+def _analysed(
+    front_end: FrontEnd, clips: list[tuple[tuple[str, ...], Floats]]
+) -> list[BackgroundClip]:
     analyses = front_end.analyse_each([_energies(front_end, fine) for _, fine in clips])
     return [
-        Talk(words, front_end.vectors(analysis), analysis.speech)
+        BackgroundClip(words, front_end.vectors(analysis), analysis.speech)
         for (words, _), analysis in zip(clips, analyses, strict=True)
     ]
 
 
-def _read(front_end: FrontEnd, seconds: float, utterance: Utterance) -> list[Talk]:
+def _read(front_end: FrontEnd, seconds: float, utterance: Utterance) -> list[BackgroundClip]:
     """The speech in about the first `seconds` of a recording."""
     clips = []
     for segment in Recording.of(utterance).segments(front_end):
         if not segment.steady:
-            own = np.ascontiguousarray(segment.energies[:, : front_end.options.filters])
-            clips.append(Talk(utterance.words or (), segment.vectors, find_speech(own)[0]))
+            own = front_end.mel_energies_of(segment.energies)
+            clips.append(
+                BackgroundClip(utterance.words or (), segment.vectors, find_speech(own)[0])
+            )
             if (seconds := seconds - segment.seconds) <= 0:
                 break
     return clips

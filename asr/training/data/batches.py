@@ -40,7 +40,7 @@ def _nothing() -> Ints:
 
 
 class Clip(NamedTuple):
-    """One recording, or an altered copy of it.
+    """One recording, or an augmented copy of it.
 
     Attributes:
         utterance: Its place in the training list; negative for generated non-speech.

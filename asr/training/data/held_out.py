@@ -31,7 +31,7 @@ class Example(NamedTuple):
     words: tuple[str, ...]
     vectors: Floats
     speaker: int
-    altered: bool
+    augmented: bool
 
 
 def choose_held_out(utterances: Sequence[Utterance], share: float, seed: int) -> HeldOut:

@@ -17,14 +17,14 @@ from asr.language.text import word_key
 from asr.runtime.arrays import Floats
 from asr.runtime.parallel import Executor, apply_to_each
 from asr.runtime.progress import Progress
-from asr.training.data.background_clips import talk_under
+from asr.training.data.background_clips import talker_under
 from asr.training.data.batches import Batch, Clip
 from asr.training.data.store import on_disk
 from asr.training.data.survey import load_samples
 from asr.training.options import TrainingOptions
 
 _LEAST_FRAMES = 6
-_LONGEST_MARGIN_SECONDS = 0.3  # of talk alone, as the cutter leaves around a word
+_LONGEST_MARGIN_SECONDS = 0.3  # of talk alone, as the endpointer leaves around a word
 _CLIPS_A_BATCH, _CLIPS_A_JOB = 24, 40
 _NON_SPEECH_CLIPS = (48, 240)
 
@@ -66,8 +66,8 @@ class Extractor:
                 skipped.append(Skipped(place, str(error)))
                 continue
             wanted = copies if len(samples) >= _LEAST_FRAMES * self.front_end.options.step else 1
-            altered = [self._altered(samples, place, speaker, copy) for copy in range(wanted)]
-            analyses = self._analyse(altered)
+            augmented = [self._augmented(samples, place, speaker, copy) for copy in range(wanted)]
+            analyses = self._analyse(augmented)
             if 0 not in analyses:
                 if utterance.words:
                     skipped.append(Skipped(place, f"{utterance.path}: silent or too short"))
@@ -101,7 +101,7 @@ class Extractor:
         batches = executor.map(self.non_speech, numbers, holds_gil=True)
         return [batch.vectors[span] for batch in batches for span in batch.spans()]
 
-    def _altered(self, samples: Floats, place: int, speaker: int, copy: int) -> Floats:
+    def _augmented(self, samples: Floats, place: int, speaker: int, copy: int) -> Floats:
         """The energies of one copy of a recording. Copy 0 is as it was recorded."""
         front_end, rng = self.front_end, np.random.default_rng([self.seed, 1, place, copy])
         if copy == 0:
@@ -122,7 +122,7 @@ class Extractor:
             return front_end.energies(samples)
         margins = rng.integers(round(_LONGEST_MARGIN_SECONDS * front_end.options.rate), size=2)
         energies = front_end.energies(np.pad(samples, margins))
-        return energies + talk_under(front_end, energies, rng, decibels=rng.uniform(*TALKER_DB))
+        return energies + talker_under(front_end, energies, rng, decibels=rng.uniform(*TALKER_DB))
 
     @property
     def _talk_share(self) -> float:
@@ -142,7 +142,7 @@ def extract(
     executor: Executor,
     progress: Progress,
 ) -> tuple[list[Batch], list[Skipped]]:
-    """Batches of the recordings, their altered copies and generated non-speech.
+    """Batches of the recordings, their augmented copies and generated non-speech.
 
     No batch mixes held-out recordings with others.
     """

@@ -10,9 +10,10 @@ from asr.audio.files import open_audio, read_audio
 from asr.audio.resampling import resample
 from asr.data.corpora.utterance import Utterance
 from asr.errors import AsrError
-from asr.frontend.front_end import FrontEnd, sounding_span
+from asr.frontend.front_end import FrontEnd
 from asr.frontend.mfcc import Mfcc
 from asr.frontend.network import Network
+from asr.frontend.vad.speech_frames import sounding_span
 from asr.frontend.vad.voices import holds_speech
 from asr.runtime.arrays import Floats
 from asr.training.options import TrainingOptions

@@ -28,7 +28,7 @@ from asr.pipeline.vocabulary.languages import Language, fit_language
 from asr.runtime.arrays import Floats
 from asr.runtime.parallel import Executor
 from asr.runtime.progress import Progress
-from asr.training.data.background_clips import Talk, general_speech
+from asr.training.data.background_clips import BackgroundClip, background_clips
 from asr.training.data.batches import Batch
 from asr.training.data.held_out import HeldOut, choose_held_out
 from asr.training.data.preparation import Extractor, Skipped, extract
@@ -54,7 +54,7 @@ class TrainingSet:
     language: Automaton
     batches: list[Batch]
     unseen_non_speech: Callable[[], list[Floats]]
-    talk: list[Talk]
+    background_clips: list[BackgroundClip]
     held_out: HeldOut
     skipped: list[Skipped]
     summary: TrainingSummary
@@ -80,7 +80,7 @@ class TrainingSet:
         """Differs whenever the model would."""
         parts = self.options, self.summary, self.vocabulary, sorted(self.held_out.places)
         digest = hashlib.sha256(repr(parts).encode())
-        digest.update(b"".join(clip.vectors.tobytes() for clip in self.talk))
+        digest.update(b"".join(clip.vectors.tobytes() for clip in self.background_clips))
         for value in (*vars(as_said(self.language)).values(), *self.language.rules):
             digest.update(repr(value).encode() if isinstance(value, tuple) else value.tobytes())
         for batch in self.batches:
@@ -157,7 +157,7 @@ def prepare(
         language=automaton,
         batches=batches,
         unseen_non_speech=partial(extractor.unseen_non_speech, executor, len(held_out.places)),
-        talk=general_speech(front_end, negatives, executor),
+        background_clips=background_clips(front_end, negatives, executor),
         held_out=held_out,
         skipped=sorted(skipped),
         summary=summary,

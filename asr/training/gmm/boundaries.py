@@ -1,4 +1,4 @@
-"""Trains the small model of plain MFCCs that places the edges of words (`search/boundaries.py`)."""
+"""Trains the small model of plain MFCCs that places word boundaries (`search/boundaries.py`)."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -7,20 +7,22 @@ import numpy as np
 
 from asr.acoustic.gmm_hmm import AcousticModel
 from asr.acoustic.vocabulary import Vocabulary
+from asr.frontend.front_end import FrontEnd
 from asr.runtime.parallel import Executor
 from asr.training.data.batches import Batch, without_copies
 from asr.training.gmm.stages import OnIteration, Trainer
 from asr.training.options import TrainingOptions
 
 
-def train_edges(
+def train_boundary_model(
     batches: Sequence[Batch],
+    front_end: FrontEnd,
     vocabulary: Vocabulary,
     options: TrainingOptions,
     executor: Executor,
     on_iteration: OnIteration,
 ) -> AcousticModel:
-    """From a flat start, or it would learn the blurred edges of the model that aligned it."""
+    """From a flat start, or it would learn the blurred boundaries of the model that aligned it."""
     plain = replace(
         options,
         augmented_copies=0,
@@ -32,7 +34,7 @@ def train_edges(
         phone_variance_floor=0.2,
     )
     cepstra = [
-        replace(batch, vectors=np.ascontiguousarray(batch.vectors[:, : options.features.cepstra]))
+        replace(batch, vectors=np.ascontiguousarray(front_end.cepstra_of(batch.vectors)))
         for batch in without_copies(batches)
     ]
     trainer = Trainer(cepstra, vocabulary, plain, executor, 0, on_iteration)

@@ -77,12 +77,12 @@ def _gather(
         # Boosting: a rival is handicapped wherever it has the right phone, so wrong ones stand out.
         same_phone = (phone[batch.states, None] == phone).astype(np.float32)
         scores -= truth.occupancy @ (same_phone * (options.mmi_boost / scale))
-        heard = forward_backward(rivals, scores, scale=scale, bounds=batch.bounds)
+        competing = forward_backward(rivals, scores, scale=scale, bounds=batch.bounds)
         # What the two sides agree on cancels, frame by frame.
-        excess = heard.occupancy
+        excess = competing.occupancy
         excess[:, batch.states] -= truth.occupancy
         for index, span in enumerate(batch.spans()):
-            right, rival = truth.log_likelihood[index], heard.log_likelihood[index]
+            right, rival = truth.log_likelihood[index], competing.log_likelihood[index]
             if np.isfinite(right) and np.isfinite(rival):
                 totals += right - rival, span.stop - span.start
             else:

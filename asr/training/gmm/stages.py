@@ -54,7 +54,7 @@ class Trainer:
         tying = Tying.monophones(len(self.vocabulary.phones))
         cepstra, context = options.features.cepstra, options.features.context
         deltas = first_projection(cepstra, self.batches[0].vectors.shape[1] - cepstra, context)
-        # This model only has to align the next, so altered copies would be wasted on it.
+        # This model only has to align the next, so augmented copies would be wasted on it.
         batches = without_copies(self.batches)
         if not self.vocabulary.whole_words:  # and so would more than an hour or two
             every = sum(len(batch.vectors) for batch in batches) // _MOST_FLAT_FRAMES + 1
@@ -165,7 +165,7 @@ class Trainer:
     def _grow(self, model: AcousticModel, *, most: int = 0, copies: int = 0) -> AcousticModel:
         """Split Gaussians where there is data for more; the same model if there is none."""
         options = self.options
-        # Altered copies add frames, but too little that is new to support more Gaussians.
+        # Augmented copies add frames, but too little that is new to support more Gaussians.
         frames = evened_frames(model, self.vocabulary, self.batches)
         frames /= copies or options.augmented_copies + 1
         sizes = mixture_sizes(frames, options, most=most or options.max_components)

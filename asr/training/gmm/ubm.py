@@ -1,4 +1,4 @@
-"""The mixture for speech of any kind, against which words have to prove themselves."""
+"""The universal background model (UBM): a mixture for any speech, which words have to beat."""
 
 import numpy as np
 
@@ -10,7 +10,7 @@ _DOUBLINGS = 6
 _VARIANCE_FLOOR = 0.15
 
 
-def talk_mixture(features: Floats, *, seed: int) -> Mixtures:
+def train_ubm(features: Floats, *, seed: int) -> Mixtures:
     """One state for (frames, dimensions) features of any speech, grown by splitting."""
     rng, every_frame = np.random.default_rng(seed), hard_occupancy(np.zeros(len(features), int))
     variance = features.var(axis=0, keepdims=True, dtype=np.float64) + 1e-4

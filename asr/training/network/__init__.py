@@ -1,1 +1,1 @@
-"""Trains the network behind the learnt features. `scripts/recipe/network.py` runs it."""
+"""Trains the network behind the bottleneck features. `scripts/recipe/network.py` runs it."""

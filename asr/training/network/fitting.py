@@ -10,8 +10,8 @@ import numpy as np
 from numpy.random import Generator
 
 from asr.acoustic.tying import PAUSES
-from asr.frontend.front_end import find_speech
 from asr.frontend.network import Block, Network, input_count, softmax
+from asr.frontend.vad.speech_frames import find_speech
 from asr.hmm.estimation import sums_by
 from asr.runtime.arrays import Floats, Ints
 from asr.runtime.parallel import Executor
@@ -36,7 +36,7 @@ class Design(NamedTuple):
     filters: int = 1
     taps: int = 7
     hidden: int = 384
-    values: int = 40
+    features: int = 40
     lookahead: int | None = 15
 
 
@@ -69,8 +69,8 @@ def begin(
         return Block(taps, expand, 0 * expand[0], random(design.hidden, design.width, gain=0.3))
 
     entry = random(input_count(design.lookahead), design.width)
-    narrow = random(design.width, design.values)
-    output = random(design.values, len(part_phone), gain=0.3)
+    narrow = random(design.width, design.features)
+    output = random(design.features, len(part_phone), gain=0.3)
     network = Network(
         typical_spectrum=_typical_spectrum(examples, rng),
         entry=entry,
@@ -147,12 +147,12 @@ def learn(
 def examine(learner: Learner, batch: Minibatch) -> tuple[float, float]:
     """The cross entropy of the tied states of speech, and the share of steps with a wrong phone."""
     network, (matrix, bias), _ = learner
-    values, states = _speech_values(network, batch)
-    posteriors = softmax(values @ matrix + bias)
+    features, states = _speech_features(network, batch)
+    posteriors = softmax(features @ matrix + bias)
     phones = network.part_phone[batch.parts[batch.states >= PAUSES]]
     return (
         -float(np.log(posteriors[np.arange(len(states)), states]).mean()),
-        float(np.mean(network.phone_posteriors(values).argmax(axis=1) != phones)),
+        float(np.mean(network.phone_posteriors(features).argmax(axis=1) != phones)),
     )
 
 
@@ -162,11 +162,13 @@ def finished(learner: Learner, batch: Minibatch) -> Learner:
     Each feature then has unit variance within a state, which suits diagonal Gaussians.
     """
     network = learner.network
-    values, states = _speech_values(network, batch)
-    values = values.astype(np.float64)
-    sums = sums_by(states, values, states.max() + 1)
-    rotation = discriminant_directions(np.bincount(states).astype(float), sums, values.T @ values)
-    mean = values.mean(axis=0)
+    features, states = _speech_features(network, batch)
+    features = features.astype(np.float64)
+    sums = sums_by(states, features, states.max() + 1)
+    rotation = discriminant_directions(
+        np.bincount(states).astype(float), sums, features.T @ features
+    )
+    mean = features.mean(axis=0)
 
     def after_rotation(matrix: Floats, bias: Floats) -> Layer:
         moved = np.linalg.solve(rotation, matrix), bias + mean @ matrix
@@ -196,9 +198,9 @@ def _random(rng: Generator, *shape: int, gain: float = 1.0) -> Floats:
     return np.asarray(rng.standard_normal(shape, np.float32) * (gain / shape[-2] ** 0.5))
 
 
-def _speech_values(network: Network, batch: Minibatch) -> tuple[Floats, Ints]:
+def _speech_features(network: Network, batch: Minibatch) -> tuple[Floats, Ints]:
     speech = batch.states >= PAUSES
-    return replace(network).values(batch.inputs, batch.bounds)[speech], batch.states[speech]
+    return replace(network).features(batch.inputs, batch.bounds)[speech], batch.states[speech]
 
 
 def _whitening(inputs: Floats) -> Floats:

@@ -84,25 +84,25 @@ class Gradients:
         units, blocks = network.entered(batch.inputs), range(len(network.blocks))
         activities = [network.through_block(number, units, batch.bounds) for number in blocks]
         top, gain = normalise(units)
-        values = top @ network.narrow + network.narrow_bias
+        features = top @ network.narrow + network.narrow_bias
 
         # From here on, an `error` is the gradient of the loss with respect to a layer's output.
-        state_error, part_error = to_frames.applied_to(values), values @ network.output
+        state_error, part_error = to_frames.applied_to(features), features @ network.output
         loss = _cross_entropy(state_error, frame_output.bias, batch.states, 1.0)
         loss += _cross_entropy(part_error, network.output_bias, batch.parts, _PART_SHARE)
         error = from_frames.applied_to(state_error) + part_error @ network.output.T
         of_sequences = [np.zeros_like(each) for each in sequence_output]
-        if weight := self._criterion.mmi_weight / len(values):
-            likelihoods = _exponentials(to_sequences.applied_to(values), sequence_output.bias)
+        if weight := self._criterion.mmi_weight / len(features):
+            likelihoods = _exponentials(to_sequences.applied_to(features), sequence_output.bias)
             mmi, mmi_error = mmi_loss(
                 likelihoods, batch.nearby, batch.bounds, self._criterion.bigram
             )
             loss += weight * mmi
             error += weight * from_sequences.applied_to(mmi_error)
-            of_sequences = [weight * each for each in _affine(values, mmi_error)]
+            of_sequences = [weight * each for each in _affine(features, mmi_error)]
 
-        gradients = [*_affine(top, error), *_affine(values, part_error)]
-        gradients += [*_affine(values, state_error), *of_sequences]
+        gradients = [*_affine(top, error), *_affine(features, part_error)]
+        gradients += [*_affine(features, state_error), *of_sequences]
         error, top_error = np.zeros_like(units), error @ network.narrow.T
         _add_through_normalise(top_error, top, gain, error)
         for layer in list(zip(network.blocks, self._back, activities, strict=True))[::-1]:

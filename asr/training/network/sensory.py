@@ -1,16 +1,17 @@
 """Trains the sensory network on forced alignments: cross entropy, by Adam."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import replace
 
 import numpy as np
 
 from asr.acoustic.sensory import SensoryNetwork
 from asr.acoustic.tying import Tying
+from asr.frontend.front_end import FrontEnd
 from asr.frontend.mrasta import DIMENSIONS, mrasta
 from asr.runtime.arrays import Floats, Ints
 from asr.training.data.batches import Batch
 from asr.training.gmm.alignment import aligned_states
+from asr.training.network.perceptron import Perceptron
 
 _HIDDEN = 384
 _STEP_FRAMES = 256
@@ -21,8 +22,8 @@ _LEARNING_RATE = 2e-3
 def train_sensory_network(
     batches: Sequence[Batch],
     tying: Tying,
+    front_end: FrontEnd,
     *,
-    cepstra: int,
     epochs: int,
     seed: int,
     on_epoch: Callable[[float], None],
@@ -34,12 +35,10 @@ def train_sensory_network(
         states = aligned_states(batch)
         phones = tying.state_phone[states].astype(np.int16)
         aligned = (span for span in batch.spans() if states[span.start] >= 0)
-        clips += [(batch.vectors[span, :cepstra], phones[span]) for span in aligned]
+        clips += [(front_end.cepstra_of(batch.vectors[span]), phones[span]) for span in aligned]
     scale = 1 / (next(_shuffled(clips, rng))[1].std(axis=0) + 1e-3)
-    shapes = [(DIMENSIONS, _HIDDEN), (_HIDDEN, len(tying.roots))]
-    first, second = (rng.standard_normal(shape, np.float32) / shape[0] ** 0.5 for shape in shapes)
-    network = SensoryNetwork(first, 0 * first[0], second, 0 * second[0])
-    moments = [np.zeros((2, *each.shape), np.float32) for each in vars(network).values()]
+    network = Perceptron(DIMENSIONS, _HIDDEN, len(tying.roots), rng)
+    one_hot = np.eye(len(tying.roots), dtype=np.float32)
     for epoch in range(epochs):
         total, frames = 0.0, 0
         for done, inputs, labels in _shuffled(clips, rng):
@@ -47,31 +46,12 @@ def train_sensory_network(
             rate = _LEARNING_RATE * (1 - (epoch + done) / epochs)
             for start in range(0, len(labels), _STEP_FRAMES):
                 step = slice(start, start + _STEP_FRAMES)
-                log_posterior, slopes = gradients(network, inputs[step], labels[step])
-                total += log_posterior * len(labels[step])
-                for parameter in zip(vars(network).values(), slopes, moments, strict=True):
-                    _adam_step(*parameter, rate)
+                loss = network.step(inputs[step], one_hot[labels[step]], rate)
+                total -= loss * len(labels[step])
             frames += len(labels)
         on_epoch(total / frames)
-    return replace(network, hidden_weights=network.hidden_weights * scale[:, None])
-
-
-def gradients(network: SensoryNetwork, inputs: Floats, labels: Ints) -> tuple[float, list[Floats]]:
-    """The mean log posterior of the labels, and the gradient of its negative, field by field."""
-    hidden, error = network.layers(inputs)
-    true = np.arange(len(labels)), labels
-    log_posterior = float(np.log(error[true]).mean())
-    error[true] -= 1
-    error /= len(labels)
-    back = (error @ network.output_weights.T) * (hidden > 0)
-    return log_posterior, [inputs.T @ back, back.sum(axis=0), hidden.T @ error, error.sum(axis=0)]
-
-
-def _adam_step(parameter: Floats, slope: Floats, moments: Floats, rate: float) -> None:
-    mean, square = moments
-    mean += 0.1 * (slope - mean)
-    square += 0.01 * (slope * slope + 1e-20 - square)
-    parameter -= rate * mean / (np.sqrt(square) + 1e-8)
+    hidden_matrix, *others = network.weights
+    return SensoryNetwork(hidden_matrix * scale[:, None], *others)
 
 
 def _shuffled(

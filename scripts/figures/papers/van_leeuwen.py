@@ -11,7 +11,7 @@ from asr.pipeline.engine import Engine
 from asr.pipeline.segments import Recording
 from asr.runtime.arrays import Floats, Ints
 from confidence import van_leeuwen
-from confidence.measures import Measurements
+from confidence.measurements import Measurements
 from confidence.van_leeuwen import COMBINATIONS, Combination, PhoneCalibration, cross_entropy
 from scripts.corpora import row, speakers_of, standard, utterances
 

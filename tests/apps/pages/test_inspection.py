@@ -4,10 +4,8 @@ import soundfile
 
 import asr
 from asr.apps.api.recognizer import engine_of
-from asr.apps.pages.glosses import GLOSSES
 from asr.hmm.forward_backward import as_probabilities, forward_backward
 from asr.pipeline.inspection.arcs import Arc, in_lanes
-from confidence.measures import MEASURES
 
 
 def test_the_result_is_the_one_that_decoding_gives(digits, speech, seen):
@@ -123,10 +121,6 @@ def test_the_best_paths_words_are_arcs(seen):
 def test_one_words_timings_leave_room_for_a_rival():
     arcs = [Arc("go", 0, 1 + n / 100, 0.04) for n in range(20)] + [Arc("no", 0, 1, 0.01)]
     assert [[arc.word for arc in lane] for lane in in_lanes(arcs)] == [["go"], ["go"], ["no"]]
-
-
-def test_every_measure_has_a_gloss():
-    assert GLOSSES.keys() == {"confidence", *MEASURES}
 
 
 @pytest.mark.parametrize("as_file", [True, False])

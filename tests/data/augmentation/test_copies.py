@@ -12,10 +12,11 @@ from asr.data.augmentation.steps import (
     Speed,
     Trim,
     noise_from,
+    talker_from,
 )
 from asr.data.augmentation.surroundings import Surroundings
 from asr.data.augmentation.synthesis import synthesize, synthesize_with_times
-from asr.training.data.background_clips import talk_under
+from asr.training.data.background_clips import talker_under
 
 RATE = 16000
 
@@ -61,6 +62,12 @@ def test_every_added_sound_is_set_against_the_speech_alone():
     assert through(Chain([hum, hum]), np.ones(4000)) == pytest.approx(1 + 0.1 + 0.1)
 
 
+def test_a_talkers_pause_stays_a_pause():
+    talker = Add(talker_from(lambda _: np.repeat(np.float32([3, 0.03]), RATE), RATE), (20, 20))
+    levels = {round(through(talker, np.ones(100), seed).max() - 1, 4) for seed in range(10)}
+    assert levels == {0.1, 0.001}
+
+
 def test_the_users_noise_is_mixed_in():
     whistle = np.sin(2 * np.pi * 7000 * np.arange(RATE) / RATE).astype(np.float32)
     found = []
@@ -95,7 +102,7 @@ def test_the_shipped_talk_lies_as_far_below_a_clip_as_was_asked(english, decibel
     front_end, rng = english._engine.model.front_end, np.random.default_rng(0)
     tone = 0.1 * np.sin(2 * np.pi * 500 * np.arange(20 * RATE) / RATE).astype(np.float32)
     energies = front_end.energies(tone)
-    talk = talk_under(front_end, energies, rng, decibels=decibels)
+    talk = talker_under(front_end, energies, rng, decibels=decibels)
     assert talk.shape == energies.shape
     # White noise is as loud in each band as its width and the pre-emphasis make it.
     white = front_end.energies(rng.normal(size=20 * RATE).astype(np.float32)).mean(axis=0)

@@ -58,12 +58,3 @@ def test_what_is_no_impulse_response_is_refused(tmp_path, gain, cause):
     soundfile.write(tmp_path / "a.wav", gain * np.random.default_rng(0).normal(size=RATE), RATE)
     with pytest.raises(AsrError, match=f"a.wav: {cause}"):
         read_surroundings([], read_inputs(tmp_path), RATE)
-
-
-def test_a_talkers_pause_stays_a_pause():
-    talker = np.repeat(np.float32([3, 0.03]), 16000)
-    levels = {
-        round(float(rooms.talk_behind(np.ones(100), talker, 16000, rng, decibels=20).max()), 4)
-        for rng in map(np.random.default_rng, range(10))
-    }
-    assert levels == {0.1, 0.001}

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from asr.frontend.vad.by_loudness import LONGEST_SECONDS, Endpointer
+from asr.frontend.vad.by_loudness import LONGEST_SECONDS, EnergyEndpointer
 
 RATE = 8000
 
@@ -14,7 +14,7 @@ def sound(*stretches):
 
 
 def pieces(samples, size=None):
-    endpointer, size = Endpointer(RATE, pause_seconds=0.5), size or len(samples)
+    endpointer, size = EnergyEndpointer(RATE, pause_seconds=0.5), size or len(samples)
     chunks = (samples[at : at + size] for at in range(0, len(samples), size))
     return [*(piece for chunk in chunks for piece in endpointer.feed(chunk)), endpointer.pending()]
 

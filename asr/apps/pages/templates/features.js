@@ -1,4 +1,4 @@
-// What the front end makes of the sound: cepstra, the network's values, and the phones it hears.
+// What the front end makes of the sound: cepstra, the network's features, and the phones it hears.
 
 const HEARD_PHONES = 12;
 

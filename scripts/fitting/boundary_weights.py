@@ -1,4 +1,4 @@
-"""Fits the weights of `asr/search/boundaries.py`: python -m scripts.fitting.edge_weights
+"""Fits the weights of `asr/search/boundaries.py`: python -m scripts.fitting.boundary_weights
 
 Flite says sentences of the training split in four voices, and prints where their phones end.
 """
@@ -17,7 +17,7 @@ from asr.pipeline.engine import Engine
 from asr.pipeline.segments import Recording
 from asr.pipeline.vocabulary.languages import with_words
 from asr.runtime.arrays import Floats
-from asr.search.boundaries import EdgeWeights, exact_edges
+from asr.search.boundaries import BoundaryWeights, exact_boundaries
 from scripts.corpora import VOICES, changed, row, utterances
 
 _SCALES, _PAUSE_COSTS = (0.07, 0.12, 0.2, 0.4), (0.0, 4.0, 8.0, 16.0)
@@ -35,8 +35,8 @@ def _said(words: tuple[str, ...], voice: str, path: Path) -> Floats:
 def main() -> None:
     engine = Engine(model := load_model())
     assert model.edges is not None
-    errors: dict[EdgeWeights, list[float]] = {
-        EdgeWeights(*each): [] for each in product(_SCALES, _PAUSE_COSTS)
+    errors: dict[BoundaryWeights, list[float]] = {
+        BoundaryWeights(*each): [] for each in product(_SCALES, _PAUSE_COSTS)
     }
     with tempfile.TemporaryDirectory() as folder:
         for number, clip in enumerate(utterances("sentences", "train")[::25]):
@@ -53,12 +53,12 @@ def main() -> None:
             )
             first, end = alignment.word_phones.T
             for weights, own in errors.items():
-                edges = exact_edges(model.edges, cepstra, alignment, found.inventory, weights)
+                edges = exact_boundaries(model.edges, cepstra, alignment, found.inventory, weights)
                 times = segment.start + segment.frame_seconds * edges.of(alignment.word_spans)
                 own += (
                     (times - np.column_stack([true[first, 0], true[end - 1, 1]])).ravel().tolist()
                 )
-    row(*EdgeWeights._fields, "mean error, ms", "median lag, ms")
+    row(*BoundaryWeights._fields, "mean error, ms", "median lag, ms")
     for weights, own in sorted(errors.items(), key=lambda each: float(np.abs(each[1]).mean())):
         row(*weights, 1000 * float(np.abs(own).mean()), 1000 * float(np.median(own)))
 

@@ -1,4 +1,4 @@
-"""Makes the sample of general speech.
+"""Makes the background clips, from which every model trains its UBM.
 
 Single words, cut out and slowed, and stretches of running speech, from many of the network's
 speakers. Half are in rooms and noise.
@@ -12,7 +12,7 @@ import numpy as np
 from asr.frontend.mfcc import Mfcc
 from asr.frontend.network import ANALYSIS
 from asr.runtime.arrays import Floats
-from asr.training.data.background_clips import FINE_BANDS, save_talk
+from asr.training.data.background_clips import FINE_BANDS, save_clips
 from scripts.recipe.material import material_of
 from scripts.recipe.network import targets
 from scripts.recipe.work import Work
@@ -22,7 +22,7 @@ _STRETCH_EVERY, _STRETCH_WORDS = 5, 8
 _LEAST_WORD_FRAMES = 25
 
 
-def make_talk(work: Work, path: Path) -> None:
+def make_clips(work: Work, path: Path) -> None:
     examples = material_of(work, targets(work)).examples
     rng = np.random.default_rng(0)
     clips: list[tuple[tuple[str, ...], Floats]] = []
@@ -52,4 +52,4 @@ def make_talk(work: Work, path: Path) -> None:
         slowed = replace(FINE_BANDS.options, step_seconds=tempo * ANALYSIS.step_seconds)
         energies = Mfcc(slowed, FINE_BANDS.filterbank).mel_energies(samples)
         clips.append((sentence.text[first : first + count], energies))
-    save_talk(clips, path)
+    save_clips(clips, path)

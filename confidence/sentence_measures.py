@@ -1,0 +1,111 @@
+"""The word measures that need the word graph, the language or the rest of the sentence."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Literal
+
+import numpy as np
+
+from confidence import chen, pinto
+from confidence.arrays import Floats
+
+if TYPE_CHECKING:  # these measures ask it for others, by name
+    from confidence.measurements import Measurements
+
+_LITTLE_SECONDS = 0.05
+_LEAST_DOUBT = 1e-9  # a word graph holds no rival that is less likely
+_MOST_LEAD, _LITTLE_MISFIT = 600.0, 10.0
+
+
+def completeness(m: Measurements) -> Floats:
+    """The share of each word's states that the recording holds."""
+    return np.array([1.0] * (len(m.alignment.words) - 1) + [1 - m.alignment.cut_off])
+
+
+def hybrid(m: Measurements) -> Floats:
+    # Geometric means commute, so the words' values can be combined in place of the phones'.
+    return pinto.hybrid(m["state"], m["duration"], acoustic_weight=m.norms.acoustic_weight)
+
+
+def word_graph(kind: chen.Kind, m: Measurements) -> Floats:
+    posteriors = m.word_graph.confidence(kind, m.evidence.meanings, m.alignment.word_spans)
+    return m.evidence.with_other_wordings(posteriors)
+
+
+def margin(m: Measurements) -> Floats:
+    """The log odds of C_max. A rival that is far behind still tells that the word is not clear."""
+    posteriors = np.clip(m["c_max"], _LEAST_DOUBT, 1 - _LEAST_DOUBT)
+    return np.asarray(np.log(posteriors / (1 - posteriors)))
+
+
+def words_before(m: Measurements) -> Floats:
+    return np.concatenate([np.arange(float(s.stop - s.start)) for s in m.evidence.sentences])
+
+
+def words_after(m: Measurements) -> Floats:
+    return np.concatenate([np.arange(float(s.stop - s.start))[::-1] for s in m.evidence.sentences])
+
+
+def articulation(m: Measurements) -> Floats:
+    """The lead of a word that is said alone over a hesitation; any other word gets the most."""
+    leads = np.full(len(m.alignment.words), _MOST_LEAD)
+    for word in np.flatnonzero(m["alone"]).tolist():
+        leads[word] = m.evidence.lead_over_a_hesitation(word, m.with_its_pauses(word))
+    return np.asarray(leads.clip(-_MOST_LEAD, _MOST_LEAD))
+
+
+def outer_sound(side: Literal["first", "last"], m: Measurements) -> Floats:
+    """Minus the log of the misfit of a sentence's first or last phone and the pause beside it.
+
+    The "un" of "unlock" lies there when "lock" is decoded. Each frame counts by its power, relative
+    to the word's peak, so a fainter voice counts for little. Words inside a sentence get 0.
+    """
+    alignment, levels, misfits = m.alignment, m.evidence.levels, np.zeros(len(m.alignment.words))
+    assert levels is not None
+    for sentence in m.evidence.sentences:
+        word = sentence.start if side == "first" else sentence.stop - 1
+        around, phones = m.with_its_pauses(word), slice(*alignment.word_phones[word])
+        edges = alignment.phone_spans[phones].ravel().tolist()
+        frames = slice(around.start, edges[1]) if side == "first" else slice(edges[-2], around.stop)
+        relative = np.minimum(levels[frames] - levels[edges[0] : edges[-1]].max(), 0)
+        misfits[word] = -m.standings.gap[frames] @ 10 ** (relative / 10)
+    return np.asarray(-np.log1p(misfits / _LITTLE_MISFIT))
+
+
+def neighbours(m: Measurements) -> Floats:
+    """The lower C_max of the words on either side. An error seldom stops at a word's edge."""
+    posteriors = [1.0, *m["c_max"].tolist(), 1.0]
+    return np.minimum(posteriors[:-2], posteriors[2:])
+
+
+def company(m: Measurements) -> Floats:
+    """The mean `state_gap` of each word's phrase, or sentence of a grammar; or else its own."""
+    gaps = m["state_gap"].copy()
+    for sentence in m.evidence.sentences:
+        if m["set_length"][sentence.start] > 1:
+            gaps[sentence] = np.average(gaps[sentence], weights=m["frames"][sentence])
+    return gaps
+
+
+def of_the_others(name: str, m: Measurements) -> Floats:
+    """A measure's mean over the other words of each word's sentence; 0 for a word alone.
+
+    A learner's right word fits as badly as a reader's wrong one. But so do the words around it.
+    """
+    means = np.zeros(len(m.alignment.words))
+    for sentence in m.evidence.sentences:
+        values, frames = m[name][sentence], m["frames"][sentence]
+        means[sentence] = (values @ frames - values * frames) / np.maximum(frames.sum() - frames, 1)
+    return means
+
+
+def crowd(m: Measurements) -> Floats:
+    """The log of the seconds in which a fainter voice is heard, which excuses stray speech."""
+    background = m.evidence.background
+    seconds = 0.0 if background is None else float(background.sum()) * m.evidence.frame_seconds
+    return np.full(len(m.alignment.words), np.log1p(seconds / _LITTLE_SECONDS))
+
+
+def entropy(kind: chen.Kind, m: Measurements) -> Floats:
+    weighted = m.word_graph.entropy_weighted(kind, m.evidence.meanings, m.alignment.word_spans)
+    return m.evidence.with_other_wordings(weighted)
