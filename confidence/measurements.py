@@ -35,6 +35,9 @@ class FullEvidence(Evidence, FrameEvidence, Protocol):
     def with_other_wordings(self, posteriors: Floats) -> Floats:
         """Raise the (words,) posteriors by those of rivals that mean the same."""
 
+    def leads(self, most: float) -> Floats:
+        """(words,) the log odds of the path against the best with another word, up to `most`."""
+
     def lead_over_a_hesitation(self, word: int, frames: slice) -> float:
         """How much better the path explains some frames around a word than "ah" or "um" does."""
 

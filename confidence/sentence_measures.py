@@ -34,7 +34,17 @@ def word_graph(kind: chen.Kind, m: Measurements) -> Floats:
 
 def margin(m: Measurements) -> Floats:
     """The log odds of C_max. A rival that is far behind still tells that the word is not clear."""
-    posteriors = np.clip(m["c_max"], _LEAST_DOUBT, 1 - _LEAST_DOUBT)
+    return _log_odds(m["c_max"])
+
+
+def lead(m: Measurements) -> Floats:
+    """The same from the trellis, which holds the rivals that a word graph loses."""
+    leads = m.evidence.leads(-np.log(_LEAST_DOUBT))
+    return _log_odds(m.evidence.with_other_wordings(1 / (1 + np.exp(-leads))))
+
+
+def _log_odds(posteriors: Floats) -> Floats:
+    posteriors = np.clip(posteriors, _LEAST_DOUBT, 1 - _LEAST_DOUBT)
     return np.asarray(np.log(posteriors / (1 - posteriors)))
 
 

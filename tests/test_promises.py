@@ -23,7 +23,7 @@ def test_every_name_argument_flag_and_key_is_still_offered(release):
 @pytest.mark.parametrize("version", range(1, FORMAT_VERSION + 1))
 def test_a_model_decodes_as_it_did_in_its_release(version):
     """The expected results were written by that release."""
-    path = FOLDER / f"model/format-{version}.npz"
+    path = FOLDER / f"acoustic/format-{version}.npz"
     recognizer = asr.Recognizer.load(path)
     for text, expected in json.loads(path.with_suffix(".json").read_text()).items():
         words = words_heard(recognizer, text)

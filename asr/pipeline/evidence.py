@@ -10,7 +10,7 @@ from asr.acoustic.common_words import CommonWords
 from asr.acoustic.gmm_hmm import AcousticModel, Pronunciations
 from asr.acoustic.tying import FILLER, PAUSES, STATES_PER_PHONE
 from asr.hmm.forward_backward import forward_backward
-from asr.language.automaton import Automaton, sequence_of
+from asr.language.automaton import NO_WORD, Automaton, sequence_of
 from asr.language.grammars.intents import has_intents
 from asr.language.text import word_key
 from asr.language.tokens import Sentence, raised_by
@@ -18,6 +18,7 @@ from asr.runtime.arrays import Floats, Ints
 from asr.search.alignment import with_any_speech
 from asr.search.compiler import SearchGraph, compile_automaton
 from asr.search.decoder import Hypothesis, search, spans_along
+from asr.search.extra_costs import rival_costs
 from asr.search.hesitations import Sounds, graph_of_one
 from asr.search.lattices.lattice import Lattice
 from asr.search.lattices.word_graph import build_lattice, word_arcs_of
@@ -132,6 +133,14 @@ class Decoding:
         if not self.graph.automaton.tags:
             return arcs
         return arcs._replace(word=np.where(arcs.word < 0, arcs.word, meaning[arcs.word]))
+
+    def leads(self, most: float) -> Floats:
+        meanings, spans = np.full(len(self.searched), NO_WORD), self.alignment.word_spans.tolist()
+        for meaning, (start, end) in zip(self.meanings, spans, strict=True):
+            meanings[start:end] = meaning
+        scale = max(self.graph.weights.language, 1.0)
+        costs = rival_costs(self.graph, self.hypothesis.trellis, meanings, most=most * scale)
+        return np.array([float(costs[start:end].max()) / scale for start, end in spans])
 
     @cached_property
     def rivals(self) -> Floats:

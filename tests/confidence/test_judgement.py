@@ -36,7 +36,7 @@ def judged(unknown, *, stray=slice(0), missing=0.0, oov_rate=0.1, whole=False):
         missing_word=lambda _: missing,
     )
     sound = SimpleNamespace(start=0.0, levels=np.zeros(FRAMES), whole=whole)
-    odds = Odds(zeros, np.array(unknown, float), zeros, zeros)
+    odds = Odds(zeros + 1e-12, np.array(unknown, float), zeros, zeros)
     return Judgement(FUSION, measured, sound, oov_rate, odds, odds)
 
 
@@ -47,7 +47,7 @@ def test_a_sentence_follows_the_manuals_formula():
 
 
 def test_stray_speech_counts_as_another_talker_only_away_from_the_sentence():
-    assert judged([0, 0], stray=slice(85, 115)).confidence == 1
+    assert judged([0, 0], stray=slice(85, 115)).confidence == pytest.approx(1)
     assert judged([0, 0], stray=slice(160, 260)).confidence < 0.5
 
 

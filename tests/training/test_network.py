@@ -167,7 +167,7 @@ def test_training_learns_resumes_and_finishes(tones, monkeypatch):
     monkeypatch.setattr(fitting, "_WARM_UP_UPDATES", 3)
     monkeypatch.setattr(fitting, "_PEAK_RATE", 0.03)
     monkeypatch.setattr(fitting, "_WHITENED_STEPS", 1500)
-    design = fitting.Design(blocks=1, width=8, hidden=8, values=3)
+    design = fitting.Design(blocks=1, width=8, hidden=8, features=3)
     whole, broken = (
         fitting.begin(design, tones, np.r_[0, 1, 2, 0], ("-", "a", "b")) for _ in range(2)
     )

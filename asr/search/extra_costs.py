@@ -1,0 +1,68 @@
+"""How far the best path with another word lies behind the best of all, at each frame.
+
+A word graph keeps one start for each end of a word. So it loses "sixty minutes" beside "sixteen
+minutes", as "minutes" starts elsewhere. This pass back through the trellis loses no rival. A cell's
+extra cost is that of a successor, plus what it lacks to be that successor's best predecessor.
+"""
+
+import numpy as np
+
+from asr.hmm.graph import StateGraph
+from asr.hmm.viterbi import Trellis
+from asr.language.automaton import NO_WORD
+from asr.runtime.arrays import Floats, Ints
+from asr.search.compiler import SearchGraph
+from jitcache.kernels import inner_kernel, kernel
+
+
+def rival_costs(graph: SearchGraph, trellis: Trellis, meanings: Ints, *, most: float) -> Floats:
+    """(frames,) the least extra cost of a path in another of `meanings`, up to `most`."""
+    of_states = np.append(graph.meaning, NO_WORD).astype(np.int64)[graph.word]
+    endings = trellis.relative[-1] + graph.hmm.final
+    extra = np.minimum(endings.max() - endings, np.float32(most))
+    costs = np.full(len(meanings), most, np.float32)
+    _walk_back(graph.hmm, trellis.relative, of_states, meanings, extra, extra.copy(), costs)
+    return costs
+
+
+@kernel
+def _walk_back(
+    hmm: StateGraph,
+    trellis: Floats,
+    of_states: Ints,
+    meanings: Ints,
+    extra: Floats,
+    earlier: Floats,
+    costs: Floats,
+) -> None:
+    """`extra` holds a row's extra costs, and `earlier` those of the row before."""
+    most = costs[0]
+    for row in range(len(trellis) - 1, 0, -1):
+        for state in range(len(earlier)):
+            earlier[state] = most
+        for state in range(hmm.nulls - 1, 0, -1):  # null states take no time
+            if extra[state] < most:
+                _hand_back(hmm, trellis, row, state, extra[state], extra)
+        for state in range(hmm.nulls, len(extra)):
+            if extra[state] < most:
+                _hand_back(hmm, trellis, row - 1, state, extra[state], earlier)
+                if of_states[state] != meanings[row - 1]:
+                    costs[row - 1] = min(costs[row - 1], extra[state])
+        extra, earlier = earlier, extra
+
+
+@inner_kernel
+def _hand_back(
+    hmm: StateGraph, trellis: Floats, row: int, state: int, cost: float, extra: Floats
+) -> None:
+    """Lower the extra costs of a state's predecessors, which lie in `row`."""
+    scores, jumps = trellis[row], range(hmm.first_jump[state], hmm.first_jump[state + 1])
+    stay, advance = scores[state] + hmm.stay[state], scores[state - 1] + hmm.advance[state]
+    best = max(stay, advance)
+    for jump in jumps:
+        best = max(best, scores[hmm.jump_source[jump]] + hmm.jump_weight[jump])
+    extra[state] = min(extra[state], cost + (best - stay))
+    extra[state - 1] = min(extra[state - 1], cost + (best - advance))
+    for jump in jumps:
+        source = hmm.jump_source[jump]
+        extra[source] = min(extra[source], cost + (best - scores[source] - hmm.jump_weight[jump]))
