@@ -15,6 +15,11 @@ def noise_rate(oov_rate: float | Floats) -> Floats:
     return np.asarray(np.minimum(0.01 + 2 * oov_rate, 0.2))
 
 
+def prior_odds(oov_rate: float) -> Floats:
+    """The factors on the word model's odds of a confused word, an unknown word and a noise."""
+    return np.array([1.0, oov_rate / (1 - oov_rate), noise_rate(oov_rate)])
+
+
 def overheard_rate(oov_rate: float) -> float:
     """The prior weight of overheard speech. It is 0 if no unknown word is expected."""
     return min(oov_rate / USUAL_OOV_RATE, 1.0)
@@ -31,8 +36,7 @@ class Odds(NamedTuple):
     @classmethod
     def at(cls, oov_rate: float, log_odds: Floats) -> "Odds":
         """From the word model's (words, 3) log odds, by Bayes' rule."""
-        confused, unknown, noise = np.exp(-log_odds.T)
-        unknown, noise = unknown * oov_rate / (1 - oov_rate), noise * noise_rate(oov_rate)
+        confused, unknown, noise = (np.exp(-log_odds) * prior_odds(oov_rate)).T
         return cls(confused, unknown, noise, np.zeros(len(noise)))
 
     def of(self, words: slice) -> "Odds":

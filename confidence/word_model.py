@@ -19,6 +19,7 @@ import numpy as np
 from confidence.arrays import Floats, Ints
 from confidence.logistic import BIAS_PULL, LARGEST_LOG_ODDS, LEAST_DEVIATION
 from confidence.measures import MEASURES
+from confidence.priors import USUAL_OOV_RATE, prior_odds
 
 WAYS = ("confused", "unknown", "noise")
 RIGHT, CONFUSED, UNKNOWN, NOISE = range(4)
@@ -31,6 +32,11 @@ class Labelled(NamedTuple):
     inputs: Mapping[str, Floats]
     outcomes: Ints
     weights: Floats
+
+    @property
+    def at_the_usual_rates(self) -> Floats:
+        """The weights for a fit. No model fits everywhere, so it is to fit where it is used."""
+        return np.asarray(self.weights * np.r_[1, prior_odds(USUAL_OOV_RATE)][self.outcomes])
 
 
 @dataclass(frozen=True)
@@ -94,7 +100,8 @@ class WordModel:
         centre = np.append(first, np.pad(self._output, [(0, new_units), (0, 0)]))
         pulls = np.full(len(centre), pull)
         pulls[first.size - first.shape[1] :][:ways] = BIAS_PULL
-        truth = (words.outcomes[:, None] == 1 + np.arange(ways)) * words.weights[:, None]
+        priors, counts = prior_odds(USUAL_OOV_RATE), words.at_the_usual_rates
+        truth = (words.outcomes[:, None] == 1 + np.arange(ways)) * counts[:, None]
 
         def unpacked(parameters: Floats) -> tuple[Floats, Floats]:
             matrix, output = np.split(parameters, [first.size])
@@ -104,12 +111,12 @@ class WordModel:
             matrix, output = unpacked(parameters)
             direct, sums = np.hsplit(design @ matrix, [ways])
             hidden = np.maximum(-sums, 0) + np.log1p(np.exp(-np.abs(sums)))
-            scores = hidden @ output - direct  # of each way; that of being right is 0
+            scores = hidden @ output - direct + np.log(priors)  # that of being right is 0
             normaliser = np.logaddexp(0, np.logaddexp.reduce(scores, axis=1))
-            error = np.exp(scores - normaliser[:, None]) * words.weights[:, None] - truth
+            error = np.exp(scores - normaliser[:, None]) * counts[:, None] - truth
             back = np.hstack([error, (error @ output.T) * _sigmoid(-sums)])
             change = parameters - centre
-            value = words.weights @ normaliser - (truth * scores).sum() + pulls @ change**2 / 2
+            value = counts @ normaliser - (truth * scores).sum() + pulls @ change**2 / 2
             return float(value), np.append(-design.T @ back, hidden.T @ error) + pulls * change
 
         low, high = self._limits(first.shape[1], len(centre))

@@ -8,7 +8,7 @@ import numpy as np
 from asr.runtime.arrays import Floats
 from asr.runtime.parallel import Executor
 from asr.training.calibration.fitting import PULL, Evidence
-from confidence.priors import USUAL_OOV_RATE, Odds, noise_rate
+from confidence.priors import USUAL_OOV_RATE, Odds
 from confidence.word_model import RIGHT, WordModel
 from scripts.corpora import row
 
@@ -32,14 +32,13 @@ def held_out_loss(
     evidence: Evidence, names: Sequence[str], units: int, executor: Executor
 ) -> float:
     """The cross entropy of being right, at the usual rate of unknown words."""
-    priors = np.array([1, 1, USUAL_OOV_RATE / (1 - USUAL_OOV_RATE), noise_rate(USUAL_OOV_RATE)])
 
     def loss(fold: tuple[Evidence, Evidence]) -> Floats:
         seen, unseen = (each.labelled(near_weight=1.0) for each in fold)
         word = WordModel.blank(tuple(names)).refitted(seen, pull=PULL, new_units=units)
         chances = Odds.at(USUAL_OOV_RATE, word.log_odds(unseen.inputs)).confidence
         chances = np.where(unseen.outcomes == RIGHT, chances, 1 - chances)
-        weights = unseen.weights * priors[unseen.outcomes]
+        weights = unseen.at_the_usual_rates
         return np.array([-weights @ np.log(chances + 1e-9), weights.sum()])
 
     total, weight = np.sum(list(executor.map(loss, folds_of(evidence))), axis=0)

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from asr.acoustic.model import DEFAULT_THRESHOLD
 from asr.runtime.parallel import Executor
-from asr.training.calibration.fitting import Evidence, fitted
+from asr.training.calibration.fitting import PULL, Evidence, fitted
 from asr.training.calibration.trials import Trial
 from confidence.defaults import default_fusion
 from confidence.fusion import Fusion
@@ -30,7 +30,7 @@ def fitted_on(evidence: Evidence, executor: Executor) -> Fusion:
     blank = replace(default_fusion(tandem=True), word=word, sentence=SentenceModel())
 
     def fit(some: Evidence, near_weight: float) -> Fusion:
-        return fitted(blank, some, near_weight=near_weight, new_units=_HIDDEN_UNITS)
+        return fitted(blank, some, near_weight=near_weight, pull=PULL, new_units=_HIDDEN_UNITS)
 
     def shares_accepted(weight: float) -> tuple[float, float]:
         """Of the right sentences, and of those that are nearly right."""

@@ -55,13 +55,14 @@ def test_each_way_of_being_wrong_is_provoked_and_named(evidence):
 
 def test_a_fit_from_nothing_is_calibrated_on_its_own_trials(evidence, model):
     blank = replace(model.plain.fusion, word=WordModel.blank(evidence.names))
-    word, words = fitted(blank, evidence, near_weight=1).word, evidence.labelled(1)
-    chances = 1 / (1 + np.exp(-word.log_odds(words.inputs)).sum(axis=1))
-    expected, true = (words.weights @ each for each in (chances, words.outcomes == RIGHT))
-    assert expected == pytest.approx(true, rel=0.05)
-    confidences = Odds.at(0.1, word.log_odds(words.inputs)).confidence
+    word, words = fitted(blank, evidence, near_weight=1, pull=1).word, evidence.labelled(1)
+    confidences, counts = (
+        Odds.at(0.1, word.log_odds(words.inputs)).confidence,
+        words.at_the_usual_rates,
+    )
+    assert counts @ confidences == pytest.approx(counts @ (words.outcomes == RIGHT), rel=0.05)
     right, unknown = (np.median(confidences[words.outcomes == o]) for o in (RIGHT, UNKNOWN))
-    assert unknown < 0.4 < 0.8 < right
+    assert unknown < 0.6 < 0.8 < right
 
 
 def test_too_few_words_leave_the_weights_as_they_are(calibrator, model):

@@ -15,7 +15,8 @@ from confidence.priors import Odds
 from confidence.sentence_model import Outcome
 from confidence.word_model import RIGHT, UNKNOWN, WAYS, Labelled, WordModel
 
-PULL = 6.0  # towards the defaults, which come from far smaller models
+PULL = 6.0  # of the Gaussian prior on a fit's weights
+_PULL_TO_DEFAULTS = 20.0  # chosen on held-out speakers of sentences, of whom there are few
 _LEAST_UNKNOWN = 20
 _MOST_TALK_BELIEVED = 0.01
 _UNKNOWN = WAYS.index("unknown")
@@ -52,11 +53,18 @@ class Evidence:
         return word.log_odds(self.inputs(rows_of(self.trials, outcome)))[:, _UNKNOWN]
 
 
-def fitted(fusion: Fusion, evidence: Evidence, *, near_weight: float, new_units: int = 0) -> Fusion:
+def fitted(
+    fusion: Fusion,
+    evidence: Evidence,
+    *,
+    near_weight: float,
+    pull: float = _PULL_TO_DEFAULTS,
+    new_units: int = 0,
+) -> Fusion:
     """With its word model and its sentence model refitted."""
     if not len(rows_of(evidence.trials, RIGHT)):
         return fusion
-    word = fusion.word.refitted(evidence.labelled(near_weight), pull=PULL, new_units=new_units)
+    word = fusion.word.refitted(evidence.labelled(near_weight), pull=pull, new_units=new_units)
     sentences = [
         Outcome(
             Odds.at(0.0, word.log_odds(evidence.inputs(trial.table))).confidence,
