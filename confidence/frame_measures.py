@@ -152,6 +152,11 @@ class FrameMeasurements:
     def worst(self, values: Floats, spans: Ints, *, frames: int) -> Floats:
         return worst_stretches(values, spans, self.limits, frames=frames)
 
+    def worst_near(self, values: Floats) -> Floats:
+        """The worst 0.1 s in or beside each word: the rest of a longer word would lie there."""
+        spans = self.alignment.word_spans + np.array([-_STRETCH_FRAMES, _STRETCH_FRAMES])
+        return self.worst(values, spans, frames=_STRETCH_FRAMES)
+
     def over_frames(self, values: Floats) -> Floats:
         return span_means(values, self.alignment.word_spans)
 
@@ -170,15 +175,6 @@ def state_posterior(m: FrameMeasurements) -> Floats:
 def state_rank(m: FrameMeasurements) -> Floats:
     """Minus the log of the aligned state's rank, which no scale of likelihoods affects."""
     return -m.over_states(np.log(m.standings.rank))
-
-
-def worst_gap(m: FrameMeasurements) -> Floats:
-    """How far the aligned state is behind the best, in the worst 0.1 s in or beside a word.
-
-    It looks beside the word because, if a longer word was said, the rest of it lies there.
-    """
-    spans = m.alignment.word_spans + np.array([-_STRETCH_FRAMES, _STRETCH_FRAMES])
-    return m.worst(m.standings.gap, spans, frames=_STRETCH_FRAMES)
 
 
 def worst_fit(m: FrameMeasurements) -> Floats:

@@ -35,6 +35,10 @@ class FullEvidence(Evidence, FrameEvidence, Protocol):
     def with_other_wordings(self, posteriors: Floats) -> Floats:
         """Raise the (words,) posteriors by those of rivals that mean the same."""
 
+    @property
+    def network_gaps(self) -> Floats:
+        """(frames,) how far the aligned state is behind the best, by a network's outputs alone."""
+
     def leads(self, most: float) -> Floats:
         """(words,) the log odds of the path against the best with another word, up to `most`."""
 
@@ -43,8 +47,7 @@ class FullEvidence(Evidence, FrameEvidence, Protocol):
 
     @property
     def rivals(self) -> Floats:
-        """(3, words) the log odds of a common word in each one's place, of one beside it, and of
-        no word there. Only a recognizer with a dictionary has them."""
+        """(words,) the log odds of a common word in each one's place, given a dictionary."""
 
     @property
     def sentences(self) -> list[slice]:

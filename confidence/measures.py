@@ -32,7 +32,7 @@ class Measure(NamedTuple):
     function: Callable[[Any], Floats]
     description: str
     scale: Scale | None = None
-    needs: Literal["UBM", "network", "dictionary"] | None = None
+    needs: Literal["UBM", "network", "outputs", "dictionary"] | None = None
     tells: Literal["quality", "context", "confusion"] = "quality"
 
 
@@ -67,7 +67,7 @@ MEASURES = {
         "how near its states come to each frame's best state", _compress),
     "state_rank": FrameMeasure(frames.state_rank,
         "how few other states fit its frames better", _AS_IS),
-    "worst_gap": FrameMeasure(frames.worst_gap,
+    "worst_gap": FrameMeasure(lambda m: m.worst_near(m.standings.gap),
         "the fit of its worst tenth of a second", _compress),
     "worst_fit": FrameMeasure(frames.worst_fit,
         "how often its states fit best, where they do so least", _AS_IS),
@@ -160,13 +160,15 @@ MEASURES = {
     "last_sound": Measure(partial(sentence.outer_sound, "last"),
         "whether no loud sound is unexplained where its sentence ends", _AS_IS, needs="network"),
     "company": Measure(sentence.company, "state_gap over its whole phrase or sentence", _compress),
-    "swap_margin": Measure(lambda m: -m.evidence.rivals[0],
+    "network_gap": Measure(lambda m: m.over_states(m.evidence.network_gaps),
+        "state_gap by the network alone, whose outputs an odd voice upsets less",
+        _compress, needs="outputs"),
+    "worst_network_gap": Measure(lambda m: m.worst_near(m.evidence.network_gaps),
+        "worst_gap by the network alone", _compress, needs="outputs"),
+    "others_network_gap": Measure(partial(sentence.of_the_others, "network_gap"),
+        "network_gap of the rest of its sentence", _compress, needs="outputs", tells="context"),
+    "swap_margin": Measure(lambda m: -m.evidence.rivals,
         "its lead over every common word in its place", _soft_limit(5), needs="dictionary"),
-    "insertion_margin": Measure(lambda m: -m.evidence.rivals[1],
-        "its sentence's lead over those with one more common word beside it",
-        _soft_limit(5), needs="dictionary"),
-    "deletion_margin": Measure(lambda m: -m.evidence.rivals[2],
-        "its sentence's lead over the same without it", _soft_limit(5), needs="dictionary"),
     "others_gap": Measure(partial(sentence.of_the_others, "state_gap"),
         "state_gap of the rest of its sentence, or how well this speaker fits",
         _compress, tells="context"),

@@ -120,13 +120,15 @@ class WordModel:
             return float(value), np.append(-design.T @ back, hidden.T @ error) + pulls * change
 
         low, high = self._limits(first.shape[1], len(centre))
-        # New units start small and different, or they would all learn the same.
-        is_new = np.append(
-            np.arange(first.size) % first.shape[1] >= first.shape[1] - new_units,
-            np.arange(len(centre) - first.size) >= self._output.size,
-        )
-        noise = np.random.default_rng(0).normal(0, 0.3, len(centre))
-        start = (centre + is_new * noise).clip(low, high)
+        # New units start small and different, or they would all learn the same. Each input has its
+        # own seed, so that fits with and without one start alike and can be compared.
+        seeds = [list(name.encode()) for name in (*self.weights, "bias", *WAYS)]
+        noise = np.array([np.random.default_rng(seed).normal(0, 0.3, new_units) for seed in seeds])
+        start = centre.copy()
+        matrix, output = unpacked(start)
+        matrix[:, matrix.shape[1] - new_units :] += noise[:-ways]
+        output[len(output) - new_units :] += np.abs(noise[-ways:].T)
+        start = start.clip(low, high)
         bounds, options = np.column_stack([low, high]), {"maxiter": _MOST_ITERATIONS}
         best = minimize(loss, start, jac=True, method="L-BFGS-B", bounds=bounds, options=options)
         matrix, output = unpacked(best.x)

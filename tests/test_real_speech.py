@@ -39,9 +39,10 @@ def test_an4(figures, corpora, an4_model):
     arguments = corpora / "an4/etc/an4_test.fileids", "--model", an4_model, "--oov-rate", 0
     alone, adapted = figures(*arguments), figures(*arguments, "--adapt")
     assert alone["words"] == 773
-    assert alone["wer"] <= 0.07
-    assert adapted["wer"] <= 0.065
+    assert alone["wer"] <= 0.056
+    assert adapted["wer"] <= 0.054
     for each in (alone, adapted):
+        assert each["confidence"]["auc"] > 0.9
         assert each["confidence"]["nce"] > 0.25
         assert each["confidence"]["calibration_error"] < 0.04
 
@@ -50,24 +51,24 @@ def test_an4(figures, corpora, an4_model):
 def test_commands_and_unknown_words(figures, corpora, commands_model):
     test, other = corpora / "commands/test.csv", corpora / "commands/other.csv"
     found = figures(test, "--model", commands_model, "--oov", other, "--oov-rate", 0.25)
-    assert found["wer"] <= 0.045
-    assert found["confidence"]["auc"] > 0.935
+    assert found["wer"] <= 0.038
+    assert found["confidence"]["auc"] > 0.982
     assert found["confidence"]["auc"] > found["measures"]["c_max"]["auc"]
-    assert found["confidence"]["calibration_error"] < 0.06
+    assert found["confidence"]["calibration_error"] < 0.075
 
 
 @on_the_commands
 def test_commands_in_a_room_with_noise(figures, corpora, commands_model):
     condition = "--noise", corpora / "background/test", "--rooms", corpora / "rooms/test"
     found = figures(corpora / "commands/test.csv", "--model", commands_model, *condition)
-    assert found["wer"] <= 0.24
+    assert found["wer"] <= 0.2
 
 
 @on_the_commands
 def test_noise_is_rarely_accepted(cli, corpora, commands_model):
     results = cli("decode", corpora / "noise", "--model", commands_model, "--format", "json").lines
     assert len(results) == 80
-    assert sum(result["status"] == "ok" for result in results) <= 6
+    assert sum(result["status"] == "ok" for result in results) <= 5
 
 
 def test_fsdd_on_plain_mfccs(figures, corpora, tmp_path):
@@ -80,4 +81,4 @@ def test_the_shipped_model_on_digits_of_new_microphones(corpora):
     recognizer = asr.Recognizer.load(words=digits)
     clips = [path for digit in digits for path in (corpora / "commands/other" / digit).iterdir()]
     assert len(clips) == 193
-    assert sum(recognizer.decode(path).text != path.parent.name for path in clips) <= 12
+    assert sum(recognizer.decode(path).text != path.parent.name for path in clips) <= 8

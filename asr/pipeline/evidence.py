@@ -53,6 +53,7 @@ class Decoding:
     background: Floats | None = None
     ubm_log_likelihoods: Floats | None = None
     levels: Floats | None = None
+    bottleneck: Floats | None = None
     hesitations: Sounds = ()
     common_words: CommonWords | None = None
     _written: dict[object, Sentence] = field(default_factory=dict)
@@ -133,6 +134,16 @@ class Decoding:
         if not self.graph.automaton.tags:
             return arcs
         return arcs._replace(word=np.where(arcs.word < 0, arcs.word, meaning[arcs.word]))
+
+    @cached_property
+    def network_gaps(self) -> Floats:
+        layer = self.acoustic.state_layer
+        assert layer is not None
+        assert self.bottleneck is not None
+        gaps = layer.gaps(self.bottleneck, self.alignment.states)
+        for start, end in garbage_spans(self.graph, self.hypothesis, len(self.acoustic.stay)):
+            gaps[start:end] = 0
+        return gaps
 
     def leads(self, most: float) -> Floats:
         meanings, spans = np.full(len(self.searched), NO_WORD), self.alignment.word_spans.tolist()

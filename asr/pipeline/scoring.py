@@ -32,6 +32,7 @@ class Scores(NamedTuple):
         background: (frames,) its probability that only a fainter voice is speaking.
         sensory: (frames, phones) posteriors from the model's own classifier.
         levels: (frames,) in decibels, on a scale of the recording's own.
+        bottleneck: (frames, features) the network's.
     """
 
     states: Floats
@@ -40,13 +41,14 @@ class Scores(NamedTuple):
     background: Floats | None
     sensory: Floats | None
     levels: Floats | None
+    bottleneck: Floats | None = None
 
     def of(self, frames: slice) -> "Scores":
         return Scores._make(None if table is None else table[frames] for table in self)
 
     def without(self, spans: Ints) -> "Scores":
         """As if the (spans, 2) frames held only a noise, so that no measure finds speech there."""
-        states, ubm, posteriors, background, _, levels = copy = deepcopy(self)
+        states, ubm, posteriors, background, _, levels, _ = copy = deepcopy(self)
         for frames in starmap(slice, spans.tolist()):
             states[frames, FILLER] = states[frames].max(axis=1)
             if ubm is not None:
@@ -95,7 +97,7 @@ def score_each(
     if model.sensory is not None:
         cepstra = map(front_end.cepstra_of, recordings)
         sensory = np.concatenate(list(map(model.sensory.posteriors, cepstra)))
-    scores = Scores(states, ubm, posteriors, background, sensory, levels)
+    scores = Scores(states, ubm, posteriors, background, sensory, levels, bottleneck)
     return [scores.of(slice(*span)) for span in pairwise(timeline.bounds.tolist())]
 
 

@@ -1,8 +1,8 @@
 """What else might have been said: the decoded words, with one of them changed.
 
 The search finds the best sentence that the language has, however badly one word fits. So each word
-is set against every common word in its place, against a common word beside it, and against nothing.
-The sum of those rivals' odds is Ketabdar's comparison of two channels, with words for phones.
+is set against every common word in its place. The sum of those rivals' odds is Ketabdar's
+comparison of two channels, with words for phones.
 """
 
 from collections.abc import Sequence
@@ -30,7 +30,7 @@ def rival_log_odds(
     log_likelihoods: Floats,
     pause: Floats,
 ) -> Floats:
-    """(3, words) the log odds of another word in each one's place, of one beside it, of none.
+    """(words,) the log odds of another word in each one's place.
 
     Args:
         variants: Each word's pronunciations, which are no rivals of it.
@@ -47,30 +47,19 @@ def rival_log_odds(
     beta = _through_words([each[::-1] for each in chains[::-1]], scores[::-1], pause[::-1])
     beta, total = np.ascontiguousarray(beta[::-1, ::-1]), alpha[-1, -1]
     lefts, rights = _contexts(tying, alignment)
-    starts, ends = np.append(spans[:, 0], spans[-1, 1]), np.append(spans[0, 0], spans[:, 1])
-
-    def between(first: int, end: int, same: Sequence[tuple[int, ...]] = ()) -> float:
-        """The log odds of a common word in place of those from `first` to before `end`."""
-        low, high = sorted([starts[first], ends[end]])
-        low, high = max(low - _REACH_FRAMES, 0), min(high + _REACH_FRAMES, len(scores))
-        entering, leaving = alpha[first, low:high], beta[end, low : high + 1] - total
-        words, leads = word_scores(
-            tree,
-            scores[low:high],
-            entering,
-            leaving,
-            (lefts[first], rights[end]),
-            beam=_BEAM / scale,
+    log_odds = np.empty(len(spans))
+    for word, (start, end) in enumerate(spans.tolist()):
+        low, high = max(start - _REACH_FRAMES, 0), min(end + _REACH_FRAMES, len(scores))
+        entering, leaving = alpha[word, low:high], beta[word + 1, low : high + 1] - total
+        contexts = lefts[word], rights[word + 1]
+        others, leads = word_scores(
+            tree, scores[low:high], entering, leaving, contexts, beam=_BEAM / scale
         )
-        log_odds = scale * leads + common.log_prior[words]
-        for phones in same:
-            log_odds[common.are(words, phones)] = _NEVER
-        return float(np.logaddexp.reduce(log_odds, initial=_LEAST_LOG_ODDS))
-
-    swapped = [between(word, word + 1, same) for word, same in enumerate(variants)]
-    added = np.array([between(gap, gap) for gap in range(len(spans) + 1)])
-    dropped = scale * ((alpha[:-1] + beta[1:]).max(axis=1) - total)
-    return np.array([swapped, np.logaddexp(added[:-1], added[1:]), dropped])
+        of_each = scale * leads + common.log_prior[others]
+        for phones in variants[word]:
+            of_each[common.are(others, phones)] = _NEVER
+        log_odds[word] = np.logaddexp.reduce(of_each, initial=_LEAST_LOG_ODDS)
+    return log_odds
 
 
 def _without_repeats(states: Ints) -> Ints:

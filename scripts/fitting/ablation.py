@@ -29,13 +29,13 @@ def folds_of(evidence: Evidence) -> list[tuple[Evidence, Evidence]]:
 
 
 def held_out_loss(
-    evidence: Evidence, names: Sequence[str], units: int, executor: Executor
+    evidence: Evidence, names: Sequence[str], units: int, executor: Executor, pull: float = PULL
 ) -> float:
     """The cross entropy of being right, at the usual rate of unknown words."""
 
     def loss(fold: tuple[Evidence, Evidence]) -> Floats:
         seen, unseen = (each.labelled(near_weight=1.0) for each in fold)
-        word = WordModel.blank(tuple(names)).refitted(seen, pull=PULL, new_units=units)
+        word = WordModel.blank(tuple(names)).refitted(seen, pull=pull, new_units=units)
         chances = Odds.at(USUAL_OOV_RATE, word.log_odds(unseen.inputs)).confidence
         chances = np.where(unseen.outcomes == RIGHT, chances, 1 - chances)
         weights = unseen.at_the_usual_rates
@@ -45,15 +45,17 @@ def held_out_loss(
     return float(total / weight)
 
 
-def ablate(evidence: Evidence, names: Sequence[str], units: int, executor: Executor) -> list[str]:
+def ablate(
+    evidence: Evidence, names: Sequence[str], units: int, executor: Executor, pull: float = PULL
+) -> list[str]:
     """Print what each input adds, the weakest first. One that adds nothing is left out at once."""
     words = evidence.labelled(near_weight=1.0)
-    word = WordModel.blank(tuple(names)).refitted(words, pull=PULL, new_units=units)
+    word = WordModel.blank(tuple(names)).refitted(words, pull=pull, new_units=units)
     gradients = np.abs(word.gradients(words.inputs)).mean(axis=(0, 2))
     strengths = {
         n: slope * words.inputs[n].std() for n, slope in zip(names, gradients, strict=True)
     }
-    loss_of = partial(held_out_loss, evidence, units=units, executor=executor)
+    loss_of = partial(held_out_loss, evidence, units=units, executor=executor, pull=pull)
     kept, best = list(names), loss_of(names)
     row("all inputs", f"{best:.4f}")
     for name in sorted(names, key=strengths.__getitem__):

@@ -45,6 +45,7 @@ from confidence.measures import SCALES
 from confidence.word_model import WordModel
 from scripts import corpora
 from scripts.fitting.ablation import ablate
+from scripts.recipe import word_model
 from scripts.recipe.keyword_trials import Trials, candidates_in, fitted
 
 _TESTS = 50  # clips of each kind, for each vocabulary
@@ -56,9 +57,11 @@ _SHAPES = [
 _ROUNDS = 2
 _LEAST_OWN_CLIPS = 40
 _PRESETS = {"plain": "fast", "tandem": "default"}
+# Those that `--compare` keeps. The English model's join them, for a user's sentences to need.
 _INPUTS = {
-    "plain": "",
-    "tandem": "",
+    "plain": "state_rank worst_gap worst_fit frames duration worst_phone clean_start margin",
+    "tandem": "state_posterior worst_gap frames phone isolation worst_sound weakest_sound margin "
+    "first_sound company",
 }
 # Single whole words teach nothing of these, so they start at 0, for a user's sentences to fit. But
 # a sentence's words share its chance of being unknown, or a noise: Bayes' rule gives a weight of 1.
@@ -164,7 +167,8 @@ def _as_keywords(spotter: Spotter, known: list[Utterance], talk: list[Utterance]
 def fit(kind: str, evidence: Evidence, keywords: Sequence[Trials]) -> Fusion:
     """The models for alignment and spotting keep the inputs that they have now."""
     old, english = default_fusion(tandem=kind == "tandem"), load_model(shipped_file("english.npz"))
-    blank = WordModel.blank(tuple(_INPUTS[kind].split()))
+    wanted = {*_INPUTS[kind].split(), *word_model.INPUTS} - _OF_SENTENCES.keys()
+    blank = WordModel.blank(tuple(name for name in evidence.names if name in wanted))
     word = blank.refitted(evidence.labelled(NEAR_WEIGHT), pull=PULL)
     aligned = Logistic(dict.fromkeys(old.mistranscribed.weights, 0.0), 0.0)
     lone = [t for t in evidence.trials if t.kind != "near" and len(t.table) == 1]

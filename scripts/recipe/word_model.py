@@ -16,17 +16,24 @@ from scripts.corpora import row
 from scripts.fitting.ablation import ablate, folds_of, held_out_loss
 from scripts.recipe.work import log
 
-# Those that `--compare inputs` keeps.
-INPUTS = ()
-_HIDDEN_UNITS = 12
+# Those that `--compare inputs` keeps; and the last two, for the few trials that are hesitations.
+INPUTS = (
+    *("state_rank", "worst_gap", "speech", "frames", "state", "duration", "npcm_phone", "phone"),
+    *("worst_phone", "talk_ratio", "isolation", "phone_loop", "difficulty", "prominence"),
+    *("faintest_phone", "phones", "completeness", "entropy_max", "neighbours", "set_length"),
+    *("lead", "first_sound", "last_sound", "company", "swap_margin", "others_gap"),
+    *("others_margin", "crowd", "network_gap", "worst_network_gap", "others_network_gap"),
+    *("articulation", "alone"),
+)
+_HIDDEN_UNITS, _COMPARED_EVERY = 24, 3
 # No corpus tells how often people nearly say a sentence. So near misses get the greatest weight
 # under which this share of the right sentences, as recorded, is still accepted.
-_ACCEPTED = 0.9
+_ACCEPTED = 0.88  # between what readers and learners can be expected to reach
 _NEAR_WEIGHTS = (2.8, 2.0, 1.4, 1.0, 0.7, 0.5)
 
 
 def fitted_on(evidence: Evidence, executor: Executor) -> Fusion:
-    word = WordModel.blank(INPUTS or evidence.names)
+    word = WordModel.blank(tuple(name for name in INPUTS if name in evidence.names))
     blank = replace(default_fusion(tandem=True), word=word, sentence=SentenceModel())
 
     def fit(some: Evidence, near_weight: float) -> Fusion:
@@ -60,11 +67,13 @@ def _is_accepted(fusion: Fusion, evidence: Evidence, trial: Trial) -> bool:
 
 
 def compare_inputs(evidence: Evidence, executor: Executor) -> None:
-    kept = ablate(evidence, evidence.names, _HIDDEN_UNITS, executor)
+    evidence = replace(evidence, trials=evidence.trials[::_COMPARED_EVERY])
+    pull = PULL / _COMPARED_EVERY  # as strong beside these trials as beside all
+    kept = ablate(evidence, evidence.names, _HIDDEN_UNITS, executor, pull)
     print("Kept:", *kept)
     plain = [name for name in evidence.names if MEASURES[name].needs != "dictionary"]
     for label, names, units in (
         ("kept, with no hidden units", kept, 0),
         ("all but the dictionary's rivals", plain, _HIDDEN_UNITS),
     ):
-        row(label, f"{held_out_loss(evidence, names, units, executor):.4f}")
+        row(label, f"{held_out_loss(evidence, names, units, executor, pull):.4f}")

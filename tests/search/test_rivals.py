@@ -72,11 +72,7 @@ def test_the_odds_are_the_sums_over_every_changed_sentence(tying, seed, monkeypa
         ]
         return logsumexp(terms)
 
-    swapped, added, dropped = rivals.rival_log_odds(
+    found = rivals.rival_log_odds(
         COMMON, tying, alignment, [[each] for each in said], scores, scores[:, SILENCE]
     )
-    for n in range(len(said)):
-        without = best_path(tying, said[:n] + said[n + 1 :], scores)[0]
-        beside = np.logaddexp(log_odds(n, n), log_odds(n + 1, n + 1))
-        expected = log_odds(n, n + 1), beside, SCALE * (without - own)
-        assert (swapped[n], added[n], dropped[n]) == pytest.approx(expected, abs=1e-3)
+    assert found == pytest.approx([log_odds(n, n + 1) for n in range(len(said))], abs=1e-3)
