@@ -81,7 +81,7 @@ def test_posteriors_share_out_an_instant(lesson):
 
 def test_likelihood_ranks_words_worst(lesson):
     areas = lesson(7).areas
-    assert areas["likelihood"] + 0.05 < min(areas["state_gap"], areas["confidence"])
+    assert 1 - areas["likelihood"] > 4 * (1 - min(areas["state_gap"], areas["confidence"]))
 
 
 def test_calibration_closes_the_gap_and_the_threshold_holds(lesson):

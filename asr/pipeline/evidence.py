@@ -140,10 +140,8 @@ class Decoding:
         layer = self.acoustic.state_layer
         assert layer is not None
         assert self.bottleneck is not None
-        gaps = layer.gaps(self.bottleneck, self.alignment.states)
-        for start, end in garbage_spans(self.graph, self.hypothesis, len(self.acoustic.stay)):
-            gaps[start:end] = 0
-        return gaps
+        is_hidden = ~self.bottleneck.any(axis=1)  # by `Scores.without`
+        return np.where(is_hidden, 0, layer.gaps(self.bottleneck, self.alignment.states))
 
     def leads(self, most: float) -> Floats:
         meanings, spans = np.full(len(self.searched), NO_WORD), self.alignment.word_spans.tolist()

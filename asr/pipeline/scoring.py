@@ -48,11 +48,13 @@ class Scores(NamedTuple):
 
     def without(self, spans: Ints) -> "Scores":
         """As if the (spans, 2) frames held only a noise, so that no measure finds speech there."""
-        states, ubm, posteriors, background, _, levels, _ = copy = deepcopy(self)
+        states, ubm, posteriors, background, _, levels, bottleneck = copy = deepcopy(self)
         for frames in starmap(slice, spans.tolist()):
             states[frames, FILLER] = states[frames].max(axis=1)
             if ubm is not None:
                 ubm[frames] = states[frames].min(axis=1)
+            if bottleneck is not None:
+                bottleneck[frames] = 0
             if levels is not None:
                 levels[frames] = levels.min()
             if posteriors is not None and background is not None:

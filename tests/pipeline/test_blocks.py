@@ -70,9 +70,10 @@ def test_measures_taken_together_are_each_recordings_own_to_the_bit(digits):
     engine = engine_of(digits)
     spoken = segments(digits, "one", "nine five", "", "two two six")
     each = [Measurements(engine.decode(s.vectors), engine.system.norms) for s in spoken]
-    together = measured_together(each, list(MEASURES))
+    names = engine.system.can_measure(MEASURES)
+    together = measured_together(each, names)
     assert len(together["frames"]) == 6
-    for name in MEASURES:
+    for name in names:
         assert together[name].tolist() == [value for m in each for value in m[name].tolist()], name
 
 

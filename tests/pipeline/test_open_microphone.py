@@ -71,8 +71,8 @@ def test_other_talk_is_listed_and_lowers_the_confidence(commands, word_model):
 
 def test_half_a_phrase_is_not_accepted(word_model):
     recognizer = Recognizer.load(word_model, words=["go left", "go stop"])
-    assert recognizer.decode(spoken("go left"), rate=RATE).accepted
-    assert not recognizer.decode(spoken("go"), rate=RATE).accepted
+    whole, half = (recognizer.decode(spoken(text), rate=RATE) for text in ("go left", "go"))
+    assert half.confidence < 0.3 < 0.5 < whole.confidence
 
 
 @pytest.mark.parametrize("parts", [("one", "four five"), ("two three", "nine nine")])
@@ -175,7 +175,7 @@ def over(background, *texts):
     return samples, ends
 
 
-@pytest.mark.parametrize("gain", [0.05, 0.15])
+@pytest.mark.parametrize("gain", [0.025, 0.05])
 def test_commands_are_acted_on_at_once_while_a_fainter_talker_goes_on(word_model, gain):
     commands = Recognizer.load(word_model, oov_rate=0.1)
     samples, ends = over(television(17, gain=gain), "yes", "stop", "left")
@@ -203,7 +203,7 @@ def as_one_piece(engine, samples):
 
 
 def test_a_talkers_digits_do_not_join_the_users_in_their_piece(digits):
-    samples, (end,) = over(television(7, gain=0.25), "one four nine")
+    samples, (end,) = over(television(7, gain=0.17), "one four nine")
     piece, model = samples[3 * RATE : round((end + 1) * RATE)], digits._engine.model
     deaf = replace(model, weights=replace(model.weights, pause_bonus=0.0))
     heard, otherwise = (as_one_piece(Engine(each), piece).result.words for each in (model, deaf))

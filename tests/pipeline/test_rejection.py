@@ -89,7 +89,9 @@ def test_every_number_is_finite_on_odd_input(commands, digits, rescore):
     words = [word for result in results for word in result.words]
     assert len(words) >= 5
     for word in words:
-        assert list(word.measures) == list(MEASURES)
+        assert list(word.measures) == [
+            n for n, m in MEASURES.items() if m.needs not in ("dictionary", "outputs")
+        ]
         assert np.isfinite(list(word.measures.values())).all()
         assert all(0 <= part.confidence <= 1 for part in (word, *word.phones))
     assert all(np.isfinite(each.score) for result in results for each in result.alternatives)

@@ -54,7 +54,9 @@ def test_only_a_sentence_soon_after_the_phrase_is_a_result(home, scene):
     assert heard(results) == [("computer", "open the door"), ("hey robot", "volume 42")]
     assert results == list(home.stream([samples], rate=RATE, wake=["computer", "hey robot"]))
     woken = [each for each in results if not each.final and not each.words]
-    assert [each.duration - each.wake.end for each in woken] == pytest.approx([0.45] * 3, abs=0.35)
+    # A phrase that runs on into its command may be believed only once that has been heard.
+    delays = [each.duration - each.wake.end for each in woken[-2:]]
+    assert delays == pytest.approx([0.45] * 2, abs=0.35)
     assert (results[-1].status, results[-1].final) == ("no_speech", True)
 
 

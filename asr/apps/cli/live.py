@@ -21,7 +21,7 @@ def from_standard_input(
     partials: bool = False,
 ) -> Iterator[Result]:
     """The final results, and at least one. Partial ones are given too, or shown on a terminal."""
-    status, heard, samples = StatusLine(), False, 0
+    status, heard, spoke, samples = StatusLine(), False, False, 0
     try:
         with status, standard_input(raw, channel) as reader:
 
@@ -33,15 +33,23 @@ def from_standard_input(
                     samples += len(block)
                     yield block
 
-            results = listener(Sound(blocks(), reader.rate, live=True))
-            for result in results if partials else status.previewing(results):
+            def results() -> Iterator[Result]:
+                nonlocal spoke
+                for result in listener(Sound(blocks(), reader.rate, live=True)):
+                    spoke |= result.status == "rejected"
+                    yield result
+
+            for result in results() if partials else status.previewing(results()):
                 heard |= result.final
                 yield replace(result, id="stdin", path="-")
             for warning in reader.warnings:
                 say(f"warning: {warning}")
             if not heard:
                 yield Result(
-                    id="stdin", path="-", status="no_speech", duration=samples / reader.rate
+                    id="stdin",
+                    path="-",
+                    status="rejected" if spoke else "no_speech",
+                    duration=samples / reader.rate,
                 )
     except AsrError as error:
         yield Result(id="stdin", path="-", status="error", error=str(error))

@@ -23,7 +23,9 @@ from asr.runtime.arrays import Floats, Ints
 from asr.search.alignment import with_garbage
 from confidence.evidence import runs
 from confidence.measurements import Measurements
+from confidence.sounds import PAUSE
 
+_LEAST_SPEECH = 0.1  # the share of a stretch in which the network hears any
 _LEAST_UNTRANSCRIBED_FRAMES = 12
 
 
@@ -83,6 +85,11 @@ class Aligner(Task):
             for first, end in runs(owners).tolist()
         ]
         is_filler = verdict.measurements.alignment.states == FILLER
+        if model.front_end.speech_like and decoding.network_posteriors is not None:
+            # A model of short clips knows no long pause, and may give one to the filler.
+            speech = 1 - decoding.network_posteriors[:, PAUSE]
+            for start, end in runs(is_filler.astype(int)).tolist():
+                is_filler[start:end] &= speech[start:end].mean() > _LEAST_SPEECH
         return concluded(
             words,
             float(verdict.confidences.prod()),

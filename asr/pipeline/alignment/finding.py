@@ -42,14 +42,14 @@ class Finder:
 
     def parts(self, recording: Recording) -> list[Part]:
         """One for each segment. No word is in two, and they are in the order of the text."""
-        costs, parts, done = self._options.costs, list[Part](), -1
+        costs, parts, taken = self._options.costs, list[Part](), set[int]()
         offers = offers_to(self._segments, self._entries, self._engine, costs, recording)
         timed = counted(offers, len(offers), "timing the words", recording.progress)
         for number, (own, margins) in enumerate(timed):
             # A word that the segment before took from its margin need not be where it was due.
-            wanted = dict.fromkeys(margins, True) | {place: place <= done for place in own}
+            wanted = dict.fromkeys(margins, True) | {place: place in taken for place in own}
             parts.append(self._search(number, wanted))
-            done = max((match.place for match in parts[-1].matches), default=done)
+            taken |= {match.place for match in parts[-1].matches}
         return self._revised(parts, offers)
 
     def _revised(self, parts: list[Part], offers: Sequence[Offer]) -> list[Part]:
@@ -61,7 +61,7 @@ class Finder:
         """
         doubted = 0.0 if self._options.pronunciation else _DOUBTED
         kept, done = self._worth_keeping(parts), -1
-        order, seen = sorted(kept), {match.place for part in parts for match in part.matches}
+        order = sorted(kept)
         for number, (_, matches) in enumerate(parts):
             own = (match for match in matches if kept.get(match.place) == number)
             wanted = {match.place: match.word.confidence < doubted for match in own}
@@ -69,6 +69,7 @@ class Finder:
                 # What was dropped may have stood in the way of words that are due here.
                 later = bisect_right(order, number, key=kept.__getitem__)
                 limit = order[later] if later < len(order) else len(self._entries)
+                seen = {match.place for match in matches}
                 due = (n for n in offers[number].own if done < n < limit and n not in seen)
                 parts[number] = self._search(number, wanted | dict.fromkeys(due, True))
             done = max((match.place for match in parts[number].matches), default=done)

@@ -113,7 +113,7 @@ def test_the_best_paths_words_are_arcs(seen):
         around = [
             arc.posterior
             for arc in seen.arcs
-            if arc.word == word.word and arc.start <= word.start < word.end <= arc.end
+            if arc.word == word.word and arc.start < (word.start + word.end) / 2 < arc.end
         ]
         assert pytest.approx(word.measures["c_normal"]) in around
 

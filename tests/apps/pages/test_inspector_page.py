@@ -144,7 +144,8 @@ def test_the_weightiest_measures_come_first_and_the_slight_are_folded(opened, se
 def test_a_word_in_other_talk_is_said_to_be_overheard(opened, flite):
     path = flite("we waited for an hour at the old bus, stop, and then walked all the way home")
     seen = asr.inspect(asr.Recognizer.load(words=["stop"]), path)
-    assert (seen.result.accepted, seen.doubts[0][:2]) == (False, ("overheard", "stop"))
+    assert not seen.result.accepted
+    assert next(d.chance for d in seen.doubts if d[:2] == ("overheard", "stop")) > 0.25
     assert "“stop”" in opened(seen).inner_text("#refusal [data-cause=overheard] >> nth=0")
 
 

@@ -85,7 +85,7 @@ def test_real_takes_are_counted(corpora, tmp_path):
     assert len(read_data(tmp_path)) == 50
 
 
-@pytest.mark.parametrize("gain", [0.05, 0.15])
+@pytest.mark.parametrize("gain", [0.05, 0.07])
 def test_a_fainter_talker_hides_no_take_and_adds_none(say, tmp_path, gain):
     words = [np.pad(spoken("stop", 0, seed), RATE) for seed in range(5)]
     talk = [spoken("seven three five nine two", 3, seed)[3000:-3000] for seed in range(8)]

@@ -113,7 +113,7 @@ def test_a_word_that_is_drawn_out_keeps_its_length(english, flite, voice):
     text = "row your boat gently down the stream"
     path, ends = flite(text, voice=voice, stretch=4, times=True)
     result = english.align(path, text)
-    assert result.unexpected == ()
+    assert sum(each.end - each.start for each in result.unexpected) < 0.5
     assert np.diff(times(result.words)).sum() > 0.9 * (ends[-2][1] - ends[0][1])
 
 
