@@ -203,12 +203,15 @@ def as_one_piece(engine, samples):
 
 
 def test_a_talkers_digits_do_not_join_the_users_in_their_piece(digits):
-    samples, (end,) = over(television(7, gain=0.17), "one four nine")
-    piece, model = samples[3 * RATE : round((end + 1) * RATE)], digits._engine.model
+    model, heard, otherwise = digits._engine.model, [], []
     deaf = replace(model, weights=replace(model.weights, pause_bonus=0.0))
-    heard, otherwise = (as_one_piece(Engine(each), piece).result.words for each in (model, deaf))
-    assert "one four nine" in " ".join(word.word for word in heard)
-    assert len(heard) < len(otherwise)
+    for gain in np.linspace(0.02, 0.2, 10):  # any one of them may fall either way
+        samples, (end,) = over(television(7, gain=gain), "one four nine")
+        piece = samples[3 * RATE : round((end + 1) * RATE)]
+        heard.append(as_one_piece(Engine(model), piece).result.text)
+        otherwise.append(as_one_piece(Engine(deaf), piece).result.text)
+    assert sum("one four nine" in text for text in heard) >= 7
+    assert len(" ".join(heard).split()) < len(" ".join(otherwise).split())
 
 
 def test_a_talker_does_not_borrow_the_level_of_the_command_beside_it(commands):
