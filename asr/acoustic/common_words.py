@@ -48,9 +48,14 @@ class CommonWords:
         return np.asarray(numbers == self._numbers.get(bytes(phones), -1))
 
     @cached_property
-    def _numbers(self) -> dict[bytes, int]:
+    def spellings(self) -> list[bytes]:
+        """Each pronunciation as a string, with a byte for each phone."""
         text, ends = self.phones.astype(np.uint8).tobytes(), np.cumsum(self.lengths).tolist()
-        return {text[start:end]: n for n, (start, end) in enumerate(pairwise([0, *ends]))}
+        return [text[start:end] for start, end in pairwise([0, *ends])]
+
+    @cached_property
+    def _numbers(self) -> dict[bytes, int]:
+        return {spelling: number for number, spelling in enumerate(self.spellings)}
 
     def pronunciation(self, number: int) -> tuple[int, ...]:
         return tuple(self.table[number, : self.lengths[number]].tolist())

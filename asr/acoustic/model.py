@@ -42,12 +42,12 @@ class System:
 
     def can_measure(self, names: Iterable[str]) -> tuple[str, ...]:
         """Those of the named measures that it can compute."""
-        parts: dict[str, object] = {
+        parts = {
             "UBM": self.talk,
             "network": self.norms.sounds,
             "dictionary": self.common_words,
+            "outputs": self.acoustic.state_layer,
         }
-        parts["outputs"] = self.acoustic.state_layer
         has = {None, *(need for need, part in parts.items() if part is not None)}
         return tuple(name for name in names if MEASURES[name].needs in has)
 

@@ -11,10 +11,10 @@ from asr.audio.resampling import resample
 from asr.frontend.network import ANALYSIS, BANDS, CONTEXT, STRIDE, Network
 from asr.frontend.normalisation import LEVEL_MEMORY, MEAN_MEMORY, SMOOTHING, sliding_levels
 from asr.frontend.transforms import rows_at
+from asr.frontend.vad.levels import STEPS_A_SECOND
 from asr.runtime.arrays import Floats
 from asr.runtime.blas import one_blas_thread
 
-STEPS_A_SECOND = round(1 / (STRIDE * ANALYSIS.step_seconds))
 _MARGIN = 3  # steps that a frame's window, and the resampler's filter, may reach
 _HISTORY = (LEVEL_MEMORY + MEAN_MEMORY) // STRIDE + SMOOTHING + CONTEXT
 

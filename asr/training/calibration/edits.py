@@ -5,7 +5,6 @@ So any held-out speech gives examples of one wrong word among right ones.
 """
 
 from collections.abc import Sequence
-from functools import lru_cache
 from typing import NamedTuple, TypeVar
 
 import numpy as np
@@ -79,7 +78,7 @@ def _any_word(model: Model, rng: Generator) -> Phones:
 def _near_word(model: Model, phones: Phones, distance: int, rng: Generator) -> Phones:
     """A real word if there is one so near, and otherwise a made-up one."""
     if (common := model.plain.common_words) is not None:
-        distances = cdist([bytes(phones)], _spellings(common), scorer=Levenshtein.distance)[0]
+        distances = cdist([bytes(phones)], common.spellings, scorer=Levenshtein.distance)[0]
         if (distances == distance).any():
             return _common_word(common, distances == distance, rng)
     changed = list(phones)
@@ -96,8 +95,3 @@ def _near_word(model: Model, phones: Phones, distance: int, rng: Generator) -> P
 def _common_word(common: CommonWords, allowed: Bools, rng: Generator) -> Phones:
     chances = np.exp(common.log_prior.astype(float)) * allowed
     return common.pronunciation(int(rng.choice(len(chances), p=chances / chances.sum())))
-
-
-@lru_cache(maxsize=1)
-def _spellings(common: CommonWords) -> list[bytes]:
-    return [bytes(common.pronunciation(number)) for number in range(len(common.lengths))]
