@@ -23,7 +23,7 @@ _LEAST_WORD_FRAMES = 25
 
 
 def make_clips(work: Work, path: Path) -> None:
-    examples = material_of(work, targets(work)).examples
+    examples = material_of(work, targets(work, 1)).examples
     rng = np.random.default_rng(0)
     clips: list[tuple[tuple[str, ...], Floats]] = []
     for place in np.linspace(0, len(examples.sentences) - 1, work.scaled(_CLIPS, least=40)).astype(

@@ -51,7 +51,7 @@ class _Test(NamedTuple):
 
 def normalisations(work: Work) -> None:
     """From random weights: over a whole piece, by the past alone, and with a look ahead."""
-    targets = network.first_targets(work)
+    targets = network.targets(work, 0)
     material = material_of(work, targets)
     starts = {
         f"lookahead {frames}": begin(
@@ -65,10 +65,10 @@ def normalisations(work: Work) -> None:
 
 def criteria(work: Work) -> None:
     """On from the first network: with its own targets or the new ones, and with MMI."""
-    first = network.first_network(work)
+    first = network.after_round(work, 0)
     for name, targets, weights in (
-        ("tandem", network.targets(work), (1.0, 3.0, 0.0)),
-        ("first", network.first_targets(work), (0.0,)),
+        ("tandem", network.targets(work, 1), (1.0, 3.0, 0.0)),
+        ("first", network.targets(work, 0), (0.0,)),
     ):
         material = material_of(work, targets)
         start = partial(begin_from, first.learner.network, first.whitening, material.examples)

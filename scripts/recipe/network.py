@@ -1,4 +1,4 @@
-"""Trains the network, twice. A brief first one serves only to align the speech better."""
+"""Trains the network in rounds. Each goes on from the last, on speech that the last has aligned."""
 
 import time
 from collections.abc import Callable
@@ -23,8 +23,14 @@ from scripts.recipe.material import Material, material_of, read_aloud
 from scripts.recipe.targets import Targets, find_targets
 from scripts.recipe.work import Work, log
 
-FIRST_UPDATES, UPDATES = 1200, 10_000
-MMI_WEIGHT = 1.0
+
+class Round(NamedTuple):
+    name: str
+    updates: int
+    mmi_weight: float
+
+
+ROUNDS = Round("first", 1200, 0.0), Round("second", 10_000, 1.0), Round("third", 18_000, 1.0)
 _SAVED_EVERY = 250
 _TEST_STEPS, _ROTATION_STEPS = 20_000, 120_000
 
@@ -38,39 +44,37 @@ class Trained(NamedTuple):
     prior: Floats
 
 
-def first_targets(work: Work) -> Targets:
-    return work.once("first targets", Targets, lambda: find_targets(work, read_aloud(work), None))
+def targets(work: Work, number: int) -> Targets:
+    """Those of a round: by plain MFCCs at first, and then by the network of the round before."""
 
-
-def first_network(work: Work) -> TrainingState:
-    def train() -> TrainingState:
-        material = material_of(work, first_targets(work))
-        design = Design(blocks=work.scaled(Design().blocks))
-        start = partial(begin, design, material.examples, material.part_phone, material.phones)
-        return _trained(work, "first training state", start, material, FIRST_UPDATES, 0.0)
-
-    return work.once("first network", TrainingState, train)
-
-
-def targets(work: Work) -> Targets:
     def align() -> Targets:
-        learner = first_network(work).learner
-        network = _finished(work, learner, material_of(work, first_targets(work))).network
+        network = _finished(work, number - 1).network if number else None
         return find_targets(work, read_aloud(work), network)
 
-    return work.once("targets", Targets, align)
+    return work.once(f"{ROUNDS[number].name} targets", Targets, align)
+
+
+def after_round(work: Work, number: int) -> TrainingState:
+    def train() -> TrainingState:
+        before = after_round(work, number - 1) if number else None
+        material = material_of(work, targets(work, number))
+        if before is None:
+            design = Design(blocks=work.scaled(Design().blocks))
+            start = partial(begin, design, material.examples, material.part_phone, material.phones)
+        else:
+            start = partial(begin_from, before.learner.network, before.whitening, material.examples)
+        return _trained(work, ROUNDS[number], start, material)
+
+    return work.once(f"{ROUNDS[number].name} network", TrainingState, train)
 
 
 def trained(work: Work) -> Trained:
-    def train() -> Trained:
-        first, found = first_network(work), targets(work)
-        material = material_of(work, found)
-        start = partial(begin_from, first.learner.network, first.whitening, material.examples)
-        state = _trained(work, "training state", start, material, UPDATES, MMI_WEIGHT)
-        learner = _finished(work, state.learner, material)
-        return Trained(learner, found.tying, found.phones, material.bigram.unigram)
+    def finish() -> Trained:
+        last = len(ROUNDS) - 1
+        learner, found = _finished(work, last), targets(work, last)
+        return Trained(learner, found.tying, found.phones, material_of(work, found).bigram.unigram)
 
-    return work.once("trained network", Trained, train)
+    return work.once("trained network", Trained, finish)
 
 
 def output_layers(learner: Learner, prior: Floats) -> dict[str, Layer]:
@@ -87,15 +91,11 @@ def state_layer(work: Work) -> Layer:
 
 
 def _trained(
-    work: Work,
-    name: str,
-    start: Callable[[], TrainingState],
-    material: Material,
-    updates: int,
-    mmi_weight: float,
+    work: Work, this: Round, start: Callable[[], TrainingState], material: Material
 ) -> TrainingState:
-    state, updates = work.once(name, TrainingState, start), work.scaled(updates, least=20)
-    steps, criterion = work.scaled(_TEST_STEPS, least=1000), Criterion(material.bigram, mmi_weight)
+    name, updates = f"{this.name} training state", work.scaled(this.updates, least=20)
+    state, steps = work.once(name, TrainingState, start), work.scaled(_TEST_STEPS, least=1000)
+    criterion = Criterion(material.bigram, this.mmi_weight)
     tests = {
         corpus: examples.minibatch(state.learner.network, steps, np.random.default_rng(0))
         for corpus, examples in material.held_out.items()
@@ -116,6 +116,7 @@ def _trained(
     return state
 
 
-def _finished(work: Work, learner: Learner, material: Material) -> Learner:
+def _finished(work: Work, number: int) -> Learner:
+    learner, material = after_round(work, number).learner, material_of(work, targets(work, number))
     steps, rng = work.scaled(_ROTATION_STEPS, least=4000), np.random.default_rng(1)
     return finished(learner, material.examples.minibatch(learner.network, steps, rng))
