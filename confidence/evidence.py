@@ -22,12 +22,23 @@ class Inventory:
         position: (states,) the place of each state in its phone.
         prior: (states,) each state's share of the training frames.
         pauses: The first this many phones, of one state each, are not speech.
+        private: The last this many states belong to one word each, and are no other word's rivals.
     """
 
     phone: Ints
     position: Ints
     prior: Floats
     pauses: int
+    private: int = 0
+
+    def among_rivals(self, scores: Floats, states: Ints) -> Floats:
+        """(frames, states) scores in which no private state counts but each frame's own."""
+        if not self.private:
+            return scores
+        masked = scores.copy()
+        masked[:, -self.private :] = scores.min(axis=1, keepdims=True)
+        masked[np.arange(len(states)), states] = along(scores, states)
+        return masked
 
     @cached_property
     def membership(self) -> Floats:

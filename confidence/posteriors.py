@@ -45,7 +45,7 @@ def state_posteriors(
 
 def standings(log_likelihoods: Floats, states: Ints, inventory: Inventory) -> Standings:
     """Compute the `Standings` without building the whole table of `state_posteriors`."""
-    scores = np.ascontiguousarray(log_likelihoods, np.float32)
+    scores = np.ascontiguousarray(inventory.among_rivals(log_likelihoods, states), np.float32)
     figures, logs = np.empty((3, len(scores)), np.float32), np.empty_like(scores)
     _compare(scores, np.array(states, np.int64), figures, logs)
     posteriors = np.zeros((len(scores), len(inventory.phone_prior)), np.float32)

@@ -118,10 +118,11 @@ def _fields(content: Any) -> dict[str, Any]:
     return typing.get_type_hints(content)
 
 
-def _since(content: Any, name: str) -> int:
-    """A field with `metadata={"since": n}` takes its default in files older than version n."""
+def _is_stored(content: Any, name: str, stored: Any, version: int) -> bool:
+    """Otherwise a field takes its default: if it is newer than the file, or optional and absent."""
     field = getattr(content, "__dataclass_fields__", {}).get(name)
-    return int(field.metadata.get("since", 0)) if field else 0
+    facts = field.metadata if field else {}
+    return facts.get("since", 0) <= version and (name in stored or not facts.get("optional"))
 
 
 def _is_record(kind: Any) -> bool:
@@ -165,5 +166,5 @@ def _restore(kind: Any, value: Any, source: _Source) -> Any:
         return tuple(_restore(arguments[0], part, source) for part in value)
     if origin in (Mapping, dict):
         return {key: _restore(arguments[1], part, source) for key, part in value.items()}
-    fields = [each for each in _fields(kind).items() if _since(kind, each[0]) <= source.version]
+    fields = [f for f in _fields(kind).items() if _is_stored(kind, f[0], value, source.version)]
     return kind(**{name: _restore(field, value[name], source) for name, field in fields})

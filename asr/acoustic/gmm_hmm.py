@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from asr.acoustic.state_layer import StateLayer
-from asr.acoustic.tying import PAUSES, Tying
+from asr.acoustic.tying import PAUSES, STATES_PER_PHONE, Tying
 from asr.frontend.transforms import rows_at, splice
 from asr.hmm.fmllr import FmllrStatistics, typical_statistics
 from asr.hmm.mixtures import Mixtures
@@ -64,7 +64,9 @@ class AcousticModel:
     @cached_property
     def inventory(self) -> Inventory:
         prior = ((self.frames + 1) / (self.frames + 1).sum()).astype(np.float32)
-        return Inventory(self.tying.state_phone, self.tying.state_position, prior, PAUSES)
+        private = STATES_PER_PHONE * len(self.tying.copied_from)
+        phones = self.tying.originals[self.tying.state_phone]
+        return Inventory(phones, self.tying.state_position, prior, PAUSES, private)
 
     @cached_property
     def typical_speaker(self) -> FmllrStatistics:

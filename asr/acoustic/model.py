@@ -15,6 +15,7 @@ from asr.hmm.mixtures import Mixtures
 from asr.language.automaton import Automaton
 from asr.legacy.fusion import LegacyFusion
 from confidence.fusion import Fusion
+from confidence.level import Level
 from confidence.measures import MEASURES
 from confidence.norms import Norms
 from confidence.priors import USUAL_OOV_RATE
@@ -104,6 +105,7 @@ class Model:
         spot_threshold: The one for keyword spotting, if it has its own.
         edges: Monophones of plain MFCCs, which place boundaries better than bottleneck features do.
         marker: Scores pronunciation, if experts' marks were there to fit it on.
+        level: Maps a decoded result's confidences, if they were refitted to a user's recordings.
     """
 
     front_end: FrontEnd
@@ -119,6 +121,7 @@ class Model:
     spot_threshold: float | None = field(default=None, metadata={"since": 2})
     edges: AcousticModel | None = field(default=None, metadata={"since": 3})
     marker: Marker | None = field(default=None, metadata={"since": 3})
+    level: Level | None = field(default=None, metadata={"since": 4, "optional": True})
 
     @property
     def spotting_threshold(self) -> float:

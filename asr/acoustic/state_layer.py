@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from asr.runtime.arrays import Floats, Ints
+from asr.runtime.arrays import Floats
 from asr.runtime.products import product
 from jitcache.kernels import kernel
 
@@ -22,10 +22,9 @@ class StateLayer:
     gaussian_weight: float
     network_weight: float
 
-    def gaps(self, features: Floats, states: Ints) -> Floats:
-        """(frames,) how far each frame's state is behind its best one, in log likelihood."""
-        outputs = product(features, self.matrix) + self.bias
-        return np.asarray(outputs[np.arange(len(states)), states] - outputs.max(axis=1))
+    def outputs(self, features: Floats) -> Floats:
+        """(frames, states) log likelihoods, but for a constant in each frame."""
+        return np.asarray(product(features, self.matrix) + self.bias)
 
     def combine(self, scores: Floats, features: Floats) -> None:
         """Change the Gaussians' (frames, states) `scores`, given the frames' bottleneck features.

@@ -30,6 +30,7 @@ class Tying:
         branches: (nodes, 2) where no and yes lead; always to a later node or a leaf.
         across: (2, phones) each phone's kind, as a LEFT and a RIGHT neighbour in another word.
             None if contexts stop at word boundaries, where every neighbour counts as SILENCE.
+        copied_from: For each of the last phones, which are added words' own, the one it copies.
     """
 
     roots: Ints
@@ -37,6 +38,7 @@ class Tying:
     members: Bools
     branches: Ints
     across: Ints | None = field(default=None, metadata={"since": 3})
+    copied_from: tuple[int, ...] = field(default=(), metadata={"since": 4, "optional": True})
 
     @classmethod
     def monophones(cls, phones: int) -> "Tying":
@@ -105,6 +107,11 @@ class Tying:
     def state_phone(self) -> Ints:
         """(states,) the phone of each state. It never decreases."""
         return self._owners // STATES_PER_PHONE
+
+    @cached_property
+    def originals(self) -> Ints:
+        """(phones,) each one itself, or the one that it is a copy of."""
+        return np.array([*range(len(self.roots) - len(self.copied_from)), *self.copied_from])
 
     @cached_property
     def state_position(self) -> Ints:

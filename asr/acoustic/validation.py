@@ -37,15 +37,18 @@ def check_model(model: Model) -> None:
     _require(
         all(word_key(word) in pronunciations for word in spoken_words(model.language)), "words"
     )
+    copied, shared = model.vocabulary.copied_from, len(model.vocabulary.shared_phones)
+    _require(all(PAUSES <= phone < phones - len(copied) for phone in copied), "added words")
     for system in (model.plain, model.adapted):
-        _check_system(system, phones, model.front_end)
+        _require(system.acoustic.tying.copied_from == copied, "added words")
+        _check_system(system, shared, model.front_end)
     plain, adapted = model.plain.acoustic, model.adapted.acoustic
     _require(plain.stay.shape == adapted.stay.shape, "adapted states")
     _require(plain.projection.shape == adapted.projection.shape, "adapted features")
     if model.sensory is not None:
-        _check_sensory(model.sensory, phones)
+        _check_sensory(model.sensory, shared)
     if model.edges is not None:
-        _check_boundary_model(model.edges, phones, model.front_end)
+        _check_boundary_model(model.edges, shared, model.front_end)
     for regression in filter(None, vars(model.marker).values()) if model.marker else ():
         _array(regression.hidden, (len(regression.hidden), len(regression.output) - 1), "marks")
         _array(regression.output, (len(regression.output),), "marks")
@@ -54,6 +57,8 @@ def check_model(model: Model) -> None:
     _require(max(map(abs, filter(None, vars(weights).values()))) < 1e5, "search weights")
     _require(0 <= model.oov_rate < 1 and 0 <= model.threshold <= 1, "threshold")
     _require(0 <= (model.spot_threshold or 0) <= 1, "threshold")
+    if model.level is not None:
+        _require(0.01 < model.level.slope < 100 and abs(model.level.shift) < 100, "confidence")
 
 
 def _require(condition: Any, part: str) -> None:
@@ -167,7 +172,8 @@ def _check_system(system: System, phones: int, front_end: FrontEnd) -> None:
     check_acoustic(system.acoustic)
     spliced = front_end.width * (2 * front_end.options.context + 1)
     _require(len(system.acoustic.projection) == spliced, "feature transform")
-    _require(len(system.acoustic.tying.roots) == phones, "phones")
+    tying = system.acoustic.tying
+    _require(len(tying.roots) == phones + len(tying.copied_from), "phones")
     states, norms = system.acoustic.mixtures.states, system.norms
     _array(norms.likelihoods.mean, (states,), "likelihood norms")
     _array(norms.likelihoods.deviation, (states,), "likelihood norms", 1e-9)
@@ -214,6 +220,7 @@ def _check_common_words(common: CommonWords, phones: int) -> None:
 
 def _check_boundary_model(edges: AcousticModel, phones: int, front_end: FrontEnd) -> None:
     check_acoustic(edges)
+    _require(not edges.tying.copied_from, "model of boundaries")
     spliced = front_end.options.cepstra * (2 * front_end.options.context + 1)
     _require(len(edges.projection) == spliced, "model of boundaries")
     _require(

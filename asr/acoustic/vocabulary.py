@@ -1,7 +1,7 @@
 """The words that a model can say, as strings of its phones."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from asr.acoustic.gmm_hmm import Pronunciations
@@ -16,12 +16,18 @@ PAUSE_NAMES = ("<silence>", "<filler>")
 class Vocabulary:
     """Phone names, starting with the pauses, and each word's pronunciations.
 
-    With `whole_words`, a "phone" is one part of one word's own chain of states.
+    With `whole_words`, a "phone" is one part of one word's own chain of states. The last
+    phones are the added words' own, and are `copied_from` shared ones.
     """
 
     phones: tuple[str, ...]
     pronunciations: Pronunciations
     whole_words: bool
+    copied_from: tuple[int, ...] = field(default=(), metadata={"since": 4, "optional": True})
+
+    @cached_property
+    def shared_phones(self) -> tuple[str, ...]:
+        return self.phones[: len(self.phones) - len(self.copied_from)]
 
     def extended(self, lexicon: Lexicon, keys: Iterable[str]) -> "Vocabulary":
         """With these words said as the lexicon has them, where the model has their phones."""
@@ -30,7 +36,7 @@ class Vocabulary:
             variants = (tuple(map(self.number_of, variant)) for variant in lexicon.get(key, ()))
             if usable := [variant for variant in variants if min(variant) >= 0]:
                 pronunciations[key] = tuple(dict.fromkeys(usable))
-        return Vocabulary(self.phones, pronunciations, self.whole_words)
+        return replace(self, pronunciations=pronunciations)
 
     def number_of(self, phone: str) -> int:
         """Negative for a phone that it lacks."""
@@ -39,7 +45,7 @@ class Vocabulary:
     @cached_property
     def _numbers(self) -> dict[str, int]:
         """ARPAbet may be written in either case. In other alphabets, case tells phones apart."""
-        own = {name: number for number, name in enumerate(self.phones) if number >= PAUSES}
+        own = {name: number for number, name in enumerate(self.shared_phones) if number >= PAUSES}
         if self.whole_words or not is_arpabet(own):
             return own
         return {case(name): n for name, n in own.items() for case in (str.lower, str.upper)} | own

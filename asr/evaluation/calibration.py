@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from asr.errors import AsrError
+from asr.evaluation.error_promise import threshold_for_errors, with_fitted_level
 from asr.evaluation.false_alarms import AlarmThreshold, OpenMicrophone, thresholds_for_talk
 from asr.evaluation.material import Material
 from asr.evaluation.run import Evaluation, evaluate
@@ -12,7 +13,7 @@ from asr.evaluation.threshold import CERTAINTY, threshold_for
 from asr.pipeline.decoder import DecodeOptions
 from asr.pipeline.engine import Engine
 from asr.runtime.parallel import Executor
-from asr.runtime.progress import FINDING, Progress
+from asr.runtime.progress import Progress, tell
 from confidence.thresholds import Threshold
 
 _FALSE_ACCEPT, _FALSE_ALARMS_PER_HOUR = 0.05, 1.0
@@ -24,11 +25,13 @@ class Limits(NamedTuple):
 
     max_false_accept: float | None
     max_false_alarms_per_hour: float | None
+    max_error_rate: float | None = None
 
     def check(self, *, has_talk: bool) -> None:
-        share, rate = self
-        if share is not None and not 0 < share < 1:
-            raise AsrError(f"max_false_accept must lie between 0 and 1, not {share}")
+        for name in ("max_false_accept", "max_error_rate"):
+            if (share := getattr(self, name)) is not None and not 0 < share < 1:
+                raise AsrError(f"{name} must lie between 0 and 1, not {share}")
+        rate = self.max_false_alarms_per_hour
         if rate is not None and not (has_talk and rate > 0):
             raise AsrError("max_false_alarms_per_hour must be above 0, and needs talk")
 
@@ -43,15 +46,28 @@ def calibrated(
 ) -> Engine:
     """Recordings that cannot be read are logged and left out, unless that leaves none."""
     failures: list[str] = []
-    if not test.talk or test.unknown or limits.max_false_accept is not None:
-        target = limits.max_false_accept or _FALSE_ACCEPT
+
+    def evaluated(engine: Engine) -> Evaluation:
         evaluation = evaluate(engine, test.known, test.unknown, options, executor, progress)
-        failures += evaluation.failures
-        if len(failures) == len(evaluation.outcomes):
+        failures.extend(evaluation.failures)
+        if len(evaluation.failures) == len(evaluation.outcomes):
             raise AsrError(f"none of the recordings can be read; the first: {failures[0]}")
+        return evaluation
+
+    thresholds, evaluation = [], None
+    if limits.max_error_rate is not None:
+        evaluation = evaluated(engine := with_fitted_level(engine, evaluated))
+        thresholds.append(threshold_for_errors(evaluation, limits.max_error_rate))
+    if limits.max_false_accept is not None or not (thresholds or (test.talk and not test.unknown)):
+        target, evaluation = (
+            limits.max_false_accept or _FALSE_ACCEPT,
+            evaluation or evaluated(engine),
+        )
         chosen = threshold_for(evaluation, max_false_accept=target)
-        engine = replace(engine, model=replace(engine.model, threshold=chosen.value))
+        thresholds.append(chosen.value)
         _report_acceptance(evaluation, chosen, target)
+    if thresholds:
+        engine = replace(engine, model=replace(engine.model, threshold=max(thresholds)))
     if test.talk:
         most = limits.max_false_alarms_per_hour or _FALSE_ALARMS_PER_HOUR
         found = thresholds_for_talk(engine, test.known, test.talk, executor, progress, most=most)
@@ -66,17 +82,13 @@ def calibrated(
     return engine
 
 
-def _tell(finding: str) -> None:
-    _log.info("%s", finding, extra={FINDING: True})
-
-
 def _report_acceptance(evaluation: Evaluation, chosen: Threshold, target: float) -> None:
     right = evaluation.scores()[evaluation.right]
-    _tell(
+    tell(
         f"threshold {chosen.value:.6g} accepts {(right >= chosen.value).sum()} of {len(right)} "
         f"right words and {chosen.accepted} of {chosen.examples} wrong ones"
     )
-    _tell(
+    tell(
         f"with {CERTAINTY:.0%} certainty, false acceptance is at most {chosen.bound:.1%} on "
         "as many new recordings like these, or more"
     )
@@ -98,10 +110,10 @@ def _report_alarms(found: OpenMicrophone, most: float) -> None:
             "hour in talk like this"
         )
 
-    _tell(line("spotting", found.spotting))
+    tell(line("spotting", found.spotting))
     if (missed := found.measured.missed(found.spotting.value)) is not None:
-        _tell(f"spotting misses {missed:.1%} of the keywords that were said")
-    _tell(line("decoding", found.decoding))
+        tell(f"spotting misses {missed:.1%} of the keywords that were said")
+    tell(line("decoding", found.decoding))
     if hours < (needed := found.spotting.hours_needed):
         _log.warning(
             "%s",

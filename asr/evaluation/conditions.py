@@ -1,16 +1,16 @@
 """Testing in noise, in rooms and beside a talker, to learn how a model will fare in use."""
 
+import os
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
-from pathlib import Path
 
 import numpy as np
 
 from asr.audio.files import Audio
 from asr.audio.resampling import resample
 from asr.data.augmentation.surroundings import Surroundings, read_surroundings
-from asr.data.corpora.layouts import read_inputs
+from asr.data.corpora.from_python import Sounds, sounds_of
 from asr.data.corpora.utterance import Utterance
 from asr.errors import AsrError
 from asr.pipeline.segments import Recording
@@ -39,12 +39,13 @@ class Condition:
 
 
 def read_condition(
-    noise: Path | None,
+    noise: Sounds | None,
     snr_db: float | None,
-    rooms: Path | None,
+    rooms: Sounds | None,
     rate: int,
     *,
-    talker: Path | None = None,
+    talker: Sounds | None = None,
+    array_rate: int | None = None,
     talker_db: float | None = None,
 ) -> Condition | None:
     """None if there is no noise, room or talker."""
@@ -54,11 +55,13 @@ def read_condition(
         raise AsrError("talker_db must be from -30 to 100 dB, and needs talker")
     if noise is None and rooms is None and talker is None:
         return None
-    noises, responses, talkers = (read_inputs(p) if p else [] for p in (noise, rooms, talker))
+    given = {"noise": noise, "rooms": rooms, "talker": talker}
+    noises, responses, talkers = (sounds_of(*each, array_rate) for each in given.items())
     surroundings = read_surroundings(noises, responses, rate, talkers)
-    for path, sounds in (noise, surroundings.noises), (talker, surroundings.talkers):
-        if path is not None and not sounds:
-            raise AsrError(f"{path}: holds only silence, so it would add no noise")
+    for name, sounds in ("noise", surroundings.noises), ("talker", surroundings.talkers):
+        if given[name] is not None and not sounds:
+            source = given[name] if isinstance(given[name], str | os.PathLike) else name
+            raise AsrError(f"{source}: holds only silence, so it would add no noise")
     return Condition(
         surroundings,
         rate,

@@ -1,9 +1,10 @@
 """The recordings that a recognizer is measured or calibrated on."""
 
+import os
 from pathlib import Path
 from typing import NamedTuple
 
-from asr.data.corpora.layouts import read_corpus, read_inputs
+from asr.data.corpora.from_python import Data, Sounds, corpus_of, sounds_of
 from asr.data.corpora.utterance import Utterance
 from asr.runtime.progress import Progress
 
@@ -17,8 +18,11 @@ class Material(NamedTuple):
     talk: list[Utterance]
 
 
-def read_material(data: Path, oov: Path | None, talk: Path | None, progress: Progress) -> Material:
+def read_material(
+    data: Data, oov: Sounds | None, talk: Sounds | None, progress: Progress, rate: int | None = None
+) -> Material:
     """Recordings that the layout of `data` sets apart as other speech count as unknown too."""
-    corpus = read_corpus(data, progress)
-    unknown = corpus.negatives + (read_inputs(oov) if oov else [])
-    return Material(data, corpus.utterances, unknown, read_inputs(talk) if talk else [])
+    corpus = corpus_of(data, rate, progress)
+    unknown = corpus.negatives + sounds_of("oov", oov, rate)
+    path = Path(data if isinstance(data, str | os.PathLike) else "the data")
+    return Material(path, corpus.utterances, unknown, sounds_of("talk", talk, rate))

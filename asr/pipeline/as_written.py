@@ -94,9 +94,9 @@ def _rivals_of(sentence: Sentence, assembler: Assembler) -> list[Rival]:
         else:  # a last word may have been cut off
             heard = tuple(alignment.phones[slice(*next(spans))].tolist())
             variants = model.vocabulary.pronunciations[word_key(word)]
-            sounds.append(
-                min((v for v in variants if v[: len(heard)] == heard), key=len, default=())
-            )
+            originals = model.plain.acoustic.tying.originals
+            fitting = (v for v in variants if tuple(originals[[*v[: len(heard)]]]) == heard)
+            sounds.append(min(fitting, key=len, default=()))
     return _ambiguity(model.language, model.vocabulary).rivals(sentence.said, tuple(sounds))
 
 

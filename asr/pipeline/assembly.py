@@ -1,6 +1,7 @@
 """The result step: from frames and arrays to the `Result` that users see."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from math import prod
 from statistics import fmean
 from typing import Any
@@ -141,6 +142,29 @@ def concluded(
         confidence=confidence,
         accepted=confidence >= threshold,
         **more,
+    )
+
+
+def at_the_level_of(model: Model, result: Result) -> Result:
+    """With every confidence of a decoded result mapped by the model's `level`, if it has one."""
+    if (level := model.level) is None or not result.words:
+        return result
+
+    def mapped(part: Any) -> Any:
+        return replace(part, confidence=level(part.confidence))
+
+    words = [
+        replace(w, accepted=w.confidence >= model.threshold) for w in map(mapped, result.words)
+    ]
+    fresh = concluded(words, level(result.confidence), model.threshold)
+    return replace(
+        result,
+        confidence=fresh.confidence,
+        words=fresh.words,
+        status=fresh.status,
+        accepted=fresh.accepted,
+        rules=tuple(map(mapped, result.rules)),
+        slots={name: mapped(slot) for name, slot in result.slots.items()},
     )
 
 

@@ -10,7 +10,8 @@ from asr.language.parts import spoken
 from asr.language.tokens import text_as_written
 from asr.legacy.judgement import judgement_class
 from asr.pipeline.as_written import AsWritten
-from asr.pipeline.assembly import Assembler, alternatives, concluded
+from asr.pipeline.assembly import Assembler, alternatives, at_the_level_of, concluded
+from asr.pipeline.clips import Keep
 from asr.pipeline.endpointing import Cut, Sound, endpointer_for, live_at_pauses
 from asr.pipeline.engine import Engine
 from asr.pipeline.rescoring import RESCORERS
@@ -28,7 +29,7 @@ DEFAULT_PAUSE_SECONDS = 0.5
 
 @dataclass(frozen=True, kw_only=True)
 class DecodeOptions:
-    """What to compute beyond the words and their confidence."""
+    """What to compute beyond the words and their confidence, and who is to `keep` the speech."""
 
     nbest: int = 0
     measures: tuple[str, ...] = ()
@@ -36,6 +37,7 @@ class DecodeOptions:
     adapt: bool = False
     phones: bool = False
     lattice: bool = False
+    keep: Keep | None = None
 
     def __post_init__(self) -> None:
         if self.nbest not in range(MAX_NBEST + 1):
@@ -119,7 +121,7 @@ class Decoder(Task):
         ]
         written = [AsWritten(each, said, judgement, assembler) for each in sentences]
         meaning = sentences[0].meaning if sentences else None
-        return concluded(
+        result = concluded(
             [word for each in written for word in each.words],
             judgement.confidence * prod(each.share for each in written),
             model.threshold,
@@ -131,3 +133,4 @@ class Decoder(Task):
             alternatives=alternatives(candidates, model),
             unexpected=() if unexpected is None else assembler.stretches(unexpected),
         )
+        return at_the_level_of(model, result)

@@ -172,7 +172,7 @@ class Engine:
             ubm_log_likelihoods=scores.ubm_log_likelihoods,
             levels=scores.levels,
             bottleneck=scores.bottleneck,
-            hesitations=() if vocabulary.whole_words else hesitations(vocabulary.phones),
+            hesitations=() if vocabulary.whole_words else hesitations(vocabulary.shared_phones),
             common_words=self.system.common_words,
         )
 

@@ -1,6 +1,6 @@
 """One search, and the evidence that it offers to the confidence measures."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import pairwise
 
@@ -141,7 +141,9 @@ class Decoding:
         assert layer is not None
         assert self.bottleneck is not None
         is_hidden = ~self.bottleneck.any(axis=1)  # by `Scores.without`
-        return np.where(is_hidden, 0, layer.gaps(self.bottleneck, self.alignment.states))
+        states = self.alignment.states
+        outputs = self.inventory.among_rivals(layer.outputs(self.bottleneck), states)
+        return np.where(is_hidden, 0, along(outputs, states) - outputs.max(axis=1))
 
     def leads(self, most: float) -> Floats:
         meanings, spans = np.full(len(self.searched), NO_WORD), self.alignment.word_spans.tolist()
@@ -194,6 +196,14 @@ class Decoding:
         """The N-best list."""
         check_n_best(self.graph, len(self.searched), count)
         return n_best(self.graph, self.searched, count)
+
+    def single_sentences(self, count: int) -> list[Candidate]:
+        """The N-best list of one sentence each, where a stray second one would crowd rivals out."""
+        hmm = self.graph.hmm
+        weights = np.where(hmm.jump_target == self.graph.restart, -np.inf, hmm.jump_weight)
+        graph = replace(self.graph, hmm=hmm._replace(jump_weight=weights))
+        check_n_best(graph, len(self.searched), count)
+        return n_best(graph, self.searched, count)
 
     def rescore(self, candidate: tuple[str, ...], weights: Floats) -> float:
         graph = self._graph_of(candidate)

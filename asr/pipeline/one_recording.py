@@ -8,6 +8,7 @@ from typing import NamedTuple
 from asr.errors import AsrError
 from asr.pipeline.adaptation import adapted_to_recordings
 from asr.pipeline.assembly import joined
+from asr.pipeline.clips import keep_if_spoken
 from asr.pipeline.decoder import DecodeOptions, Decoder
 from asr.pipeline.endpointing import Sound, at_pauses
 from asr.pipeline.engine import Engine
@@ -58,6 +59,7 @@ def outcome_of(decoder: Decoder, recording: Recording, parts: Iterable[Trace]) -
     try:
         for part in parts:
             results.append(part.result)
+            keep_if_spoken(decoder.options.keep, part)
             if (judgement := part.judgement) and not part.segment.whole:
                 levels += map(judgement.level_of, judgement.listed)
                 unheard += [] if judgement.listed else [judgement.unlisted_speech]

@@ -137,6 +137,12 @@ class Result:
         """Every decoded word, accepted or not."""
         return " ".join(word.word for word in self.words)
 
+    def to_dict(self) -> dict[str, Any]:
+        """The fields of `asr decode --format json`, in plain Python types."""
+        from asr.pipeline.result_fields import result_fields, word_fields
+
+        return result_fields(self) | {"words": list(map(word_fields, self.words))}
+
     def _repr_html_(self) -> str:
         from html import escape
 

@@ -6,8 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from asr.audio.files import Audio, open_audio
-from asr.audio.reader import AudioReader
+from asr.audio.reader import Audio, AudioReader
 from asr.audio.resampling import resample
 from asr.data.corpora.utterance import Utterance
 from asr.errors import AsrError
@@ -157,7 +156,7 @@ class Recording:
         if isinstance(source, Audio):
             self.warnings = list(source.warnings)
             return _sound_of(source, self.offset)
-        reader = open_audio(source.path, channel=self.channel, start=source.start, end=source.end)
+        reader = replace(source, channel=self.channel).open()
         if self.alter is None:
             return Sound(self._blocks(reader), reader.rate, source.start or 0.0)
         with reader:

@@ -7,17 +7,20 @@ search proposes candidates, and the confidence measures judge them one by one.
 from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 from math import prod
 
 import numpy as np
 
 from asr.acoustic.model import Model
+from asr.audio.reader import Audio
 from asr.errors import AsrError
 from asr.frontend.vad.windows import Windows
 from asr.language.continuation import Continuations
 from asr.language.parts import spoken, spoken_words
 from asr.language.tokens import text_as_written
 from asr.pipeline.assembly import concluded
+from asr.pipeline.clips import Clip, Keep, small
 from asr.pipeline.endpointing import Cut, Sound, cut_by
 from asr.pipeline.engine import Engine
 from asr.pipeline.one_recording import noted
@@ -73,10 +76,14 @@ class Spotter(Task):
         found = [word for words, _ in _detections(traces) for word in words]
         return recording.label(self._listing(found))
 
-    def results(self, sound: Sound) -> Iterator[Result]:
+    def results(self, sound: Sound, keep: Keep | None = None) -> Iterator[Result]:
         """A result for each detection, as soon as it is known."""
-        for words, end in _detections(follow(self, sound)):
-            yield from (replace(self._listing([word]), duration=end) for word in words)
+        for words, window in _detections(follow(self, sound)):
+            for result in (self._listing([word]) for word in words):
+                assert window is not None
+                if keep is not None:
+                    keep(partial(_clip_of, result, window))
+                yield replace(result, duration=window.end)
 
     def candidates(self, segment: Segment) -> list[tuple[Word, Measurements]]:
         """Each place where a keyword might be, with the probability that it is."""
@@ -187,25 +194,34 @@ class Ear:
         return found
 
 
-def _detections(windows: Iterable[Trace]) -> Iterator[tuple[list[Word], float]]:
-    """Yield each window's new detections, with the time at which the window ends.
+def _detections(windows: Iterable[Trace]) -> Iterator[tuple[list[Word], Segment | None]]:
+    """Yield each window's new detections, with its sound.
 
     Windows overlap, so a keyword may be found twice. Repeats are dropped before the threshold is
     applied, so that the threshold cannot change which copy is kept.
     """
     settled_until: dict[str, tuple[float, float]] = {}
-    due, end = 0.0, 0.0
+    due, segment = 0.0, None
     late: list[Word] = []
     for window in windows:
-        end, words = window.segment.end, window.result.words
-        limit = end - _MARGIN_SECONDS
+        segment, words = window.segment, window.result.words
+        limit = segment.end - _MARGIN_SECONDS
         fresh = [word for word in words if word.end > due and _is_new(word, settled_until)]
         late = [word for word in fresh if word.end > limit]
         fresh = [word for word in fresh if word.end <= limit]
         settled_until |= {word.word: (word.end, word.confidence) for word in fresh}
         due = limit - _MARGIN_SECONDS  # two windows may disagree a little about an end
-        yield [word for word in fresh if word.accepted], end
-    yield [word for word in late if word.accepted], end
+        yield [word for word in fresh if word.accepted], segment
+    yield [word for word in late if word.accepted], segment
+
+
+def _clip_of(result: Result, window: Segment) -> Clip:
+    """A detection with only a little of the talk around it."""
+    (word,), rate, opening = result.words, window.rate, window.end - window.seconds
+    start = max(word.start - _MARGIN_SECONDS, opening)
+    first, last = (round((time - opening) * rate) for time in (start, word.end + _MARGIN_SECONDS))
+    audio = small(Audio(window.piece.samples[first:last], rate))
+    return Clip(result, (), audio, start).from_its_own_start()
 
 
 def _claim_of(found: Found) -> Claim:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
+from asr.pipeline.clips import keep_if_spoken
 from asr.pipeline.decoder import Decoder
 from asr.pipeline.endpointing import Sound
 from asr.pipeline.neighbours import settled
@@ -26,6 +27,7 @@ def results_of(decoder: Decoder, sound: Sound) -> Iterator[Result]:
             yield trace
 
     for trace in settled(decoder, pieces(), live=True):
+        keep_if_spoken(decoder.options.keep, trace)
         final = trace.segment.final
         has_speech |= final and trace.result.status == "rejected"
         if trace.result.words or (final and has_partial):

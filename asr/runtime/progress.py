@@ -1,5 +1,6 @@
 """How long work reports on itself, without knowing whether anyone is watching."""
 
+import logging
 from collections.abc import Callable, Iterable, Iterator
 from typing import TypeVar
 
@@ -14,6 +15,10 @@ Progress = Callable[[str, int, int], None]
 
 def no_progress(task: str, done: int, total: int) -> None:
     """Report to nobody."""
+
+
+def tell(finding: str) -> None:
+    logging.getLogger("asr").info("%s", finding, extra={FINDING: True})
 
 
 def counted(items: Iterable[Item], total: int, task: str, progress: Progress) -> Iterator[Item]:

@@ -57,7 +57,7 @@ def rival_log_odds(
         )
         of_each = scale * leads + common.log_prior[others]
         for phones in variants[word]:
-            of_each[common.are(others, phones)] = _NEVER
+            of_each[common.are(others, tuple(tying.originals[[*phones]].tolist()))] = _NEVER
         log_odds[word] = np.logaddexp.reduce(of_each, initial=_LEAST_LOG_ODDS)
     return log_odds
 

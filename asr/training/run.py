@@ -8,10 +8,10 @@ from typing import Literal, NamedTuple
 
 from asr.acoustic.file import save_model
 from asr.acoustic.model import Model
-from asr.data.corpora.for_training import read_together, take_stock
-from asr.data.corpora.layouts import read_inputs
+from asr.data.corpora.for_training import joined, take_stock
+from asr.data.corpora.from_python import Data, Sounds, corpora_of, sounds_of
 from asr.errors import AsrError
-from asr.language.lexicons.lexicon import read_lexicon, require_words
+from asr.language.lexicons.lexicon import GivenLexicon, lexicon_from, name_of, require_words
 from asr.pipeline.engine import Engine
 from asr.pipeline.vocabulary.languages import StrPath, read_language
 from asr.runtime.parallel import open_executor
@@ -37,18 +37,19 @@ class Trained(NamedTuple):
 
 
 def train_model(
-    data: StrPath | Sequence[StrPath],
+    data: Data | Sequence[StrPath],
     output: StrPath | None = None,
     *,
-    lexicon: StrPath | None = None,
+    lexicon: GivenLexicon | None = None,
     words: Sequence[str] | None = None,
     grammar: StrPath | None = None,
     lm: StrPath | None = None,
     preset: Literal["fast", "default", "best"] = "default",
     config: StrPath | None = None,
-    noise: StrPath | None = None,
-    rooms: StrPath | None = None,
-    negatives: StrPath | None = None,
+    noise: Sounds | None = None,
+    rooms: Sounds | None = None,
+    negatives: Sounds | None = None,
+    rate: int | None = None,
     seed: int = 0,
     jobs: int | None = None,
     scheduler: str | None = None,
@@ -57,7 +58,8 @@ def train_model(
     """Train a recognizer on transcribed recordings. Messages go to the "asr" logger.
 
     Args:
-        data: One or more manifests, folders or other layouts of recordings.
+        data: One or more manifests, folders or other layouts of recordings; or a list of
+            (audio, text) or (audio, text, speaker).
         output: Where to save the model. With it, a run that was killed resumes.
         lexicon: Pronunciations, for a phone model; without them each word is modelled whole.
         words, grammar, lm: The language to store and calibrate for; by default the transcripts'.
@@ -65,23 +67,30 @@ def train_model(
         noise: A folder of recordings without speech, to mix in and to learn to ignore.
         rooms: A folder of impulse responses, for the augmented copies to be heard in.
         negatives: Recordings of speech that holds none of the words, to learn to ignore.
+        rate: That of any arrays of samples.
         jobs, scheduler: How many threads to use, or the address of a Dask scheduler.
         progress: Called with the stage's name, the steps done and the steps in all.
     """
     if seed < 0:
         raise AsrError(f"the seed must not be negative, and is {seed}")
-    paths = [Path(data)] if isinstance(data, str | os.PathLike) else [Path(each) for each in data]
-    output, lexicon, grammar, lm, config = map(_path, (output, lexicon, grammar, lm, config))
+    output, grammar, lm, config = map(_path, (output, grammar, lm, config))
     options, language = load_options(preset, config), read_language(words, grammar, lm)
-    entries = read_lexicon(lexicon) if lexicon else None
+    entries = lexicon_from(lexicon) if lexicon else None
     if output is not None:
-        _check_output(output, [*paths, lexicon, grammar, lm, config])
-    corpus = read_together(paths, progress)
-    noises = corpus.noises + (read_inputs(Path(noise)) if noise else [])
-    others = corpus.negatives + (read_inputs(Path(negatives)) if negatives else [])
-    responses = read_inputs(Path(rooms)) if rooms else []
+        named = [
+            *(data if isinstance(data, list | tuple) else [data]),
+            lexicon,
+            grammar,
+            lm,
+            config,
+        ]
+        _check_output(output, [Path(each) for each in named if isinstance(each, str | os.PathLike)])
+    corpus = joined(corpora_of(data, rate, progress))
+    noises = corpus.noises + sounds_of("noise", noise, rate)
+    others = corpus.negatives + sounds_of("negatives", negatives, rate)
+    responses = sounds_of("rooms", rooms, rate)
     if entries is not None:
-        require_words(entries, (each.words or () for each in corpus.utterances), str(lexicon))
+        require_words(entries, (each.words or () for each in corpus.utterances), name_of(lexicon))
     resume = None
     if output is not None:
         recordings = corpus.utterances + others + noises + responses
@@ -129,9 +138,9 @@ def _path(value: StrPath | None) -> Path | None:
     return None if value is None else Path(value)
 
 
-def _check_output(output: Path, files: list[Path | None]) -> None:
+def _check_output(output: Path, files: list[Path]) -> None:
     if output.is_dir():
         raise AsrError(
             f"{output}: is a folder; name the model file, such as {output / 'model.npz'}"
         )
-    refuse_overwriting([output], filter(None, files))
+    refuse_overwriting([output], files)

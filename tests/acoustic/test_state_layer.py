@@ -14,7 +14,6 @@ def test_the_scores_are_a_weighted_sum_whose_best_is_the_gaussians_best():
     np.testing.assert_allclose(scores, expected, atol=0.02)
 
 
-def test_a_states_gap_is_its_output_less_the_best():
+def test_the_outputs_are_affine_in_the_features():
     layer = StateLayer(np.eye(3, dtype=np.float32), np.float32([0, 0, 1]), 0.5, 2.0)
-    gaps = layer.gaps(np.float32([[4, 1, 0], [4, 1, 0], [0, 2, 2]]), np.array([0, 1, 1]))
-    assert gaps.tolist() == [0, -3, -1]
+    assert layer.outputs(np.float32([[4, 1, 0], [0, 2, 2]])).tolist() == [[4, 1, 1], [0, 2, 3]]

@@ -10,7 +10,7 @@ from asr.training.gmm.alignment import align, aligned_states
 from asr.training.gmm.mmi import extended_baum_welch
 from asr.training.network.perceptron import Perceptron
 from asr.training.network.sensory import train_sensory_network
-from asr.training.personal import map_means
+from asr.training.personal.voice import map_means
 
 ONE_GAUSSIAN = Mixtures(np.array([0, 1]), np.ones(1), np.array([[1.0]]), np.array([[2.0]]))
 

@@ -10,6 +10,7 @@ from enum import Enum
 from typing import Any, Self, SupportsFloat
 
 from asr.apps.api.arguments import require
+from asr.apps.api.keeping import Keeper
 from asr.audio.feed import WAKE_SECONDS, Feed, copied
 from asr.audio.samples import ChunkConverter, Samples
 from asr.errors import AsrError
@@ -57,10 +58,11 @@ class LiveStream:
         _first: object,
         _converter: ChunkConverter,
         _rate: int,
+        _keeper: Keeper | None,
         /,
     ) -> None:
         self._feed, self._outbox, self._listener_of = Feed[Any](), _Outbox(), _listener_of
-        work = self._feed, _listener_of(_first), _converter, _rate, self._outbox
+        work = self._feed, _listener_of(_first), _converter, _rate, self._outbox, _keeper
         self._worker = threading.Thread(target=_listen, args=work, daemon=True)
         weakref.finalize(self, self._feed.close)
 
@@ -151,7 +153,12 @@ def _seconds(timeout: float | None) -> float:
 
 
 def _listen(
-    feed: Feed[Any], listener: Listener, converter: ChunkConverter, rate: int, outbox: _Outbox
+    feed: Feed[Any],
+    listener: Listener,
+    converter: ChunkConverter,
+    rate: int,
+    outbox: _Outbox,
+    keeper: Keeper | None,
 ) -> None:
     """Each order ends a sound, and the next sound takes up the stream's clock."""
     items, samples, is_open, has_partial = feed.items(), 0, True, False
@@ -183,4 +190,6 @@ def _listen(
         feed.close()  # nothing more will be read, so nothing more should be kept
         outbox.put(error)
     finally:
+        if keeper is not None:
+            keeper.close()
         outbox.put(None)

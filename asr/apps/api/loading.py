@@ -1,35 +1,36 @@
 """From a model's file and a language to an engine."""
 
 from dataclasses import replace
-from pathlib import Path
 
 from asr.acoustic.model import Model
 from asr.errors import AsrError
-from asr.language.lexicons.lexicon import read_lexicon
+from asr.language.lexicons.lexicon import GivenLexicon, lexicon_from, name_of
 from asr.language.parts import spoken_words
 from asr.language.text import word_key
 from asr.pipeline.engine import Engine
-from asr.pipeline.vocabulary.languages import OWN_SOURCE, Language, StrPath, fit_language, widened
+from asr.pipeline.vocabulary.languages import OWN_SOURCE, Language, fit_language, widened
 from asr.pipeline.vocabulary.new_words import warn_of_idle_lines
 
 
 def engine_for(
     model: Model,
     language: Language | None,
-    lexicon: StrPath | None,
+    lexicon: GivenLexicon | None,
     oov_rate: float | None = None,
     threshold: float | None = None,
 ) -> Engine:
     """Whatever is None stays as the model has it."""
     if lexicon is not None and model.vocabulary.whole_words:
-        raise AsrError(f"{lexicon}: a whole-word model has no phones to make new words from")
-    entries = {} if lexicon is None else read_lexicon(Path(lexicon))
+        raise AsrError(
+            f"{name_of(lexicon)}: a whole-word model has no phones to make new words from"
+        )
+    entries = {} if lexicon is None else lexicon_from(lexicon)
     own = Language(model.language, OWN_SOURCE, model.summary.language)
     chosen = language or widened(own, model.vocabulary, entries)
     automaton, vocabulary = fit_language(chosen, model.vocabulary, entries)
     if lexicon is not None:
         used = set(map(word_key, spoken_words(automaton))) if language else None
-        warn_of_idle_lines(vocabulary, entries, str(lexicon), used)
+        warn_of_idle_lines(vocabulary, entries, name_of(lexicon), used)
     model = replace(
         model,
         language=automaton,

@@ -2,12 +2,13 @@
 
 import os
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any, Literal, SupportsFloat, SupportsIndex
 
 from asr.acoustic.file import load_model, save_model
 from asr.apps.api.arguments import paths_of, require, texts_of
+from asr.apps.api.keeping import DEFAULT_MEGABYTES, Keeper
 from asr.apps.api.live import LiveStream
 from asr.apps.api.loading import engine_for
 from asr.audio.checks import checked_rate
@@ -15,8 +16,10 @@ from asr.audio.memory import InMemory, from_memory
 from asr.audio.raw import raw_layout
 from asr.audio.samples import ChunkConverter, Samples
 from asr.data.corpora.annotations.subtitles import is_subtitles, parse_subtitles
+from asr.data.corpora.from_python import Data, Sounds, corpus_of, sounds_of
 from asr.data.corpora.utterance import Utterance
 from asr.errors import AsrError
+from asr.language.lexicons.lexicon import GivenLexicon
 from asr.language.parts import written_words
 from asr.pipeline.alignment.aligner import AlignOptions
 from asr.pipeline.alignment.recording import align_recording
@@ -25,6 +28,7 @@ from asr.pipeline.endpointing import Sound
 from asr.pipeline.engine import Engine
 from asr.pipeline.listening.listener import Listener, commands, wake_spotter
 from asr.pipeline.listening.waking import Waking
+from asr.pipeline.many_recordings import decode_all
 from asr.pipeline.one_recording import decode_recording
 from asr.pipeline.results import Result
 from asr.pipeline.segments import Recording
@@ -36,7 +40,7 @@ from asr.pipeline.vocabulary.languages import (
 )
 from asr.runtime.blas import one_blas_thread
 from asr.runtime.parallel import open_executor
-from asr.runtime.progress import Progress, no_progress
+from asr.runtime.progress import Progress, counted, no_progress
 
 
 class Recognizer:
@@ -56,7 +60,7 @@ class Recognizer:
         words: Sequence[str] | StrPath | None = None,
         grammar: Grammar | None = None,
         lm: StrPath | None = None,
-        lexicon: StrPath | None = None,
+        lexicon: GivenLexicon | None = None,
         oov_rate: float | None = None,
         threshold: float | None = None,
     ) -> "Recognizer":
@@ -66,11 +70,12 @@ class Recognizer:
             words, grammar, lm: One of a list of words or phrases, a grammar (JSGF, or hassil's
                 templates in YAML) and an ARPA file, in place of the model's own language.
                 The list may be a file too, and the grammar an open file or a `StringIO`.
-            lexicon: A file of pronunciations that adds words to a phone model.
+            lexicon: Pronunciations that add words to a phone model: a file, or a dict such as
+                {"zigbee": "Z IH G B IY"}.
             oov_rate: The share of spoken words that you expect to be outside the vocabulary.
             threshold: The confidence from which a word is accepted.
         """
-        require(str | os.PathLike | None, "a path", model=model, lm=lm, lexicon=lexicon)
+        require(str | os.PathLike | None, "a path", model=model, lm=lm)
         if not hasattr(grammar, "read"):
             require(str | os.PathLike | None, "a path or an open text file", grammar=grammar)
         require(SupportsFloat | None, "a number", oov_rate=oov_rate, threshold=threshold)
@@ -127,15 +132,58 @@ class Recognizer:
             sample_format, channels: Of raw bytes; by default "s16le" and 1. The other formats are
                 "s24le", "s32le", "f32le", "u8", "mulaw" and "alaw".
         """
-        require(SupportsIndex, "a whole number", nbest=nbest)
-        require(str | None, "a string", rescore=rescore)
-        names = measure_names(texts_of("measures", measures))
-        options = DecodeOptions(
-            nbest=nbest, measures=names, rescore=rescore, adapt=adapt, phones=phones
-        )
+        options = _options(nbest, measures, rescore, adapt, phones)
         recording = as_recording(audio, rate, channel, sample_format, channels)
         with one_blas_thread:
             return decode_recording(self._engine, recording, options).result
+
+    def decode_many(
+        self,
+        recordings: Sounds,
+        *,
+        rate: int | None = None,
+        channel: int | None = None,
+        nbest: int = 0,
+        measures: str | Sequence[str] = (),
+        rescore: Literal["scw", "scw-paper"] | None = None,
+        adapt: bool = False,
+        phones: bool = False,
+        jobs: int | None = None,
+        progress: Progress = no_progress,
+    ) -> list[Result]:
+        """Recognise many recordings as `asr decode` does, and far faster than one by one.
+
+        The results are in order. A file that cannot be read gives one whose status is "error".
+
+        Args:
+            recordings: A folder or any other DATA, or a list of whatever `decode` takes.
+        """
+        options = _options(nbest, measures, rescore, adapt, phones)
+        listed = _recordings(recordings, rate, channel)
+        with open_executor(jobs) as executor:
+            decoded = decode_all(self._engine, listed, options, executor)
+            return [each.result for each in counted(decoded, len(listed), "decoding", progress)]
+
+    def review(
+        self,
+        recordings: Sounds,
+        page: StrPath,
+        *,
+        rate: int | None = None,
+        channel: int | None = None,
+        jobs: int | None = None,
+        progress: Progress = no_progress,
+    ) -> None:
+        """Decode recordings, and write a page on which to correct the most doubtful results.
+
+        Audio that is in no file is saved in a folder beside the page, for the corrections to name.
+        """
+        from asr.apps.api.reviewing import review
+
+        require(str | os.PathLike, "a path", page=page)
+        listed = _recordings(recordings, rate, channel)
+        with open_executor(jobs) as executor:
+            review(self._engine, listed, Path(page), executor, progress, as_kept=False)
 
     def align(
         self,
@@ -193,6 +241,8 @@ class Recognizer:
         wake: "Wake | None" = None,
         sample_format: str | None = None,
         channels: int | None = None,
+        keep: StrPath | None = None,
+        keep_megabytes: float = DEFAULT_MEGABYTES,
     ) -> Iterator[Result]:
         """Recognise audio as it arrives, as arrays or as buffers of raw samples.
 
@@ -203,11 +253,15 @@ class Recognizer:
             wake: Hear only what follows one of these phrases; or one of the words of this model's
                 file or recognizer. A partial result with `wake` and no words comes at once.
             sample_format, channels: As for `decode`.
+            keep, keep_megabytes: A folder in which to record each piece of speech with its result,
+                and the most that it may hold.
         """
         require(Iterable, "an iterable of arrays or buffers", chunks=chunks)
-        listener = self._listeners(pause_seconds, spot, wake)(self)
+        keeper = _keeper(keep, keep_megabytes)
+        listener = self._listeners(pause_seconds, spot, wake, keeper)(self)
         samples = map(_converter(channel, sample_format, channels).convert, chunks)
-        return listener(Sound(samples, checked_rate(rate), live=True))
+        results = listener(Sound(samples, checked_rate(rate), live=True))
+        return results if keeper is None else keeper.closed_after(results)
 
     def open_stream(
         self,
@@ -219,21 +273,23 @@ class Recognizer:
         wake: "Wake | None" = None,
         sample_format: str | None = None,
         channels: int | None = None,
+        keep: StrPath | None = None,
+        keep_megabytes: float = DEFAULT_MEGABYTES,
     ) -> LiveStream:
         """Like `stream`, for audio that a callback delivers: it is given to the stream's `feed`."""
         converter = _converter(channel, sample_format, channels)
-        return LiveStream(
-            self._listeners(pause_seconds, spot, wake), self, converter, checked_rate(rate)
-        )
+        keeper = _keeper(keep, keep_megabytes)
+        listeners = self._listeners(pause_seconds, spot, wake, keeper)
+        return LiveStream(listeners, self, converter, checked_rate(rate), keeper)
 
     def _listeners(
-        self, pause_seconds: float, spot: bool, wake: "Wake | None"
+        self, pause_seconds: float, spot: bool, wake: "Wake | None", keeper: Keeper | None
     ) -> Callable[["Recognizer"], Listener]:
         """For one stream, which may change its recognizer and stay awake."""
         require(SupportsFloat, "a number", pause_seconds=pause_seconds)
         if spot and wake is not None:
             raise AsrError("give only one of spot and wake")
-        waking = None
+        waking, keep = None, keeper.keep if keeper else None
         if isinstance(wake, Recognizer):
             waking = Waking(wake._spotter)
         elif wake is not None:
@@ -243,22 +299,23 @@ class Recognizer:
         def listener_of(recognizer: Recognizer) -> Listener:
             require(Recognizer, "a Recognizer", recognizer=recognizer)
             if spot:
-                return recognizer._spotter.results
-            decoder = Decoder(recognizer._engine, pause_seconds=pause_seconds, partials=True)
+                return partial(recognizer._spotter.results, keep=keep)
+            decoder = Decoder(recognizer._engine, DecodeOptions(keep=keep), pause_seconds, True)
             return commands(decoder, waking)
 
         return listener_of
 
     def evaluate(
         self,
-        data: StrPath,
+        data: Data,
         *,
-        oov: StrPath | None = None,
-        talk: StrPath | None = None,
-        noise: StrPath | None = None,
+        rate: int | None = None,
+        oov: Sounds | None = None,
+        talk: Sounds | None = None,
+        noise: Sounds | None = None,
         snr: float | None = None,
-        rooms: StrPath | None = None,
-        talker: StrPath | None = None,
+        rooms: Sounds | None = None,
+        talker: Sounds | None = None,
         talker_db: float | None = None,
         measures: str | Sequence[str] = (),
         rescore: Literal["scw", "scw-paper"] | None = None,
@@ -273,7 +330,9 @@ class Recognizer:
         A recording that cannot be read is logged, and counts as one whose words were all missed.
 
         Args:
-            data: Transcribed recordings that the model was not trained on.
+            data: Transcribed recordings that the model was not trained on: a path, or a list of
+                (audio, text) or (audio, text, speaker). Other recordings may be lists of audio.
+            rate: That of any arrays of samples.
             oov, talk: Recordings of unknown words or noise; and talk, to count false alarms in.
             noise, snr, rooms: Test with these noises `snr` dB below the speech, and in these rooms.
             talker, talker_db: Test with this other speech so many dB below the speech.
@@ -284,26 +343,26 @@ class Recognizer:
         from asr.evaluation.conditions import read_condition
         from asr.evaluation.material import read_material
 
-        require(str | os.PathLike, "a path", data=data)
         require(SupportsFloat | None, "a number", snr=snr, talker_db=talker_db)
         names = measure_names(texts_of("measures", measures))
         options = DecodeOptions(measures=names, rescore=rescore, adapt=adapt)
-        noise, rooms, report, oov, talk, talker = paths_of(
-            noise=noise, rooms=rooms, report=report, oov=oov, talk=talk, talker=talker
+        (report,), own_rate = paths_of(report=report), self._engine.model.front_end.options.rate
+        condition = read_condition(
+            noise, snr, rooms, own_rate, talker=talker, talker_db=talker_db, array_rate=rate
         )
-        rate = self._engine.model.front_end.options.rate
-        condition = read_condition(noise, snr, rooms, rate, talker=talker, talker_db=talker_db)
-        test = read_material(Path(data), oov, talk, progress)
+        test = read_material(data, oov, talk, progress, rate)
         with open_executor(jobs, scheduler) as executor:
             return evaluate(self._engine, test, options, condition, report, executor, progress)
 
     def calibrate(
         self,
-        data: StrPath,
+        data: Data,
         *,
-        oov: StrPath | None = None,
+        rate: int | None = None,
+        oov: Sounds | None = None,
         max_false_accept: float | None = None,
-        talk: StrPath | None = None,
+        max_error_rate: float | None = None,
+        talk: Sounds | None = None,
         max_false_alarms_per_hour: float | None = None,
         adapt: bool = False,
         jobs: int | None = None,
@@ -315,29 +374,47 @@ class Recognizer:
 
         Args:
             oov: Recordings of unknown words or of noise.
-            max_false_accept: The share of wrong words that may be accepted; 0.05 without `talk`.
+            max_false_accept: The share of wrong words that may be accepted; 0.05 if no other limit
+                is given.
+            max_error_rate: The share of accepted results that may be wrong. The confidence is
+                also refitted to the data.
             talk, max_false_alarms_per_hour: Other talk, and how often it may set off a word; 1.
         """
         from asr.evaluation.calibration import Limits, calibrated
         from asr.evaluation.material import read_material
 
-        require(str | os.PathLike, "a path", data=data)
-        limits = Limits(max_false_accept, max_false_alarms_per_hour)
+        limits = Limits(max_false_accept, max_false_alarms_per_hour, max_error_rate)
         require(SupportsFloat | None, "a number", **limits._asdict())
         limits.check(has_talk=talk is not None)
-        oov, talk = paths_of(oov=oov, talk=talk)
-        test, options = read_material(Path(data), oov, talk, progress), DecodeOptions(adapt=adapt)
+        test, options = read_material(data, oov, talk, progress, rate), DecodeOptions(adapt=adapt)
         with open_executor(jobs) as executor:
             return Recognizer(calibrated(self._engine, test, limits, options, executor, progress))
 
-    def adapt(self, data: StrPath, *, progress: Progress = no_progress) -> "Recognizer":
-        """A personal recognizer, from a few transcribed recordings of one speaker."""
-        from asr.data.corpora.layouts import read_data
-        from asr.training.personal import personalise
+    def adapt(
+        self, data: Data, *, rate: int | None = None, progress: Progress = no_progress
+    ) -> "Recognizer":
+        """A recognizer fitted to one speaker, or to many on one channel, from transcribed clips.
 
-        require(str | os.PathLike, "a path", data=data)
+        The "asr" logger names each clip that does not fit its transcript, and gives figures from
+        before and after.
+        """
+        from asr.training.personal.adapting import adapt
+
         with one_blas_thread:
-            model = personalise(self._engine, read_data(Path(data), progress), progress)
+            model = adapt(self._engine, corpus_of(data, rate, progress).utterances, progress)
+        return Recognizer(Engine(model, self._engine.lexicon))
+
+    def add(
+        self, data: Data, *, rate: int | None = None, progress: Progress = no_progress
+    ) -> "Recognizer":
+        """A recognizer that also knows the words of `data`, from about three takes of each.
+
+        They join its word list or n-gram model. Save it, to load it with any other language.
+        """
+        from asr.training.personal.adding import add_words
+
+        with one_blas_thread:
+            model = add_words(self._engine, corpus_of(data, rate, progress).utterances, progress)
         return Recognizer(Engine(model, self._engine.lexicon))
 
 
@@ -355,7 +432,31 @@ def as_recording(
     layout = raw_layout(sample_format, channels)
     if isinstance(audio, str | os.PathLike):
         return Recording.of(Utterance(Path(audio).stem, Path(audio), None), channel)
+    if isinstance(audio, list | tuple) and any(isinstance(e, str | os.PathLike) for e in audio[:1]):
+        raise AsrError("audio must be one recording; give a list of them to decode_many")
     return Recording(from_memory(audio, rate, channel=channel, layout=layout))
+
+
+def _recordings(sounds: Sounds, rate: int | None, channel: int | None) -> list[Recording]:
+    require(SupportsIndex | None, "a whole number", channel=channel)
+    if isinstance(sounds, list | tuple) and not sounds:
+        return []
+    return [Recording.of(each, channel) for each in sounds_of("recordings", sounds, rate, channel)]
+
+
+def _options(
+    nbest: int, measures: str | Sequence[str], rescore: str | None, adapt: bool, phones: bool
+) -> DecodeOptions:
+    require(SupportsIndex, "a whole number", nbest=nbest)
+    require(str | None, "a string", rescore=rescore)
+    names = measure_names(texts_of("measures", measures))
+    return DecodeOptions(nbest=nbest, measures=names, rescore=rescore, adapt=adapt, phones=phones)
+
+
+def _keeper(folder: StrPath | None, megabytes: float) -> Keeper | None:
+    require(str | os.PathLike | None, "a path", keep=folder)
+    require(SupportsFloat, "a number", keep_megabytes=megabytes)
+    return None if folder is None else Keeper(Path(folder), megabytes)
 
 
 def _converter(

@@ -8,12 +8,19 @@ def adapt(
     data: shared.Data,
     output: shared.NewModel,
     model: shared.ModelFile = None,
+    words: shared.Words = None,
+    grammar: shared.Grammar = None,
+    lm: shared.Lm = None,
     lexicon: shared.LexiconFile = None,
 ) -> None:
-    """Make a personal model from a few transcribed recordings of one speaker."""
+    """Fit a model and its confidence to one speaker, or to a channel, from transcribed recordings.
+
+    It leaves out any that does not fit its transcript, and gives figures from before and after.
+    """
     from asr.apps.cli.output import protect
 
     protect([output], is_model=True)
+    recognizer = shared.load_recognizer(model, words, grammar, lm, lexicon)
     with progress_bar() as progress:
-        shared.load_recognizer(model, lexicon=lexicon).adapt(data, progress=progress).save(output)
+        recognizer.adapt(data, progress=progress).save(output)
     say(f"saved {output}")

@@ -20,8 +20,13 @@ def calibrate(
     max_false_accept: Annotated[
         float | None,
         typer.Option(
-            metavar="P", help="The share of wrong words that may be accepted; 0.05 without --talk."
+            metavar="P",
+            help="The share of wrong words that may be accepted; 0.05 if no other limit is given.",
         ),
+    ] = None,
+    max_error_rate: Annotated[
+        float | None,
+        typer.Option(metavar="SHARE", help="The share of accepted results that may be wrong."),
     ] = None,
     talk: shared.Talk = None,
     max_false_alarms_per_hour: Annotated[
@@ -32,8 +37,12 @@ def calibrate(
     jobs: shared.Jobs = None,
 ) -> None:
     """Choose the threshold from recordings that the model was not trained on."""
-    if max_false_accept is not None and not 0 < max_false_accept < 1:
-        raise typer.BadParameter("must lie between 0 and 1", param_hint="--max-false-accept")
+    for flag, share in (
+        ("--max-false-accept", max_false_accept),
+        ("--max-error-rate", max_error_rate),
+    ):
+        if share is not None and not 0 < share < 1:
+            raise typer.BadParameter("must lie between 0 and 1", param_hint=flag)
     if max_false_alarms_per_hour is not None and not (talk and max_false_alarms_per_hour > 0):
         raise typer.BadParameter(
             "must be above 0, and needs --talk", param_hint="--max-false-alarms-per-hour"
@@ -47,6 +56,7 @@ def calibrate(
             data,
             oov=oov,
             max_false_accept=max_false_accept,
+            max_error_rate=max_error_rate,
             talk=talk,
             max_false_alarms_per_hour=max_false_alarms_per_hour,
             adapt=adapt,

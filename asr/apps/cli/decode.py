@@ -2,6 +2,7 @@
 
 import functools
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
@@ -12,6 +13,7 @@ from asr.apps.cli.terminal import progress_bar
 
 
 def decode(
+    context: typer.Context,
     inputs: shared.Inputs,
     model: shared.ModelFile = None,
     words: shared.Words = None,
@@ -43,6 +45,8 @@ def decode(
     partial: Annotated[
         bool, typer.Option("--partial", help="Print a pipe's partial results too.")
     ] = False,
+    keep: shared.Keep = None,
+    keep_megabytes: shared.KeepLimit = shared.KEPT_MEGABYTES,
     jobs: shared.Jobs = None,
     scheduler: shared.Scheduler = None,
 ) -> None:
@@ -66,6 +70,10 @@ def decode(
     if wake is not None and (adapt or lattice):
         raise typer.BadParameter("--wake goes with neither --adapt nor --lattice")
     paths, raw = [Path(each) for each in inputs], Raw(rate, sample_format, channels)
+    if keep is not None and (paths != [STDIN] or scheduler):
+        raise typer.BadParameter(
+            "--keep is for a pipe on this machine; asr review reads files as they are"
+        )
     options = DecodeOptions(
         nbest=nbest,
         measures=shared.chosen_measures(measures),
@@ -78,6 +86,7 @@ def decode(
         model, words, grammar, lm, lexicon, oov_rate=oov_rate, threshold=threshold
     )
     spotter = None if wake is None else wake_spotter(wake, engine)
+    options = replace(options, keep=context.with_resource(shared.keeping(keep, keep_megabytes)))
     # Adaptation, word graphs and whole files need all of a pipe first.
     live = format_name in ("text", "json", "ctm") and not (adapt or lattice or output)
     if paths == [STDIN] and live:

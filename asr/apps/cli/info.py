@@ -35,7 +35,7 @@ def info(
         "dimensions": mixtures.means.shape[1],
         "language": summary.language,
         "words": list(written_words(model.language)),
-        "phones": [] if vocabulary.whole_words else list(vocabulary.phones[PAUSES:]),
+        "phones": [] if vocabulary.whole_words else list(vocabulary.shared_phones[PAUSES:]),
         "oov_rate": model.oov_rate,
         "threshold": model.threshold,
         "spot_threshold": model.spotting_threshold,

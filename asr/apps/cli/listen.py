@@ -1,6 +1,7 @@
 """asr listen"""
 
 from dataclasses import replace
+from functools import partial
 from typing import Annotated
 
 import typer
@@ -33,6 +34,8 @@ def listen(
     pause: Annotated[
         float, typer.Option(min=0.1, max=10, metavar="SECONDS", help="Ends an utterance.")
     ] = 0.5,
+    keep: shared.Keep = None,
+    keep_megabytes: shared.KeepLimit = shared.KEPT_MEGABYTES,
 ) -> None:
     """Recognise what the microphone hears, with a result at each pause, until Ctrl-C."""
     shared.check_one_language(words, grammar, lm)
@@ -43,9 +46,9 @@ def listen(
     from asr.apps.cli.status import StatusLine
     from asr.audio.microphone import Microphone, input_devices
     from asr.data.augmentation.synthesis import synthesize
-    from asr.pipeline.decoder import Decoder
+    from asr.pipeline.decoder import DecodeOptions, Decoder
     from asr.pipeline.endpointing import Sound
-    from asr.pipeline.listening.listener import commands, wake_spotter
+    from asr.pipeline.listening.listener import Listener, commands, wake_spotter
     from asr.pipeline.listening.waking import Waking
     from asr.pipeline.spotting import Spotter
 
@@ -57,12 +60,19 @@ def listen(
         model, words, grammar, lm, lexicon, oov_rate=oov_rate, threshold=threshold
     )
     decoder = Decoder(engine, pause_seconds=pause, partials=status.is_visible)
-    listener = Spotter(engine.model).results if spot else commands(decoder)
+    spotter = Spotter(engine.model) if spot else None
+    listener: Listener = spotter.results if spotter else commands(decoder)
     # Loading the kernels takes seconds, which the first command should not have to wait.
     list(listener(Sound([synthesize("yes", rate=microphone.rate)], microphone.rate, live=True)))
-    if wake is not None:
-        listener = commands(decoder, Waking(wake_spotter(wake, engine)))
-    with microphone, status, on_ctrl_c(microphone.stop):
+    waking = None if wake is None else Waking(wake_spotter(wake, engine))
+    with (
+        shared.keeping(keep, keep_megabytes) as kept,
+        microphone,
+        status,
+        on_ctrl_c(microphone.stop),
+    ):
+        decoder = replace(decoder, options=DecodeOptions(keep=kept))
+        listener = partial(spotter.results, keep=kept) if spotter else commands(decoder, waking)
         say(f"listening to {microphone.name}; Ctrl-C stops")
         sound = Sound(status.metering(microphone.blocks()), microphone.rate, live=True)
         results = status.previewing(listener(sound))

@@ -16,6 +16,7 @@ import typer
 from asr import __version__
 from asr.apps.cli import (
     adapt,
+    add,
     align,
     calibrate,
     decode,
@@ -25,6 +26,7 @@ from asr.apps.cli import (
     lattice,
     listen,
     record,
+    review,
     sample,
     serve,
     spot,
@@ -75,6 +77,7 @@ _add("decode", decode.decode, "Recognise speech in files or a pipe.", "clip.wav 
 _add("spot", spot.spot, "Find keywords in running speech.", 'talk.wav --words "smart mirror"')
 _add("align", align.align, "Time a transcript's words and phones.", 'clip.wav --text "yes"')
 _add("serve", serve.serve, "Serve Home Assistant, by Wyoming.", "--grammar home.yaml")
+_add("review", review.review, "Hear and correct results, on a page.", "kept -o review.html")
 _add("eval", evaluate.evaluate, "Measure errors and confidence.", "test.csv --model model.npz")
 _add(
     "calibrate",
@@ -82,7 +85,8 @@ _add(
     "Choose the threshold for accepting a word.",
     "test.csv --oov unknown --model model.npz -o strict.npz",
 )
-_add("adapt", adapt.adapt, "Fit a model to one speaker.", "mine.csv --model model.npz -o mine.npz")
+_add("adapt", adapt.adapt, "Fit a model to a speaker or a channel.", "mine.csv -o mine.npz")
+_add("add", add.add, "Teach a model new words.", "takes -o mine.npz")
 _add("inspect", inspect.inspect, "Show the recognizer at work, on a page.", "clip.wav -o clip.html")
 _add("lattice", lattice.lattice, "Score the words of an HTK lattice.", "graphs/clip.slf")
 _add("info", info.info, "Describe a model.", "model.npz")

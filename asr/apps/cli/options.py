@@ -1,5 +1,7 @@
 """The options that several commands share."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -10,12 +12,14 @@ from asr.errors import AsrError
 
 if TYPE_CHECKING:
     from asr.apps.api.recognizer import Recognizer
+    from asr.pipeline.clips import Keep as Keeping
     from asr.pipeline.engine import Engine
 
 
 class ResultFormat(StrEnum):
     text = "text"
     json = "json"
+    csv = "csv"
     ctm = "ctm"
     textgrid = "textgrid"
     srt = "srt"
@@ -147,6 +151,14 @@ Jobs = Annotated[
 Scheduler = Annotated[
     str | None, typer.Option("--scheduler", metavar="ADDRESS", help="Run on this Dask scheduler.")
 ]
+Keep = Annotated[
+    Path | None,
+    typer.Option("--keep", metavar="FOLDER", help="Record all speech there, with its results."),
+]
+KeepLimit = Annotated[
+    float, typer.Option("--keep-megabytes", min=0.001, metavar="N", help="The most that it holds.")
+]
+KEPT_MEGABYTES = 500.0
 Report = Annotated[
     Path | None, typer.Option("--report", metavar="PAGE.html", help="Also write a page of plots.")
 ]
@@ -162,6 +174,17 @@ def entries_of(words: list[str] | None) -> list[str] | None:
     from asr.language.word_list import entries_in
 
     return None if words is None else [entry for value in words for entry in entries_in(value)]
+
+
+@contextmanager
+def keeping(folder: Path | None, megabytes: float) -> Iterator["Keeping | None"]:
+    if folder is None:
+        yield None
+        return
+    from asr.apps.api.keeping import Keeper
+
+    with Keeper(folder, megabytes) as keeper:
+        yield keeper.keep
 
 
 def chosen_measures(measures: str | None) -> tuple[str, ...]:

@@ -13,6 +13,7 @@ from asr.acoustic.file import default_model
 from asr.apps.cli.terminal import complain, say
 from asr.apps.formats.ctm import sorted_ctm, to_ctm
 from asr.apps.formats.formats import FORMATS
+from asr.apps.formats.table import csv_lines
 from asr.data.corpora.utterance import Utterance
 from asr.errors import AsrError
 from asr.pipeline.results import Result
@@ -33,13 +34,14 @@ def write_results(
     """Write results as they come, and then exit with status 1 if any of them is an error.
 
     The destination is checked, against `inputs` too, before the first result is computed.
-    `recordings` tell CTM which recording and channel each result is from. `render` stands in for
-    the format's own way of writing a result.
+    `recordings` tell CTM and CSV which recording and channel each result is from. `render` stands
+    in for the format's own way of writing a result.
     """
     usual, suffix, one_file_each = FORMATS[format_name]
     render = render or usual
+    by_id, place = {each.id: each for each in recordings}, None if output is None else Path(output)
     if format_name == "ctm":
-        render = partial(_placed_ctm, {recording.id: recording for recording in recordings})
+        render = partial(_placed_ctm, by_id)
     failures: list[Result] = []
 
     def reported() -> Iterator[Result]:
@@ -49,19 +51,20 @@ def write_results(
             if result.error is not None:
                 complain(result.error)
                 failures.append(result)
-            # JSON keeps one line for each input; the other formats have no way to say "error".
-            if result.error is None or format_name == "json":
+            # These keep one line for each input; the other formats have no way to say "error".
+            if result.error is None or format_name in ("json", "csv"):
                 yield result
 
     def in_one_file() -> Iterator[str]:
         texts = map(render, reported())
-        if format_name != "ctm" or len(ids) == 1:
+        if format_name == "csv":
+            yield from csv_lines(reported(), by_id, place and place.parent)
+        elif format_name != "ctm" or len(ids) == 1:
             yield from texts
         elif finished := list(texts):
             yield sorted_ctm("".join(finished))
 
     several_files = one_file_each and len(ids) > 1
-    place = None if output is None else Path(output)
     if place is None:
         if several_files:
             raise typer.BadParameter(f"{format_name} holds one recording a file: give -o FOLDER")
@@ -71,7 +74,9 @@ def write_results(
     elif several_files or _is_a_folder(output):
         protect([output_path(place, name, suffix) for name in ids], inputs)
         for result in reported():
-            write_text(output_path(place, result.id, suffix), render(result))
+            path = output_path(place, result.id, suffix)
+            table = csv_lines([result], by_id, path.parent)
+            write_text(path, next(table) if format_name == "csv" else render(result))
     else:
         protect([place], inputs)
         texts = in_one_file()
@@ -86,7 +91,7 @@ def write_results(
 
 def is_a_file_each(format_name: str, output: str | None) -> bool:
     """Whether a recording can have only one result there."""
-    return FORMATS[format_name].one_file_each or _is_a_folder(output)
+    return FORMATS[format_name].one_file_each or format_name == "csv" or _is_a_folder(output)
 
 
 def _is_a_folder(output: str | Path | None) -> bool:

@@ -33,6 +33,8 @@ def serve(
     ] = None,
     oov_rate: shared.OovRate = None,
     threshold: shared.Threshold = None,
+    keep: shared.Keep = None,
+    keep_megabytes: shared.KeepLimit = shared.KEPT_MEGABYTES,
 ) -> None:
     """Turn speech into text for Home Assistant, or any other client of the Wyoming protocol."""
     shared.check_one_language(words, grammar, lm)
@@ -58,4 +60,5 @@ def serve(
         oov_rate=oov_rate,
         threshold=threshold,
     )
-    server.serve(Service(settings), address)
+    with shared.keeping(keep, keep_megabytes) as kept:
+        server.serve(Service(settings, kept), address)

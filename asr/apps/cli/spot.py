@@ -1,5 +1,6 @@
 """asr spot"""
 
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -24,6 +25,8 @@ def spot(
     rate: shared.RawRate = None,
     sample_format: shared.RawFormat = shared.SampleFormat.s16le,
     channels: shared.RawChannels = 1,
+    keep: shared.Keep = None,
+    keep_megabytes: shared.KeepLimit = shared.KEPT_MEGABYTES,
     jobs: shared.Jobs = None,
 ) -> None:
     """Find words or phrases anywhere in other sound, each with its times and a confidence."""
@@ -39,10 +42,12 @@ def spot(
     paths, raw = [Path(each) for each in inputs], Raw(rate, sample_format, channels)
     spotter = Spotter(shared.load_engine(model, words, lexicon=lexicon, threshold=threshold).model)
     if paths == [STDIN] and format_name in ("text", "json", "ctm") and not output:
-        write_live(
-            from_standard_input(spotter.results, channel, raw), "stdin", format_name, channel
-        )
+        with shared.keeping(keep, keep_megabytes) as kept:
+            results = from_standard_input(partial(spotter.results, keep=kept), channel, raw)
+            write_live(results, "stdin", format_name, channel)
         return
+    if keep is not None:
+        raise typer.BadParameter("is for a pipe whose results are printed", param_hint="--keep")
     recordings = gather(paths, channel=channel, raw=raw)
     with open_executor(jobs) as executor, progress_bar() as progress:
         if len(recordings) == 1:

@@ -4,12 +4,11 @@ import itertools
 import logging
 import re
 import sys
-import wave
 from collections.abc import Sequence
 from pathlib import Path
 
-import numpy as np
-
+from asr.audio.codecs.wav import wav_bytes
+from asr.audio.reader import Audio
 from asr.data.corpora.layouts import read_data
 from asr.errors import AsrError
 from asr.language.text import tokenize, word_key
@@ -45,9 +44,8 @@ class TakeFolder:
         speaker = _plain_name(self._speaker).replace("_", "%5F")  # which would end the name
         paths = (folder / f"{speaker}_nohash_{number}.wav" for number in itertools.count())
         path = next(path for path in paths if not path.exists())
-        with atomic_write(path) as file, wave.open(file, "wb") as sound:
-            sound.setparams((1, 2, rate, len(samples), "NONE", ""))
-            sound.writeframes(np.rint(np.clip(samples, -1, 1) * 32767).astype(np.int16).tobytes())
+        with atomic_write(path) as file:
+            file.write(wav_bytes(Audio(samples, rate)))
         self.saved[path] = tokenize(word)
 
     def check(self) -> None:

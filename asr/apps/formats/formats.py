@@ -7,6 +7,7 @@ from typing import NamedTuple
 from asr.apps.formats.ctm import to_ctm
 from asr.apps.formats.jsonl import to_json
 from asr.apps.formats.subtitles import to_srt, to_vtt, turns_to_srt, turns_to_vtt
+from asr.apps.formats.table import to_csv
 from asr.apps.formats.text import to_text
 from asr.apps.formats.textgrid import to_textgrid, turns_to_textgrid
 from asr.apps.formats.turns import Turn
@@ -29,6 +30,7 @@ class Format(NamedTuple):
 FORMATS: dict[str, Format] = {
     "text": Format(to_text, ".txt", one_file_each=False),
     "json": Format(to_json, ".jsonl", one_file_each=False),
+    "csv": Format(to_csv, ".csv", one_file_each=False),
     "ctm": Format(to_ctm, ".ctm", one_file_each=False),
     "textgrid": Format(to_textgrid, ".TextGrid", one_file_each=True),
     "srt": Format(to_srt, ".srt", one_file_each=True),

@@ -16,6 +16,7 @@ from asr.data.augmentation.synthesis import synthesize
 from asr.errors import AsrError
 from asr.language.template_files import Names, are_templates, language_of, read_templates
 from asr.language.word_list import entries_in, file_named_by
+from asr.pipeline.clips import Keep
 from asr.pipeline.decoder import DecodeOptions
 from asr.pipeline.engine import Engine
 from asr.pipeline.listening.listener import wake_spotter
@@ -56,7 +57,8 @@ class Settings:
 class Service:
     """Ready to answer at once when it has been made. `engine` is replaced whole, never changed."""
 
-    def __init__(self, settings: Settings) -> None:
+    def __init__(self, settings: Settings, keep: Keep | None = None) -> None:
+        self._options = DecodeOptions(keep=keep)
         self._settings, self._model = settings, load_model(settings.model)
         grammar = settings.grammar
         self._has_templates = grammar is not None and are_templates(grammar, None)
@@ -79,7 +81,7 @@ class Service:
 
     def transcript(self, samples: Floats, rate: int) -> str:
         """Empty unless it is accepted, and is whole: one sentence, with no wildcard in it."""
-        result = _decoded(self.engine, Audio(samples, rate))
+        result = _decoded(self.engine, Audio(samples, rate), self._options)
         is_whole = all(rule.rule != "GARBAGE" for rule in result.rules)
         if result.intent is not None:
             is_whole = len(result.rules) == 1 and all(
@@ -131,9 +133,9 @@ class Service:
         return engine
 
 
-def _decoded(engine: Engine, audio: Audio, options: DecodeOptions | None = None) -> Result:
+def _decoded(engine: Engine, audio: Audio, options: DecodeOptions) -> Result:
     with one_blas_thread:
-        return decode_recording(engine, Recording(audio), options or DecodeOptions()).result
+        return decode_recording(engine, Recording(audio), options).result
 
 
 def _stamp_of(path: Path) -> tuple[int, ...] | None:

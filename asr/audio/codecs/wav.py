@@ -7,11 +7,14 @@ gets to fill that in. So the common encodings are read here, and the length is o
 import io
 import re
 import struct
+import wave
 from collections.abc import Iterator
 from typing import IO, NamedTuple
 
+import numpy as np
+
 from asr.audio.codecs.pcm import Encoding, Layout, PcmDecoder
-from asr.audio.reader import Source, block_frames, truncation_warning
+from asr.audio.reader import Audio, Source, block_frames, truncation_warning
 from asr.errors import AsrError
 from asr.runtime.arrays import Floats
 from asr.runtime.storage.containers import WAV
@@ -167,3 +170,12 @@ def _length_warnings(header: Header, layout: Layout, size: int) -> list[str]:
         f"the WAV header gives a length of {claimed / header.rate:.2f} s, but "
         f"{found / header.rate:.2f} s follow it and were read"
     ]
+
+
+def wav_bytes(audio: Audio) -> bytes:
+    """A file of 16-bit samples. Any beyond full scale turn it down, and are not clipped."""
+    file, peak = io.BytesIO(), max(float(np.abs(audio.samples).max(initial=0)), 1.0)
+    with wave.open(file, "wb") as sound:
+        sound.setparams((1, 2, audio.rate, len(audio.samples), "NONE", ""))
+        sound.writeframes(np.rint(audio.samples / peak * 32767).astype(np.int16).tobytes())
+    return file.getvalue()

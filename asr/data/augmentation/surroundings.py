@@ -1,14 +1,13 @@
 """Noises and rooms that a user has recorded, for training in them or testing under them."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
-from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 from numpy.random import Generator
 
-from asr.audio.files import read_audio
 from asr.audio.resampling import resample
 from asr.data.augmentation.rooms import (
     from_direct_sound,
@@ -54,7 +53,7 @@ def read_surroundings(
     talkers: Sequence[Utterance] = (),
 ) -> Surroundings:
     """A spread of the files, and the start of each only. Silent noises are left out."""
-    responses = tuple(_response(each.path, rate) for each in _spread(rooms))
+    responses = tuple(_response(each, rate) for each in _spread(rooms))
     return Surroundings(_sounds(_spread(noises), rate), responses, _sounds(_spread(talkers), rate))
 
 
@@ -70,21 +69,21 @@ def _sounds(files: Sequence[Utterance], rate: int) -> tuple[Floats, ...]:
 def _sound(noise: Utterance, seconds: float, rate: int) -> Floats:
     start = noise.start or 0.0
     end = min(start + seconds, noise.end or np.inf)
-    audio = read_audio(noise.path, channel=noise.channel, start=start, end=end)
+    audio = replace(noise, start=start, end=end).read()
     first, last = sounding_span(audio.samples)
     return resample(audio.samples[first:last], audio.rate, rate)
 
 
-def _response(path: Path, rate: int) -> Floats:
+def _response(room: Utterance, rate: int) -> Floats:
     # One channel, as mixing two microphones' responses would make a room that never was.
-    audio = read_audio(path, channel=1, end=_ROOM_SECONDS)
+    audio = replace(room, channel=1, start=None, end=_ROOM_SECONDS).read()
     if not audio.samples.any():
-        raise AsrError(f"{path}: silent, so it is not a room's impulse response")
+        raise AsrError(f"{room.path}: silent, so it is not a room's impulse response")
     response = from_direct_sound(resample(audio.samples, audio.rate, rate), rate)
     first, last = (float(part @ part) for part in np.array_split(response, 2))
     if len(response) > rate // 10 and last > first / 10:
         raise AsrError(
-            f"{path}: does not die away, so it is not a room's impulse response, such as a "
+            f"{room.path}: does not die away, so it is not a room's impulse response, such as a "
             "recorded clap; a recording of a room's sound is a noise"
         )
     return response

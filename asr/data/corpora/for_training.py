@@ -2,24 +2,18 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from pathlib import Path
 
 from asr.data.corpora.copies import mark_copies
 from asr.data.corpora.corpus import Corpus
-from asr.data.corpora.layouts import read_corpus
 from asr.data.corpora.length import seconds_of
-from asr.data.corpora.summary import say_contents, say_layout
+from asr.data.corpora.summary import say_contents
 from asr.runtime.parallel import Executor, in_jobs
 from asr.runtime.progress import Progress, counted
 
 _HEADERS_A_JOB = 100
 
 
-def read_together(paths: Sequence[Path], progress: Progress) -> Corpus:
-    corpora = []
-    for path in paths:
-        corpora.append(read_corpus(path, progress))
-        say_layout(path, corpora[-1])
+def joined(corpora: Sequence[Corpus]) -> Corpus:
     return Corpus(
         "; ".join(corpus.layout for corpus in corpora),
         [each for corpus in corpora for each in corpus.utterances],

@@ -17,6 +17,8 @@ def seconds_of(utterance: Utterance) -> float:
 
 
 def _seconds_in_file(utterance: Utterance) -> float:
+    if utterance.audio is not None:
+        return utterance.audio.seconds
     import soundfile
 
     # An MP3's header is only a guess, and its decoder is talkative.

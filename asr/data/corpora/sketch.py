@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from asr.audio.files import open_audio
 from asr.audio.resampling import resample
 from asr.data.corpora.utterance import Utterance
 from asr.runtime.arrays import Floats
@@ -31,8 +30,7 @@ class Sketch(NamedTuple):
 def sketch_of(utterance: Utterance, listener: Callable[[Floats], object] = len) -> Sketch:
     """Reads in blocks, so an hour takes some megabytes. `listener` hears them too, at RATE."""
     parts, left_over = [np.zeros((0, len(_BAND_EDGES) - 1), np.float32)], np.zeros(0, np.float32)
-    span = {"start": utterance.start, "end": utterance.end}
-    with open_audio(utterance.path, channel=utterance.channel, **span) as reader:
+    with utterance.open() as reader:
         for block in reader.blocks():
             samples = np.concatenate([left_over, resample(block, reader.rate, RATE)])
             whole, left_over = np.split(samples, [len(samples) - len(samples) % _STEP])

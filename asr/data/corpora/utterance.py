@@ -6,6 +6,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
+from asr.audio.files import open_audio
+from asr.audio.reader import Audio, AudioReader, Source, in_blocks
 from asr.errors import AsrError
 
 logger = logging.getLogger(__name__)
@@ -26,6 +28,7 @@ class Utterance:
             may hold that side alone, and then `channel` is None.
         copy_of: The place, among training's utterances, of an earlier one with the same sound.
         text: The transcript as it was written, with its lines and punctuation, where that is known.
+        audio: The recording itself, if a program gave it in place of a file. `path` then names it.
     """
 
     id: str
@@ -39,6 +42,18 @@ class Utterance:
     side: str | None = None
     copy_of: int | None = None
     text: str | None = field(default=None, compare=False)
+    audio: Audio | None = field(default=None, compare=False, repr=False)
+
+    def open(self) -> AudioReader:
+        """To read its stretch of its channel."""
+        if (audio := self.audio) is None:
+            return open_audio(self.path, channel=self.channel, start=self.start, end=self.end)
+        source = in_blocks(Source(audio.rate, 1, iter([audio.samples[:, None]]), [*audio.warnings]))
+        return AudioReader(self.id, source, channel=None, start=self.start or 0.0, end=self.end)
+
+    def read(self) -> Audio:
+        with self.open() as reader:
+            return reader.read()
 
 
 def part_of(whole: Utterance, number: int) -> Utterance:

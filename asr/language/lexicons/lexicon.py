@@ -1,8 +1,9 @@
 """Pronunciation lexicons: CMUdict, Sphinx, Kaldi and HTK."""
 
+import os
 import re
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cache
 from pathlib import Path
 from typing import NamedTuple
@@ -15,6 +16,8 @@ from asr.runtime.shipped import shipped_file
 
 Lexicon = dict[str, Variants]
 """Maps a `word_key` to the word's distinct pronunciations."""
+
+GivenLexicon = str | os.PathLike[str] | Mapping[str, str | Sequence[str] | Sequence[Sequence[str]]]
 
 MAX_PHONES_IN_WORD = 200
 CMUDICT_FILE = "cmudict.npz"
@@ -48,6 +51,38 @@ def read_lexicon(path: Path) -> Lexicon:
     if not entries:
         raise AsrError(f"{path}: no pronunciations; each line should be a word and its phones")
     return _collect(_without_stress(_without_pauses(entries)))
+
+
+def lexicon_from(given: GivenLexicon) -> Lexicon:
+    """From a file, or a dict such as {"zigbee": "Z IH G B IY"}. A list may hold several ways."""
+    if isinstance(given, str | os.PathLike):
+        return read_lexicon(Path(given))
+    if not isinstance(given, Mapping):
+        raise AsrError(f"lexicon must be a path or a dict, not {type(given).__name__}")
+    entries = []
+    for word, said in given.items():
+        try:
+            ways = [each.split() if isinstance(each, str) else [*each] for each in _ways(said)]
+            are_names = all(len(phone.split()) == 1 for phones in ways for phone in phones)
+        except (TypeError, AttributeError):
+            ways, are_names = [], False
+        fit = all(0 < len(phones) <= MAX_PHONES_IN_WORD for phones in ways)
+        if not (isinstance(word, str) and word_key(word) and ways and are_names and fit):
+            raise AsrError(f"the lexicon: {word!r} must be a word, with phones such as 'Y EH S'")
+        entries += [_Entry(word, tuple(phones)) for phones in ways]
+    return _collect(_without_stress(entries))
+
+
+def name_of(given: GivenLexicon | None) -> str:
+    return os.fspath(given) if isinstance(given, str | os.PathLike) else "the lexicon"
+
+
+def _ways(said: str | Sequence[str] | Sequence[Sequence[str]]) -> Sequence[Sequence[str]]:
+    """A list of single phones is one way of saying a word."""
+    if isinstance(said, str):
+        return [said]
+    names = [each for each in said if isinstance(each, str) and len(each.split()) == 1]
+    return [names] if len(names) == len(said) else said
 
 
 @cache

@@ -104,12 +104,18 @@ def _path_and_text(grammar: Grammar) -> tuple[Path, str | None]:
 def widened(language: Language, vocabulary: Vocabulary, lexicon: Lexicon) -> Language:
     """Return the model's own language, with the lexicon's new words added to it."""
     new = [key for key in lexicon if key not in vocabulary.pronunciations and " " not in key]
+    if (wider := with_more_words(language, new, "the lexicon's")) is not language:
+        with_words(vocabulary, new, lexicon, source="the lexicon")  # refuses what cannot be said
+    return wider
+
+
+def with_more_words(language: Language, new: Sequence[str], whose: str = "the") -> Language:
+    """Each is one more choice of a word list or an n-gram model. A grammar has no place for it."""
     if not new:
         return language
     if language.kind == "grammar" or len(new) > _MOST_ADDED_WORDS:
-        _log.warning("to hear the lexicon's new words, name them in a word list or a grammar")
+        _log.warning("to hear %s new words, name them in a word list or a grammar", whose)
         return language
-    with_words(vocabulary, new, lexicon, source="the lexicon")  # refuses what cannot be said
     automaton = language.automaton
     spoken = automaton.word != NO_WORD
     # In an n-gram model every history backs off to one node, which itself backs off no further.

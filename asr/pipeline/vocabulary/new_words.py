@@ -29,7 +29,8 @@ def with_words(
     if missing and vocabulary.whole_words:
         raise AsrError(
             f"{source}: the model does not know {listing(missing)}; a whole-word model knows only "
-            f"the words it was trained on: {listing(list(vocabulary.pronunciations))}"
+            f"the words it was trained on: {listing(list(vocabulary.pronunciations))}; "
+            "asr add teaches it more"
         )
     if not missing:
         return vocabulary
@@ -39,7 +40,7 @@ def with_words(
         causes = [_cause(word, vocabulary, lexicon, found) for word in missing]
         raise AsrError(
             f"{source}: the model cannot say {listing(causes)}; give pronunciations in its phones "
-            "with --lexicon"
+            "with --lexicon, or teach it from recordings with asr add"
         )
     if source is not None:
         _warn_of_guesses(extended, found, source, is_english=is_english(vocabulary))
@@ -72,7 +73,7 @@ def _english_words(
     The model must have English phones.
     """
     wanted = [word for word in unknown_words(vocabulary, words) if word_key(word) not in lexicon]
-    phones = vocabulary.phones[PAUSES:]
+    phones = vocabulary.shared_phones[PAUSES:]
     if not is_arpabet(phones):
         listed = cmudict_pronunciations(map(word_key, wanted))
         return {key: Pronounced(variants) for key, variants in listed.items()}
@@ -123,7 +124,8 @@ def is_english(vocabulary: Vocabulary) -> bool:
 
     Its phones cannot tell, since other languages are written in ARPAbet too.
     """
-    keys = list(vocabulary.pronunciations)
+    shared = len(vocabulary.shared_phones)
+    keys = [key for key, variants in vocabulary.pronunciations.items() if variants[0][0] < shared]
     sample = keys[:: 1 + len(keys) // _SAMPLED_WORDS]
     return not vocabulary.whole_words and agrees_with_dictionary(as_lexicon(vocabulary, sample))
 
@@ -171,7 +173,7 @@ def _warn_of_guesses(
 def _cause(
     word: str, vocabulary: Vocabulary, lexicon: Lexicon, found: dict[str, Pronounced]
 ) -> str:
-    key, is_english_phones = word_key(word), is_arpabet(vocabulary.phones[PAUSES:])
+    key, is_english_phones = word_key(word), is_arpabet(vocabulary.shared_phones[PAUSES:])
     if key in lexicon or (key in found and is_english_phones):
         phones = (lexicon[key] if key in lexicon else found[key].variants)[0]
         lacking = sorted({phone for phone in phones if vocabulary.number_of(phone) < 0})

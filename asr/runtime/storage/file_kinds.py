@@ -4,15 +4,20 @@ It looks at names and first bytes only, so that it also knows a file that its re
 """
 
 import codecs
+import json
 import re
 from pathlib import Path
 
 from asr.runtime.storage.containers import AUDIO_SUFFIXES, SIGNATURE_BYTES, identify
+from asr.runtime.storage.spreadsheets import is_unchanged
 
 MODEL = "a model"
 _RECORDING, _TRANSCRIPT, _LIST = "a recording", "a transcript", "a list of recordings"
 _GRAMMAR, _NGRAMS, _LEXICON = "a grammar", "a language model", "a lexicon"
 
+_CORRECTED = "results that someone has changed"
+
+_OWN_TABLE = re.compile(rb"(\xef\xbb\xbf)?id,path,text,confidence,accepted,status,")
 _HEAD_BYTES = 1 << 16
 _MODEL = re.compile(rb"PK\x03\x04.{26}header\.npy", re.DOTALL)  # a zip file's first member
 _NOT_TEXT = re.compile(r"[\x00-\x08\x0e-\x19]")
@@ -58,6 +63,12 @@ def precious_kind(path: Path, *, content: Path | None = None) -> str | None:
         if b'"ooTextFile' in head[:32] or head.startswith(b'"Praat chronological'):
             # Other programs' TextGrids have no tier of confidence. It follows all the words.
             return None if b'name = "confidence"' in head + file.read() else _TRANSCRIPT
+        if _OWN_TABLE.match(head):
+            return None if is_unchanged(head + file.read()) else _CORRECTED
+        if head.startswith(b'{"id": ') and any(
+            map(_is_corrected, (head + file.read()).splitlines())
+        ):
+            return _CORRECTED
     if identify(head[:SIGNATURE_BYTES]):
         return _RECORDING
     if _MODEL.match(head):
@@ -70,8 +81,19 @@ def precious_kind(path: Path, *, content: Path | None = None) -> str | None:
 
 
 def is_earlier_result(text: str) -> bool:
-    """Whether the text begins as one of our own output formats does."""
+    """Whether the text begins as one of our own output formats does, or is an untouched table."""
+    if _OWN_TABLE.match(content := text.encode("utf-8", "replace")):
+        return is_unchanged(codecs.BOM_UTF8 + content.removeprefix(codecs.BOM_UTF8))
     return _OWN_OUTPUT.match(text[:_HEAD_BYTES]) is not None
+
+
+def _is_corrected(line: bytes) -> bool:
+    """Whether a JSON result's text is no longer its words."""
+    try:
+        result = json.loads(line)
+        return bool(result["text"] != " ".join(word["word"] for word in result["words"]))
+    except (ValueError, LookupError, TypeError, RecursionError):
+        return False
 
 
 def _by_place(path: Path) -> str | None:

@@ -78,14 +78,18 @@ def _any_word(model: Model, rng: Generator) -> Phones:
 def _near_word(model: Model, phones: Phones, distance: int, rng: Generator) -> Phones:
     """A real word if there is one so near, and otherwise a made-up one."""
     if (common := model.plain.common_words) is not None:
-        distances = cdist([bytes(phones)], common.spellings, scorer=Levenshtein.distance)[0]
+        distances = cdist(
+            [bytes(model.plain.acoustic.tying.originals[[*phones]].tolist())],
+            common.spellings,
+            scorer=Levenshtein.distance,
+        )[0]
         if (distances == distance).any():
             return _common_word(common, distances == distance, rng)
     changed = list(phones)
     for _ in range(distance):
         at, new = (
             rng.integers(len(changed)),
-            int(rng.integers(PAUSES, len(model.vocabulary.phones))),
+            int(rng.integers(PAUSES, len(model.vocabulary.shared_phones))),
         )
         ways = [[new], [new, changed[at]], [changed[at], new], []][: 3 + (len(changed) > 2)]
         changed[at : at + 1] = ways[rng.integers(len(ways))]

@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from asr.audio.files import open_audio, read_audio
 from asr.audio.resampling import resample
 from asr.data.corpora.utterance import Utterance
 from asr.errors import AsrError
@@ -33,9 +32,7 @@ class Survey(NamedTuple):
 
 def load_samples(utterance: Utterance, rate: int) -> Floats:
     """A training recording at the model's rate, without digital silence at its ends."""
-    audio = read_audio(
-        utterance.path, channel=utterance.channel, start=utterance.start, end=utterance.end
-    )
+    audio = utterance.read()
     if audio.seconds > MAX_CLIP_SECONDS:
         raise AsrError(
             f"{utterance.path}: {audio.seconds:.0f} s long, and training takes clips of up to "
@@ -59,7 +56,7 @@ def survey_of(
     rates, errors = {}, []
     for utterance in survey:
         try:
-            with open_audio(utterance.path) as source:
+            with replace(utterance, start=None, end=None, channel=None).open() as source:
                 rates[utterance] = source.rate
         except AsrError as error:
             errors.append(error)

@@ -4,7 +4,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from asr.apps.formats.jsonl import to_dict, to_json
+from asr.apps.formats.jsonl import to_json
 from asr.pipeline.results import Result
 
 
@@ -27,7 +27,7 @@ def test_the_contract(plain):
 
 def test_extras_are_strict_json(rich):
     record = json.loads(to_json(rich), parse_constant=pytest.fail)
-    assert record == to_dict(rich)
+    assert record == Result.to_dict(rich)
     assert record["words"][0]["measures"] == {"posterior": 1e-9, "ratio": None}
     assert record["words"][0]["phones"][0]["states"][1] == {"state": 8, "start": 0.4, "end": 0.5}
     assert record["alternatives"] == [{"text": "no", "score": -12.5, "posterior": 0.4}]
@@ -36,8 +36,8 @@ def test_extras_are_strict_json(rich):
 
 
 def test_errors_and_partials():
-    assert to_dict(Result(status="error", error="why"))["error"] == "why"
-    assert to_dict(Result(status="ok", final=False))["final"] is False
+    assert Result.to_dict(Result(status="error", error="why"))["error"] == "why"
+    assert Result.to_dict(Result(status="ok", final=False))["final"] is False
 
 
 def test_numpy_scalars(plain):

@@ -19,6 +19,7 @@ from asr.data.corpora.manifests.rows import (
     row_of,
 )
 from asr.errors import AsrError
+from asr.runtime.storage.spreadsheets import as_typed
 
 _DELIMITERS = "\t,;|"
 _MAX_TITLE_ROWS = 100
@@ -49,7 +50,7 @@ def table_rows(text: str, table: Table, path: Path) -> list[Row]:
     rows = _data_rows(text, table, path)
     if not rows:
         raise AsrError(f"{path}: there are no rows below the header")
-    return [row_of(row.line, _fit(row, table, path), table.columns) for row in rows]
+    return [row_of(r.line, list(map(as_typed, _fit(r, table, path))), table.columns) for r in rows]
 
 
 def _cell(cells: list[str], column: int | None) -> str | None:
