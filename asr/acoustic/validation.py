@@ -58,7 +58,8 @@ def check_model(model: Model) -> None:
     _require(0 <= model.oov_rate < 1 and 0 <= model.threshold <= 1, "threshold")
     _require(0 <= (model.spot_threshold or 0) <= 1, "threshold")
     if model.level is not None:
-        _require(0.01 < model.level.slope < 100 and abs(model.level.shift) < 100, "confidence")
+        shifts = model.level.shift, *model.level.offsets.values()
+        _require(0.01 < model.level.slope < 100 and max(map(abs, shifts)) < 100, "confidence")
 
 
 def _require(condition: Any, part: str) -> None:

@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from asr.errors import AsrError
-from asr.evaluation.error_promise import threshold_for_errors, with_fitted_level
+from asr.evaluation.error_promise import promising
 from asr.evaluation.false_alarms import AlarmThreshold, OpenMicrophone, thresholds_for_talk
 from asr.evaluation.material import Material
 from asr.evaluation.run import Evaluation, evaluate
@@ -54,14 +54,15 @@ def calibrated(
             raise AsrError(f"none of the recordings can be read; the first: {failures[0]}")
         return evaluation
 
-    thresholds, evaluation = [], None
+    thresholds = []
     if limits.max_error_rate is not None:
-        evaluation = evaluated(engine := with_fitted_level(engine, evaluated))
-        thresholds.append(threshold_for_errors(evaluation, limits.max_error_rate))
+        evaluation = evaluated(replace(engine, model=replace(engine.model, level=None)))
+        engine = replace(engine, model=promising(engine.model, evaluation, limits.max_error_rate))
+        thresholds.append(engine.model.threshold)
     if limits.max_false_accept is not None or not (thresholds or (test.talk and not test.unknown)):
         target, evaluation = (
             limits.max_false_accept or _FALSE_ACCEPT,
-            evaluation or evaluated(engine),
+            evaluated(engine),
         )
         chosen = threshold_for(evaluation, max_false_accept=target)
         thresholds.append(chosen.value)

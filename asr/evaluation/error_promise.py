@@ -1,46 +1,50 @@
 """Fits the confidence to a user's recordings, and bounds the errors among accepted results."""
 
 import logging
-from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
+from asr.acoustic.model import Model
 from asr.evaluation.run import Evaluation
 from asr.evaluation.threshold import CERTAINTY
-from asr.pipeline.engine import Engine
+from asr.language.text import word_key
 from asr.runtime.arrays import Bools, Floats
 from asr.runtime.progress import tell
 from confidence.error_bound import bound_errors
-from confidence.level import Level
+from confidence.level import Level, cross_fitted
 
 _LEAST_RESULTS = 50
 _log = logging.getLogger(__name__)
 
 
-def with_fitted_level(engine: Engine, evaluate: Callable[[Engine], Evaluation]) -> Engine:
-    """Its threshold moves too, and so accepts the same results."""
-    model = engine.model
-    scores, wrong = _marks(evaluate(replace(engine, model=replace(model, level=None))))
-    if (spoken := scores > 0).sum() < _LEAST_RESULTS:
+def promising(model: Model, evaluation: Evaluation, rate: float) -> Model:
+    """With a level, and a threshold that keeps to the `rate`. The `evaluation` is with no level.
+
+    With no promise to be had, the threshold accepts about what it did.
+    """
+    outcomes = [each for each in evaluation.outcomes if each.result.error is None]
+    scores = np.array([each.result.confidence for each in outcomes])
+    wrong = np.array([each.unknown or each.errors.errors > 0 for each in outcomes])
+    texts = [list(map(word_key, each.heard)) for each in outcomes if each.result.confidence > 0]
+    level, threshold = None, (model.level or Level()).before(model.threshold)
+    if len(texts) < _LEAST_RESULTS:
         _log.info("the confidence is not refitted, as that takes %d results", _LEAST_RESULTS)
-        return engine
-    old, new = model.level or Level(), Level.fit(scores[spoken], ~wrong[spoken])
-    before, after = (np.mean(list(map(each, scores[spoken]))) for each in (old, new))
-    tell(
-        f"{1 - wrong[spoken].mean():.1%} of {spoken.sum()} results are right; "
-        f"their mean confidence was {before:.3f}, and is now {after:.3f}"
-    )
-    threshold, spotting = new(old.before(model.threshold)), model.spotting_threshold
-    model = replace(model, level=new, threshold=threshold, spot_threshold=spotting)
-    return replace(engine, model=model)
+    else:
+        results = scores[spoken := scores > 0], texts, ~wrong[spoken]
+        level, scores[spoken] = cross_fitted(*results)
+        threshold = level(threshold)
+        tell(
+            f"{1 - wrong[spoken].mean():.1%} of {len(texts)} results are right; their mean "
+            f"confidence was {results[0].mean():.3f}, and is now {scores[spoken].mean():.3f}"
+        )
+    threshold = _threshold(scores, wrong, rate, threshold)
+    return replace(model, level=level, threshold=threshold, spot_threshold=model.spotting_threshold)
 
 
-def threshold_for_errors(evaluation: Evaluation, rate: float) -> float:
-    """With no promise to be had, the threshold stays as it is."""
-    scores, wrong = _marks(evaluation)
+def _threshold(scores: Floats, wrong: Bools, rate: float, otherwise: float) -> float:
     found = bound_errors(scores, wrong, rate, CERTAINTY)
-    threshold = evaluation.threshold if found.threshold is None else found.threshold
+    threshold = otherwise if found.threshold is None else found.threshold
     accepted = (scores >= threshold) & (scores > 0)
     tell(
         f"threshold {threshold:.6g} accepts {accepted.mean():.1%} of the results "
@@ -63,10 +67,3 @@ def threshold_for_errors(evaluation: Evaluation, rate: float) -> float:
             *(100 * rate, found.wrong, found.accepted),
         )
     return threshold
-
-
-def _marks(evaluation: Evaluation) -> tuple[Floats, Bools]:
-    """Each readable recording's confidence, and whether its result is wrong."""
-    outcomes = [each for each in evaluation.outcomes if each.result.error is None]
-    wrong = [each.unknown or each.errors.errors > 0 for each in outcomes]
-    return np.array([each.result.confidence for each in outcomes]), np.array(wrong, bool)

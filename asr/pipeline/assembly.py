@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from asr.acoustic.model import Model
+from asr.language.text import word_key
 from asr.legacy.boundaries import trim_boundaries
 from asr.pipeline.results import Alternative, Phone, Result, State, Stretch, Word
 from asr.pipeline.trace import Found, Verdict
@@ -146,17 +147,22 @@ def concluded(
 
 
 def at_the_level_of(model: Model, result: Result) -> Result:
-    """With every confidence of a decoded result mapped by the model's `level`, if it has one."""
+    """With every confidence of a decoded result mapped by the model's `level`, if it has one.
+
+    This comes last, so that the level changes no words.
+    """
     if (level := model.level) is None or not result.words:
         return result
 
+    keys = [word_key(word.word) for word in result.words]
+
     def mapped(part: Any) -> Any:
-        return replace(part, confidence=level(part.confidence))
+        return replace(part, confidence=level(part.confidence, keys))
 
     words = [
         replace(w, accepted=w.confidence >= model.threshold) for w in map(mapped, result.words)
     ]
-    fresh = concluded(words, level(result.confidence), model.threshold)
+    fresh = concluded(words, level(result.confidence, keys), model.threshold)
     return replace(
         result,
         confidence=fresh.confidence,

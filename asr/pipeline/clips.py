@@ -4,10 +4,12 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from typing import Any, NamedTuple
 
+from asr.acoustic.model import Model
 from asr.audio.reader import Audio
 from asr.audio.resampling import resample
 from asr.errors import AsrError
 from asr.language.tokens import text_as_written
+from asr.pipeline.assembly import at_the_level_of
 from asr.pipeline.results import Result, Word
 from asr.pipeline.trace import Trace
 
@@ -24,8 +26,8 @@ class Clip(NamedTuple):
     end: float | None = None
 
     @classmethod
-    def of(cls, trace: Trace) -> "Clip":
-        segment, result = trace.segment, trace.result
+    def of(cls, trace: Trace, model: Model) -> "Clip":
+        segment, result = trace.segment, at_the_level_of(model, trace.result)
         start = segment.end - segment.seconds
         audio = small(Audio(segment.piece.samples, segment.rate))
         span = (None, None) if segment.whole else (round(start, 3), round(segment.end, 3))
@@ -75,9 +77,9 @@ ClipMaker = Callable[[], Clip]
 Keep = Callable[[ClipMaker], None]
 
 
-def keep_if_spoken(keep: Keep | None, trace: Trace) -> None:
+def keep_if_spoken(keep: Keep | None, trace: Trace, model: Model) -> None:
     if keep is not None and trace.segment.final and trace.result.status != "no_speech":
-        keep(lambda: Clip.of(trace).from_its_own_start())
+        keep(lambda: Clip.of(trace, model).from_its_own_start())
 
 
 def small(audio: Audio) -> Audio:

@@ -10,7 +10,7 @@ from asr.language.parts import spoken
 from asr.language.tokens import text_as_written
 from asr.legacy.judgement import judgement_class
 from asr.pipeline.as_written import AsWritten
-from asr.pipeline.assembly import Assembler, alternatives, at_the_level_of, concluded
+from asr.pipeline.assembly import Assembler, alternatives, concluded
 from asr.pipeline.clips import Keep
 from asr.pipeline.endpointing import Cut, Sound, endpointer_for, live_at_pauses
 from asr.pipeline.engine import Engine
@@ -121,7 +121,7 @@ class Decoder(Task):
         ]
         written = [AsWritten(each, said, judgement, assembler) for each in sentences]
         meaning = sentences[0].meaning if sentences else None
-        result = concluded(
+        return concluded(
             [word for each in written for word in each.words],
             judgement.confidence * prod(each.share for each in written),
             model.threshold,
@@ -133,4 +133,3 @@ class Decoder(Task):
             alternatives=alternatives(candidates, model),
             unexpected=() if unexpected is None else assembler.stretches(unexpected),
         )
-        return at_the_level_of(model, result)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from asr.errors import AsrError
 from asr.pipeline.adaptation import adapted_to_recordings
-from asr.pipeline.assembly import joined
+from asr.pipeline.assembly import at_the_level_of, joined
 from asr.pipeline.clips import keep_if_spoken
 from asr.pipeline.decoder import DecodeOptions, Decoder
 from asr.pipeline.endpointing import Sound, at_pauses
@@ -59,7 +59,7 @@ def outcome_of(decoder: Decoder, recording: Recording, parts: Iterable[Trace]) -
     try:
         for part in parts:
             results.append(part.result)
-            keep_if_spoken(decoder.options.keep, part)
+            keep_if_spoken(decoder.options.keep, part, decoder.engine.model)
             if (judgement := part.judgement) and not part.segment.whole:
                 levels += map(judgement.level_of, judgement.listed)
                 unheard += [] if judgement.listed else [judgement.unlisted_speech]
@@ -76,6 +76,7 @@ def outcome_of(decoder: Decoder, recording: Recording, parts: Iterable[Trace]) -
     )
     complete = decoder.engine.system.fusion.sentence.nothing_lost(hidden)
     result = joined(results, decoder.engine.model, nbest=decoder.options.nbest, complete=complete)
+    result = at_the_level_of(decoder.engine.model, result)
     return Decoded(recording.label(result), concatenate(lattices) if lattices else None)
 
 

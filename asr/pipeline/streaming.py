@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
+from asr.pipeline.assembly import at_the_level_of
 from asr.pipeline.clips import keep_if_spoken
 from asr.pipeline.decoder import Decoder
 from asr.pipeline.endpointing import Sound
@@ -19,6 +20,7 @@ def results_of(decoder: Decoder, sound: Sound) -> Iterator[Result]:
     cepstral mean. If its words come to nothing, a final result with none withdraws them.
     """
     now, has_partial, has_final, has_speech = 0.0, False, False, False
+    model = decoder.engine.model
 
     def pieces() -> Iterator[Trace]:
         nonlocal now
@@ -27,11 +29,11 @@ def results_of(decoder: Decoder, sound: Sound) -> Iterator[Result]:
             yield trace
 
     for trace in settled(decoder, pieces(), live=True):
-        keep_if_spoken(decoder.options.keep, trace)
+        keep_if_spoken(decoder.options.keep, trace, model)
         final = trace.segment.final
         has_speech |= final and trace.result.status == "rejected"
         if trace.result.words or (final and has_partial):
             has_partial, has_final = not final, has_final or final
-            yield replace(trace.result, duration=now, final=final)
+            yield replace(at_the_level_of(model, trace.result), duration=now, final=final)
     if decoder.sums_up and has_speech and not has_final:
         yield Result(status="rejected", duration=now)

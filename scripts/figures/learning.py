@@ -3,7 +3,6 @@
 The parts are added, adapted, promised and strings; by default all are run.
 """
 
-import re
 import sys
 import tempfile
 import time
@@ -19,6 +18,7 @@ from asr.audio.resampling import resample
 from asr.data.corpora.utterance import Utterance
 from asr.language.text import word_key
 from confidence.error_bound import bound_errors
+from confidence.level import cross_fitted
 from scripts import corpora
 from scripts.corpora import CORPORA, DIGITS, command, manifest, results, row, utterances
 
@@ -111,7 +111,7 @@ def _by_telephone(folder: Path, number: int, clip: Utterance) -> Utterance:
 
 
 def promised(folder: Path) -> None:
-    """The digits of `commands/other` and FSDD's test, and the commands' yes and no, by telephone."""
+    """The digits of `commands/other` and FSDD's test, with the test's yes and no, by telephone."""
     words = (*DIGITS, "yes", "no")
     spoken = [
         *utterances("commands", "other"),
@@ -125,15 +125,20 @@ def promised(folder: Path) -> None:
     scores = np.array([each["confidence"] for each in found])
     wrong = ~np.array([_is_right(*pair) for pair in zip(found, clips, strict=True)])
     row("results", f"{wrong.sum()} of {len(wrong)} wrong", f"{np.mean(scores >= 0.7):.1%} accepted")
-    doubts = [0 if r["status"] == "no_speech" else 1 - r["confidence"] for r in found]
+    doubts = [0.5 if r["status"] == "no_speech" else 1 - r["confidence"] for r in found]
     fifth = np.argsort(doubts)[-len(doubts) // 5 :]
     row("errors in the most doubtful fifth", f"{wrong[fifth].sum() / wrong.sum():.1%}")
 
-    # The refit never reorders results, so the other splits need no more decoding.
+    # Only the first split goes through the command. The others refit these same results.
+    texts = [[word["word"] for word in each["words"]] for each in found]
     shares, failures, above_all = [], 0, 0
     for split in range(_SPLITS):
         labelled, rest = np.split(np.random.default_rng(split).permutation(len(clips)), [_LABELLED])
-        threshold = bound_errors(scores[labelled], wrong[labelled], _ERROR_RATE).threshold
+        heard = labelled[scores[labelled] > 0]
+        given = scores[heard], [texts[n] for n in heard], ~wrong[heard]
+        level, unseen = cross_fitted(*given)
+        threshold = bound_errors(unseen, wrong[heard], _ERROR_RATE).threshold
+        refitted = np.array(list(map(level, scores, texts)))
         if split == 0:
             data, model = (
                 manifest(folder / "some.csv", [clips[n] for n in labelled]),
@@ -154,9 +159,9 @@ def promised(folder: Path) -> None:
                 "the first split's rest, accepted", f"{np.mean([r['accepted'] for r in again]):.1%}"
             )
         if threshold is not None:
-            shares.append(np.mean(accepted := scores[rest] >= threshold))
+            shares.append(np.mean(accepted := refitted[rest] >= threshold))
             failures += wrong[rest][accepted].mean() > _ERROR_RATE
-            above_all += wrong[scores >= threshold].mean() > _ERROR_RATE
+            above_all += wrong[refitted >= threshold].mean() > _ERROR_RATE
     row("splits with a promise", f"{len(shares)} of {_SPLITS}", f"{np.mean(shares):.1%} accepted")
     row("splits above the promised rate, on the rest and on all", failures, above_all)
 
@@ -170,13 +175,10 @@ def strings(folder: Path) -> None:
         for split in ("train", "test")
     )
     data = manifest(folder / "some.csv", labelled)
-    said = command("calibrate", data, "-o", model, grammar=grammar, max_error_rate=0.05)
-    print(re.sub("(?m)^", "  ", said))
-    shares = (
-        np.mean(_acted_on(folder, test, **each))
-        for each in ({"grammar": grammar}, {"model": model})
-    )
-    row(f"{len(test)} strings acted on, before and after", *(f"{each:.1%}" for each in shares))
+    row(f"{len(test)} strings acted on", f"{np.mean(_acted_on(folder, test, grammar=grammar)):.1%}")
+    for rate in (0.05, 0.1):
+        print(command("calibrate", data, "-o", model, grammar=grammar, max_error_rate=rate))
+        row(f"calibrated for {rate:.0%}", f"{np.mean(_acted_on(folder, test, model=model)):.1%}")
 
 
 if __name__ == "__main__":

@@ -80,7 +80,7 @@ def _rows_of(decoder: Decoder, as_kept: bool, recordings: Sequence[Recording]) -
         try:
             parts = parts_of(decoder, recording, traces)
             spoken = (p for p in parts if p.segment.whole or p.result.status != "no_speech")
-            clips = [Clip.of(part)._replace(audio=None) for part in spoken]
+            clips = [Clip.of(part, decoder.engine.model)._replace(audio=None) for part in spoken]
         except AsrError as error:
             rows.append(str(error))
             continue

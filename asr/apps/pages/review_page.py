@@ -29,8 +29,10 @@ class Row(NamedTuple):
 
 
 def doubt_of(clip: Clip) -> float:
-    """The probability that its text is wrong. Where nobody spoke, no text is taken to be right."""
-    return 0.0 if clip.result.status == "no_speech" else 1 - clip.result.confidence
+    """The probability that its text is wrong. A sound taken for no speech has even odds."""
+    if clip.result.status == "no_speech":
+        return 0.5 if clip.rivals else 0.0  # silence is not searched, and so has no rivals
+    return 1 - clip.result.confidence
 
 
 def review_page(name: str, rows: Sequence[Row], left_out: Sequence[Row], model: Model) -> str:

@@ -39,7 +39,12 @@ def visit(browser):
         page.set_viewport_size({"width": width, "height": 900})
         page.on("console", lambda message: faults.append(message.text))
         page.on("pageerror", lambda error: faults.append(str(error)))
-        page.on("request", lambda sent: sent.url == address or faults.append(sent.url))
+        page.on(
+            "request",
+            lambda sent: (
+                sent.url == address or sent.url.startswith("blob:") or faults.append(sent.url)
+            ),
+        )
         page.goto(address)
         if page.locator("#data").count():
             page.wait_for_selector("body[data-ready]")
