@@ -28,10 +28,9 @@ class Clip(NamedTuple):
     @classmethod
     def of(cls, trace: Trace, model: Model) -> "Clip":
         segment, result = trace.segment, at_the_level_of(model, trace.result)
-        start = segment.end - segment.seconds
         audio = small(Audio(segment.piece.samples, segment.rate))
-        span = (None, None) if segment.whole else (round(start, 3), round(segment.end, 3))
-        return cls(result, rivals_of(trace), audio, *span)
+        span = round(segment.end - segment.seconds, 3), round(segment.end, 3)
+        return cls(result, rivals_of(trace, result.text), audio, *span)
 
     @classmethod
     def from_fields(cls, fields: Mapping[str, Any], rivals: Iterable[str]) -> "Clip":
@@ -88,7 +87,7 @@ def small(audio: Audio) -> Audio:
     return Audio(resample(audio.samples, audio.rate, rate), rate)
 
 
-def rivals_of(trace: Trace) -> tuple[str, ...]:
+def rivals_of(trace: Trace, own: str) -> tuple[str, ...]:
     """The likeliest other sentences, as they are written."""
     if not trace.verdicts:
         return ()
@@ -98,6 +97,4 @@ def rivals_of(trace: Trace) -> tuple[str, ...]:
     except AsrError:  # too large a search
         return ()
     texts = (" ".join(text_as_written(decoding.language, each.words)) for each in candidates)
-    return tuple(text for text in dict.fromkeys(texts) if text not in ("", trace.result.text))[
-        :_RIVALS
-    ]
+    return tuple(text for text in dict.fromkeys(texts) if text not in ("", own))[:_RIVALS]

@@ -2,9 +2,10 @@
 
 import logging
 import zlib
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
+from itertools import chain
 from pathlib import Path
 
 from asr.apps.api.keeping import kept_beside
@@ -14,11 +15,12 @@ from asr.audio.reader import Audio
 from asr.data.corpora.utterance import Utterance
 from asr.errors import AsrError
 from asr.pipeline.blocks import follow_each
-from asr.pipeline.clips import Clip, small
+from asr.pipeline.clips import Clip, rivals_of, small
 from asr.pipeline.decoder import Decoder
 from asr.pipeline.engine import Engine
-from asr.pipeline.one_recording import parts_of
+from asr.pipeline.one_recording import outcome_of, parts_of
 from asr.pipeline.segments import Recording
+from asr.pipeline.trace import Trace
 from asr.runtime.parallel import Executor
 from asr.runtime.progress import Progress, counted
 from asr.runtime.storage.writing import atomic_write, output_path, refuse_overwriting, write_text
@@ -78,9 +80,7 @@ def _rows_of(decoder: Decoder, as_kept: bool, recordings: Sequence[Recording]) -
             fresh.append(recording)
     for recording, traces in zip(fresh, follow_each(decoder, fresh), strict=True):
         try:
-            parts = parts_of(decoder, recording, traces)
-            spoken = (p for p in parts if p.segment.whole or p.result.status != "no_speech")
-            clips = [Clip.of(part, decoder.engine.model)._replace(audio=None) for part in spoken]
+            clips = _clips_of(decoder, recording, iter(traces))
         except AsrError as error:
             rows.append(str(error))
             continue
@@ -94,6 +94,17 @@ def _rows_of(decoder: Decoder, as_kept: bool, recordings: Sequence[Recording]) -
             for c in clips
         ]
     return rows
+
+
+def _clips_of(decoder: Decoder, recording: Recording, traces: Iterator[Trace]) -> list[Clip]:
+    """A short recording is one clip, even if it is decoded in pieces."""
+    first, model = next(traces), decoder.engine.model
+    parts = parts_of(decoder, recording, chain([first], traces))
+    if first.segment.whole:
+        result = outcome_of(decoder, recording, parts).result
+        return [Clip(result, rivals_of(first, result.text))]
+    spoken = (part for part in parts if part.result.status != "no_speech")
+    return [Clip.of(part, model)._replace(audio=None) for part in spoken]
 
 
 def _with_sound(row: Row, page: Path) -> Row:
