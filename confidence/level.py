@@ -75,8 +75,10 @@ def cross_fitted(
     fold, mapped = np.arange(len(texts)) % _FOLDS, np.zeros((len(_SPREADS), len(texts)))
     for (way, spread), number in product(enumerate(_SPREADS), range(_FOLDS)):
         seen = np.flatnonzero(fold != number)
-        level = Level.fit(confidences[seen], [texts[row] for row in seen], right[seen], spread)
-        for row in np.flatnonzero(fold == number):
+        level = Level.fit(
+            confidences[seen], [texts[row] for row in seen.tolist()], right[seen], spread
+        )
+        for row in np.flatnonzero(fold == number).tolist():
             mapped[way, row] = level(confidences[row], texts[row])
     best = int(np.log(np.where(right, mapped, 1 - mapped) + _NEAREST).sum(axis=1).argmax())
     return Level.fit(confidences, texts, right, _SPREADS[best]), mapped[best]

@@ -20,7 +20,7 @@ from hassil import Intents, recognize_all
 from hassil import expression as pieces
 from hassil.intents import IntentData, RangeSlotList, TextSlotList
 from hassil.util import check_excluded_context, check_required_context
-from home_assistant_intents import get_speech_to_phrase_intents
+from home_assistant_intents import get_intents, get_speech_to_phrase_intents
 from wyoming.asr import Transcribe, Transcript
 from wyoming.audio import AudioChunk, AudioStart, AudioStop
 from wyoming.client import AsyncTcpClient
@@ -63,8 +63,9 @@ def written(home: dict[str, Any], folder: Path) -> Path:
     return path
 
 
-def intents_of(home: dict[str, Any]) -> Intents:
-    stock = get_speech_to_phrase_intents("en") or {}
+def intents_of(home: dict[str, Any], full: bool = False) -> Intents:
+    """Home Assistant's subset for speech, or the `full` set by which Assist parses."""
+    stock = (get_intents if full else get_speech_to_phrase_intents)("en") or {}
     return Intents.from_dict(stock | {"lists": stock["lists"] | home["lists"]})
 
 

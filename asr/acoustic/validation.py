@@ -125,6 +125,7 @@ def _check_automaton(automaton: Automaton) -> None:
     automaton.check_rules()
     for part in automaton.parts:
         _check_automaton(part.automaton)
+        _require(part.values is None or part.values.shape == part.automaton.word.shape, "language")
         finder = path_finder(part.automaton)
         _require(part.kind in (NUMERAL, RANGE, RULE) and not finder.matches([], 0), "language")
 

@@ -17,13 +17,15 @@ class Vocabulary:
     """Phone names, starting with the pauses, and each word's pronunciations.
 
     With `whole_words`, a "phone" is one part of one word's own chain of states. The last
-    phones are the added words' own, and are `copied_from` shared ones.
+    phones are the added words' own, and are `copied_from` shared ones. `locale` is the code of
+    the language in which numerals are said; without one it is English.
     """
 
     phones: tuple[str, ...]
     pronunciations: Pronunciations
     whole_words: bool
     copied_from: tuple[int, ...] = field(default=(), metadata={"since": 4, "optional": True})
+    locale: str | None = field(default=None, metadata={"since": 4, "optional": True})
 
     @cached_property
     def shared_phones(self) -> tuple[str, ...]:

@@ -100,11 +100,13 @@ class Part:
     Attributes:
         kind: What comes back in a result. A NUMERAL comes back as `word`, a RANGE as its value in
             digits, and a RULE as the words of its automaton.
+        values: Of a RANGE, (arcs,) what each arc adds to its value.
     """
 
     word: str
     kind: str
     automaton: Automaton
+    values: Ints | None = field(default=None, metadata={"since": 4, "optional": True})
 
 
 class Arc(NamedTuple):

@@ -25,7 +25,8 @@ from asr.language.automaton import (
     path_finder,
 )
 from asr.language.best_path import Step
-from asr.language.numbers.ranges import value_of
+from asr.language.numbers.old_ranges import value_of
+from asr.language.numbers.ranges import values_of
 from asr.language.text import word_key
 from asr.runtime.arrays import Floats, Ints
 
@@ -159,6 +160,9 @@ def text_of(part: Part, words: Sequence[str]) -> str:
     """How a numeral or a range comes back, if it was said so."""
     if part.kind != RANGE:
         return part.word
+    if part.values is not None:
+        chances = values_of(part, words)
+        return str(max(chances, key=chances.__getitem__))
     keys = list(map(word_key, words))
     return keys[0] if keys[0][-1].isdecimal() else str(value_of(keys))
 

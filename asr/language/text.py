@@ -37,7 +37,8 @@ _BETWEEN_WORDS = re.compile(rf"[\s{_SEPARATORS}]|--+|\.\.+|(?<!\d)[,:]|[,:](?!\d
 _SINGLE_QUOTED = re.compile(r"(?<!\w)['\u2018](\w.{1,200}?)['\u2019](?!\w)")
 _MARKER = re.compile("|".join(sorted(MARKERS)), re.IGNORECASE)
 _OTHER_WIDTH = re.compile("[\uff01-\uffdc]+")  # full-width Latin, half-width kana and Hangul
-_RANGE = re.compile(r"(?<![\w.])(-?[0-9]+\.\.-?[0-9]+)(?!\.?\w)")
+RANGE_END = r"-?[0-9]+(?:[,.'_][0-9]+)*"
+_RANGE = re.compile(rf"(?<![\w.])({RANGE_END}\.\.{RANGE_END})(?!\.?\w)")
 # After Malayalam's virama, a joiner makes another letter.
 _STRAY_JOINERS = re.compile(r"\A[\u200c\u200d]+|(?:\u200c|(?<!\u0d4d)\u200d)+\Z")
 _NUMBER_START = re.compile(r"[-.]\d")
@@ -109,7 +110,13 @@ def tokenize_entry(text: str) -> tuple[str, ...]:
 
 def without_pictures(text: str) -> str:
     """Without emoji, trade marks and the like, which nobody says."""
-    return text if text.isascii() else "".join(c for c in text if not _is_picture(c))
+    return text if text.isascii() else _without_pictures(text)
+
+
+def _without_pictures(text: str) -> str:
+    """A joiner between two pictures makes them one, and goes with them."""
+    marked = "".join("\0" if _is_picture(character) else character for character in text)
+    return re.sub("\0[\0\u200d]*", "", marked)
 
 
 def _is_picture(character: str) -> bool:

@@ -29,7 +29,16 @@ def file_named_by(value: str | os.PathLike[str]) -> Path | None:
 def entries_in(value: str | os.PathLike[str]) -> list[str]:
     """Those of a file, or of a text in which commas and line breaks part them."""
     if (path := file_named_by(value)) is None:
-        return re.split("[,\n]", tidied(str(value)))
+        text = tidied(str(value))
+        if doubtful := re.search(r"\d+\.\.-?\d{1,3},[1-9]\d\d\b|\b\d{1,3},[1-9]\d\d\.\.\d+", text):
+            logger.warning(
+                "%s is read as two entries; for one range, leave the comma out", doubtful[0]
+            )
+        # No entry begins with 000, so there a comma in a range parts thousands.
+        text = re.sub(
+            r"[\d,]*\d\.\.-?[\d,]*", lambda m: re.sub(r"(?<=\d),(?=0\d\d\b)", "", m[0]), text
+        )
+        return re.split("[,\n]", text)
     lines = (line for _, line in numbered_lines(read_text(path)) if not re.match(r"#\s|//", line))
     return [entry for line in lines for entry in re.split(r"(?<!\d),|,(?!\d{3}\b)", line)]
 

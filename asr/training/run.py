@@ -3,6 +3,7 @@
 import logging
 import os
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Literal, NamedTuple
 
@@ -10,10 +11,20 @@ from asr.acoustic.file import save_model
 from asr.acoustic.model import Model
 from asr.data.corpora.for_training import joined, take_stock
 from asr.data.corpora.from_python import Data, Sounds, corpora_of, sounds_of
+from asr.data.corpora.utterance import Utterance
 from asr.errors import AsrError
-from asr.language.lexicons.lexicon import GivenLexicon, lexicon_from, name_of, require_words
+from asr.language.lexicons.lexicon import (
+    GivenLexicon,
+    Lexicon,
+    lexicon_from,
+    name_of,
+    require_words,
+)
+from asr.language.numbers.foreign import checked_code
+from asr.language.text import word_key
 from asr.pipeline.engine import Engine
-from asr.pipeline.vocabulary.languages import StrPath, read_language
+from asr.pipeline.vocabulary.languages import Grammars, StrPath, read_language
+from asr.pipeline.vocabulary.readings import usual_reading
 from asr.runtime.parallel import open_executor
 from asr.runtime.progress import Progress, no_progress
 from asr.runtime.storage.writing import refuse_overwriting
@@ -42,8 +53,10 @@ def train_model(
     *,
     lexicon: GivenLexicon | None = None,
     words: Sequence[str] | None = None,
-    grammar: StrPath | None = None,
+    grammar: Grammars | None = None,
     lm: StrPath | None = None,
+    language: str | None = None,
+    stock_sentences: bool = False,
     preset: Literal["fast", "default", "best"] = "default",
     config: StrPath | None = None,
     noise: Sounds | None = None,
@@ -63,6 +76,7 @@ def train_model(
         output: Where to save the model. With it, a run that was killed resumes.
         lexicon: Pronunciations, for a phone model; without them each word is modelled whole.
         words, grammar, lm: The language to store and calibrate for; by default the transcripts'.
+        language: The code of the language, in which numerals and ranges are then said.
         config: A TOML file of settings that override the preset's.
         noise: A folder of recordings without speech, to mix in and to learn to ignore.
         rooms: A folder of impulse responses, for the augmented copies to be heard in.
@@ -73,19 +87,20 @@ def train_model(
     """
     if seed < 0:
         raise AsrError(f"the seed must not be negative, and is {seed}")
-    output, grammar, lm, config = map(_path, (output, grammar, lm, config))
-    options, language = load_options(preset, config), read_language(words, grammar, lm)
+    output, lm, config = map(_path, (output, lm, config))
+    code = None if language is None else checked_code(language)
+    options = load_options(preset, config)
+    said = read_language(words, grammar, lm, code=code, stock=stock_sentences)
     entries = lexicon_from(lexicon) if lexicon else None
     if output is not None:
-        named = [
-            *(data if isinstance(data, list | tuple) else [data]),
-            lexicon,
-            grammar,
-            lm,
-            config,
-        ]
+        given = (data, lexicon, grammar, lm, config)
+        named = [e for each in given for e in (each if isinstance(each, list | tuple) else [each])]
         _check_output(output, [Path(each) for each in named if isinstance(each, str | os.PathLike)])
     corpus = joined(corpora_of(data, rate, progress))
+    if code is not None:
+        corpus = replace(
+            corpus, utterances=[_in_words(u, code, entries or {}) for u in corpus.utterances]
+        )
     noises = corpus.noises + sounds_of("noise", noise, rate)
     others = corpus.negatives + sounds_of("negatives", negatives, rate)
     responses = sounds_of("rooms", rooms, rate)
@@ -103,7 +118,8 @@ def train_model(
         prepared = prepare(
             utterances,
             lexicon=entries,
-            language=language,
+            language=said,
+            code=code,
             noises=noises,
             rooms=responses,
             negatives=others,
@@ -132,6 +148,14 @@ def train_model(
     for line in advice_on(model.summary.confusions, utterances):
         _log.info("advice: %s", line)
     return Trained(model, [reason for _, reason in prepared.skipped], doubts)
+
+
+def _in_words(utterance: Utterance, code: str, lexicon: Lexicon) -> Utterance:
+    """A numeral that is a whole transcript, or is in the lexicon, stays a word of its own."""
+    if len(words := utterance.words or ()) < 2:
+        return utterance
+    said = ([word] if word_key(word) in lexicon else usual_reading(word, code) for word in words)
+    return replace(utterance, words=tuple(word for each in said for word in each))
 
 
 def _path(value: StrPath | None) -> Path | None:

@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 import soundfile
 
-from asr.language.numbers.ranges import value_of
+from asr.language.numbers.old_ranges import value_of
 from asr.runtime.arrays import Floats
 from scripts import corpora, homes
 from scripts.benchmark import timing

@@ -31,7 +31,7 @@ def _is_right(result: Any, clip: Utterance) -> bool:
     return list(map(word_key, result["text"].split())) == list(map(word_key, clip.words or ()))
 
 
-def _acted_on(folder: Path, clips: Sequence[Utterance], **options: object) -> list[bool]:
+def _acted_on(folder: Path, clips: Sequence[Utterance], **options: Any) -> list[bool]:
     found = results(manifest(folder / "test.csv", clips), **options)
     return [r["accepted"] and _is_right(r, clip) for r, clip in zip(found, clips, strict=True)]
 
@@ -39,7 +39,8 @@ def _acted_on(folder: Path, clips: Sequence[Utterance], **options: object) -> li
 def added(folder: Path) -> None:
     """Three Arabic words beside the ten typed commands, for each speaker in turn."""
     words, model = ",".join([*_COMMANDS, *_ARABIC.values()]), folder / "added.npz"
-    commands, own, kept, others, seconds = utterances("commands", "test"), [], [], [], []
+    commands, own, kept = utterances("commands", "test"), list[bool](), list[bool]()
+    others, seconds = [], []
     before = np.mean(_acted_on(folder, commands, words=",".join(_COMMANDS)))
     for speaker in sorted({p.stem.split("_")[0] for p in (CORPORA / "arabic/open").iterdir()}):
         takes = {
@@ -79,11 +80,12 @@ def adapted(folder: Path) -> None:
         command("adapt", manifest(folder / "mine.csv", own[::2]), "-o", model)
         spoken = [word for clip in own for word in clip.words or ()]
         rng = np.random.default_rng(0)
-        for when, chosen in ("before", {}), ("after", {"model": model}):
+        models: dict[str, Any] = {"before": {}, "after": {"model": model}}
+        for when, chosen in models.items():
             listed.write_text("".join(" ".join(clip.words or ()) + "\n" for clip in own))
             acted_on[when] += _acted_on(folder, own[1::2], words=listed, **chosen)
         listed.write_text("".join(_with_a_word_changed(c, spoken, rng) + "\n" for c in own))
-        for when, chosen in ("before", {}), ("after", {"model": model}):
+        for when, chosen in models.items():
             found = results(folder / "test.csv", words=listed, **chosen)
             passed[when] += [each["accepted"] for each in found]
     for when, marks in acted_on.items():

@@ -12,7 +12,18 @@ import subprocess
 import sys
 from pathlib import Path
 
-_COMPONENTS = ("wyoming", "hassio", "config", "websocket_api", "input_boolean")
+_COMPONENTS = (
+    "wyoming",
+    "hassio",
+    "config",
+    "websocket_api",
+    "input_boolean",
+    "automation",
+    "script",
+    "scene",
+    "intent_script",
+    "wake_word",
+)
 
 
 def install(environment: Path) -> None:

@@ -8,7 +8,7 @@ import yaml
 import asr
 from asr.acoustic.file import load_model
 from asr.apps.api.loading import engine_for
-from asr.apps.server.home import _named, _sorted
+from asr.apps.server.assist_names import _named, _sorted
 from asr.language.template_files import read_templates
 from asr.pipeline.vocabulary.languages import Language
 

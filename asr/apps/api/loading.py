@@ -5,6 +5,7 @@ from dataclasses import replace
 from asr.acoustic.model import Model
 from asr.errors import AsrError
 from asr.language.lexicons.lexicon import GivenLexicon, lexicon_from, name_of
+from asr.language.numbers.foreign import checked_code
 from asr.language.parts import spoken_words
 from asr.language.text import word_key
 from asr.pipeline.engine import Engine
@@ -18,12 +19,15 @@ def engine_for(
     lexicon: GivenLexicon | None,
     oov_rate: float | None = None,
     threshold: float | None = None,
+    code: str | None = None,
 ) -> Engine:
     """Whatever is None stays as the model has it."""
     if lexicon is not None and model.vocabulary.whole_words:
         raise AsrError(
             f"{name_of(lexicon)}: a whole-word model has no phones to make new words from"
         )
+    if code is not None:
+        model = replace(model, vocabulary=replace(model.vocabulary, locale=checked_code(code)))
     entries = {} if lexicon is None else lexicon_from(lexicon)
     own = Language(model.language, OWN_SOURCE, model.summary.language)
     chosen = language or widened(own, model.vocabulary, entries)

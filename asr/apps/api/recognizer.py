@@ -34,7 +34,7 @@ from asr.pipeline.results import Result
 from asr.pipeline.segments import Recording
 from asr.pipeline.spotting import Spotter
 from asr.pipeline.vocabulary.languages import (
-    Grammar,
+    Grammars,
     StrPath,
     read_language,
 )
@@ -58,26 +58,33 @@ class Recognizer:
         model: StrPath | None = None,
         *,
         words: Sequence[str] | StrPath | None = None,
-        grammar: Grammar | None = None,
+        grammar: Grammars | None = None,
         lm: StrPath | None = None,
         lexicon: GivenLexicon | None = None,
         oov_rate: float | None = None,
         threshold: float | None = None,
+        language: str | None = None,
+        stock_sentences: bool = False,
     ) -> "Recognizer":
         """Open a model file; by default the shipped English one.
 
         Args:
             words, grammar, lm: One of a list of words or phrases, a grammar (JSGF, or hassil's
                 templates in YAML) and an ARPA file, in place of the model's own language.
-                The list may be a file too, and the grammar an open file or a `StringIO`.
+                The list may be a file too, and the grammar an open file or a `StringIO`, a
+                folder of YAML files, or a list of any of those.
             lexicon: Pronunciations that add words to a phone model: a file, or a dict such as
                 {"zigbee": "Z IH G B IY"}.
             oov_rate: The share of spoken words that you expect to be outside the vocabulary.
             threshold: The confidence from which a word is accepted.
+            language: The code of the language in which numerals and ranges are said, such as "de".
+            stock_sentences: Whether to add Home Assistant's sentences to the templates.
         """
+        require(str | None, "a code such as 'de'", language=language)
         require(str | os.PathLike | None, "a path", model=model, lm=lm)
-        if not hasattr(grammar, "read"):
-            require(str | os.PathLike | None, "a path or an open text file", grammar=grammar)
+        for each in grammar if isinstance(grammar, list | tuple) else [grammar]:
+            if not hasattr(each, "read") and (grammar is not None):
+                require(str | os.PathLike, "a path or an open text file", grammar=each)
         require(SupportsFloat | None, "a number", oov_rate=oov_rate, threshold=threshold)
         if words is not None and not isinstance(words, os.PathLike):
             words = texts_of("words", words)
@@ -86,8 +93,9 @@ class Recognizer:
         if threshold is not None and not 0 <= threshold <= 1:
             raise AsrError(f"the threshold must be from 0 to 1, not {threshold}")
         stored = load_model(None if model is None else Path(model))
-        language = read_language(words, grammar, lm)
-        return cls(engine_for(stored, language, lexicon, oov_rate, threshold))
+        usual = stored.vocabulary.locale
+        said = read_language(words, grammar, lm, code=language, stock=stock_sentences, usual=usual)
+        return cls(engine_for(stored, said, lexicon, oov_rate, threshold, language))
 
     @property
     def words(self) -> tuple[str, ...]:

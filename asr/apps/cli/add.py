@@ -9,6 +9,7 @@ def add(
     output: shared.NewModel,
     model: shared.ModelFile = None,
     lexicon: shared.LexiconFile = None,
+    language: shared.Code = None,
 ) -> None:
     """Learn the words of DATA that the model lacks or only guesses, from about three takes each.
 
@@ -18,5 +19,7 @@ def add(
 
     protect([output], is_model=True)
     with progress_bar() as progress:
-        shared.load_recognizer(model, lexicon=lexicon).add(data, progress=progress).save(output)
+        shared.load_recognizer(model, lexicon=lexicon, language=language).add(
+            data, progress=progress
+        ).save(output)
     say(f"saved {output}")

@@ -25,6 +25,7 @@ def align(
     ] = False,
     model: shared.ModelFile = None,
     lexicon: shared.LexiconFile = None,
+    language: shared.Code = None,
     format_name: shared.Format = shared.ResultFormat.text,
     output: shared.Output = None,
     measures: shared.Measures = None,
@@ -42,7 +43,7 @@ def align(
 
     options = AlignOptions(shared.chosen_measures(measures), pronunciation)
     work, sources = transcribed(data, text, channel)
-    engine = shared.load_engine(model, lexicon=lexicon, threshold=threshold)
+    engine = shared.load_engine(model, lexicon=lexicon, threshold=threshold, language=language)
     require_words(work, engine, data if text is None else f"--text {text}")
     recordings = [recording for recording, _ in work]
     read = [*sources, *(Path(recording.path) for recording in recordings)]

@@ -15,6 +15,8 @@ def calibrate(
     words: shared.Words = None,
     grammar: shared.Grammar = None,
     lm: shared.Lm = None,
+    language: shared.Code = None,
+    stock_sentences: shared.Stock = False,
     lexicon: shared.LexiconFile = None,
     oov: shared.Unknown = None,
     max_false_accept: Annotated[
@@ -50,7 +52,16 @@ def calibrate(
     from asr.apps.cli.output import protect
 
     protect([output], is_model=True)
-    recognizer = shared.load_recognizer(model, words, grammar, lm, lexicon, oov_rate=oov_rate)
+    recognizer = shared.load_recognizer(
+        model,
+        words,
+        grammar,
+        lm,
+        lexicon,
+        oov_rate=oov_rate,
+        language=language,
+        stock_sentences=stock_sentences,
+    )
     with progress_bar() as progress:
         recognizer.calibrate(
             data,

@@ -19,6 +19,8 @@ def decode(
     words: shared.Words = None,
     grammar: shared.Grammar = None,
     lm: shared.Lm = None,
+    language: shared.Code = None,
+    stock_sentences: shared.Stock = False,
     lexicon: shared.LexiconFile = None,
     wake: shared.Wake = None,
     format_name: shared.Format = shared.ResultFormat.text,
@@ -83,7 +85,15 @@ def decode(
         lattice=lattice is not None,
     )
     engine = shared.load_engine(
-        model, words, grammar, lm, lexicon, oov_rate=oov_rate, threshold=threshold
+        model,
+        words,
+        grammar,
+        lm,
+        lexicon,
+        oov_rate=oov_rate,
+        threshold=threshold,
+        language=language,
+        stock_sentences=stock_sentences,
     )
     spotter = None if wake is None else wake_spotter(wake, engine)
     options = replace(options, keep=context.with_resource(shared.keeping(keep, keep_megabytes)))

@@ -20,6 +20,8 @@ def evaluate(
     words: shared.Words = None,
     grammar: shared.Grammar = None,
     lm: shared.Lm = None,
+    language: shared.Code = None,
+    stock_sentences: shared.Stock = False,
     lexicon: shared.LexiconFile = None,
     oov: shared.Unknown = None,
     format_name: shared.Summary = shared.SummaryFormat.text,
@@ -65,7 +67,15 @@ def evaluate(
     names = shared.chosen_measures(every if measures is None else measures)
     protect([report])
     recognizer = shared.load_recognizer(
-        model, words, grammar, lm, lexicon, oov_rate=oov_rate, threshold=threshold
+        model,
+        words,
+        grammar,
+        lm,
+        lexicon,
+        oov_rate=oov_rate,
+        threshold=threshold,
+        language=language,
+        stock_sentences=stock_sentences,
     )
     with progress_bar() as progress:
         summary = recognizer.evaluate(

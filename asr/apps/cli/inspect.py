@@ -18,6 +18,8 @@ def inspect(
     words: shared.Words = None,
     grammar: shared.Grammar = None,
     lm: shared.Lm = None,
+    language: shared.Code = None,
+    stock_sentences: shared.Stock = False,
     lexicon: shared.LexiconFile = None,
     text: Annotated[
         str | None,
@@ -48,7 +50,15 @@ def inspect(
     if text and not (words or grammar or lm):
         words = [" ".join(tokenize(text)).replace(",", "")]
     recognizer = shared.load_recognizer(
-        model, words, grammar, lm, lexicon, oov_rate=oov_rate, threshold=threshold
+        model,
+        words,
+        grammar,
+        lm,
+        lexicon,
+        oov_rate=oov_rate,
+        threshold=threshold,
+        language=language,
+        stock_sentences=stock_sentences,
     )
     found = inspector.inspect(recognizer, audio, channel=channel, start=start, end=end, text=text)
     for warning in found.result.warnings:

@@ -16,6 +16,8 @@ def listen(
     words: shared.Words = None,
     grammar: shared.Grammar = None,
     lm: shared.Lm = None,
+    language: shared.Code = None,
+    stock_sentences: shared.Stock = False,
     lexicon: shared.LexiconFile = None,
     wake: shared.Wake = None,
     spot: Annotated[
@@ -57,7 +59,15 @@ def listen(
         return
     microphone, status = Microphone(device, channel=channel), StatusLine()
     engine = shared.load_engine(
-        model, words, grammar, lm, lexicon, oov_rate=oov_rate, threshold=threshold
+        model,
+        words,
+        grammar,
+        lm,
+        lexicon,
+        oov_rate=oov_rate,
+        threshold=threshold,
+        language=language,
+        stock_sentences=stock_sentences,
     )
     decoder = Decoder(engine, pause_seconds=pause, partials=status.is_visible)
     spotter = Spotter(engine.model) if spot else None

@@ -96,7 +96,15 @@ Words = Annotated[
     typer.Option("--words", metavar="A,B,C|FILE", help="Listen for exactly one of these."),
 ]
 Grammar = Annotated[
-    Path | None, typer.Option("--grammar", metavar="FILE", help="JSGF, or templates in YAML.")
+    list[Path] | None,
+    typer.Option("--grammar", metavar="FILE", help="JSGF, or templates in YAML or in a folder."),
+]
+Stock = Annotated[
+    bool, typer.Option("--stock-sentences", help="Add Home Assistant's sentences to the templates.")
+]
+Code = Annotated[
+    str | None,
+    typer.Option("--language", metavar="CODE", help="Of numbers; by default the grammar's own."),
 ]
 Lm = Annotated[Path | None, typer.Option("--lm", metavar="FILE", help="An ARPA language model.")]
 LexiconFile = Annotated[
@@ -164,7 +172,9 @@ Report = Annotated[
 ]
 
 
-def check_one_language(words: list[str] | None, grammar: Path | None, lm: Path | None) -> None:
+def check_one_language(
+    words: list[str] | None, grammar: list[Path] | None, lm: Path | None
+) -> None:
     if sum(choice is not None for choice in (words, grammar, lm)) > 1:
         raise typer.BadParameter("give only one of --words, --grammar and --lm")
 
@@ -199,16 +209,16 @@ def chosen_measures(measures: str | None) -> tuple[str, ...]:
 def load_recognizer(
     model: Path | None,
     words: list[str] | None = None,
-    grammar: Path | None = None,
+    grammar: list[Path] | None = None,
     lm: Path | None = None,
     lexicon: Path | None = None,
-    **thresholds: float | None,
+    **more: Any,
 ) -> "Recognizer":
     check_one_language(words, grammar, lm)
     from asr.apps.api.recognizer import Recognizer
 
     return Recognizer.load(
-        model, words=entries_of(words), grammar=grammar, lm=lm, lexicon=lexicon, **thresholds
+        model, words=entries_of(words), grammar=grammar, lm=lm, lexicon=lexicon, **more
     )
 
 

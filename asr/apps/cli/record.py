@@ -24,30 +24,46 @@ _LATEST_SECONDS = 0.5  # a take is given at most this long after its end
 
 def record(
     words: Annotated[
-        list[str], typer.Argument(metavar="WORD...", help="Words, or phrases in quotes.")
-    ],
+        list[str] | None, typer.Argument(metavar="WORD...", help="Words, or phrases in quotes.")
+    ] = None,
+    *,
     output: Annotated[
         Path, typer.Option("--output", "-o", metavar="FOLDER", help="Where to add the takes.")
     ],
+    listed: Annotated[
+        list[str] | None,
+        typer.Option("--words", metavar="A,B,C|FILE", help="Record the words of this list."),
+    ] = None,
+    grammar: shared.Grammar = None,
+    language: shared.Code = None,
     takes: Annotated[
-        int, typer.Option(min=1, max=1000, metavar="N", help="New takes of each word.")
+        int, typer.Option(min=1, max=1000, metavar="N", help="Of each word; for WORD..., new ones.")
     ] = 10,
     speaker: Annotated[str, typer.Option(metavar="NAME", help="Who is speaking.")] = "me",
     device: shared.Device = None,
     channel: shared.DeviceChannel = None,
 ) -> None:
-    """Ask for each word in shuffled order, and save the takes for `asr train`."""
+    """Ask for each word in shuffled order, and save the takes for `asr train`.
+
+    With --words or --grammar it asks for a few of their sentences, which hold every word that they
+    need, and goes on where it stopped.
+    """
+    if sum(map(bool, (words, listed, grammar))) != 1:
+        raise typer.BadParameter("give words, or else one of --words and --grammar")
     from asr.apps.cli.status import StatusLine
     from asr.apps.cli.take_folder import TakeFolder
     from asr.audio.microphone import Microphone
     from asr.data.corpora.prompted import prompted_takes
 
-    folder = TakeFolder(output, words, speaker=speaker)
-    microphone = Microphone(device, channel=channel)
+    folder = TakeFolder(output, words or (), speaker=speaker)
     # Round by round, so that stopping early leaves about as many takes of every word.
-    prompts = [
-        word for _ in range(takes) for word in random.sample(folder.words, len(folder.words))
-    ]
+    rounds = (random.sample(folder.words, len(folder.words)) for _ in range(takes))
+    prompts = [(word, word) for own in rounds for word in own]
+    prompts = prompts or _sentences(listed, grammar, language, takes, folder.counts())
+    if not prompts:
+        say(f"{output} has {takes} takes of each word already; ask for more with --takes")
+        return
+    microphone = Microphone(device, channel=channel)
     try:
         with microphone, StatusLine() as status:
             say(f"recording from {microphone.name}; pause after each answer; Ctrl-C stops")
@@ -58,15 +74,32 @@ def record(
                     break
                 room.append(block)
             heard = prompted_takes(chain(room, blocks), microphone.rate, asked=sum(map(len, room)))
-            for number, word in enumerate(prompts, start=1):
+            for number, (text, word) in enumerate(prompts, start=1):
                 if (
-                    take := _ask(f"{number}/{len(prompts)} say: {word}", heard, microphone)
+                    take := _ask(f"{number}/{len(prompts)} say: {text}", heard, microphone)
                 ) is None:
                     break
                 folder.add(word, take, microphone.rate)
     finally:
         say(f"saved {len(folder.saved)} of {len(prompts)} takes in {output}")
     folder.check()
+
+
+def _sentences(
+    listed: list[str] | None,
+    grammar: list[Path] | None,
+    code: str | None,
+    takes: int,
+    had: dict[str, int],
+) -> list[tuple[str, str]]:
+    """Each as it is shown, and as it is to be learnt."""
+    from asr.pipeline.vocabulary.languages import read_language
+    from asr.pipeline.vocabulary.prompts import prompts_for
+
+    language = read_language(shared.entries_of(listed), grammar, None, code=code)
+    assert language is not None
+    prompts = prompts_for(language.automaton, language.code, takes, had, random.Random())
+    return [(text, " ".join(words)) for text, words in prompts]
 
 
 def _ask(

@@ -18,6 +18,8 @@ def review(
     words: shared.Words = None,
     grammar: shared.Grammar = None,
     lm: shared.Lm = None,
+    language: shared.Code = None,
+    stock_sentences: shared.Stock = False,
     lexicon: shared.LexiconFile = None,
     oov_rate: shared.OovRate = None,
     threshold: shared.Threshold = None,
@@ -38,10 +40,18 @@ def review(
     from asr.runtime.parallel import open_executor
 
     choices = model, words, grammar, lm, lexicon
-    engine = shared.load_engine(*choices, oov_rate=oov_rate, threshold=threshold)
+    engine = shared.load_engine(
+        *choices,
+        oov_rate=oov_rate,
+        threshold=threshold,
+        language=language,
+        stock_sentences=stock_sentences,
+    )
     raw = Raw(rate, sample_format, channels)
     recordings = gather([Path(each) for each in inputs], channel=channel, raw=raw)
-    as_kept = all(each is None for each in (*choices, oov_rate, threshold))
+    as_kept = all(
+        each is None for each in (*choices, oov_rate, threshold, language, stock_sentences or None)
+    )
     with open_executor(jobs) as executor, progress_bar() as progress:
         reviewing.review(engine, recordings, output, executor, progress, as_kept=as_kept)
     say(f"saved {output}")

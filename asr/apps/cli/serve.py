@@ -14,6 +14,7 @@ def serve(
     words: shared.Words = None,
     grammar: shared.Grammar = None,
     lm: shared.Lm = None,
+    stock_sentences: shared.Stock = False,
     lexicon: shared.LexiconFile = None,
     wake: Annotated[
         str | None, typer.Option(metavar="A,B|MODEL", help="Also detect these wake phrases.")
@@ -31,6 +32,10 @@ def serve(
         str | None,
         typer.Option(metavar="CODE", help="What is spoken; by default the grammar's, or en."),
     ] = None,
+    announce_refusals: Annotated[
+        bool,
+        typer.Option("--announce-refusals", help="Make Assist say that it did not understand."),
+    ] = False,
     oov_rate: shared.OovRate = None,
     threshold: shared.Threshold = None,
     keep: shared.Keep = None,
@@ -43,7 +48,7 @@ def serve(
     try:
         from asr.apps.server import server
         from asr.apps.server.home import TOKEN_VARIABLE, Home
-        from asr.apps.server.service import Service, Settings
+        from asr.apps.server.service import NOT_UNDERSTOOD, Service, Settings
     except ImportError:
         raise AsrError(f"the server needs {EXTRA}") from None
 
@@ -52,6 +57,8 @@ def serve(
         model=model,
         words=words or (),
         grammar=grammar,
+        stock=stock_sentences,
+        refusal=NOT_UNDERSTOOD if announce_refusals else "",
         lm=lm,
         lexicon=lexicon,
         wake=wake,

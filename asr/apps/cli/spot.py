@@ -18,6 +18,7 @@ def spot(
     ] = None,
     model: shared.ModelFile = None,
     lexicon: shared.LexiconFile = None,
+    language: shared.Code = None,
     threshold: shared.Threshold = None,
     format_name: shared.Format = shared.ResultFormat.text,
     output: shared.Output = None,
@@ -40,7 +41,11 @@ def spot(
     from asr.runtime.progress import counted
 
     paths, raw = [Path(each) for each in inputs], Raw(rate, sample_format, channels)
-    spotter = Spotter(shared.load_engine(model, words, lexicon=lexicon, threshold=threshold).model)
+    spotter = Spotter(
+        shared.load_engine(
+            model, words, lexicon=lexicon, threshold=threshold, language=language
+        ).model
+    )
     if paths == [STDIN] and format_name in ("text", "json", "ctm") and not output:
         with shared.keeping(keep, keep_megabytes) as kept:
             results = from_standard_input(partial(spotter.results, keep=kept), channel, raw)

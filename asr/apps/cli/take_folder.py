@@ -4,8 +4,10 @@ import itertools
 import logging
 import re
 import sys
+from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
+from urllib.parse import unquote
 
 from asr.audio.codecs.wav import wav_bytes
 from asr.audio.reader import Audio
@@ -37,12 +39,17 @@ class TakeFolder:
                 raise AsrError(f"'{word}' holds no word to say")
         self.words = list({word_key(word): word for word in words}.values())
         self.saved: dict[Path, tuple[str, ...]] = {}
-        self._root, self._speaker = root, speaker.strip()
+        name = _plain_name(speaker.strip()).replace("_", "%5F")  # which would end the name
+        self._root, self._start = root, f"{name}_nohash_"
+
+    def counts(self) -> dict[str, int]:
+        """By its key, how often this speaker has said each word so far."""
+        takes = (path for path in self._root.glob("*/*.wav") if path.name.startswith(self._start))
+        return Counter(word_key(w) for path in takes for w in tokenize(unquote(path.parent.name)))
 
     def add(self, word: str, samples: Floats, rate: int) -> None:
         folder = self._root / _plain_name(" ".join(tokenize(word)))
-        speaker = _plain_name(self._speaker).replace("_", "%5F")  # which would end the name
-        paths = (folder / f"{speaker}_nohash_{number}.wav" for number in itertools.count())
+        paths = (folder / f"{self._start}{number}.wav" for number in itertools.count())
         path = next(path for path in paths if not path.exists())
         with atomic_write(path) as file:
             file.write(wav_bytes(Audio(samples, rate)))

@@ -27,6 +27,8 @@ def train(
     words: shared.Words = None,
     grammar: shared.Grammar = None,
     lm: shared.Lm = None,
+    language: shared.Code = None,
+    stock_sentences: shared.Stock = False,
     preset: Annotated[Preset, typer.Option(help="Trades time for accuracy.")] = Preset.default,
     config: Annotated[
         Path | None, typer.Option(metavar="FILE", help="TOML settings that override the preset's.")
@@ -53,7 +55,7 @@ def train(
         _check_report(report, output, [*data, *filter(None, [noise, rooms, negatives])])
     # Every option but the report is a keyword of `train_model`, under the same name.
     options = {name: value for name, value in context.params.items() if name != "report"}
-    options["words"] = shared.entries_of(words)
+    options |= {"words": shared.entries_of(words), "grammar": grammar}
     with progress_bar() as progress:
         trained = train_model(**options, progress=progress)
     say(f"saved {output}")

@@ -23,30 +23,35 @@ from asr.runtime.arrays import Floats
 
 MOST_SECONDS, MOST_RATE = 30, 192_000
 _FORMATS = {1: "u8", 2: "s16le", 3: "s24le", 4: "s32le"}
-_NAME = "asr-confidence"
+_NAME, _DOES = "asr-confidence", "Commands, refused unless they were surely said"
 
 
 def description_of(service: Service) -> Event:
     about: dict[str, Any] = {
         "attribution": info.Attribution(_NAME, ""),
         "installed": True,
-        "description": "Commands, refused unless they were surely said",
         "version": __version__,
     }
     languages = [service.code]
     recognition = info.AsrProgram(
         name=_NAME,
-        models=[info.AsrModel(name=_NAME, languages=languages, **about)],
+        models=[info.AsrModel(name=_NAME, languages=languages, description=_DOES, **about)],
         requires_external_vad=True,  # the answer waits for audio-stop
         prefers_auto_gain_enabled=False,  # it would raise a television to the user's level
         prefers_noise_reduction_enabled=False,  # the model has learnt noise, not its removal
+        description=_DOES,
         **about,
     )
     phrases = [
-        info.WakeModel(name=phrase, phrase=phrase, languages=languages, **about)
+        # Home Assistant shows a wake word by its description.
+        info.WakeModel(name=phrase, phrase=phrase, languages=languages, description=phrase, **about)
         for phrase in (service.spotter.phrases if service.spotter else ())
     ]
-    waking = [info.WakeProgram(name=_NAME, models=phrases, **about)] if phrases else []
+    waking = (
+        [info.WakeProgram(name=_NAME, models=phrases, description=_DOES, **about)]
+        if phrases
+        else []
+    )
     return info.Info(asr=[recognition], wake=waking).event()
 
 

@@ -1,18 +1,24 @@
 """Reads the names of a home's devices, areas and floors from Home Assistant's websocket API."""
 
+import hashlib
 import json
 import logging
-from collections import Counter
-from collections.abc import Callable, Iterable
+import os
+import time
+from collections.abc import Callable
+from contextlib import suppress
 from itertools import count
+from pathlib import Path
 from typing import Any
 from urllib.parse import urlsplit
 
+from platformdirs import user_cache_path
 from websockets.exceptions import WebSocketException
 from websockets.sync.client import connect
 
+from asr.apps.server.assist_names import names_from
 from asr.errors import AsrError
-from asr.language.template_files import Name, Names
+from asr.language.template_files import Names
 
 TOKEN_VARIABLE = "HASS_TOKEN"
 _SECONDS = 10.0
@@ -21,6 +27,10 @@ _SCHEMES = {"http": "ws", "https": "wss", "ws": "ws", "wss": "wss"}
 _PATH = "/api/websocket"
 # The library logs every frame when debugging, and one of them holds the token.
 _silent = logging.Logger("websockets", logging.CRITICAL)
+
+
+class RefusedTokenError(AsrError):
+    """Home Assistant counts each refusal as a failed login, and bans a computer after a few."""
 
 
 class Home:
@@ -44,6 +54,8 @@ class Home:
 
     def names(self) -> Names:
         """Of the devices that are exposed to Assist, and of all areas and floors."""
+        if self._refusal.exists():
+            raise self._refused()
         try:
             with connect(
                 self._address,
@@ -53,9 +65,11 @@ class Home:
                 logger=_silent,
                 proxy=None,
             ) as socket:
-                return _names(self._logged_in(socket))
+                return names_from(self._logged_in(socket))
         except (OSError, EOFError, WebSocketException) as error:
             cause = f"cannot be reached ({str(error) or type(error).__name__})"
+        except RefusedTokenError:
+            raise
         except AsrError as error:
             cause = str(error)
         except (ValueError, LookupError, TypeError, AttributeError):
@@ -67,8 +81,11 @@ class Home:
 
         def ask(kind: str, **fields: object) -> Any:
             socket.send(json.dumps({"id": (number := next(numbers)), "type": kind, **fields}))
-            while (answer := json.loads(socket.recv(_SECONDS))).get("id") != number:
-                pass
+            deadline, answer = time.monotonic() + _SECONDS, dict[str, Any]()
+            while answer.get("id") != number:  # other messages must not put the deadline off
+                if (left := deadline - time.monotonic()) <= 0:
+                    raise TimeoutError("it does not answer")
+                answer = json.loads(socket.recv(left))
             if not answer["success"]:
                 raise AsrError(
                     f"refused {kind} ({answer['error']['message']}); use an administrator's token"
@@ -78,53 +95,21 @@ class Home:
         json.loads(socket.recv(_SECONDS))
         socket.send(json.dumps({"type": "auth", "access_token": self._token}))
         if json.loads(socket.recv(_SECONDS))["type"] != "auth_ok":
-            raise AsrError(f"refused the token in {TOKEN_VARIABLE}; make a new one in your profile")
+            with suppress(OSError):
+                self._refusal.parent.mkdir(parents=True, exist_ok=True)
+                self._refusal.touch()
+            raise self._refused()
         return ask
 
+    @property
+    def _refusal(self) -> Path:
+        """A file that outlasts this process, which a service manager would only start again."""
+        cache = os.environ.get("NUMBA_CACHE_DIR") or user_cache_path("asr-confidence", False)
+        digest = hashlib.sha256(f"{self._address} {self._token}".encode(errors="replace"))
+        return Path(cache, "refused-tokens", digest.hexdigest()[:16])
 
-def _names(ask: Callable[..., Any]) -> Names:
-    exposed = ask("homeassistant/expose_entity/list")["exposed_entities"]
-    states = [
-        each for each in ask("get_states") if exposed.get(each["entity_id"], {}).get("conversation")
-    ]
-    entries = (
-        ask("config/entity_registry/get_entries", entity_ids=[s["entity_id"] for s in states])
-        if states
-        else {}
-    )
-    devices = []
-    for state in states:
-        (domain, _, own), attributes = state["entity_id"].partition("."), state["attributes"]
-        context = {"domain": domain} | {
-            key: attributes[key] for key in ["device_class"] if attributes.get(key)
-        }
-        aliases = (entries.get(state["entity_id"]) or {}).get("aliases") or ()
-        devices += _named(
-            [attributes.get("friendly_name") or own.replace("_", " "), *aliases], context
+    def _refused(self) -> RefusedTokenError:
+        return RefusedTokenError(
+            f"{self.name}: refused the token in {TOKEN_VARIABLE}, which is not sent again unless "
+            f"you delete {self._refusal}; make a new one in your profile, and restart the server"
         )
-    places = {
-        kind: [
-            name
-            for each in ask(f"config/{kind}_registry/list")
-            for name in _named([each["name"], *(each.get("aliases") or ())], {})
-        ]
-        for kind in ("area", "floor")
-    }
-    return {kind: _sorted(own) for kind, own in ({"name": devices} | places).items()}
-
-
-def _sorted(names: list[Name]) -> list[Name]:
-    """Assist itself chooses among the devices that share a name, by the speaker's area."""
-    uses = Counter(name.text.casefold() for name in names)
-    shared = {name.text.casefold(): name.text for name in sorted(names, key=repr)}
-    meant = (
-        name._replace(stands_for=shared[key]) if uses[key := name.text.casefold()] > 1 else name
-        for name in names
-    )
-    return sorted(meant, key=repr)
-
-
-def _named(texts: Iterable[object], context: dict[str, str]) -> list[Name]:
-    """An alias of None stands for the entity's own name."""
-    own = dict.fromkeys(text.strip() for text in texts if isinstance(text, str) and text.strip())
-    return [Name(text, context, next(iter(own))) for text in own]

@@ -1,8 +1,11 @@
 """The connections, and the limits that keep one client's fault from costing any other."""
 
 import asyncio
+import errno
 import logging
 import signal
+import socket
+import sys
 import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
@@ -37,6 +40,8 @@ def address_of(uri: str) -> Address:
         if parts.scheme == "tcp" and parts.hostname and parts.port is not None:
             return parts.hostname, parts.port
         if parts.scheme == "unix" and parts.netloc + parts.path:
+            if not hasattr(asyncio, "start_unix_server") or sys.platform == "win32":
+                raise AsrError(f"{uri}: this system has no Unix sockets; use tcp://127.0.0.1:10300")
             return Path(parts.netloc + parts.path)
     raise AsrError(f"{uri}: the address must be like tcp://127.0.0.1:10300 or unix:///run/asr.sock")
 
@@ -44,9 +49,11 @@ def address_of(uri: str) -> Address:
 def serve(service: Service, address: Address) -> None:
     """Until SIGTERM or Ctrl-C."""
     stopping = threading.Event()
-    threading.Thread(target=service.follow, args=[stopping], daemon=True).start()
+    for follow in (service.follow_the_home, service.follow_changes):
+        threading.Thread(target=follow, args=[stopping], daemon=True).start()
     try:
-        with ThreadPoolExecutor(_DECODERS) as decoders:
+        # On Windows, Ctrl-C reaches no handler of ours.
+        with suppress(KeyboardInterrupt), ThreadPoolExecutor(_DECODERS) as decoders:
             asyncio.run(_Server(service, decoders).run(address))
     finally:
         stopping.set()
@@ -76,6 +83,7 @@ class _Server:
                 asyncio.get_running_loop().add_signal_handler(number, ended.set)
         try:
             if isinstance(address, Path):
+                _require_unused(address)
                 server = await asyncio.start_unix_server(self._attend, address)
             else:
                 server = await asyncio.start_server(self._attend, *address)
@@ -143,6 +151,14 @@ class _Server:
                 for answer in answers:
                     await async_write_event(answer, writer)
             await asyncio.sleep(0)  # or a client that floods would never give the others a turn
+
+
+def _require_unused(path: Path) -> None:
+    """asyncio would replace the socket of a server that is still running."""
+    with socket.socket(socket.AF_UNIX) as probe:
+        probe.setblocking(False)
+        if probe.connect_ex(str(path)) in (0, errno.EAGAIN, errno.EINPROGRESS):
+            raise OSError(errno.EADDRINUSE, "another server is using it")
 
 
 def _uri(address: Address) -> str:

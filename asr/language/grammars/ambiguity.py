@@ -15,7 +15,8 @@ from asr.language.automaton import NO_RULE, NO_TAG, Automaton, path_finder
 from asr.language.best_path import Labelling
 from asr.language.grammars.intents import INTENT, SLOT, VALUE
 from asr.language.grammars.rules import placed_tags, rule_finder
-from asr.language.parts import Token, spoken_words
+from asr.language.numbers.ranges import values_of
+from asr.language.parts import Token, leaves, spoken_words
 from asr.language.text import word_key
 from asr.language.tokens import Sentence
 
@@ -46,7 +47,11 @@ class Ambiguity:
     def _rivals(self, said: tuple[str, ...], sounds: tuple[Sound, ...]) -> list[Rival]:
         """`sounds` has the phones of each item, and none for garbage."""
         sentence = Sentence(self._language, said)
-        return [*self._in_other_words(sentence, sounds), *_in_the_same_words(sentence)]
+        return [
+            *self._in_other_words(sentence, sounds),
+            *_in_the_same_words(sentence),
+            *_other_numbers(sentence),
+        ]
 
     def _in_other_words(self, sentence: Sentence, sounds: Sequence[Sound]) -> Iterator[Rival]:
         said, finder = sentence.said, path_finder(self._language)
@@ -97,6 +102,16 @@ def _in_the_same_words(sentence: Sentence) -> Iterator[Rival]:
             yield from _other_tags(automaton, tokens)
         elif _marks_of(automaton):
             yield from _other_values(automaton, tokens)
+
+
+def _other_numbers(sentence: Sentence) -> Iterator[Rival]:
+    """The other values in a range that have the same name."""
+    for token in leaves(sentence.tokens):
+        if token.part is not None and token.part.values is not None:
+            *others, best = sorted(
+                values_of(token.part, sentence.said[token.first : token.end]).values()
+            )
+            yield from (Rival(token.first, token.end, chance / best) for chance in others)
 
 
 def _other_tags(automaton: Automaton, tokens: Sequence[Token]) -> Iterator[Rival]:

@@ -14,13 +14,16 @@ logger = logging.getLogger(__name__)
 _SUFFIXES = (".gram", ".jsgf")
 
 
-def load_rules(path: Path, text: str | None = None) -> tuple[list[Rule], dict[Reference, Rule]]:
-    """The public rules of a file, and the meaning of every reference in it and its imports.
+def load_rules(
+    path: Path, text: str | None = None
+) -> tuple[list[Rule], dict[Reference, Rule], str | None]:
+    """The public rules of a file, the meaning of each reference in it and its imports, its locale.
 
     A reference that means nothing is an error, unless no public rule leads to it.
     """
     library = _Library()
-    public = [rule for rule in library.load(path, text).rules.values() if rule.is_public]
+    main = library.load(path, text)
+    public = [rule for rule in main.rules.values() if rule.is_public]
     meanings, faults = {}, {}
     while library.unresolved:
         grammar = library.unresolved.pop()
@@ -39,7 +42,7 @@ def load_rules(path: Path, text: str | None = None) -> tuple[list[Rule], dict[Re
             used.add(meanings[reference])
     for fault in faults.values():
         logger.warning("%s; the rule that uses it is never used", fault)
-    return public, meanings
+    return public, meanings, main.locale
 
 
 class _Library:

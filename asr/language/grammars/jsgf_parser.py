@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import codecs
 import logging
 import math
 import re
 import unicodedata
+from contextlib import suppress
 from functools import cache
 from itertools import islice
 from pathlib import Path
@@ -25,6 +27,7 @@ from asr.language.grammars.expansions import (
     Tagged,
     series_of,
 )
+from asr.language.numbers.foreign import checked_code
 from asr.language.text import read_text, tidied, tokenize_entry
 
 if TYPE_CHECKING:
@@ -84,6 +87,7 @@ class Grammar(NamedTuple):
     imports: list[Reference]
     rules: dict[str, Rule]
     references: list[Reference]
+    locale: str | None = None
 
 
 def parse_grammar(path: Path, text: str | None = None) -> Grammar:
@@ -106,7 +110,23 @@ def parse_grammar(path: Path, text: str | None = None) -> Grammar:
         tree = _parser().parse(text)
     except UnexpectedInput as error:
         raise _syntax_error(error, text, path) from None
-    return _TreeReader(path).grammar(tree.children)
+    return _TreeReader(path).grammar(tree.children)._replace(locale=_locale_of(text, path))
+
+
+def _locale_of(text: str, path: Path) -> str | None:
+    """The header has a version, and then perhaps an encoding and a locale. Some leave one out."""
+    header = re.match(r"\s*#JSGF([^;\n]*)", text, re.IGNORECASE)
+    if not (fields := header[1].split()[1:] if header else []):
+        return None
+    with suppress(LookupError, ValueError):
+        if len(fields) == 1 and codecs.lookup(fields[0]):
+            return None
+    try:
+        return checked_code(fields[-1])
+    except AsrError as error:
+        if len(fields) > 1:
+            logger.warning("%s: in the header, %s; it is ignored", path, error)
+        return None
 
 
 @cache

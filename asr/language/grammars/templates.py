@@ -5,10 +5,10 @@ each piece of a template is converted given the unfinished word before it, and s
 words it may leave. Only those few endings are ever listed, and never the sentences.
 """
 
+import logging
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
-from contextlib import suppress
+from collections.abc import Collection, Iterable, Sequence
 from functools import partial
 from itertools import permutations
 from pathlib import Path
@@ -31,15 +31,18 @@ from asr.language.grammars.expansions import (
     Rule,
     series_of,
 )
-from asr.language.grammars.grammar import compile_rules
+from asr.language.grammars.grammar import MAX_EXPANSION, compile_rules
 from asr.language.grammars.intents import INTENT, SLOT, VALUE, WRITTEN, mark
-from asr.language.numbers.numerals import rules_of_numbers, spelt
+from asr.language.numbers.foreign import is_foreign, written_name
+from asr.language.numbers.numerals import spelt
 from asr.language.text import tokenize_entry
 
 HOME_LISTS = ("name", "area", "floor")
 _MOST_PERMUTED, _MOST_ENDINGS, _MOST_LISTED_NUMBERS = 5, 5000, 2000
+_MOST_PIECES = 2 * MAX_EXPANSION  # spaces and empty choices are pieces too
 _LOG_SKIP_WORD = math.log(0.05)
 _LOG_JOINED = -0.1  # so that "50 percent" is preferred to "50%", where a template has both
+_log = logging.getLogger(__name__)
 
 
 class _Ending(NamedTuple):
@@ -55,6 +58,7 @@ _FINISHED = _Ending()
 
 def compile_templates(intents: Intents, path: Path) -> Automaton:
     """Every template is equally likely, however many sentences it has."""
+    _check_size(intents)
     converter = _Converter(intents, path)
     options = [
         converter.refer(
@@ -65,10 +69,24 @@ def compile_templates(intents: Intents, path: Path) -> Automaton:
         for block in intent.data
         for sentence in block.sentences
     ]
+    _warn_of_unused_names(intents, converter.used, path)
     skipped = _one_of([_words(str(text)) for text in intents.skip_words])
     polite = Choice(((0.0, NULL), (_LOG_SKIP_WORD, converter.refer("skip words", skipped))))
     sentence = series_of([polite, polite, _one_of(options), polite])
     return compile_rules([Rule("sentence", True, sentence, Place(path))], converter.meanings, path)
+
+
+def _warn_of_unused_names(intents: Intents, used: Collection[int], path: Path) -> None:
+    names = intents.slot_lists.get("name")
+    unused = [
+        f"{value.value_out or getattr(value.text_in, 'text', '')} ({value.context['domain']})"
+        for value in (names.values if isinstance(names, TextSlotList) else ())
+        if id(value) not in used and "domain" in (value.context or {}) and value.context
+    ]
+    if unused:
+        _log.warning(
+            "%s: no sentence can say these devices: %s", path, ", ".join(dict.fromkeys(unused))
+        )
 
 
 def _fixed_slots(block: IntentData) -> dict[str, Any]:
@@ -87,6 +105,7 @@ class _Converter:
     def __init__(self, intents: Intents, path: Path) -> None:
         self._intents, self._path = intents, path
         self.meanings: dict[Reference, Rule] = {}
+        self.used: set[int] = set()  # the lists' values that some template has
         self._lists: dict[object, Reference] = {}
 
     def refer(self, name: str, expansion: Expansion) -> Reference:
@@ -162,6 +181,7 @@ class _Converter:
             found = RangeSlotList(name, *bounds)
         if isinstance(found, TextSlotList):
             values = [value for value in found.values if _fits(value, name, block)]
+            self.used.update(map(id, values))
             key: object = id(found), *map(id, values)
             if key not in self._lists:
                 self._lists[key] = self.refer(
@@ -169,9 +189,14 @@ class _Converter:
                 )
             return self.refer(slot(), self._lists[key])
         if isinstance(found, RangeSlotList):
-            if (
-                key := (found.start, found.stop, found.step, found.fraction_type)
-            ) not in self._lists:
+            key = (
+                found.start,
+                found.stop,
+                found.step,
+                found.fraction_type,
+                None if found.digits else id(found),
+            )
+            if key not in self._lists:
                 self._lists[key] = self.refer(name, self._numbers(found))
             return self.refer(
                 slot(multiplier=1 if found.multiplier is None else found.multiplier),
@@ -193,19 +218,16 @@ class _Converter:
         )
 
     def _numbers(self, numbers: RangeSlotList) -> Expansion:
-        wholes, language = (
-            range(numbers.start, numbers.stop + 1, numbers.step),
-            self._intents.language,
-        )
-        if language.startswith("en") and numbers.step == 1:
+        wholes, code = range(numbers.start, numbers.stop + 1, numbers.step), self._intents.language
+        if numbers.step == 1 and numbers.digits:
             said: Expansion = f"{numbers.start}..{numbers.stop}"
         elif len(wholes) > _MOST_LISTED_NUMBERS:
             raise AsrError(
                 f"the range {{{numbers.name}}} passes the limit of {_MOST_LISTED_NUMBERS:,} numbers"
             )
         else:
-            said = _one_of([self._number(number, language) for number in wholes])
-        if numbers.fraction_type is None or not language.startswith("en"):
+            said = _one_of([self._number(number, numbers) for number in wholes])
+        if numbers.fraction_type is None or is_foreign(code) or not numbers.digits:
             return said
         fractions = [
             self.refer(mark(WRITTEN, text=f".{tenth}", left=True), _words(text))
@@ -214,16 +236,43 @@ class _Converter:
         ]
         return series_of([said, Choice(((LOG_HALF, NULL), (LOG_HALF, _one_of(fractions))))])
 
-    def _number(self, number: int, language: str) -> Expansion:
-        """In another language it is said by its name there, which the lexicon must have."""
-        if language.startswith("en"):
-            return f"{number}..{number}"
-        names: Iterable[str] = ()
-        with suppress(ValueError):  # it does not know the language
-            spelling = rules_of_numbers(language.split("-")[0]).format_number(number)
-            names = sorted(set(spelling.text_by_ruleset.values()))
-        named = _one_of([_words(name.replace("-", " ")) for name in names])
-        return self.refer(mark(WRITTEN, text=str(number)), named)
+    def _number(self, number: int, numbers: RangeSlotList) -> Expansion:
+        """Where hassil takes no digits, it comes back as its name."""
+        said = f"{number}..{number}"
+        if numbers.digits:
+            return said
+        name = self.refer(mark(WRITTEN, text=written_name(number, self._intents.language)), said)
+        value = number * (1 if numbers.multiplier is None else numbers.multiplier)
+        return self.refer(mark(VALUE, out=int(value) if value == int(value) else value), name)
+
+
+def _check_size(intents: Intents) -> None:
+    """Counting is far quicker than converting, so a rule that explodes is refused at once."""
+    sizes: dict[int, int] = {}
+
+    def size_of(piece: pieces.Expression, block: IntentData) -> int:
+        if isinstance(piece, pieces.RuleReference):
+            rule = block.expansion_rules.get(piece.rule_name) or intents.expansion_rules.get(
+                piece.rule_name
+            )
+            if rule is not None and id(rule) not in sizes:
+                sizes[id(rule)] = size_of(rule.expression, block)
+            return sizes.get(id(rule), 0)
+        if not isinstance(piece, pieces.Group):
+            return 1
+        orders = (
+            math.factorial(min(len(piece.items), _MOST_PERMUTED))
+            if isinstance(piece, pieces.Permutation)
+            else 1
+        )
+        return orders * sum(size_of(item, block) for item in piece.items)
+
+    blocks = (block for intent in intents.intents.values() for block in intent.data)
+    if (
+        sum(size_of(s.expression, block) for block in blocks for s in block.sentences)
+        > _MOST_PIECES
+    ):
+        raise AsrError(f"the templates expand to more than the limit of {MAX_EXPANSION:,} words")
 
 
 def _fits(value: TextSlotValue, list_name: str, block: IntentData) -> bool:

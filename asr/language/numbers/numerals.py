@@ -50,7 +50,7 @@ def needs_reading(token: str) -> bool:
 @lru_cache(maxsize=4096)
 def readings_of(token: str) -> Readings:
     """Letters are left as words, for the dictionary to say. None if the token is too long."""
-    text = _in_plain_digits(without_pictures(token).strip(" \N{ZERO WIDTH JOINER}"))
+    text = in_plain_digits(without_pictures(token).strip(" \N{ZERO WIDTH JOINER}"))
     if len(text) > _MOST_CHARACTERS:
         return ()
     found = [*_pieces(text), *_groups(text)]
@@ -72,7 +72,7 @@ def readings_in_a_text(token: str, following: str = "") -> Readings:
     return tuple(Phrase(0, 1, tuple(said.split())) for said in (token, *others) if others)
 
 
-def _in_plain_digits(token: str) -> str:
+def in_plain_digits(token: str) -> str:
     """Any script's digits become 0 to 9, and 1\N{VULGAR FRACTION ONE HALF} becomes 1 1/2."""
     text = re.sub(r"(?<=\d)(?=[\xbc-\xbe\u2150-\u215e])", " ", token.replace("\u2019", "'"))
     text = unicodedata.normalize("NFKC", text).replace("\N{FRACTION SLASH}", "/")

@@ -5,12 +5,13 @@ from itertools import pairwise
 
 from asr.acoustic.gmm_hmm import Pronunciations
 from asr.errors import AsrError
-from asr.language.numbers.numerals import Phrase, Readings, readings_in_a_text
+from asr.language.numbers.foreign import is_foreign
+from asr.language.numbers.numerals import Phrase, Readings, needs_reading, readings_in_a_text
 from asr.language.scripts.script import Script, Transcript, script_of
 from asr.language.text import word_key
 from asr.pipeline.alignment.passage import Entry
 from asr.pipeline.engine import Engine
-from asr.pipeline.vocabulary.readings import with_readings
+from asr.pipeline.vocabulary.readings import readings_in, with_readings
 
 _LEFT_OUT = (Phrase(0, 1, ()),)
 
@@ -29,7 +30,10 @@ def entries_of(
     tokens = script.tokens
     ways: dict[str, Readings] = {}
     for word, following in pairwise([*(token.word for token in tokens), ""]):
-        ways[word] = ways.get(word) or readings_in_a_text(word, following[:1])
+        if is_foreign(vocabulary.locale):  # English abbreviations do not hold there
+            ways[word] = readings_in(vocabulary.locale, word) if needs_reading(word) else ()
+        else:
+            ways[word] = ways.get(word) or readings_in_a_text(word, following[:1])
     required = dict.fromkeys(token.word for token in tokens if not token.is_optional)
     vocabulary, readings = with_readings(
         vocabulary, {word: ways[word] for word in required}, lexicon, source=name

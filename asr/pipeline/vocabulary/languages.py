@@ -24,13 +24,14 @@ from asr.language.automaton import (
     without_words,
 )
 from asr.language.grammars.intents import has_intents
-from asr.language.grammars.jsgf import read_jsgf
+from asr.language.grammars.jsgf import read_several
 from asr.language.grammars.meanings import homophones_in, with_several_tags
 from asr.language.grammars.namesakes import namesakes_in
 from asr.language.lexicons.homophones import sound_alikes
-from asr.language.lexicons.lexicon import Lexicon
-from asr.language.parts import spoken, spoken_words
-from asr.language.template_files import are_templates, read_templates
+from asr.language.lexicons.lexicon import Lexicon, cmudict_pronunciations
+from asr.language.numbers.foreign import checked_code, is_foreign
+from asr.language.parts import spoken, spoken_words, written_words
+from asr.language.template_files import Names, Source, read_together
 from asr.language.text import MAX_TEXT_BYTES, tokenize_entry, word_key
 from asr.language.word_list import entries_in, without_needless_marks
 from asr.pipeline.vocabulary.new_words import (
@@ -45,44 +46,73 @@ from asr.pipeline.vocabulary.readings import with_parts, without_unsayable
 
 StrPath = str | os.PathLike[str]
 Grammar = StrPath | TextIO
+Grammars = Grammar | list[Grammar] | list[Path] | list[str] | tuple[Grammar, ...]
 
 OWN_SOURCE, NGRAM = "the model", "n-gram model"
-_MOST_ADDED_WORDS = 1000
+_MOST_ADDED_WORDS, _STRANGE_WORDS = 1000, 4
 _MOST_WORD_COPIES = 20_000  # well inside the search graph's limit
 _log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
 class Language:
-    """An automaton, where it came from for messages, what kind it is, and a word list's entries."""
+    """An automaton, where it came from for messages, what kind it is, and a word list's entries.
+
+    `code` is that of the language in which it is spoken, if that was named.
+    """
 
     automaton: Automaton
     source: str
     kind: str
     entries: tuple[tuple[str, ...], ...] = ()
+    code: str | None = None
 
 
 def read_language(
-    words: Sequence[str] | StrPath | None, grammar: Grammar | None, lm: StrPath | None
+    words: Sequence[str] | StrPath | None,
+    grammar: Grammars | None,
+    lm: StrPath | None,
+    *,
+    code: str | None = None,
+    stock: bool = False,
+    names: Names | None = None,
+    usual: str | None = None,
 ) -> Language | None:
     """Read whichever of the word list, grammar and n-gram model was given.
 
-    If `words` is one string, it holds all the entries or names a file of them.
+    If `words` is one string, it holds all the entries or names a file of them. `code` overrides a
+    grammar's own locale. The rest are for templates, as in `read_together`.
     """
     if sum(choice is not None for choice in (words, grammar, lm)) > 1:
         raise AsrError("give only one of words, grammar and lm")
+    code = None if code is None else checked_code(code)
+    listed = grammar if isinstance(grammar, list | tuple) else [] if grammar is None else [grammar]
+    sources = [Source(*_path_and_text(each)) for each in listed]
+    if grammar is not None and not sources:
+        raise AsrError("grammar is an empty list")
+    kinds = {each.has_templates for each in sources}
+    if len(kinds) > 1:
+        raise AsrError("grammars that are joined must all be JSGF, or all be YAML")
+    if stock or names is not None:
+        if words is not None or lm is not None or False in kinds:
+            raise AsrError(
+                "Home Assistant's names and sentences are templates: give a YAML grammar, or none"
+            )
+        sources = sources or [Source(Path("the stock sentences"), "lists:")]
     if words is not None:
-        listed = entries_in(words) if isinstance(words, str | os.PathLike) else words
-        entries = without_needless_marks(listed)
+        given = entries_in(words) if isinstance(words, str | os.PathLike) else words
+        entries = without_needless_marks(given)
         phrases = tuple(map(tokenize_entry, entries))
-        return Language(one_of(entries), "the word list", "word list", phrases)
-    if grammar is not None:
-        path, text = _path_and_text(grammar)
-        read = read_templates if are_templates(path, text) else read_jsgf
-        return Language(read(path, text), str(path), "grammar")
+        return Language(one_of(entries), "the word list", "word list", phrases, code)
     if lm is not None:
-        return Language(read_arpa(Path(lm)).automaton(), str(lm), NGRAM)
-    return None
+        return Language(read_arpa(Path(lm)).automaton(), str(lm), NGRAM, code=code)
+    if not sources:
+        return None
+    if sources[0].has_templates:
+        automaton, own = read_together(sources, names, stock=stock, code=code, usual=usual)
+    else:
+        automaton, own = read_several(sources)
+    return Language(automaton, str(sources[0].path), "grammar", code=code or own)
 
 
 def _path_and_text(grammar: Grammar) -> tuple[Path, str | None]:
@@ -134,6 +164,8 @@ def fit_language(
 ) -> tuple[Automaton, Vocabulary]:
     """The automaton, and a vocabulary that has all its words."""
     automaton, source = language.automaton, language.source
+    vocabulary = replace(vocabulary, locale=language.code or vocabulary.locale)
+    _warn_of_another_language(language, vocabulary, lexicon)
     if language.kind != NGRAM:
         automaton, vocabulary = _with_parts(automaton, vocabulary, lexicon, source)
         try:
@@ -156,6 +188,32 @@ def fit_language(
             raise AsrError(f"{source}: the model can say none of its sentences") from None
         _log.warning("%s: left out, for lack of a pronunciation: %s", source, listing(lost))
     return automaton, vocabulary
+
+
+def _warn_of_another_language(language: Language, vocabulary: Vocabulary, lexicon: Lexicon) -> None:
+    """Words that were added from takes, or that the lexicon has, may be of any language."""
+    if language.source == OWN_SOURCE or not is_english(vocabulary):
+        return
+    shared, known = len(vocabulary.shared_phones), vocabulary.pronunciations
+    keys = [
+        key
+        for key in map(word_key, written_words(language.automaton))
+        if key.isalpha()
+        and key not in lexicon
+        and not (key in known and known[key][0][0] >= shared)
+    ]
+    if is_foreign(vocabulary.locale):
+        cause = f"is in '{vocabulary.locale}'" if keys else None
+    else:
+        strange = len(keys) - len(cmudict_pronunciations(keys)) if keys else 0
+        is_strange = language.code is None and strange >= max(_STRANGE_WORDS, 0.6 * len(keys))
+        cause = "has few English words" if is_strange else None
+    if cause:
+        _log.warning(
+            "%s: %s, but the model is English, and will often mishear it; make a model with asr "
+            "record --grammar and asr train, or add its words with asr add",
+            *(language.source, cause),
+        )
 
 
 def _with_parts(

@@ -10,20 +10,19 @@ from asr.errors import AsrError
 from asr.language.automaton import (
     GARBAGE,
     NUMERAL,
-    RANGE,
     RULE,
     Arc,
     Automaton,
     Part,
     from_arcs,
-    one_of,
     sequence_of,
     trim,
     without_words,
 )
 from asr.language.lexicons.lexicon import Lexicon
+from asr.language.numbers.foreign import foreign_readings, is_foreign
 from asr.language.numbers.numerals import Readings, needs_reading, readings_of
-from asr.language.numbers.ranges import SPARE_WORDS, bounds_of, range_automaton
+from asr.language.numbers.ranges import bounds_of
 from asr.language.text import word_key
 from asr.pipeline.vocabulary.new_words import (
     is_english,
@@ -32,6 +31,7 @@ from asr.pipeline.vocabulary.new_words import (
     unknown_words,
     with_words,
 )
+from asr.pipeline.vocabulary.ranges import own_spelling, sayable_range
 
 
 def with_readings(
@@ -48,6 +48,12 @@ def with_readings(
         if readings and word_key(token) not in lexicon
         if not (needs_reading(token) and word_key(token) in vocabulary.pronunciations)
     }
+    if wanted and is_foreign(vocabulary.locale):
+        key_of = own_spelling(vocabulary, lexicon)
+        wanted = {
+            token: tuple(p._replace(words=tuple(key_of(w) or w for w in p.words)) for p in readings)
+            for token, readings in wanted.items()
+        }
     words = {word for readings in wanted.values() for each in readings for word in each.words}
     sure = guessed = vocabulary.extended(lexicon, map(word_key, words))
     if words and is_english(vocabulary):
@@ -60,6 +66,13 @@ def with_readings(
     }
     spoken = [word for readings in kept.values() for each in readings for word in each.words]
     plain = [token for token in tokens if token not in kept]
+    if is_foreign(code := vocabulary.locale) and (lost := [t for t in wanted if t not in kept]):
+        lacking = unknown_words(
+            sure, [word for token in lost for word in usual_reading(token, code)]
+        )
+        raise AsrError(
+            f"{source}: the model cannot say {listing(lost)}, as it lacks {listing(lacking)}"
+        )
     return with_words(sure, [*plain, *spoken], lexicon, source=source), kept
 
 
@@ -103,15 +116,14 @@ def with_parts(
     except AsrError as error:
         raise AsrError(f"{source}: {error}") from None
     tokens = {
-        word: readings_of(word) if needs_reading(word) else ()
+        word: readings_in(vocabulary.locale, word) if needs_reading(word) else ()
         for word in _bare_words(automaton)
         if word not in bounds
     }
     vocabulary, readings = with_readings(vocabulary, tokens, lexicon, source=source)
     parts = {word: Part(word, NUMERAL, _automaton_of(own)) for word, own in readings.items()}
-    for word, (low, high) in bounds.items():
-        inner, vocabulary = _sayable_range(low, high, vocabulary, lexicon, source)
-        parts[word] = Part(word, RANGE, inner)
+    for word, own in bounds.items():
+        parts[word], vocabulary = sayable_range(word, own, vocabulary, lexicon, source)
 
     @cache
     def completed(old: Automaton) -> Automaton:
@@ -165,24 +177,15 @@ def _automaton_of(readings: Readings) -> Automaton:
     return from_arcs(*trim(arcs_between(0, 1, readings, count(2)), {1: 0.0}))
 
 
-def _sayable_range(
-    low: int, high: int, vocabulary: Vocabulary, lexicon: Lexicon, source: str | None
-) -> tuple[Automaton, Vocabulary]:
-    """By the numbers' own entries, if the model or the lexicon has them all; or else in English."""
-    numbers = range(low, high + 1)
-    if all(
-        str(number) in lexicon or str(number) in vocabulary.pronunciations for number in numbers
-    ):
-        words = list(map(str, numbers))
-        return one_of(words), with_words(vocabulary, words, lexicon, source=source)
-    automaton = range_automaton(low, high)
-    vocabulary = vocabulary.extended(lexicon, automaton.words)
-    if is_english(vocabulary):
-        vocabulary = quietly_extended(vocabulary, automaton.words, lexicon, guessing=False)
-    missing = unknown_words(vocabulary, automaton.words)
-    if needed := [word for word in missing if word not in SPARE_WORDS]:
-        raise AsrError(
-            f"{source}: the model cannot say the range {low}..{high}, as it lacks "
-            f"{listing(needed)}; in another language, give each number a line of the lexicon"
-        )
-    return without_words(automaton, missing), vocabulary
+def usual_reading(token: str, code: str | None) -> list[str]:
+    """The first that is in the fewest phrases."""
+    readings = readings_in(code, token) if needs_reading(token) else ()
+    ways: dict[int, list[tuple[str, ...]]] = {0: []}
+    for source, target, words in sorted(readings, key=lambda phrase: phrase.source):
+        if source in ways and (target not in ways or len(ways[source]) + 1 < len(ways[target])):
+            ways[target] = [*ways[source], words]
+    return [word for words in ways[max(ways)] for word in words] if readings else [token]
+
+
+def readings_in(code: str | None, token: str) -> Readings:
+    return foreign_readings(token, code) if code and is_foreign(code) else readings_of(token)

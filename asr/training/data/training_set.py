@@ -4,7 +4,7 @@ import hashlib
 import logging
 from collections import Counter
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
 
 import numpy as np
@@ -98,6 +98,7 @@ def prepare(
     rooms: Sequence[Utterance] = (),
     talkers: Sequence[Utterance] = (),
     negatives: Sequence[Utterance] = (),
+    code: str | None = None,
     options: TrainingOptions,
     preset: str,
     seed: int,
@@ -129,7 +130,7 @@ def prepare(
         )
     places = {clip.utterance for batch in batches for clip in batch.clips} - {-1}
     used = [utterances[place] for place in sorted(places - {place for place, _ in skipped})]
-    language = language or _learnt_language(used)
+    language = language or replace(_learnt_language(used), code=code)
     automaton, vocabulary = fit_language(language, vocabulary, lexicon or {})
     frames = sum(
         int(span.stop - span.start)

@@ -1,6 +1,6 @@
 """The acoustic stages of the recipe. Each takes a model and returns a better one."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -63,10 +63,20 @@ class Trainer:
         model = flat_start(tying, deltas, batches, self.executor)
         if self.vocabulary.whole_words:  # the states of phones are too brief to skip frames
             model = replace(model, stride=options.word_stride)
+            model = self._from_lone_words(model, batches)
         for iteration in range(options.flat_iterations):
             if iteration >= options.flat_iterations // 2:
                 model = self._grow(model, most=_FLAT_COMPONENTS, copies=1)
             model = self._baum_welch(model, batches)
+        return model
+
+    def _from_lone_words(self, model: AcousticModel, batches: Sequence[Batch]) -> AcousticModel:
+        """Words that keep the same company in every sentence would drift into one another."""
+        alone = [batch for batch in batches if len(batch.words) <= 1]
+        said = {word for batch in alone for word in batch.words}
+        if len(alone) < len(batches) and 2 * len(said) > len(self.vocabulary.pronunciations):
+            for _ in range(self.options.flat_iterations):
+                model = self._baum_welch(model, alone)
         return model
 
     def tied_and_transformed(

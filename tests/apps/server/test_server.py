@@ -8,6 +8,7 @@ import socket
 import subprocess
 import sys
 import threading
+import time
 from contextlib import ExitStack, contextmanager
 
 import numpy as np
@@ -22,8 +23,10 @@ from wyoming.event import Event
 from wyoming.info import Describe, Info
 from wyoming.wake import Detect
 
+from asr.apps.server import home as home_module
 from asr.apps.server import server as limits
 from asr.apps.server import service
+from asr.apps.server.assist_names import names_from
 from asr.apps.server.home import Home
 from asr.errors import AsrError
 from scripts import homes
@@ -108,7 +111,7 @@ def test_the_description_has_what_home_assistant_reads(home):
     info = Info.from_event(*answers(home, [Event("unheard-of", {}), Describe()]))
     (program,), (model,) = info.asr, info.asr[0].models
     assert (program.installed, model.installed, model.languages) == (True, True, ["en"])
-    assert [each.phrase for each in info.wake[0].models] == ["computer"]
+    assert [(m.phrase, m.description) for m in info.wake[0].models] == [("computer", "computer")]
 
 
 def test_loud_stereo_at_another_rate_is_not_clipped(home, flite):
@@ -194,14 +197,15 @@ class MockHome:
     """The few commands of Home Assistant's websocket API that give names."""
 
     def __init__(self):
-        self.lamp = "Lamp (left)"
+        self.lamp, self.token, self.refusals, self.stalls = "Lamp (left)", TOKEN, 0, False
         self.server = serve(self.attend, "127.0.0.1", 0)
         self.url = f"http://127.0.0.1:{self.server.socket.getsockname()[1]}"
         threading.Thread(target=self.server.serve_forever, daemon=True).start()
 
     def attend(self, client):
         client.send('{"type": "auth_required"}')
-        is_known = json.loads(client.recv())["access_token"] == TOKEN
+        is_known = json.loads(client.recv())["access_token"] == self.token
+        self.refusals += not is_known
         client.send(json.dumps({"type": "auth_ok" if is_known else "auth_invalid"}))
         names = {"light.a": self.lamp, "switch.b": "Kettle", "lock.c": "Safe"}
         exposed = {key: {"conversation": key != "lock.c"} for key in names}
@@ -214,15 +218,20 @@ class MockHome:
             "config/entity_registry/get_entries": {"switch.b": {"aliases": [None, "tea maker"]}},
             "config/area_registry/list": [{"name": "Kitchen", "aliases": []}],
             "config/floor_registry/list": [],
+            "conversation/sentences/list": {"trigger_sentences": ["feed [the] cat", "play {x}"]},
         }
         for ask in map(json.loads, client):
+            while self.stalls:
+                client.send('{"type": "event", "id": 999}')
+                time.sleep(0.05)
             client.send(
                 json.dumps({"id": ask["id"], "success": True, "result": results[ask["type"]]})
             )
 
 
 @pytest.fixture
-def mock_home():
+def mock_home(monkeypatch, tmp_path):
+    monkeypatch.setattr(home_module, "user_cache_path", lambda *_: tmp_path)
     yield (mock := MockHome())
     mock.server.shutdown()
 
@@ -249,9 +258,98 @@ def test_the_names_follow_the_home_and_outlast_it(mock_home, heard):
     prelude = "import asr.apps.server.service as service; service._HOME_SECONDS = 0.2"
     with running("--home-assistant", mock_home.url, prelude=prelude) as server:
         assert heard(server, "turn on the lamp left").replace("the ", "") == "turn on Lamp (left)"
+        assert heard(server, "feed the cat") == "feed the cat"
         mock_home.lamp = "Chandelier"
         server.log.until("read again")
         mock_home.server.shutdown()
         assert "cannot be reached" in server.log.until("names stay as they were")
         assert heard(server, "turn on the chandelier") == "turn on the Chandelier"
         assert TOKEN not in "".join(server.log.seen)
+
+
+def test_a_refused_token_is_sent_once_even_by_a_new_server(mock_home, monkeypatch):
+    monkeypatch.setattr(service, "_HOME_SECONDS", 0.01)
+    running = service.Service(service.Settings(home=Home(mock_home.url, TOKEN)))
+    mock_home.token = "another"
+    running.follow_the_home(threading.Event())  # which returns
+    with pytest.raises(AsrError, match="not sent again"):
+        Home(mock_home.url, TOKEN).names()
+    assert mock_home.refusals == 1
+    assert Home(mock_home.url, "another").names()["area"]
+
+
+def test_a_home_that_only_chatters_is_given_up(mock_home, monkeypatch):
+    monkeypatch.setattr(home_module, "_SECONDS", 1.0)
+    mock_home.stalls = True
+    with pytest.raises(AsrError, match="cannot be reached"):
+        Home(mock_home.url, TOKEN).names()
+    mock_home.stalls = False
+
+
+def test_the_names_are_those_that_assist_computes():
+    def entry(name, part, *aliases):
+        return {"original_name": name, "next_name_part": part, "device_id": "d", "aliases": aliases}
+
+    entries = {
+        "light.a": entry("Left", "device", None),
+        "light.b": entry("Desk lamp", "area", None),
+        "light.c": entry("Hidden", "device", "reading light"),
+    }
+    answers = {
+        "homeassistant/expose_entity/list": {
+            "exposed_entities": {k: {"conversation": 1} for k in entries}
+        },
+        "get_states": [{"entity_id": k, "attributes": {"friendly_name": "No"}} for k in entries],
+        "config/entity_registry/get_entries": entries,
+        "config/device_registry/list": [
+            {
+                "id": "d",
+                "name": "Relay",
+                "next_name_part": "parent_device",
+                "parent_device_id": "p",
+            },
+            {"id": "p", "name": "X1", "name_by_user": "Hall"},
+        ],
+    }
+    names = names_from(lambda kind, **_: answers.get(kind, []))["name"]
+    assert {name.text for name in names} == {"Hall Relay Left", "Desk lamp", "reading light"}
+
+
+def test_a_folder_is_followed_past_any_fault_and_speech_is_kept(tmp_path, heard):
+    def write(name, text):
+        (tmp_path / "new").write_text(text), (tmp_path / "new").replace(folder / name)
+
+    (folder := tmp_path / "en").mkdir()
+    write("a.yaml", "intents: {A: {data: [{sentences: ['set {x}']}]}}")
+    write("b.yaml", "lists: {x: {range: {from: 0, to: 9}}}")
+    with running("--grammar", folder, "--announce-refusals", "--keep", tmp_path / "kept") as server:
+        write("b.yaml", "lists: {x: {range: {from: 0, to: 1e999}}}")
+        server.log.until("stays as it was")
+        write("b.yaml", "lists: {x: {range: {from: 0, to: 99}}}")
+        server.log.until("read again")
+        assert heard(server, "set forty two") == "set 42"
+        assert heard(server, "we walked along the river") == service.NOT_UNDERSTOOD
+        server.send_signal(signal.SIGTERM)
+        assert server.wait(120) == 0
+    assert len(list((tmp_path / "kept").glob("*.wav"))) == 2
+    assert not homes.meanings_of(service.NOT_UNDERSTOOD, homes.intents_of(homes.home_of(12), True))
+
+
+def test_a_live_socket_is_not_taken_over_but_a_dead_one_is(cli, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    with socket.socket(socket.AF_UNIX) as first:
+        first.bind("a.sock"), first.listen()
+        assert "another server" in cli("serve", "--words", "yes", "--uri", "unix://a.sock").err
+        assert (tmp_path / "a.sock").exists()
+    limits._require_unused(tmp_path / "a.sock")
+
+
+def test_where_there_are_no_unix_sockets_or_signal_handlers(cli, monkeypatch):
+    def interrupted(coroutine):
+        coroutine.close()
+        raise KeyboardInterrupt
+
+    monkeypatch.delattr(asyncio, "start_unix_server")
+    assert "no Unix sockets" in cli("serve", "--uri", "unix://a.sock").err
+    monkeypatch.setattr(asyncio, "run", interrupted)
+    assert cli("serve", "--words", "yes").status == 0
