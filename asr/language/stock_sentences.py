@@ -21,7 +21,10 @@ _LIST = re.compile(r"\{(\w+)(?::(\w+))?\}")
 def stock_definitions(code: str) -> Document:
     """Its rules and lists, which custom sentences may use. None, for a language that it lacks."""
     full = _full_set(code)
-    return {key: deepcopy(full.get(key, {})) for key in ("lists", "expansion_rules")}
+    own = {key: deepcopy(full.get(key, {})) for key in ("lists", "expansion_rules")}
+    if half := own["lists"].get("timer_half"):  # "1/2" would be said just as the word is
+        half["values"] = [each for each in half["values"] if "/" not in str(each)] or half["values"]
+    return own
 
 
 def stock_sentences(code: str, domains: Collection[str]) -> Document:

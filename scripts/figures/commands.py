@@ -110,6 +110,7 @@ def _levelled(path: Path) -> Floats:
 def home() -> None:
     """A transcript is right if hassil finds in it an intent and slots of the sentence said."""
     intents, right, refused = homes.intents_of(lists := homes.home_of(12)), 0, 0
+    full = homes.intents_of(lists, full=True)
     with (
         tempfile.TemporaryDirectory() as folder,
         homes.serving("--grammar", homes.written(lists, Path(folder))) as server,
@@ -119,8 +120,8 @@ def home() -> None:
             return asyncio.run(homes.transcribed(server.port, samples))[0]
 
         for text, voice in zip(homes.stock_sentences(intents, 200), cycle(VOICES)):
-            heard, wanted = transcript(homes.spoken(text, voice)), homes.meanings_of(text, intents)
-            if any(each in wanted for each in homes.meanings_of(heard, intents)):
+            heard, wanted = transcript(homes.spoken(text, voice)), homes.meanings_of(text, full)
+            if any(each in wanted for each in homes.meanings_of(heard, full)):
                 right += 1
             else:
                 refused += not heard

@@ -161,6 +161,16 @@ def test_recording_asks_again_adds_to_the_folder_and_keeps_the_speaker(
     assert earlier.read_bytes() == before
 
 
+def test_recording_a_list_asks_only_for_what_is_missing(room, record, tmp_path):
+    record("set/yes/me_nohash_0.wav", "yes")
+    call = ("record", "--words", "yes,7", "-o", tmp_path / "set", "--takes", 1)
+    err = Lines((process := room.asr(*call)).stderr)
+    while "saved 1 of 1" not in (line := err.until("1/1 say: ", "saved ")):
+        room.say(line.partition("say: ")[2])
+    assert process.wait(PATIENCE_SECONDS) == 0
+    assert sorted(take.words for take in read_data(tmp_path / "set")) == [("seven",), ("yes",)]
+
+
 def test_a_callback_feeds_a_stream(room, word_model):
     page = (Path(__file__).parents[3] / "docs/microphone.md").read_text()
     example = page.partition("```py\n")[2].partition("```")[0]
