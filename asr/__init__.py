@@ -10,9 +10,11 @@ from typing import TYPE_CHECKING, Any
 from asr.errors import AsrError
 
 if TYPE_CHECKING:
+    from asr.apps.api.features import mfcc
     from asr.apps.api.inspector import Inspection, inspect
     from asr.apps.api.live import LiveStream
     from asr.apps.api.recognizer import Recognizer
+    from asr.apps.api.takes import takes
     from asr.apps.api.training import train
     from asr.data.augmentation.synthesis import synthesize
     from asr.pipeline.results import Alternative, Phone, Result, Rule, Slot, State, Stretch, Word
@@ -33,7 +35,9 @@ __all__ = [
     "Stretch",
     "Word",
     "inspect",
+    "mfcc",
     "synthesize",
+    "takes",
     "train",
 ]
 
@@ -43,7 +47,9 @@ _HOMES = {
     "LiveStream": "asr.apps.api.live",
     "Recognizer": "asr.apps.api.recognizer",
     "inspect": "asr.apps.api.inspector",
+    "mfcc": "asr.apps.api.features",
     "synthesize": "asr.data.augmentation.synthesis",
+    "takes": "asr.apps.api.takes",
     "train": "asr.apps.api.training",
 }
 

@@ -12,12 +12,14 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from confidence import chen, cho, ketabdar, metrics, pinto, van_leeuwen
     from confidence.evidence import Alignment, Evidence, Inventory, WordArcs
+    from confidence.measurements import Measurements
     from confidence.thresholds import Threshold, choose_threshold
 
 __all__ = [
     "Alignment",
     "Evidence",
     "Inventory",
+    "Measurements",
     "Threshold",
     "WordArcs",
     "chen",
@@ -31,6 +33,7 @@ __all__ = [
 
 # Imported on first use, so that the metrics and thresholds do not wait for numba.
 _HOMES = {
+    "Measurements": "confidence.measurements",
     **dict.fromkeys(("Alignment", "Evidence", "Inventory", "WordArcs"), "confidence.evidence"),
     **dict.fromkeys(("Threshold", "choose_threshold"), "confidence.thresholds"),
 }

@@ -1,5 +1,6 @@
 """The measures of one decoded recording, each computed when it is first asked for."""
 
+import copy
 from collections.abc import Mapping
 from functools import cached_property
 from typing import Protocol
@@ -62,7 +63,12 @@ class FullEvidence(Evidence, FrameEvidence, Protocol):
 
 
 class Measurements(FrameMeasurements):
-    """The measures of one recording, with those that need its search or its language."""
+    """The measures of one decoded piece of sound: `m["state"]` has a value for each word.
+
+    Attributes:
+        alignment: The best path's states, and the spans of its phones and words.
+        evidence: Its `log_likelihoods`, its `words`, the word graph's `arcs`, and more.
+    """
 
     evidence: FullEvidence
 
@@ -76,6 +82,12 @@ class Measurements(FrameMeasurements):
             has_words = len(self.alignment.words) > 0
             self._values[name] = MEASURES[name].function(self) if has_words else np.zeros(0)
         return self._values[name]
+
+    def copy(self) -> "Measurements":
+        """One whose measures can be changed in place, with no harm to these."""
+        twin = copy.copy(self)
+        twin._values = {name: values.copy() for name, values in self._values.items()}
+        return twin
 
     def keep(self, values: Mapping[str, Floats]) -> None:
         """Store measures that were computed elsewhere. Those already stored are not replaced."""

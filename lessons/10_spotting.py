@@ -4,17 +4,25 @@
 # A recognizer of one word has nothing to choose between: whatever is said, that word is the best
 # path. To find the word among other talk, it needs a rival that can explain any speech at all,
 # though none very well. That is the background model.
-#
-# The speech is synthetic.
 
 # %%
+import os
+
 import matplotlib.pyplot as plt
+import numpy as np
 
 import asr
 from asr import plots
 
+FOLDER = os.environ.get("ASR_RECORDINGS")  # of real recordings, in place of synthetic speech
 text, keyword = "one four seven two five", "seven"
 samples = asr.synthesize(text)
+if FOLDER:
+    said = {take.text: take.samples for take in asr.takes(FOLDER, most=60)}
+    words = list(said)[:5]
+    text, keyword = " ".join(words), max(words, key=len).split()[0]
+    samples = np.concatenate([np.pad(said[each], 1600) for each in words])
+
 recognizer = asr.Recognizer.load(words=[keyword], threshold=0)
 seen = asr.inspect(recognizer, samples, rate=16000)
 aligned = recognizer.align(samples, text, rate=16000)
@@ -53,7 +61,7 @@ candidates = recognizer.spot(samples, rate=16000).words
 for word in candidates:
     print(f"{word.start:.2f} to {word.end:.2f} s  {word.word}  {word.confidence:.3f}")
 
-best = max(candidates, key=lambda word: word.confidence)
+best = max(candidates, key=lambda word: word.confidence, default=None)
 likeliest_elsewhere = max((word.confidence for word in candidates if word != best), default=0)
 
 # %% [markdown]

@@ -4,10 +4,12 @@
 # A recognizer does not look at samples. It cuts them into overlapping frames, and describes the
 # shape of each frame's spectrum with a few numbers, the mel-frequency cepstral coefficients.
 #
-# The speech here is synthetic: a buzz and a hiss, passed through moving resonances. It is far more
-# regular than a person's.
+# Unless you [give it recordings](README.md#real-recordings), the speech is synthetic: a buzz and a
+# hiss, passed through moving resonances. It is far more regular than a person's.
 
 # %%
+import os
+
 import matplotlib.pyplot as plt
 import numpy as np
 from scipy.fft import dct, idct
@@ -15,8 +17,9 @@ from scipy.fft import dct, idct
 import asr
 from asr import plots
 
+FOLDER = os.environ.get("ASR_RECORDINGS")  # of real recordings, in place of synthetic speech
 rate = 16000
-samples = asr.synthesize("six", rate=rate)
+samples = asr.takes(FOLDER, most=1)[0].samples if FOLDER else asr.synthesize("six", rate=rate)
 
 # %% [markdown]
 # ## One frame by hand
@@ -25,7 +28,7 @@ samples = asr.synthesize("six", rate=rate)
 # smearing the spectrum.
 
 # %%
-middle = abs(samples).argmax()
+middle = 200 + abs(samples[200:-200]).argmax()
 frame = samples[middle - 200 : middle + 200] * np.hamming(400)
 power = abs(np.fft.rfft(frame, 512)) ** 2
 hertz = np.fft.rfftfreq(512, 1 / rate)

@@ -4,19 +4,28 @@
 # When the words are known, the search has only to find their times. Their phones' states are
 # joined into one chain, with optional pauses, and Viterbi finds the best path along it.
 #
-# The speech is synthetic. The shipped model learnt from people, so it finds this voice odd.
+# The shipped model learnt from people, so it finds a synthetic voice odd.
 
 # %%
+import os
+
 import matplotlib.pyplot as plt
 import numpy as np
 
 import asr
 from asr import plots
 
-recognizer = asr.Recognizer.load()
-samples = asr.synthesize("seven three nine")
+FOLDER = os.environ.get("ASR_RECORDINGS")  # of real recordings, in place of synthetic speech
+first, second, third, unsaid, alike = "seven", "three", "nine", "six", "five"
+samples, only_third = asr.synthesize("seven three nine"), asr.synthesize("nine")
+if FOLDER:
+    said = {take.text: take.samples for take in asr.takes(FOLDER, most=60)}
+    first, second, third, unsaid = list(said)[:4]
+    samples, only_third = np.concatenate([said[first], said[second], said[third]]), said[third]
+    alike = unsaid
 
-aligned = recognizer.align(samples, "seven three nine", rate=16000)
+recognizer = asr.Recognizer.load(words=[first, second, third])
+aligned = recognizer.align(samples, f"{first} {second} {third}", rate=16000)
 for word in aligned.words:
     phones = " ".join(phone.phone for phone in word.phones)
     print(f"{word.start:.2f} to {word.end:.2f} s  {word.word:6} {word.confidence:.2f}  {phones}")
@@ -26,7 +35,7 @@ for word in aligned.words:
 # alone prove nothing. The confidence is what gives a wrong word away.
 
 # %%
-mistaken = recognizer.align(samples, "seven six nine", rate=16000)
+mistaken = recognizer.align(samples, f"{first} {unsaid} {third}", rate=16000)
 for word in mistaken.words:
     print(f"{word.start:.2f} to {word.end:.2f} s  {word.word:6} {word.confidence:.2f}")
 
@@ -44,11 +53,11 @@ plt.show()
 #
 #     GOP = mean log P(that phone | frame) - max over phones of mean log P(phone | frame)
 #
-# It is 0 where the right phone wins. Here the text is "five", and the voice says "nine".
+# It is 0 where the right phone wins. Here the text is one word and the voice says another: with
+# synthetic speech, "five" and "nine".
 
 # %%
-wrongly = asr.synthesize("nine")
-seen = asr.inspect(recognizer, wrongly, rate=16000, text="five")
+seen = asr.inspect(recognizer, only_third, rate=16000, text=alike)
 log_posteriors = np.log(seen.phone_posteriors + 1e-6)
 
 goodness = {}
@@ -59,7 +68,7 @@ for phone in seen.aligned.words[0].phones:
     print(f"{phone.phone:3} GOP {goodness[phone.phone]:5.1f}  mark {phone.pronunciation:.2f}")
 
 # %% [markdown]
-# The vowel is right in both words, and the consonants are not. The mark beside each GOP is what
+# "Five" and "nine" share their vowel, and not their consonants. The mark beside each GOP is what
 # `align(..., pronunciation=True)` gives. Teachers forgive some phones more than others, so that
 # mark is a regression on GOP and other evidence, fitted to the marks of experts.
 

@@ -4,18 +4,25 @@
 # The best path hides how close the contest was. An N-best list names the runners-up. A lattice,
 # or word graph, holds them more compactly, as arcs that many sentences share.
 #
-# The speech is synthetic, with hiss added to make the recognizer unsure.
+# Hiss is added to the speech, to make the recognizer unsure.
 
 # %%
+import os
+
 import matplotlib.pyplot as plt
 import numpy as np
 
 import asr
 from asr import plots
 
-speech = asr.synthesize("seven three nine")
+FOLDER = os.environ.get("ASR_RECORDINGS")  # of real recordings, in place of synthetic speech
+recognizer, speech = asr.Recognizer.load(), asr.synthesize("seven three nine")
+if FOLDER:
+    said = {take.text: take.samples for take in asr.takes(FOLDER, most=60)}
+    recognizer, speech = asr.Recognizer.load(words=list(said)), next(iter(said.values()))
+
 hiss = 0.003 * np.random.default_rng(0).standard_normal(len(speech))
-seen = asr.inspect(asr.Recognizer.load(), speech + hiss, rate=16000)
+seen = asr.inspect(recognizer, speech + hiss, rate=16000)
 
 for each in seen.result.alternatives:
     print(f"{each.score:9.1f}  {each.posterior:.3f}  {each.text}")

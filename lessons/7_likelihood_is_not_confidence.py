@@ -2,11 +2,14 @@
 # # 7. Why likelihood is not confidence
 #
 # A recognizer picks the word under which the sound is most likely. It is tempting to trust the
-# word when that likelihood is high. We try that with the shipped model, listening for six digits.
+# word when that likelihood is high. We try that with the shipped model,
+# listening for six words of ten.
 #
-# The speech is synthetic, so the figures say nothing about real recordings.
+# With synthetic speech, the figures say nothing about real recordings.
 
 # %%
+import os
+
 import matplotlib.pyplot as plt
 import numpy as np
 
@@ -14,24 +17,24 @@ import asr
 from asr import plots
 from confidence import metrics
 
-digits = ["zero", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine"]
-recognizer = asr.Recognizer.load(words=digits[:6])
+FOLDER = os.environ.get("ASR_RECORDINGS")  # of real recordings, in place of synthetic speech
+takes = asr.takes(FOLDER, most=200)
+texts = sorted({take.text for take in takes})
+recognizer = asr.Recognizer.load(words=texts[: round(0.6 * len(texts))])
 
 # %% [markdown]
-# Twenty speakers say all ten digits, so four of their words can only come out wrong. Each has a
-# brighter or a duller microphone, and each recording has its own amount of hiss.
+# All the words are said, so four in ten can only come out wrong. Each recording is given a brighter
+# or a duller microphone, and its own amount of hiss.
 
 # %%
 rng = np.random.default_rng(0)
 words, right = [], []
-for speaker in range(20):
-    colouring = [1, rng.uniform(-1, 1)]
-    for said in digits:
-        speech = np.convolve(asr.synthesize(said, speaker=speaker), colouring)
-        speech += 10 ** rng.uniform(-4, -1.3) * rng.standard_normal(len(speech))
-        for word in recognizer.decode(speech, rate=16000, measures="likelihood,state_gap").words:
-            words.append(word)
-            right.append(word.word == said)
+for samples, said, _ in takes:
+    speech = np.convolve(samples, [1, rng.uniform(-1, 1)])
+    speech += speech.std() * 10 ** rng.uniform(-3, -0.3) * rng.standard_normal(len(speech))
+    for word in recognizer.decode(speech, rate=16000, measures="likelihood,state_gap").words:
+        words.append(word)
+        right.append(word.word in said.split())
 right = np.array(right)
 
 # %% [markdown]

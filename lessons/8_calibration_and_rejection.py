@@ -4,10 +4,12 @@
 # A score is *calibrated* if, of the words that it gives 0.8, eight in ten are right. A score can
 # rank words well and still not be. Here we calibrate one, and then choose where to reject.
 #
-# The speech is synthetic and the shipped model learnt from people, so it makes mistakes to study.
-# It listens for six digits, and all ten are said. The figures say nothing about real recordings.
+# The recognizer listens for six words in ten, and all are said, so it makes mistakes to study.
+# With synthetic speech, the figures say nothing about real recordings.
 
 # %%
+import os
+
 import matplotlib.pyplot as plt
 import numpy as np
 from scipy.optimize import minimize
@@ -17,24 +19,27 @@ import asr
 from asr import plots
 from confidence import choose_threshold, metrics
 
-digits = ["zero", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine"]
-recognizer = asr.Recognizer.load(words=digits[:6])
+FOLDER = os.environ.get("ASR_RECORDINGS")  # of real recordings, in place of synthetic speech
+takes = sorted(asr.takes(FOLDER, most=500), key=lambda take: take.speaker or "")
+texts = sorted({take.text for take in takes})
+recognizer = asr.Recognizer.load(words=texts[: round(0.6 * len(texts))])
 
 
-def trial(speakers):
+def trial(takes):
     """Each decoded word's posterior and phone score, and whether it was right."""
     rows = []
-    for speaker in speakers:
-        for said in digits:
-            speech = asr.synthesize(said, speaker=speaker)
-            for word in recognizer.decode(speech, rate=16000, measures="c_max,phone").words:
-                rows.append([word.measures["c_max"], word.measures["phone"], word.word == said])
+    for samples, said, _ in takes:
+        for word in recognizer.decode(samples, rate=16000, measures="c_max,phone").words:
+            rows.append([word.measures["c_max"], word.measures["phone"], word.word in said.split()])
     posterior, score, right = np.transpose(rows)
     return posterior.clip(0, 1), score, right.astype(bool)
 
 
-_, fit_score, fit_right = trial(range(25))
-posterior, score, right = trial(range(25, 50))
+fitting, testing = takes[: len(takes) // 2], takes[len(takes) // 2 :]
+if len({take.speaker for take in takes}) < 2:  # with one speaker, other takes will have to do
+    fitting, testing = takes[::2], takes[1::2]
+_, fit_score, fit_right = trial(fitting)
+posterior, score, right = trial(testing)
 
 # %% [markdown]
 # ## Calibration
@@ -81,5 +86,5 @@ print(f"and {accepted[right].mean():.0%} of right words are kept")
 # ## Exercise
 #
 # Ask for `max_false_accept=0.01`, and read `chosen.promised` and `chosen.needed`. Then test only
-# on the six known digits, without fitting again. Is the curve still calibrated? That is why the
+# on the six known words, without fitting again. Is the curve still calibrated? That is why the
 # recognizer asks for an `oov_rate`.

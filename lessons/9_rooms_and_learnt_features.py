@@ -5,9 +5,11 @@
 # their mean undoes it. A room seems to be the same, a filter. But its echoes last for dozens of
 # frames, so each frame holds the remains of those before it, and no constant undoes that.
 #
-# The speech and the room here are synthetic.
+# The room here is synthetic.
 
 # %%
+import os
+
 import librosa
 import matplotlib.pyplot as plt
 import numpy as np
@@ -15,9 +17,13 @@ from scipy.signal import fftconvolve
 
 import asr
 
+FOLDER = os.environ.get("ASR_RECORDINGS")  # of real recordings, in place of synthetic speech
 rate, seconds_to_fade = 16000, 0.6
 rng = np.random.default_rng(0)
-speech = asr.synthesize("six seven eight", rate=rate)
+recognizer, speech = asr.Recognizer.load(), asr.synthesize("six seven eight", rate=rate)
+if FOLDER:
+    (take,) = asr.takes(FOLDER, most=1)
+    recognizer, speech = asr.Recognizer.load(words=[take.text]), take.samples
 speech += 1e-4 * rng.standard_normal(len(speech), np.float32)
 
 time = np.arange(int(seconds_to_fade * rate)) / rate
@@ -46,17 +52,17 @@ plt.show()
 # room has changed a frame as much as saying something else would.
 
 # %%
-recognizer = asr.Recognizer.load()
 near, far = (asr.inspect(recognizer, sound, rate=rate) for sound in (speech, echoing))
 
 _, ax = plt.subplots(figsize=(8, 3), layout="constrained")
 moved = {}
 for name in ("cepstra", "learnt"):
     before, after = getattr(near, name), getattr(far, name)
+    before, after = before[: len(after)], after[: len(before)]
     between_sounds = np.linalg.norm(before - rng.permutation(before), axis=1).mean()
     move = np.linalg.norm(after - before, axis=1) / between_sounds
     moved[name] = move.mean()
-    ax.plot(near.times, move, label=f"{name}: {move.mean():.2f} on average")
+    ax.plot(near.times[: len(move)], move, label=f"{name}: {move.mean():.2f} on average")
 ax.set(xlabel="seconds", ylabel="move, in distances between sounds")
 ax.legend()
 plt.show()

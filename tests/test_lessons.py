@@ -1,6 +1,7 @@
 """Runs each lesson, and checks what its text says of its numbers."""
 
 import runpy
+import shutil
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -9,8 +10,19 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pytest
 
+import asr
+
 FOLDER = Path(__file__).parents[1] / "lessons"
 LESSONS = sorted(FOLDER.glob("*.py"))
+
+
+@pytest.fixture(scope="module")
+def real_takes(corpora, tmp_path_factory):
+    """As a student would record them: one voice, and six takes of each digit."""
+    folder = tmp_path_factory.mktemp("takes")
+    for path in (corpora / "fsdd/recordings").glob("?_george_1[0-5].wav"):
+        shutil.copy(path, folder)
+    return folder
 
 
 @pytest.fixture
@@ -18,6 +30,7 @@ def lesson(monkeypatch, tmp_path):
     """Runs the lesson of that number, and returns its variables."""
     plt.switch_backend("agg")
     monkeypatch.chdir(tmp_path)
+    monkeypatch.delenv("ASR_RECORDINGS", raising=False)
     drawn = []
 
     def show():
@@ -101,3 +114,45 @@ def test_a_keyword_leads_the_background_only_where_it_is_said(lesson):
     assert found.seen.times[found.lead.argmax()] == pytest.approx(found.truth.end, abs=0.15)
     assert found.best.start == pytest.approx(found.truth.start, abs=0.15)
     assert found.likeliest_elsewhere < found.best.confidence / 10
+
+
+def test_the_word_recognizer_learns_the_words(lesson):
+    found = lesson(11)
+    assert found.error_rate < 0.1 < len(found.test) / len(found.takes)
+
+
+def test_alpha_times_beta_is_the_sum_over_paths(lesson):
+    found = lesson(12)
+    assert found.gamma == pytest.approx(found.listed)
+    assert found.so_far[5, 1] < 0.5 < found.gamma[5, 1]
+    step = found.hmm.baum_welch_step(found.observed)
+    assert found.counts == pytest.approx(step.transition_counts)
+
+
+def test_the_tree_shares_out_every_context(lesson):
+    found = lesson(13)
+    assert len(found.leaves) > 1
+    assert sorted(each for leaf in found.leaves for each in leaf) == sorted(found.contexts)
+
+
+def test_a_wide_beam_finds_the_same_path_with_fewer_tokens(lesson):
+    found = lesson(14)
+    exact, pruned = found.found[np.inf], found.found[300]
+    assert exact[:2] == pruned[:2]
+    assert list(exact[1]) == found.sentence
+    assert sum(pruned[2]) < 0.8 * sum(exact[2])
+    assert found.perplexity[0.3] < found.perplexity[1000] < found.perplexity[0]
+
+
+def test_errors_counted_by_hand_are_those_of_evaluate(lesson):
+    found = lesson(15)
+    assert found.errors.sum() == found.summary["errors"] > 0
+
+
+@pytest.mark.parametrize("number", [1, 5, 6, 7, 8, 9, 10, 11, 13, 14, 15])
+def test_a_lesson_of_speech_runs_on_real_recordings(lesson, number, monkeypatch, real_takes):
+    read, takes = [], asr.takes
+    monkeypatch.setenv("ASR_RECORDINGS", str(real_takes))
+    monkeypatch.setattr(asr, "takes", lambda data, **more: read.append(data) or takes(data, **more))
+    lesson(number)
+    assert read == [str(real_takes)]

@@ -4,6 +4,7 @@ import os
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
+from pathlib import Path
 
 import numpy as np
 
@@ -68,6 +69,23 @@ def read_condition(
         DEFAULT_SNR_DB if snr_db is None else snr_db,
         DEFAULT_TALKER_DB if talker_db is None else talker_db,
     )
+
+
+def describe_condition(
+    condition: Condition | None, noise: Sounds | None, rooms: Sounds | None, talker: Sounds | None
+) -> str:
+    if condition is None:
+        return "the recordings as they are"
+
+    def source(sounds: Sounds | None) -> str:
+        return Path(sounds).resolve().name if isinstance(sounds, str | os.PathLike) else "a list"
+
+    parts = [
+        (rooms, f"in rooms from {source(rooms)}"),
+        (noise, f"with noise from {source(noise)}, {condition.snr_db:g} dB below the speech"),
+        (talker, f"with a talker from {source(talker)}, {condition.talker_db:g} dB below"),
+    ]
+    return "; ".join(text for sounds, text in parts if sounds is not None)
 
 
 def recordings_under(

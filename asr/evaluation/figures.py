@@ -79,6 +79,8 @@ def measure_figures(evaluation: Evaluation, name: str) -> dict[str, Any]:
     """METRICS of one measure. The last three judge probabilities, so see `as_probabilities`."""
     scores, right = evaluation.scores(name), evaluation.right
     groups = [marked.outcome.group for marked in evaluation.words]
+    if name == "confidence" and not evaluation.has_confidence:
+        groups = []
     stated = scores if name == "confidence" else as_probabilities(scores, right, groups)
 
     def figures(rows: Ints) -> Floats:

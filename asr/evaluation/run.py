@@ -60,12 +60,16 @@ class MarkedWord(NamedTuple):
 
 @dataclass(frozen=True)
 class Evaluation:
-    """Every decoded word counts towards the confidence figures; unknown clips add no errors."""
+    """Every decoded word counts towards the confidence figures; unknown clips add no errors.
+
+    Words that were decoded elsewhere have no `oov_rate`, and may have no confidence.
+    """
 
     outcomes: tuple[Outcome, ...]
     measures: tuple[str, ...]
-    oov_rate: float
+    oov_rate: float | None
     threshold: float
+    has_confidence: bool = True
 
     @cached_property
     def known(self) -> list[Outcome]:
@@ -131,5 +135,7 @@ def evaluate(
         outcomes.append(Outcome(utterance, result, unknown=index >= len(known)))
         progress("decoding", index + 1, len(utterances))
     model = engine.model
-    measures = model.plain.can_measure(options.measures)
+    measures = tuple(
+        dict.fromkeys([*model.plain.can_measure(options.measures), *options.own_measures])
+    )
     return Evaluation(tuple(outcomes), measures, model.oov_rate, model.threshold)

@@ -1,6 +1,7 @@
 """Hidden Markov models: arrays in, arrays out.
 
-`HMM`, with `Discrete` or `Gaussian` emissions, is the textbook's model on the recognizer's kernels.
+`HMM`, with `Discrete`, `Gaussian` or your own emissions, is the textbook's model on the
+recognizer's kernels.
 """
 
 from importlib import import_module

@@ -15,7 +15,7 @@ def as_frames(observations: Any, dimensions: int) -> Floats:
     if _holds_sequences(observations, dimensions):
         raise AsrError(
             f"observations must be one sequence, of shape (frames, {dimensions}), but look like "
-            f"{len(observations)} of them; only baum_welch_step takes a list of sequences"
+            f"{len(observations)} of them; only baum_welch_step and fit take a list of sequences"
         )
     values = numbers("observations", observations)
     frames = values[:, None] if values.ndim == 1 else values
@@ -28,11 +28,12 @@ def as_frames(observations: Any, dimensions: int) -> Floats:
     return frames
 
 
-def each_sequence(arguments: Sequence[Any], dimensions: int) -> Iterator[Any]:
-    """Each argument is a sequence, or a list of them."""
+def each_sequence(arguments: Sequence[Any], dimensions: int | None) -> Iterator[Any]:
+    """Each argument is a sequence, or a list of them. A user's emissions give no `dimensions`."""
     for argument in arguments:
         listed = list(argument) if isinstance(argument, Iterator) else argument
-        yield from listed if _holds_sequences(listed, dimensions) else [listed]
+        # A list of lists or of arrays is then taken for sequences, and a matrix for frames.
+        yield from listed if _holds_sequences(listed, dimensions or 1) else [listed]
 
 
 def _holds_sequences(values: Any, dimensions: int) -> bool:

@@ -19,6 +19,7 @@ from asr.hmm.display import shown
 from asr.hmm.emissions import Discrete, Gaussian, log_shares, normalised, pick
 from asr.hmm.forward_backward import as_probabilities, backward_step, forward
 from asr.hmm.graph import StateGraph, build_graph
+from asr.hmm.own_emissions import Emissions, OwnEmissions
 from asr.hmm.sequences import each_sequence
 from asr.hmm.viterbi import Trellis, best_path, best_predecessor, fill_trellis
 from asr.runtime.arrays import Floats, Ints
@@ -148,6 +149,20 @@ class BaumWelchStep:
     final_counts: Floats
 
 
+@dataclass(frozen=True, eq=False)
+class Fit:
+    """The trained HMM, and how training went.
+
+    Attributes:
+        history: The log likelihood of all the sequences before each step, and then after the last.
+        converged: Whether training stopped because a step gained next to nothing.
+    """
+
+    hmm: "HMM"
+    history: tuple[float, ...]
+    converged: bool
+
+
 @dataclass(frozen=True, eq=False, init=False)
 class HMM:
     """A hidden Markov model. It never changes: training returns a new one.
@@ -161,14 +176,16 @@ class HMM:
     Attributes:
         start: (states,) the probability of starting in each state.
         transitions: (states, states) the probability of going from state i to state j.
-        emissions: What each state emits.
+        emissions: What each state emits: `Discrete`, `Gaussian`, or an object of your own with
+            `log_likelihoods(observations)`, which returns (frames, states). To be trained it needs
+            `reestimated(observations, gamma)`, and to be sampled `draw(states, rng)`.
         final: (states,) the probability of ending after each state, which with the state's row of
             `transitions` sums to 1. If None, a sequence may be cut off anywhere.
     """
 
     start: Floats
     transitions: Floats
-    emissions: Discrete | Gaussian
+    emissions: Emissions
     final: Floats | None
     _is_trained = False  # advice on the start is given once
 
@@ -176,19 +193,24 @@ class HMM:
         self,
         start: ArrayLike,
         transitions: ArrayLike,
-        emissions: Discrete | Gaussian,
+        emissions: Emissions,
         *,
         final: ArrayLike | None = None,
     ) -> None:
         start = probabilities("start", start, axes=1)
         transitions = probabilities("transitions", transitions, axes=2)
         states = len(start)
-        if not isinstance(emissions, Discrete | Gaussian):
-            raise AsrError("emissions must be Discrete(table) or Gaussian(means, variances)")
+        if not callable(getattr(emissions, "log_likelihoods", None)):
+            raise AsrError(
+                "emissions must be Discrete(table) or Gaussian(means, variances), "
+                "or have a method log_likelihoods(observations)"
+            )
+        if isinstance(emissions, type):
+            raise AsrError(f"emissions must be an object, such as {emissions.__name__}(...)")
         if transitions.shape != (states, states):
             raise AsrError(f"start has {states} states, but transitions is {transitions.shape}")
-        if emissions.states != states:
-            raise AsrError(f"start has {states} states, but emissions has {emissions.states}")
+        if (emitting := getattr(emissions, "states", states)) != states:
+            raise AsrError(f"start has {states} states, but emissions has {emitting}")
         check_sums_to_one("start", start.sum(keepdims=True))
         if final is None:
             check_sums_to_one("each row of transitions", transitions.sum(axis=1))
@@ -201,7 +223,7 @@ class HMM:
 
     def forward(self, observations: ArrayLike) -> Forward:
         """Equations 19 to 21: sum the paths into each state, from the first frame on."""
-        return self._forward(self.emissions.log_likelihoods(observations))
+        return self._forward(self._emitter.log_likelihoods(observations))
 
     def _forward(self, scores: Floats) -> Forward:
         relative, taken_out = _relative(scores)
@@ -222,7 +244,7 @@ class HMM:
 
     def backward(self, observations: ArrayLike) -> Backward:
         """Equations 24 and 25: sum the paths out of each state, from the last frame back."""
-        return self._backward(self.emissions.log_likelihoods(observations))
+        return self._backward(self._emitter.log_likelihoods(observations))
 
     def _backward(self, scores: Floats) -> Backward:
         log_beta, row = np.full(scores.shape, -np.inf), np.empty(len(self.start) + 1)
@@ -242,7 +264,7 @@ class HMM:
     def posteriors(self, observations: ArrayLike) -> StatePosteriors:
         """Equations 27 and 37: the share of all paths that uses each state and each transition."""
         # Far from the means, the scores themselves are so large that they round transitions away.
-        scores, taken_out = _relative(self.emissions.log_likelihoods(observations))
+        scores, taken_out = _relative(self._emitter.log_likelihoods(observations))
         before, after = self._forward(scores), self._backward(scores)
         if before.log_likelihood == -np.inf:
             raise AsrError(_IMPOSSIBLE)
@@ -255,7 +277,7 @@ class HMM:
 
     def viterbi(self, observations: ArrayLike) -> Viterbi:
         """Equations 32 to 35: the forward pass with a maximum in place of the sum."""
-        trellis = self._trellis(self.emissions.log_likelihoods(observations))
+        trellis = self._trellis(self._emitter.log_likelihoods(observations))
         best = best_path(self._graph, trellis)
         if best is None:
             raise AsrError(_IMPOSSIBLE)
@@ -274,7 +296,7 @@ class HMM:
         path, choices, end = [pick(self.start, rng)], self._choices, len(self.start)
         while len(path) < frames and (state := pick(choices[path[-1]], rng)) != end:
             path.append(state)
-        return Sample(np.array(path), self.emissions._draw(np.array(path), rng))
+        return Sample(np.array(path), self._emitter._draw(np.array(path), rng))
 
     def baum_welch_step(self, *sequences: ArrayLike | Iterable[ArrayLike]) -> BaumWelchStep:
         """Equations 40 and 52 to 54: expected counts become the new probabilities.
@@ -282,7 +304,7 @@ class HMM:
         Give sequences of any lengths, as a list or as an argument each. A state that none visits
         stays as it was.
         """
-        listed = list(each_sequence(sequences, self.emissions._dimensions))
+        listed = list(each_sequence(sequences, self._emitter._dimensions))
         if not listed:
             raise AsrError("Baum-Welch needs at least one sequence of observations")
         found = []
@@ -297,11 +319,11 @@ class HMM:
         moves = np.sum([each.xi.sum(axis=0) for each in found], axis=0)
         counts = moves if self.final is None else np.column_stack([moves, finals])
         choices = normalised(counts, otherwise=self._choices)
-        observations = np.concatenate([self.emissions._checked(each) for each in listed])
+        observations = np.concatenate([self._emitter._checked(each) for each in listed])
         hmm = HMM(
             starts / starts.sum(),
             choices[:, : len(starts)],
-            self.emissions._reestimated(observations, np.concatenate(gammas)),
+            self._emitter._reestimated(observations, np.concatenate(gammas)),
             final=None if self.final is None else choices[:, -1],
         )
         is_varied = np.ptp(observations, axis=0).any()
@@ -313,6 +335,39 @@ class HMM:
         vars(hmm).update(_is_trained=True)
         log_likelihood = sum(each.log_likelihood for each in found)
         return BaumWelchStep(hmm, log_likelihood, starts, moves, finals)
+
+    def fit(
+        self,
+        *sequences: ArrayLike | Iterable[ArrayLike],
+        iterations: int = 20,
+        tolerance: float = 1e-4,
+    ) -> Fit:
+        """Repeat `baum_welch_step`, until it gains under `tolerance` in log likelihood a frame."""
+        if not isinstance(iterations, int | np.integer) or iterations < 0:
+            raise AsrError(f"iterations must be a whole number from 0, not {iterations!r}")
+        listed = list(each_sequence(sequences, self._emitter._dimensions))
+        # Each step also tells the likelihood of the model that it started from.
+        hmm, step = self, self.baum_welch_step(*listed)
+        history, frames = [step.log_likelihood], sum(map(len, listed))
+        for _ in range(iterations):
+            hmm, step = step.hmm, step.hmm.baum_welch_step(*listed)
+            history.append(step.log_likelihood)
+            if history[-1] < history[-2] - 1e-3 * frames:
+                _logger.warning(
+                    "the log likelihood fell from %.6g to %.6g, which a true re-estimate cannot do",
+                    *history[-2:],
+                )
+            if abs(history[-1] - history[-2]) < tolerance * frames:
+                return Fit(hmm, tuple(history), converged=True)
+        return Fit(hmm, tuple(history), converged=False)
+
+    @cached_property
+    def _emitter(self) -> Discrete | Gaussian | OwnEmissions:
+        """A subclass of ours counts as a user's own once it says how it is re-estimated."""
+        ours = self.emissions
+        if isinstance(ours, Discrete | Gaussian) and not hasattr(ours, "reestimated"):
+            return ours
+        return OwnEmissions(ours, len(self.start))
 
     @property
     def _choices(self) -> Floats:

@@ -1,6 +1,6 @@
 """The result step: from frames and arrays to the `Result` that users see."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from math import prod
 from statistics import fmean
@@ -32,10 +32,10 @@ class Assembler:
         self._boundaries = _boundaries_of(model, verdict.found)
 
     def words(
-        self, spellings: Sequence[str], *, measures: Sequence[str], phones: bool
+        self, spellings: Sequence[str], *, measures: Mapping[str, Floats], phones: bool
     ) -> tuple[Word, ...]:
         alignment = self.measurements.alignment
-        values = {name: self.measurements[name].tolist() for name in measures}
+        values = {name: column.tolist() for name, column in measures.items()}
         parts = self._phones() if phones and len(spellings) else []
         spans, stated = self._sounding(alignment.word_spans), self._confidences.tolist()
         return tuple(

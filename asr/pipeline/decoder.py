@@ -1,7 +1,7 @@
 """Decoding as a task of the pipeline: the language's graph, and the confidence of its words."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from math import prod
 
 from asr.errors import AsrError
@@ -14,6 +14,7 @@ from asr.pipeline.assembly import Assembler, alternatives, concluded
 from asr.pipeline.clips import Keep
 from asr.pipeline.endpointing import Cut, Sound, endpointer_for, live_at_pauses
 from asr.pipeline.engine import Engine
+from asr.pipeline.own_measures import OwnMeasures, values_of
 from asr.pipeline.rescoring import RESCORERS
 from asr.pipeline.results import Result
 from asr.pipeline.scoring import Scores
@@ -33,6 +34,7 @@ class DecodeOptions:
 
     nbest: int = 0
     measures: tuple[str, ...] = ()
+    own_measures: OwnMeasures = field(default_factory=dict)
     rescore: str | None = None
     adapt: bool = False
     phones: bool = False
@@ -108,7 +110,8 @@ class Decoder(Task):
         options = self.options if segment.final else _WORDS_ONLY
         decoding, measurements = verdict.found.decoding, verdict.measurements
         assembler = Assembler(model, verdict)
-        measures = self.engine.system.can_measure(options.measures)
+        measures = {n: measurements[n] for n in self.engine.system.can_measure(options.measures)}
+        measures |= values_of(options.own_measures, measurements)
         said = assembler.words(decoding.words, measures=measures, phones=options.phones)
         sentences = list(map(decoding.as_written, judgement.listed))
         unexpected = judgement.unexpected

@@ -10,6 +10,7 @@ from asr.pipeline.blocks import follow_each
 from asr.pipeline.decoder import DecodeOptions, Decoder
 from asr.pipeline.engine import Engine
 from asr.pipeline.one_recording import Decoded, outcome_of, parts_of
+from asr.pipeline.own_measures import MeasureError
 from asr.pipeline.results import Result
 from asr.pipeline.segments import Recording
 from asr.pipeline.spotting import Spotter
@@ -48,6 +49,8 @@ def decode_together(
     for recording, traces in zip(recordings, follow_each(decoder, recordings), strict=True):
         try:
             outcomes.append(outcome_of(decoder, recording, parts_of(decoder, recording, traces)))
+        except MeasureError:
+            raise
         except AsrError as error:
             outcomes.append(Decoded(failure(recording, error)))
     return outcomes

@@ -2,6 +2,7 @@
 
 import logging
 import os
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -40,11 +41,16 @@ _log = logging.getLogger(__name__)
 
 
 class Trained(NamedTuple):
-    """A model, with a line on each recording that was left out or looks mistranscribed."""
+    """A model, with a line on each recording that was left out or looks mistranscribed.
+
+    `takes` counts how often each word was said in the recordings that were used.
+    """
 
     model: Model
     skipped: list[str]
     suspects: list[str]
+    advice: list[str]
+    takes: Counter[str]
 
 
 def train_model(
@@ -145,9 +151,12 @@ def train_model(
         ]
     for message in (*(f"check {doubt}" for doubt in doubts), *model.summary.notes):
         _log.warning("%s", message)
-    for line in advice_on(model.summary.confusions, utterances):
+    for line in (advice := advice_on(model.summary.confusions, utterances)):
         _log.info("advice: %s", line)
-    return Trained(model, [reason for _, reason in prepared.skipped], doubts)
+    left_out = {place for place, _ in prepared.skipped}
+    used = (each for place, each in enumerate(utterances) if place not in left_out)
+    takes = Counter(word_key(word) for each in used for word in each.words or ())
+    return Trained(model, [reason for _, reason in prepared.skipped], doubts, advice, takes)
 
 
 def _in_words(utterance: Utterance, code: str, lexicon: Lexicon) -> Utterance:

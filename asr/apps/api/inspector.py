@@ -4,6 +4,7 @@ import html
 import os
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -15,15 +16,18 @@ from asr.audio.memory import InMemory, from_memory
 from asr.audio.raw import raw_layout
 from asr.audio.reader import AudioReader, Source
 from asr.errors import AsrError
-from asr.frontend.vad.by_loudness import LONGEST_SECONDS
-from asr.pipeline.alignment.aligner import AlignOptions
-from asr.pipeline.alignment.recording import align_recording
-from asr.pipeline.inspection.gathering import ASK_FOR_A_RANGE, Workings, workings_of
+from asr.pipeline.engine import Engine
+from asr.pipeline.inspection.gathering import ASK_FOR_A_RANGE, Workings
+from asr.pipeline.inspection.pieces import aligned_with, decoded, of_alignment
 from asr.pipeline.segments import Recording
+from asr.pipeline.trace import Trace
 from asr.pipeline.vocabulary.languages import StrPath
 from asr.runtime.arrays import Floats
 from asr.runtime.blas import one_blas_thread
+from asr.runtime.progress import Progress, no_progress
 from asr.runtime.storage.writing import refuse_overwriting, write_text
+
+_LONGEST_SECONDS = 300
 
 
 @dataclass(frozen=True, eq=False, kw_only=True, repr=False)
@@ -57,34 +61,56 @@ def inspect(
     text: str | None = None,
     sample_format: str | None = None,
     channels: int | None = None,
+    pronunciation: bool = True,
 ) -> Inspection:
     """Decode an audio file, or an array of samples at `rate`, and keep the workings.
 
     Args:
         channel: Which one to use, counting from 1; by default they are mixed.
-        start, end: The part to decode, in seconds. It may last 20 seconds at most.
-        text: What was to be said. The page then shows how well each sound was pronounced.
+        start, end: The part to decode, in seconds. It may last five minutes at most.
+        text: What was to be said. It is aligned too, as by `Recognizer.align`.
+        pronunciation: Whether that alignment marks how well each sound was pronounced.
     """
     require(str | None, "one string of words", text=text)
-    engine, start = engine_of(recognizer), start or 0.0
-    path = ""
+    layout = raw_layout(sample_format, channels)
+    source = None
     if isinstance(audio, str | os.PathLike):
-        path = str(Path(audio))
-        reader = open_audio(Path(path), channel=channel, start=start, end=end)
+        reader = open_audio(source := Path(audio), channel=channel, start=start or 0.0, end=end)
     else:
-        reader = _array_reader(
-            from_memory(audio, rate, channel=channel, layout=raw_layout(sample_format, channels)),
-            start,
-            end,
-        )
+        samples = from_memory(audio, rate, channel=channel, layout=layout)
+        reader = _array_reader(samples, start or 0.0, end)
+    engine, marks = engine_of(recognizer), bool(pronunciation)
+    return inspection_of(engine, reader, source, start or 0.0, text, pronunciation=marks)
+
+
+def inspection_of(
+    engine: Engine,
+    reader: AudioReader,
+    path: Path | None,
+    start: float,
+    text: str | None,
+    *,
+    pronunciation: bool,
+    decodes: bool = True,
+    progress: Progress = no_progress,
+) -> Inspection:
+    """Unless it `decodes`, the workings are those of aligning the text."""
     with reader, one_blas_thread:
-        sound = _read_short(reader, path or "the array")
-        recording = Recording(sound, Path(path).stem, path, offset=start)
-        workings = workings_of(engine, recording, sound)
+        sound = _read_short(reader, str(path or "the array"))
+        recording = Recording(sound, path.stem if path else "", str(path or ""), offset=start)
+        aligned, parts = None, list[Trace]()
         if text is not None:
-            aligned, _ = align_recording(engine, recording, text, AlignOptions(pronunciation=True))
-            workings = replace(workings, aligned=aligned)
-    return Inspection(**vars(workings))
+            aligned, parts = aligned_with(
+                engine, replace(recording), text, pronunciation=pronunciation
+            )
+        if decodes or aligned is None:
+            return _public(decoded(engine, recording, sound, aligned, progress))
+        return _public(of_alignment(engine, aligned, parts, sound, start, progress))
+
+
+def _public(workings: Workings) -> Inspection:
+    fields: dict[str, Any] = vars(workings) | {"pieces": tuple(map(_public, workings.pieces))}
+    return Inspection(**fields)
 
 
 def _array_reader(audio: Audio, start: float, end: float | None) -> AudioReader:
@@ -98,8 +124,8 @@ def _read_short(reader: AudioReader, name: str) -> Audio:
     samples: Floats = np.zeros(0, np.float32)
     for block in reader.blocks():
         samples = np.append(samples, block)
-        if len(samples) > LONGEST_SECONDS * reader.rate:
+        if len(samples) > _LONGEST_SECONDS * reader.rate:
             raise AsrError(
-                f"{name}: at most {LONGEST_SECONDS} s can be inspected at once; {ASK_FOR_A_RANGE}"
+                f"{name}: at most {_LONGEST_SECONDS} s can be inspected at once; {ASK_FOR_A_RANGE}"
             )
     return Audio(samples, reader.rate, tuple(reader.warnings))

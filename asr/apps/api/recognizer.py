@@ -1,13 +1,13 @@
 """The recognizer as programs use it."""
 
 import os
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property, partial
 from pathlib import Path
 from typing import Any, Literal, SupportsFloat, SupportsIndex
 
 from asr.acoustic.file import load_model, save_model
-from asr.apps.api.arguments import paths_of, require, texts_of
+from asr.apps.api.arguments import Measures, measures_of, paths_of, require, texts_of
 from asr.apps.api.keeping import DEFAULT_MEGABYTES, Keeper
 from asr.apps.api.live import LiveStream
 from asr.apps.api.loading import engine_for
@@ -23,7 +23,7 @@ from asr.language.lexicons.lexicon import GivenLexicon
 from asr.language.parts import written_words
 from asr.pipeline.alignment.aligner import AlignOptions
 from asr.pipeline.alignment.recording import align_recording
-from asr.pipeline.decoder import DEFAULT_PAUSE_SECONDS, DecodeOptions, Decoder, measure_names
+from asr.pipeline.decoder import DEFAULT_PAUSE_SECONDS, DecodeOptions, Decoder
 from asr.pipeline.endpointing import Sound
 from asr.pipeline.engine import Engine
 from asr.pipeline.listening.listener import Listener, commands, wake_spotter
@@ -49,8 +49,9 @@ class Recognizer:
     It never changes, so threads may share it. Bad input raises `AsrError`.
     """
 
-    def __init__(self, _engine: Engine, /) -> None:
+    def __init__(self, _engine: Engine, _origin: Mapping[str, str] | None = None, /) -> None:
         self._engine = _engine
+        self._origin = _origin or {"Model": "one that this program made"}  # for reports
 
     @classmethod
     def load(
@@ -95,7 +96,8 @@ class Recognizer:
         stored = load_model(None if model is None else Path(model))
         usual = stored.vocabulary.locale
         said = read_language(words, grammar, lm, code=language, stock=stock_sentences, usual=usual)
-        return cls(engine_for(stored, said, lexicon, oov_rate, threshold, language))
+        origin = {"Model": "the shipped English one" if model is None else Path(model).name}
+        return cls(engine_for(stored, said, lexicon, oov_rate, threshold, language), origin)
 
     @property
     def words(self) -> tuple[str, ...]:
@@ -119,7 +121,7 @@ class Recognizer:
         rate: int | None = None,
         channel: int | None = None,
         nbest: int = 0,
-        measures: str | Sequence[str] = (),
+        measures: Measures = (),
         rescore: Literal["scw", "scw-paper"] | None = None,
         adapt: bool = False,
         phones: bool = False,
@@ -133,7 +135,9 @@ class Recognizer:
                 an array or as any buffer.
             channel: Which one to use, counting from 1; by default they are mixed.
             nbest: How many alternatives to list.
-            measures: Raw measures to add to each word: "all", or their names.
+            measures: Raw measures to add to each word: "all", or their names; or your own, as
+                {"name": function}; or a list of any of those. A function is given the
+                `confidence.Measurements` of a piece, and returns a value for each word.
             rescore: A second pass for bursts of noise.
             adapt: Whether to adapt to the speaker first.
             phones: Whether to give each word its phones and states.
@@ -152,7 +156,7 @@ class Recognizer:
         rate: int | None = None,
         channel: int | None = None,
         nbest: int = 0,
-        measures: str | Sequence[str] = (),
+        measures: Measures = (),
         rescore: Literal["scw", "scw-paper"] | None = None,
         adapt: bool = False,
         phones: bool = False,
@@ -325,10 +329,12 @@ class Recognizer:
         rooms: Sounds | None = None,
         talker: Sounds | None = None,
         talker_db: float | None = None,
-        measures: str | Sequence[str] = (),
+        measures: Measures = (),
         rescore: Literal["scw", "scw-paper"] | None = None,
         adapt: bool = False,
         report: StrPath | None = None,
+        table: StrPath | None = None,
+        hypotheses: StrPath | None = None,
         jobs: int | None = None,
         scheduler: str | None = None,
         progress: Progress = no_progress,
@@ -344,23 +350,44 @@ class Recognizer:
             oov, talk: Recordings of unknown words or noise; and talk, to count false alarms in.
             noise, snr, rooms: Test with these noises `snr` dB below the speech, and in these rooms.
             talker, talker_db: Test with this other speech so many dB below the speech.
-            measures: Raw measures to judge beside the confidence.
-            report: Where to write a page of plots.
+            measures: Raw measures to judge beside the confidence, as for `decode`.
+            report, table: Where to write a page of plots, and a CSV with a row for each word.
+            hypotheses: A CTM file, or results as JSON Lines, to score in place of decoding.
         """
-        from asr.apps.api.evaluation import evaluate
-        from asr.evaluation.conditions import read_condition
+        from asr.apps.api.evaluation import Outputs, evaluate, score_hypotheses
+        from asr.evaluation.conditions import describe_condition, read_condition
         from asr.evaluation.material import read_material
 
         require(SupportsFloat | None, "a number", snr=snr, talker_db=talker_db)
-        names = measure_names(texts_of("measures", measures))
-        options = DecodeOptions(measures=names, rescore=rescore, adapt=adapt)
-        (report,), own_rate = paths_of(report=report), self._engine.model.front_end.options.rate
+        options, model = _options(0, measures, rescore, adapt, False), self._engine.model
+        report, table, hypotheses = paths_of(report=report, table=table, hypotheses=hypotheses)
+        if hypotheses is not None:
+            others = {"talk": talk, "noise": noise, "rooms": rooms, "talker": talker}
+            uses = {
+                "rescore": rescore,
+                "adapt": adapt,
+                "a measure of your own": options.own_measures,
+            }
+            for name in [n for n in others if others[n] is not None] + [n for n in uses if uses[n]]:
+                raise AsrError(f"{name} needs the recordings decoded, so not with hypotheses")
+            test = read_material(data, oov, None, progress, rate)
+            outputs = Outputs(report, table, {"Words": f"from {hypotheses.name}"})
+            return score_hypotheses(
+                hypotheses, test, model.threshold, options.measures, outputs, progress
+            )
+        own_rate = model.front_end.options.rate
         condition = read_condition(
             noise, snr, rooms, own_rate, talker=talker, talker_db=talker_db, array_rate=rate
         )
         test = read_material(data, oov, talk, progress, rate)
+        passes = ["adapted to each speaker"] * adapt + [f"rescored by {rescore}"] * bool(rescore)
+        settings = {**self._origin, "Language": model.summary.language}
+        settings["Conditions"] = describe_condition(condition, noise, rooms, talker)
+        outputs = Outputs(
+            report, table, settings | ({"Passes": ", ".join(passes)} if passes else {})
+        )
         with open_executor(jobs, scheduler) as executor:
-            return evaluate(self._engine, test, options, condition, report, executor, progress)
+            return evaluate(self._engine, test, options, condition, outputs, executor, progress)
 
     def calibrate(
         self,
@@ -453,12 +480,14 @@ def _recordings(sounds: Sounds, rate: int | None, channel: int | None) -> list[R
 
 
 def _options(
-    nbest: int, measures: str | Sequence[str], rescore: str | None, adapt: bool, phones: bool
+    nbest: int, measures: Measures, rescore: str | None, adapt: bool, phones: bool
 ) -> DecodeOptions:
     require(SupportsIndex, "a whole number", nbest=nbest)
     require(str | None, "a string", rescore=rescore)
-    names = measure_names(texts_of("measures", measures))
-    return DecodeOptions(nbest=nbest, measures=names, rescore=rescore, adapt=adapt, phones=phones)
+    names, own = measures_of(measures)
+    return DecodeOptions(
+        nbest=nbest, measures=names, own_measures=own, rescore=rescore, adapt=adapt, phones=phones
+    )
 
 
 def _keeper(folder: StrPath | None, megabytes: float) -> Keeper | None:

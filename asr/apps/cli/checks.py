@@ -8,7 +8,7 @@ from typing import Any
 from typer import BadParameter
 from typer.core import TyperCommand
 
-_OUTPUTS = frozenset({"--output", "--report", "--lattice"})
+_OUTPUTS = frozenset({"--output", "--report", "--lattice", "--table"})
 
 
 class CheckedCommand(TyperCommand):

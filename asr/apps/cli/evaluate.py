@@ -26,6 +26,14 @@ def evaluate(
     oov: shared.Unknown = None,
     format_name: shared.Summary = shared.SummaryFormat.text,
     report: shared.Report = None,
+    table: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE.csv", help="Also list each word, its label and its measures."),
+    ] = None,
+    hypotheses: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Score this CTM or JSON Lines, in place of decoding."),
+    ] = None,
     measures: shared.Measures = None,
     rescore: shared.Rescore = None,
     adapt: shared.Adapt = False,
@@ -63,9 +71,9 @@ def evaluate(
         raise typer.BadParameter("needs --talker", param_hint="--talker-db")
     from asr.apps.cli.output import protect
 
-    every = "all" if format_name == "json" or report else None
+    every = "all" if format_name == "json" or report or table or hypotheses else None
     names = shared.chosen_measures(every if measures is None else measures)
-    protect([report])
+    protect([report, table])
     recognizer = shared.load_recognizer(
         model,
         words,
@@ -91,15 +99,16 @@ def evaluate(
             rescore=None if rescore is None else rescore.value,
             adapt=adapt,
             report=report,
+            table=table,
+            hypotheses=hypotheses,
             jobs=jobs,
             scheduler=scheduler,
             progress=progress,
         )
-    print(
-        json.dumps(summary) if format_name == "json" else _describe(summary, table=bool(measures))
-    )
-    if report is not None:
-        say(f"saved {report}")
+    compares = bool(measures or (hypotheses and summary["measures"]))
+    print(json.dumps(summary) if format_name == "json" else _describe(summary, table=compares))
+    for path in filter(None, [report, table]):
+        say(f"saved {path}")
 
 
 def _describe(summary: dict[str, Any], *, table: bool) -> str:
@@ -114,8 +123,10 @@ def _describe(summary: dict[str, Any], *, table: bool) -> str:
         "{insertions} inserted; {wrong_recordings} of {recordings} recordings wrong".format(
             **summary
         ),
-        "at threshold {threshold:.3g} and oov rate {oov_rate:.3g}: accepted {right_accepted} of "
-        "{right_words} right words and {wrong_accepted} of {wrong_words} wrong".format(**summary),
+        f"at threshold {summary['threshold']:.3g}"
+        + ("" if summary["oov_rate"] is None else f" and oov rate {summary['oov_rate']:.3g}")
+        + ": accepted {right_accepted} of {right_words} right words and {wrong_accepted} of "
+        "{wrong_words} wrong".format(**summary),
     ]
     if summary["acted_on"] is not None:
         lines.append(
@@ -139,9 +150,11 @@ def _describe(summary: dict[str, Any], *, table: bool) -> str:
         ]
     if not table:
         return "\n".join(lines)
-    lines += ["", " " * 16 + "".join(f"{heading:>12}" for heading in _HEADINGS)]
+    width = max([16, *(len(name) + 1 for name in summary["measures"])])
+    lines += ["", " " * width + "".join(f"{heading:>12}" for heading in _HEADINGS)]
     for name, figures in {"confidence": summary["confidence"], **summary["measures"]}.items():
-        lines.append(f"{name:16}" + "".join(f"{_cell(figures, key):>12}" for key in METRICS))
+        cells = "".join(f"{_cell(figures, key):>12}" for key in METRICS)
+        lines.append(f"{printable(name):{width}}{cells}")
     lines += [
         "",
         "± is half the 95% interval over speakers; kept@ is detection at that false acceptance.",

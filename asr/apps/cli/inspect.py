@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from asr.apps.cli import options as shared
-from asr.apps.cli.terminal import say
+from asr.apps.cli.terminal import progress_bar, say
 
 
 def inspect(
@@ -23,13 +23,17 @@ def inspect(
     lexicon: shared.LexiconFile = None,
     text: Annotated[
         str | None,
-        typer.Option(metavar="WORDS|FILE", help="What was to be said: score its sounds."),
+        typer.Option(metavar="WORDS|FILE", help="What is said: align it, as asr align does."),
     ] = None,
+    pronunciation: Annotated[
+        bool, typer.Option("--pronunciation", help="Score how well each sound was pronounced.")
+    ] = False,
     start: Annotated[
         float, typer.Option(min=0, metavar="SECONDS", help="Where in the recording to begin.")
     ] = 0.0,
     end: Annotated[
-        float | None, typer.Option(metavar="SECONDS", help="Where to stop; 20 s later at most.")
+        float | None,
+        typer.Option(metavar="SECONDS", help="Where to stop; 5 minutes later at most."),
     ] = None,
     oov_rate: shared.OovRate = None,
     threshold: shared.Threshold = None,
@@ -38,18 +42,18 @@ def inspect(
     """Write a page that shows the recognizer at work, and why it trusts or doubts each word."""
     if end is not None and not end > start:
         raise typer.BadParameter("must be later than --start", param_hint="--end")
-    from asr.apps.api import inspector
+    if pronunciation and text is None:
+        raise typer.BadParameter("needs --text", param_hint="--pronunciation")
+    from asr.apps.api.inspector import inspection_of
     from asr.apps.cli.output import protect
     from asr.apps.cli.transcripts import transcript_in
+    from asr.audio.files import open_audio
     from asr.language.scripts.script import plain_text
-    from asr.language.text import tokenize
 
     protect([output])
     if text is not None:
         text = plain_text(transcript_in(text))
-    if text and not (words or grammar or lm):
-        words = [" ".join(tokenize(text)).replace(",", "")]
-    recognizer = shared.load_recognizer(
+    engine = shared.load_engine(
         model,
         words,
         grammar,
@@ -60,7 +64,17 @@ def inspect(
         language=language,
         stock_sentences=stock_sentences,
     )
-    found = inspector.inspect(recognizer, audio, channel=channel, start=start, end=end, text=text)
+    with progress_bar() as progress:
+        found = inspection_of(
+            engine,
+            open_audio(audio, channel=channel, start=start, end=end),
+            audio,
+            start,
+            text,
+            pronunciation=pronunciation,
+            decodes=bool(words or grammar or lm or stock_sentences),
+            progress=progress,
+        )
     for warning in found.result.warnings:
         say(f"warning: {audio}: {warning}")
     found.save(output)

@@ -88,7 +88,7 @@ _add(
 _add("adapt", adapt.adapt, "Fit a model to a speaker or a channel.", "mine.csv -o mine.npz")
 _add("add", add.add, "Teach a model new words.", "takes -o mine.npz")
 _add("inspect", inspect.inspect, "Show the recognizer at work, on a page.", "clip.wav -o clip.html")
-_add("lattice", lattice.lattice, "Score the words of an HTK lattice.", "graphs/clip.slf")
+_add("lattice", lattice.lattice, "Score the words of HTK lattices.", "graphs -o words.ctm")
 _add("info", info.info, "Describe a model.", "model.npz")
 _add("sample", sample.sample, "Save a recording to try things on.", "-o sample.wav")
 

@@ -19,14 +19,18 @@ def to_ctm(
     Times count from the recording's start, so a stretch of one must give the name of the whole.
     A partial result has no lines, as the format cannot take words back.
     """
-    lines = []
-    for word in filterfalse(is_unsaid, result.words if result.final else ()):
-        start, end = round(word.start, 3), round(word.end, 3)
-        lines.append(
-            f"{_field(recording or result.id)} {channel or 1} {start:.3f} {end - start:.3f} "
-            f"{_field(word.word)} {word.confidence:.6f}\n"
-        )
-    return "".join(lines)
+    return "".join(
+        ctm_line(recording or result.id, channel or 1, w.word, w.start, w.end, w.confidence)
+        for w in filterfalse(is_unsaid, result.words if result.final else ())
+    )
+
+
+def ctm_line(
+    recording: str, channel: int | str, word: str, start: float, end: float, confidence: float
+) -> str:
+    start, end = round(start, 3), round(end, 3)
+    times = f"{start:.3f} {end - start:.3f}"
+    return f"{_field(recording)} {channel} {times} {_field(word)} {confidence:.6f}\n"
 
 
 def sorted_ctm(text: str) -> str:

@@ -29,6 +29,16 @@ DOUBT_GLOSSES = {
     "unknown": "may be something that the language does not have",
     "noise": "may be a noise, and not speech",
     "overheard": "may have been overheard: there is other talk near it, and about as loud",
+    "homophone": "sounds just like a sentence with another meaning",
     "missing": "may lack a word that was said",
     "lost": "may have more words, hidden in the other speech beside it",
 }
+
+# An example of each ARPAbet phone, with its letters in capitals.
+_EXAMPLES = (
+    "AA fAther, AE cAt, AH cUp, AO lAW, AW cOW, AY mY, B Bed, CH CHin, D Dog, DH THis, EH bEd, "
+    "ER bIRd, EY dAY, F Fish, G Go, HH Hat, IH sIt, IY sEE, JH Jam, K Key, L Leg, M Map, N Net, "
+    "NG siNG, OW gO, OY bOY, P Pen, R Red, S Sun, SH SHip, T Top, TH THin, UH bOOk, UW tOO, "
+    "V Van, W Wet, Y Yes, Z Zoo, ZH meaSure"
+)
+PHONE_EXAMPLES = dict(each.split() for each in _EXAMPLES.split(", "))

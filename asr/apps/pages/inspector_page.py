@@ -1,25 +1,44 @@
 """The inspector's page: an inspection's numbers, rounded to what the page shows."""
 
 import base64
+from collections import defaultdict
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from asr.apps.pages.glosses import DOUBT_GLOSSES, GLOSSES, OVERHEARD_GLOSSES
+from asr.apps.pages.glosses import DOUBT_GLOSSES, GLOSSES, OVERHEARD_GLOSSES, PHONE_EXAMPLES
 from asr.apps.pages.pages import packed, render
 from asr.pipeline.inspection.arcs import in_lanes
+from asr.pipeline.inspection.doubts import Doubt
 from asr.pipeline.inspection.explanation import Explanation
 from asr.pipeline.inspection.gathering import Workings
+from asr.pipeline.inspection.rivals import Rival
 from asr.pipeline.inspection.trellis import Trellis
-from asr.pipeline.results import needs_mending
+from asr.pipeline.results import Result, Word, is_unsaid, needs_mending
 from asr.runtime.arrays import Floats
 
 _LOWEST_KEYWORD_SCORE = -999.0
+_MOST_DOUBTS, _MOST_TOTALS = 6, 4
 
 
 def inspector_page(inspection: Workings) -> str:
+    if not inspection.pieces:
+        return _page_of_one(inspection)
+    return render(
+        "pieces.html",
+        inspection=inspection,
+        result=inspection.aligned or inspection.result,
+        unsaid=list(filter(is_unsaid, inspection.aligned.words)) if inspection.aligned else [],
+        data=packed({"pages": list(map(_page_of_one, inspection.pieces))}),
+    )
+
+
+def _page_of_one(inspection: Workings) -> str:
     seconds, trellis = len(inspection.samples) / inspection.rate, inspection.trellis
+    # The workings may be those of the alignment itself, and then nothing was decoded.
+    decoded = None if inspection.result is inspection.aligned else inspection.result
+    words = decoded.words if decoded else ()
     peak = max(float(np.abs(inspection.samples).max(initial=0)), 1.0)
     pcm = np.rint(inspection.samples / peak * 32767).astype("<i2")
     # Unlikely arcs are left out if they are too short to be labelled.
@@ -38,8 +57,10 @@ def inspector_page(inspection: Workings) -> str:
         "learnt": _rounded(inspection.learnt, 1),
         "phones": inspection.phones,
         "phone_posteriors": _rounded(inspection.phone_posteriors, 2),
-        "words": inspection.result.words,
-        "aligned": aligned and [word for word in aligned.words if word.phones],
+        "words": words,
+        "aligned": aligned and aligned.words,
+        "examples": _examples(inspection.result, aligned),
+        "totals": [_totals(inspection, word) for word in words],
         "threshold": inspection.threshold,
         "trellis": trellis and _trellis(trellis),
         "curves": {name: _rounded(curve, 3) for name, curve in inspection.curves.items()},
@@ -58,15 +79,42 @@ def inspector_page(inspection: Workings) -> str:
     return render(
         "inspector.html",
         inspection=inspection,
-        result=inspection.result,
+        result=decoded,
         trellis=trellis,
         aligned=aligned,
         to_mend=aligned and [(w, p) for w in aligned.words for p in w.phones if needs_mending(p)],
+        unsaid=list(filter(is_unsaid, aligned.words)) if aligned else [],
+        doubts=[(each, _rival(inspection, each)) for each in inspection.doubts[:_MOST_DOUBTS]],
         doubt_glosses=DOUBT_GLOSSES,
         seconds=seconds,
         drawn_arcs=sum(map(len, lanes)),
         data=packed(data),
     )
+
+
+def _examples(*results: Result | None) -> dict[str, str]:
+    """None for another alphabet of phones, in which the same letters may be other sounds."""
+    used = {p.phone for each in filter(None, results) for w in each.words for p in w.phones}
+    return PHONE_EXAMPLES if used <= PHONE_EXAMPLES.keys() else {}
+
+
+def _totals(inspection: Workings, word: Word) -> list[tuple[str, float]]:
+    """Each word's posterior in the middle of this one, over all its arcs."""
+    totals, middle = defaultdict[str, float](float), (word.start + word.end) / 2
+    for arc in inspection.arcs:
+        if arc.start <= middle < arc.end:
+            totals[arc.word] += arc.posterior
+    return sorted(totals.items(), key=lambda item: -item[1])[:_MOST_TOTALS]
+
+
+def _rival(inspection: Workings, doubt: Doubt) -> Rival | None:
+    """The nearest rival of the doubted words, if the doubt is about one."""
+    if doubt.cause not in ("confused", "homophone") or not doubt.listed:
+        return None
+    pairs = zip(inspection.result.words, inspection.explanations, strict=True)
+    there = (why for word, why in pairs if word.start < doubt.end and doubt.start < word.end)
+    rivals = (rival for why in there for rival in why.rivals if rival.text)
+    return min(rivals, key=lambda rival: rival.behind, default=None)
 
 
 def _trellis(trellis: Trellis) -> dict[str, Any]:

@@ -3,6 +3,7 @@
 import base64
 import json
 import math
+import re
 import zlib
 from collections.abc import Mapping
 from dataclasses import is_dataclass
@@ -13,6 +14,9 @@ import numpy as np
 
 if TYPE_CHECKING:
     from jinja2 import Environment
+
+_RIGHT_TO_LEFT = "\u0590-\u08ff\ufb1d-\ufdff\ufe70-\ufefc\U00010800-\U00010fff\U0001e800-\U0001efff"
+_RUN = re.compile(f"^[{_RIGHT_TO_LEFT}].*|[{_RIGHT_TO_LEFT}]([^A-Za-z\n]*[{_RIGHT_TO_LEFT}])?")
 
 
 def render(template: str, **values: Any) -> str:
@@ -33,10 +37,16 @@ def _environment() -> "Environment":
     return jinja2.Environment(
         loader=jinja2.PackageLoader("asr.apps.pages"),
         autoescape=True,
+        finalize=_isolated,
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
     )
+
+
+def _isolated(value: Any) -> Any:
+    """Fence in text that runs from right to left, or it would reorder the numbers beside it."""
+    return _RUN.sub("\u2068\\g<0>\u2069", value) if type(value) is str else value
 
 
 def _plain(value: Any) -> Any:

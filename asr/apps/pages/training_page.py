@@ -9,6 +9,7 @@ from asr.acoustic.model import Iteration, Model
 from asr.acoustic.tying import PAUSES
 from asr.apps.pages.pages import render
 from asr.apps.pages.pictures import address_of, new_axes
+from asr.language.parts import written_words
 from asr.training.run import Trained
 
 _BLUE = "#0072b2"
@@ -28,9 +29,17 @@ def training_page(name: str, trained: Trained) -> str:
         units="whole words" if model.vocabulary.whole_words else "phones",
         stages=[(stage, passes, _progress(passes)) for stage, passes in stages],
         sizes=_sizes(model),
+        language=_language(model.summary.language, len(written_words(model.language))),
+        takes=sorted(trained.takes.items()),
+        advice=trained.advice,
         skipped=trained.skipped,
         suspects=trained.suspects,
     )
+
+
+def _language(kind: str, words: int) -> str:
+    count = f"{words} word{'s' * (words != 1)}"
+    return f"any one of {count}" if kind == "one word" else f"{kind}, with {count}"
 
 
 def _progress(passes: list[Iteration]) -> str:

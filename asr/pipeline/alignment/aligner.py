@@ -1,6 +1,6 @@
 """Aligning as a task of the pipeline: the graph of a passage, and whether each word was said."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -18,7 +18,7 @@ from asr.pipeline.results import Result, Word
 from asr.pipeline.scoring import Scores
 from asr.pipeline.segments import Segment
 from asr.pipeline.steps import Task
-from asr.pipeline.trace import Found, Verdict
+from asr.pipeline.trace import Found, Trace, Verdict
 from asr.runtime.arrays import Floats, Ints
 from asr.search.alignment import with_garbage
 from confidence.evidence import runs
@@ -31,11 +31,12 @@ _LEAST_UNTRANSCRIBED_FRAMES = 12
 
 @dataclass(frozen=True)
 class AlignOptions:
-    """`measures` are the raw ones to add to each word."""
+    """`measures` are the raw ones to add to each word. `watch` is shown every search."""
 
     measures: Sequence[str] = ()
     pronunciation: bool = False
     costs: Costs = COSTS
+    watch: Callable[[Trace], None] | None = None
 
 
 @dataclass(frozen=True)
@@ -70,7 +71,8 @@ class Aligner(Task):
             return Result(status="no_speech")
         (verdict,), model = verdicts, self.engine.model
         assembler, decoding = Assembler(model, verdict), verdict.found.decoding
-        spoken = assembler.words(decoding.words, measures=self.options.measures, phones=True)
+        measures = {name: assembler.measurements[name] for name in self.options.measures}
+        spoken = assembler.words(decoding.words, measures=measures, phones=True)
         owners, mark = self.entries_of(decoding), None
         if self.options.pronunciation and spoken:
             marks = marks_of(model.marker, verdict.measurements, segment.vectors)

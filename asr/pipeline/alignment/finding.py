@@ -92,6 +92,8 @@ class Finder:
         ]
         aligner = Aligner(self._engine, passage, self._options)
         (trace,) = run(aligner, [self._segments[number]])
+        if self._options.watch is not None:
+            self._options.watch(trace)
         words = trace.result.words
         owners = aligner.entries_of(trace.verdicts[0].found.decoding).tolist() if words else []
         found = zip(words, (places[owner] for owner in dict.fromkeys(owners)), strict=True)

@@ -1,12 +1,15 @@
 """Why each decoded word has the confidence that it has."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from asr.acoustic.model import Model
+from asr.pipeline.evidence import Decoding
+from asr.pipeline.inspection.rivals import Rival, rivals_in
 from asr.pipeline.inspection.trellis import state_name
+from asr.pipeline.results import Word
 from asr.pipeline.trace import Verdict
 from asr.runtime.arrays import Floats
 from confidence import pinto
@@ -58,6 +61,8 @@ class Explanation:
             It is the measure's value, times the slope of those log odds at this word.
             Length and completeness count from those of a whole word of 30 frames.
         baselines: For each way, the rest of those log odds: a constant, and the prior.
+        rivals: What else the language allows in its place, the nearest first.
+        searched: When the search had it start and end, before its times were made more exact.
     """
 
     odds_against: Mapping[str, float]
@@ -65,10 +70,12 @@ class Explanation:
     baselines: Mapping[str, float]
     states: tuple[StateFit, ...]
     durations: tuple[DurationFit, ...]
+    rivals: tuple[Rival, ...]
+    searched: tuple[float, float]
 
 
-def explain(verdict: Verdict, model: Model) -> tuple[Explanation, ...]:
-    """One for each word that is reported."""
+def explain(verdict: Verdict, model: Model, reported: Iterator[Word]) -> tuple[Explanation, ...]:
+    """One for each word that the verdict lists, which it takes from those `reported`."""
     if (judgement := verdict.judgement) is None or not judgement.listed:
         return ()
     measurements, odds = verdict.measurements, judgement.odds._asdict()
@@ -81,17 +88,16 @@ def explain(verdict: Verdict, model: Model) -> tuple[Explanation, ...]:
     states = _state_fits(measurements, model.vocabulary.phones)
     durations = _duration_fits(measurements, model.vocabulary.phones)
     explanations = []
-    written = [(span, verdict.found.decoding.as_written(span)) for span in judgement.listed]
-    tokens = [
-        (span, s.words_of(token.first, token.end)) for span, s in written for token in s.written
-    ]
-    for span, words in tokens:
+    for span, words, rivals in _tokens(verdict.found.decoding, judgement.listed):
         # A numeral of several words is explained by its weakest, at the odds of the whole.
         word = words.start + int(judgement.confidences[words].argmin())
         against = {way: float(values[word]) for way, values in odds.items()}
-        if words.stop - words.start > 1:
-            scale = (1 / judgement.all_right(words) - 1) / sum(against.values())
-            against = {way: scale * value for way, value in against.items()}
+        against = (
+            _scaled(against, judgement.all_right(words))
+            if words.stop > words.start + 1
+            else against
+        )
+        against = _as_reported(against, next(reported).confidence, model)
         terms = {
             way: {
                 name: w * float(from_ordinary[name][word]) if w else 0.0 for name, w in own.items()
@@ -109,9 +115,35 @@ def explain(verdict: Verdict, model: Model) -> tuple[Explanation, ...]:
                 baselines=rest,
                 states=tuple(states[slice(*measurements.word_stays[words].ravel()[[0, -1]])]),
                 durations=tuple(durations[slice(*alignment.word_phones[words].ravel()[[0, -1]])]),
+                rivals=rivals,
+                searched=judgement.times_of(words),
             )
         )
     return tuple(explanations)
+
+
+def _tokens(
+    decoding: Decoding, sentences: Sequence[slice]
+) -> Iterator[tuple[slice, slice, tuple[Rival, ...]]]:
+    """Each written word's sentence, its spoken words, and their rivals."""
+    for span in sentences:
+        sentence = decoding.as_written(span)
+        tokens = [sentence.words_of(token.first, token.end) for token in sentence.written]
+        for words, rivals in zip(tokens, rivals_in(decoding, span, tokens), strict=True):
+            yield span, words, rivals
+
+
+def _as_reported(against: dict[str, float], confidence: float, model: Model) -> dict[str, float]:
+    """A model's level moves every way alike. Otherwise, a homophone took a share."""
+    extra = 1 / max(confidence, 1e-300) - 1 - sum(against.values())
+    if model.level is not None:
+        return _scaled(against, confidence)
+    return against | {"confused": against["confused"] + extra} if extra > 1e-6 else against
+
+
+def _scaled(against: dict[str, float], confidence: float) -> dict[str, float]:
+    scale = (1 / max(confidence, 1e-300) - 1) / sum(against.values())
+    return {way: scale * value for way, value in against.items()}
 
 
 def _state_fits(measurements: Measurements, phones: Sequence[str]) -> list[StateFit]:

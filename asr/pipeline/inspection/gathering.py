@@ -1,4 +1,4 @@
-"""One short recording, decoded with everything kept."""
+"""All that was computed for a short recording, or for one piece of a long one."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -8,25 +8,22 @@ import numpy as np
 from asr.acoustic.model import Model
 from asr.audio.files import Audio
 from asr.audio.resampling import resample
-from asr.errors import AsrError
-from asr.pipeline.decoder import DecodeOptions, Decoder, measure_names
+from asr.frontend.vad.by_loudness import Piece
+from asr.pipeline.endpointing import Cut
 from asr.pipeline.engine import Engine
 from asr.pipeline.inspection.arcs import Arc, arcs_of
 from asr.pipeline.inspection.doubts import Doubt, doubts_of
 from asr.pipeline.inspection.explanation import Explanation, explain
 from asr.pipeline.inspection.trellis import Trellis, trellis_of
-from asr.pipeline.one_recording import outcome_of, parts_of
 from asr.pipeline.results import Result, Word
-from asr.pipeline.segments import Recording
+from asr.pipeline.segments import unanalysed
 from asr.pipeline.spotting import Spotter
-from asr.pipeline.steps import follow, run
+from asr.pipeline.steps import run
 from asr.pipeline.trace import Trace, Verdict
 from asr.runtime.arrays import Floats
 from confidence import cho
 
-_ALTERNATIVES = 10
 _MOST_KEYWORDS, _SHOWN_KEYWORDS = 50, 3
-_MOST_CELLS = 30_000_000  # forward, backward and posterior take 24 bytes for each
 ASK_FOR_A_RANGE = "choose a part with --start and --end (in Python, start= and end=)"
 
 
@@ -58,7 +55,8 @@ class Workings:
         keyword_scores: For the few likeliest keywords, (frames,) the log likelihood ratio to the
             background of their ending there.
         spotted: The places where spotting would weigh those keywords, each with its confidence.
-        aligned: The recording aligned with a text, with its pronunciation, if one was given.
+        aligned: The recording aligned with a text, if one was given.
+        pieces: Past 20 seconds, the workings of each piece of speech. The whole then has no frames.
     """
 
     result: Result
@@ -83,31 +81,32 @@ class Workings:
     keyword_scores: Mapping[str, Floats] = field(default_factory=dict)
     spotted: tuple[Word, ...] = ()
     aligned: Result | None = None
+    pieces: tuple["Workings", ...] = ()
 
 
-def workings_of(engine: Engine, recording: Recording, audio: Audio) -> Workings:
-    """`audio` is the recording's, which is short."""
+def workings_of(
+    engine: Engine,
+    result: Result,
+    parts: Sequence[Trace],
+    audio: Audio,
+    start: float,
+    aligned: Result | None,
+) -> Workings:
+    """`parts` led to the `result`, and `audio` begins at `start` seconds."""
     front_end = engine.model.front_end
     features, network = front_end.options, front_end.network
-    if audio.seconds / features.frame_seconds * len(engine.graph().word) > _MOST_CELLS:
-        raise AsrError(f"the language is too large to inspect this much audio; {ASK_FOR_A_RANGE}")
-    decoder = Decoder(engine)
-    parts = list(parts_of(decoder, recording, follow(decoder, recording.read())))
-    # Only the last step is taken again, to report more of what the others found.
-    options = DecodeOptions(nbest=_ALTERNATIVES, measures=measure_names("all"), phones=True)
-    in_full = Decoder(engine, options)
-    reported = (in_full.trace(part.segment, part.scores, part.verdicts) for part in parts)
     searched = [part for part in parts if part.verdicts]
-    segments = [part.segment for part in searched or parts]
+    nothing = unanalysed(front_end, Cut(Piece(0, audio.samples[:0]), audio.rate))
+    segments = [part.segment for part in searched or parts] or [nothing]
     vectors = np.concatenate([segment.vectors for segment in segments])
     bins, filters = np.fft.rfftfreq(features.fft_size, 1 / features.rate), front_end.mfcc.filterbank
     learnt, step = front_end.bottleneck_of(vectors), features.frame_seconds
     workings = Workings(
-        result=outcome_of(in_full, recording, reported).result,
+        result=result,
         threshold=engine.model.threshold,
         samples=resample(audio.samples, audio.rate, features.rate),
         rate=features.rate,
-        start=recording.offset,
+        start=start,
         times=np.concatenate([s.start + step * np.arange(len(s.vectors)) for s in segments]),
         frame_seconds=step,
         mel_energies=np.concatenate(
@@ -118,20 +117,19 @@ def workings_of(engine: Engine, recording: Recording, audio: Audio) -> Workings:
         learnt=learnt,
         phones=network.phones if network else (),
         phone_posteriors=network.phone_posteriors(learnt) if network else learnt,
+        aligned=aligned,
     )
     if not searched:
         return workings
     verdicts = [verdict for part in searched for verdict in part.verdicts]
-    return _with_keywords(_with_search(workings, engine.model, verdicts), engine, searched)
+    workings = _with_search(workings, engine.model, verdicts)
+    if verdicts[0].judgement is None:  # an alignment, which has no rivals
+        return workings
+    return _with_keywords(_with_rivals(workings, engine.model, verdicts), engine, searched)
 
 
 def _with_search(workings: Workings, model: Model, verdicts: Sequence[Verdict]) -> Workings:
     decodings = [verdict.found.decoding for verdict in verdicts]
-    arcs = (
-        arc
-        for segment, decoding, *_ in (verdict.found for verdict in verdicts)
-        for arc in arcs_of(decoding.lattice, start=segment.start)
-    )
     # In a large language each piece has a graph of its own, so their trellises cannot be joined.
     is_one_graph = all(each.graph.automaton is decodings[0].graph.automaton for each in decodings)
     return replace(
@@ -139,14 +137,28 @@ def _with_search(workings: Workings, model: Model, verdicts: Sequence[Verdict]) 
         log_likelihoods=np.concatenate([each.log_likelihoods for each in decodings]),
         trellis=trellis_of(decodings, model.vocabulary.phones) if is_one_graph else None,
         curves=_end_to_end(list(map(_curves_of, verdicts))) if is_one_graph else {},
+    )
+
+
+def _with_rivals(workings: Workings, model: Model, verdicts: Sequence[Verdict]) -> Workings:
+    arcs = (
+        arc
+        for segment, decoding, *_ in (verdict.found for verdict in verdicts)
+        for arc in arcs_of(decoding.lattice, start=segment.start)
+    )
+    reported = iter(workings.result.words)
+    return replace(
+        workings,
         arcs=tuple(sorted(arcs, key=lambda arc: -arc.posterior)),
         doubts=doubts_of(verdicts, model),
-        explanations=tuple(each for verdict in verdicts for each in explain(verdict, model)),
+        explanations=tuple(e for verdict in verdicts for e in explain(verdict, model, reported)),
     )
 
 
 def _curves_of(verdict: Verdict) -> dict[str, Floats]:
     measurements, decoding = verdict.measurements, verdict.found.decoding
+    if verdict.judgement is None:
+        return {"state_confidence": measurements.frame_confidence}
     entropy = measurements.word_graph.frame_entropy()
     return {
         "state_confidence": measurements.frame_confidence,

@@ -17,7 +17,9 @@ _GRAMMAR, _NGRAMS, _LEXICON = "a grammar", "a language model", "a lexicon"
 
 _CORRECTED = "results that someone has changed"
 
-_OWN_TABLE = re.compile(rb"(\xef\xbb\xbf)?id,path,text,confidence,accepted,status,")
+_OWN_TABLE = re.compile(
+    rb"(\xef\xbb\xbf)?id,(path,text,confidence,accepted,status|word,label,right,said),"
+)
 _HEAD_BYTES = 1 << 16
 _MODEL = re.compile(rb"PK\x03\x04.{26}header\.npy", re.DOTALL)  # a zip file's first member
 _NOT_TEXT = re.compile(r"[\x00-\x08\x0e-\x19]")

@@ -10,6 +10,7 @@ from confidence.chen import KINDS, WordGraph
 
 _FRAME_SECONDS = 0.01
 _MOST_CELLS = 20_000_000
+NAMES = tuple(f"{measure}_{kind}" for measure in ("c", "entropy") for kind in KINDS)
 
 
 class MeasuredWord(NamedTuple):

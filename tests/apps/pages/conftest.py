@@ -34,9 +34,9 @@ def visit(browser):
     context, faults = browser.new_context(offline=True), []
     context.set_default_timeout(20_000)
 
-    def open_page(path, *, width=1366):
+    def open_page(path, *, width=1366, height=900):
         page, address = context.new_page(), path.as_uri()
-        page.set_viewport_size({"width": width, "height": 900})
+        page.set_viewport_size({"width": width, "height": height})
         page.on("console", lambda message: faults.append(message.text))
         page.on("pageerror", lambda error: faults.append(str(error)))
         page.on(

@@ -124,13 +124,16 @@ def test_one_words_timings_leave_room_for_a_rival():
 
 
 @pytest.mark.parametrize("as_file", [True, False])
-def test_a_long_recording_asks_for_a_range_and_keeps_its_times(digits, speech, tmp_path, as_file):
+def test_a_long_recording_has_pieces_and_a_range_keeps_its_times(digits, speech, tmp_path, as_file):
     audio = np.concatenate([np.zeros(30 * 16000, np.float32), speech, speech])
     if as_file:
         soundfile.write(tmp_path / "long.wav", audio, 16000, "FLOAT")
         audio = tmp_path / "long.wav"
+    whole = asr.inspect(digits, audio, rate=16000)
+    assert " ".join(each.result.text for each in whole.pieces) == whole.result.text != ""
+    assert whole.pieces[0].start > 29
     with pytest.raises(asr.AsrError, match="--start and --end"):
-        asr.inspect(digits, audio, rate=16000)
+        asr.inspect(digits, np.zeros(301 * 8000, np.float32), rate=8000)
     part = asr.inspect(digits, audio, rate=16000, start=30, end=30 + len(speech) / 16000)
     alone = digits.decode(speech, rate=16000)
     assert [word.start - 30 for word in part.result.words] == pytest.approx(

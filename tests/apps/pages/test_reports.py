@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+import soundfile
 
 from asr.acoustic.file import load_model
 from asr.apps.api.recognizer import engine_of
@@ -76,6 +77,38 @@ def test_the_training_report_lists_stages_and_skipped_clips(cli, visit, tmp_path
     assert page.locator("h3").all_inner_texts() == titles
     assert page.evaluate("[...document.images].every(image => image.naturalWidth > 0)")
     assert "<b>&amp;.wav" in page.inner_text("#skipped")
+    assert page.locator("#takes li").all_inner_texts() == ["no: 12", "yes: 12"]
+    assert "any one of 2 words" in page.inner_text("body")
+
+
+def test_the_training_report_has_the_terminals_advice(cli, visit, tmp_path):
+    manifest = write_corpus(tmp_path, dict.fromkeys(range(3), ["yes", "no"] * 2))
+    report = tmp_path / "report.html"
+    run = cli("train", manifest, "-o", tmp_path / "m.npz", "--preset", "fast", "--report", report)
+    advice = [line[8:] for line in run.err.splitlines() if line.startswith("advice: ")]
+    assert visit(report).locator("#advice li").all_inner_texts() == advice != []
+
+
+def test_the_evaluation_names_its_conditions_and_follows_the_threshold(
+    cli, visit, word_model, mislabelled, tmp_path
+):
+    (tmp_path / "hiss").mkdir()
+    soundfile.write(tmp_path / "hiss/a.wav", np.random.default_rng(0).normal(0, 0.1, 48000), 16000)
+    call = ["eval", mislabelled, "--model", word_model, "--noise", tmp_path / "hiss", "--snr", 25]
+    cli(*call, "--measures", "state", "--report", tmp_path / "report.html")
+    page = visit(tmp_path / "report.html")
+    assert word_model.name in page.inner_text("#settings")
+    assert "noise from hiss, 25 dB below" in page.inner_text("#settings")
+    for threshold in (0.01, 1):
+        page.locator("#threshold").fill(f"{threshold:g}")
+        (at,) = cli(*call, "--measures", "", "--threshold", threshold, "--format", "json").lines
+        assert page.inner_text("#acted-on") == f"{at['acted_on']:.1%}"
+        assert f"{at['falsely_accepted']} of" in page.inner_text("#results-wrong")
+        assert f"--threshold {threshold:.3f}" in page.inner_text("#storing")
+    page.goto("about:blank")
+    page.go_back()
+    page.wait_for_selector("body[data-ready]")
+    assert f"{float(page.input_value('#threshold')):.3f}" == page.inner_text("#threshold-value")
 
 
 @pytest.mark.parametrize("name", ["corpus.csv", "s0-00.wav", "model.npz"])

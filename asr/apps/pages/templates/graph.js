@@ -4,6 +4,17 @@ const LANE_HEIGHT = 25;
 
 const posteriorText = (value) => (value < 0.005 ? value.toExponential(0).replace("-", "−") : fixed(value, 2));
 
+function drawTotals({ words, totals, explanations }, timeline) {
+  const plot = timeline.track(byId("graph"), 22, [["total", 0.5]]);
+  const sums = (index) => totals[index].map(([word, total]) => `${word} ${posteriorText(total)}`);
+  plot.append(...explanations.map(({ searched }, index) =>
+    html("div", { class: "span total", style: `${timeline.between(...searched)}background:${BLUE}30` }, html("span", {}, sums(index)[0] ?? ""))));
+  timeline.onHover(plot, ({ seconds }) => {
+    const index = explanations.findIndex(({ searched: [start, end] }) => start <= seconds && seconds < end);
+    return index >= 0 && [`all arcs in the middle of “${words[index].word}”`, ...sums(index)];
+  });
+}
+
 function drawGraph({ lanes }, timeline) {
   const height = LANE_HEIGHT * lanes.length + 18;
   const plot = timeline.track(byId("graph"), height, [["nodes", 6 / height]]);

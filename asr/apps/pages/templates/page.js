@@ -14,9 +14,13 @@ function unpack() {
   return new Response(stream.pipeThrough(new DecompressionStream("deflate"))).json();
 }
 
+// Fences in text that runs from right to left, or it would reorder the numbers beside it.
+const RIGHT_TO_LEFT = "[\\u0590-\\u08ff\\ufb1d-\\ufdff\\ufe70-\\ufefc\\u{10800}-\\u{10fff}\\u{1e800}-\\u{1efff}]";
+const isolated = (text) => text.replace(RegExp(`${RIGHT_TO_LEFT}([^A-Za-z\\n]*${RIGHT_TO_LEFT})?`, "gu"), "\u2068$&\u2069");
+
 function filled(node, attributes, children) {
   for (const [name, value] of Object.entries(attributes)) node.setAttribute(name, value);
-  node.append(...children);
+  node.append(...children.map((child) => (typeof child === "string" && !attributes.dir ? isolated(child) : child)));
   return node;
 }
 

@@ -1,16 +1,13 @@
-// The waveform, the spectrogram and playback.
+// The waveform and the spectrogram.
 
 const WAVEFORM_COLUMNS = 1200;
 const SPECTROGRAM_DECIBELS = 60;
 
-// Returns a function that plays from one time to another.
-function drawSound(data, timeline) {
-  const samples = Float32Array.from(new Int16Array(bytesOf(data.pcm).buffer), (value) => value / 32768);
-  if (!samples.length) return () => {};
+function drawSound(data, samples, timeline) {
+  if (!samples.length) return;
   drawWaveform(samples, timeline);
   if (data.times.length) drawSpectrogram(data, timeline);
   timeline.axis(byId("sound"));
-  return player(samples, data, timeline);
 }
 
 function drawWaveform(samples, timeline) {
@@ -37,25 +34,4 @@ function drawSpectrogram({ decibels, mel_hz }, timeline) {
     const filter = filters - 1 - Math.floor(down * filters);
     return [timeline.nameOf(frame), `${fixed(mel_hz[filter], 0)} Hz: ${fixed(decibels[frame][filter], 1)} dB`];
   });
-}
-
-function player(samples, data, timeline) {
-  const buffer = new AudioBuffer({ length: samples.length, sampleRate: data.rate });
-  buffer.copyToChannel(samples, 0);
-  let context, playing;
-  return (start, end) => {
-    context ??= new AudioContext(); // browsers allow one only after a click
-    playing?.stop();
-    const source = (playing = new AudioBufferSourceNode(context, { buffer }));
-    const began = context.currentTime;
-    source.connect(context.destination);
-    source.start(0, Math.max(start - data.start, 0), end - start);
-    const follow = () => {
-      if (source !== playing) return;
-      const now = start + context.currentTime - began;
-      timeline.moveCursor(now < end ? now : null);
-      if (now < end) requestAnimationFrame(follow);
-    };
-    follow();
-  };
 }

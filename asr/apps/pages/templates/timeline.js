@@ -63,15 +63,15 @@ class Timeline {
   }
 
   // `describe` is given the pointer's place, and returns lines of text or nothing.
-  onHover(plot, describe) {
+  onHover(plot, describe, needsFrame = true) {
     const tip = byId("tip");
     const show = (event) => {
       const place = this.locate(plot, event);
-      const lines = place.frame === null ? null : describe(place);
+      const lines = place.frame === null && needsFrame ? null : describe(place);
       this.moveCursor(place.seconds);
       tip.hidden = !lines;
       if (!lines) return;
-      tip.textContent = lines.join("\n");
+      tip.textContent = isolated(lines.join("\n"));
       tip.style.left = "0";
       tip.style.left = `${clamp(event.clientX + 14, 0, innerWidth - tip.offsetWidth - 18)}px`;
       tip.style.top = `${Math.max(event.clientY - tip.offsetHeight - 10, 0)}px`;

@@ -8,13 +8,28 @@ const WAYS = {
 };
 const SLIGHT_LOG_ODDS = 0.25;
 
-function explainWord(data, index) {
+function explainWord(data, index, play) {
   const [word, why] = [data.words[index], data.explanations[index]];
-  byId("why-title").textContent = `Why “${word.word}” is ${word.accepted ? "accepted" : "rejected"}: ${fixed(word.confidence, 3)}`;
+  byId("why-title").textContent = isolated(`Why “${word.word}” is ${word.accepted ? "accepted" : "rejected"}: ${fixed(word.confidence, 3)}`);
+  byId("why-rivals").replaceChildren(...rivalRows(why.rivals));
+  byId("why-phones").replaceChildren(...word.phones.map((phone) => {
+    const button = html("button", {}, withExample(data, phone.phone));
+    button.addEventListener("click", () => play(phone.start, phone.end));
+    return button;
+  }));
   byId("why-chances").replaceChildren(...chances(word, why));
   byId("why-measures").replaceChildren(...contributions(word, why, data.glosses));
   byId("why-states").replaceChildren(stateHills(why.states));
   byId("why-durations").replaceChildren(...why.durations.map(durationHistogram));
+}
+
+function rivalRows(rivals) {
+  const row = (tag, ...texts) => html("tr", {}, ...texts.map((text) => html(tag, {}, text)));
+  if (!rivals.length) return [row("td", "None is among the best sentences.")];
+  return [
+    row("th", "Instead", "Behind", "Share"),
+    ...rivals.map(({ text, behind, share }) => row("td", text || "(nothing)", fixed(behind, 1), posteriorText(share))),
+  ];
 }
 
 function chances({ confidence }, { odds_against }) {
