@@ -43,13 +43,17 @@ print(edits(["turn", "on", "the", "hall", "light"], ["turn", "the", "whole", "li
 # %% [markdown]
 # ## A test set
 #
-# The shipped model listens for the words of some takes, with loud hiss added. Errors are added up
+# The shipped model listens for the words of some takes, each with some hiss. Errors are added up
 # over the whole set before dividing; a mean of each recording's rate would favour short ones.
 
 # %%
 rng = np.random.default_rng(0)
 takes = [
-    (samples + 2 * samples.std() * rng.standard_normal(len(samples)), text, speaker)
+    (
+        samples + rng.normal(0, samples.std() * 10 ** rng.uniform(-2, 0.6), len(samples)),
+        text,
+        speaker,
+    )
     for samples, text, speaker in asr.takes(FOLDER, most=200)
 ]
 recognizer = asr.Recognizer.load(words=sorted({text for _, text, _ in takes}))
