@@ -7,10 +7,10 @@ from typing import Literal, Protocol
 import numpy as np
 
 from confidence import pinto, van_leeuwen
-from confidence.arrays import Floats, Ints
+from confidence.arrays import Bools, Floats, Ints
 from confidence.evidence import Alignment, Inventory, along, runs, span_means, worst_stretches
 from confidence.norms import Norms
-from confidence.posteriors import Standings, lead_of_a_free_loop, standings, state_posteriors
+from confidence.posteriors import Standings, lead_of_a_free_loop, standings
 from confidence.sounds import PAUSE, StateSounds
 
 REACH_FRAMES = 50  # no measure here looks further from its word
@@ -56,8 +56,17 @@ class FrameMeasurements:
 
     @cached_property
     def standings(self) -> Standings:
-        evidence = self.evidence
-        return standings(evidence.log_likelihoods, self.alignment.states, evidence.inventory)
+        evidence, wanted = self.evidence, self.near_words(_LOOP_MARGIN)
+        return standings(
+            evidence.log_likelihoods, self.alignment.states, evidence.inventory, wanted
+        )
+
+    def near_words(self, frames: int) -> Bools:
+        """(frames,) in a word, or within so many frames of one."""
+        near = np.zeros(len(self.alignment.states), bool)
+        for start, end in self.alignment.word_spans.tolist():
+            near[max(start - frames, 0) : end + frames] = True
+        return near
 
     @cached_property
     def sensory(self) -> tuple[Floats, Ints]:
@@ -166,10 +175,7 @@ class FrameMeasurements:
 
 def state_posterior(m: FrameMeasurements) -> Floats:
     """The aligned state's log posterior, less its log prior."""
-    states, inventory = m.alignment.states, m.evidence.inventory
-    posteriors = state_posteriors(m.evidence.log_likelihoods, inventory)
-    ratio = along(posteriors, states) / inventory.prior[states]
-    return m.over_states(np.log(ratio))
+    return m.over_states(np.log(m.standings.posterior))
 
 
 def state_rank(m: FrameMeasurements) -> Floats:

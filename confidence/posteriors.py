@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from confidence.arrays import Floats, Ints
+from confidence.arrays import Bools, Floats, Ints
 from confidence.evidence import Inventory, runs
-from jitcache.kernels import brief_kernel
+from jitcache.kernels import brief_kernel, inner_kernel, kernel
 
 # A frame's features overlap and are correlated, so its likelihoods are far too sharp as they are.
 FRAME_SCALE = 0.3
@@ -22,12 +22,14 @@ class Standings(NamedTuple):
     Attributes:
         score, gap: (frames,) its log likelihood, and how far that is below the best state's.
         rank: (frames,) how many states are at least as likely.
+        posterior: (frames,) its posterior over its prior.
         phone_posteriors: (frames, phones).
     """
 
     score: Floats
     gap: Floats
     rank: Floats
+    posterior: Floats
     phone_posteriors: Floats
 
 
@@ -43,14 +45,23 @@ def state_posteriors(
     return joint
 
 
-def standings(log_likelihoods: Floats, states: Ints, inventory: Inventory) -> Standings:
-    """Compute the `Standings` without building the whole table of `state_posteriors`."""
+def standings(
+    log_likelihoods: Floats, states: Ints, inventory: Inventory, wanted: Bools | None = None
+) -> Standings:
+    """Compute the `Standings` without building the whole table of `state_posteriors`.
+
+    Posteriors are the dear part. Outside the `wanted` frames they are just the priors.
+    """
     scores = np.ascontiguousarray(inventory.among_rivals(log_likelihoods, states), np.float32)
-    figures, logs = np.empty((3, len(scores)), np.float32), np.empty_like(scores)
-    _compare(scores, np.array(states, np.int64), figures, logs)
-    posteriors = np.zeros((len(scores), len(inventory.phone_prior)), np.float32)
-    _sum_into_phones(np.exp(logs, out=logs), inventory.prior, _phone_runs(inventory), posteriors)
-    return Standings(figures[0], figures[1], figures[2], posteriors)
+    figures = np.ones((4, len(scores)), np.float32)
+    posteriors = np.empty((len(scores), len(inventory.phone_prior)), np.float32)
+    posteriors[:] = inventory.phone_prior
+    wanted = np.ones(len(scores), bool) if wanted is None else wanted
+    prior, joint = np.asarray(inventory.prior, np.float32), np.empty(scores.shape[1], np.float32)
+    runs_of_phones, states = _phone_runs(inventory), np.array(states, np.int64)
+    _compare(scores, scores.max(axis=1), states, figures)
+    _into_phones(scores, wanted, prior, runs_of_phones, joint, figures, posteriors)
+    return Standings(figures[0], figures[1], figures[2], figures[3], posteriors)
 
 
 def lead_of_a_free_loop(phone_posteriors: Floats, phones: Ints, spans: Ints) -> Floats:
@@ -88,28 +99,49 @@ def _free_loop(logs: Floats, phones: Ints, spans: Ints, leads: Floats) -> None:
 
 
 @brief_kernel
-def _compare(scores: Floats, states: Ints, figures: Floats, logs: Floats) -> None:
+def _compare(scores: Floats, best: Floats, states: Ints, figures: Floats) -> None:
     for frame in range(len(scores)):
-        own = best = scores[frame, states[frame]]
-        rank = np.float32(0)
-        for state in range(scores.shape[1]):
-            best = max(best, scores[frame, state])
-            rank += np.float32(scores[frame, state] >= own)
-        figures[0, frame], figures[1, frame], figures[2, frame] = own, own - best, rank
-        for state in range(scores.shape[1]):
-            scaled = (scores[frame, state] - best) * np.float32(FRAME_SCALE)
-            logs[frame, state] = max(scaled, np.float32(_LOG_FLOOR))
+        row, rank = scores[frame], np.int32(0)
+        own = row[states[frame]]
+        for state in range(len(row)):
+            rank = np.int32(rank + np.int32(row[state] >= own))
+        figures[0, frame], figures[1, frame], figures[2, frame] = own, own - best[frame], rank
 
 
-@brief_kernel
-def _sum_into_phones(likelihoods: Floats, prior: Floats, runs: Ints, posteriors: Floats) -> None:
-    for frame in range(len(likelihoods)):
-        total = np.float32(0)
-        for run in range(len(runs)):
-            joint = np.float32(0)
-            for state in range(np.uint64(runs[run, 0]), np.uint64(runs[run, 1])):
-                joint += likelihoods[frame, state] * prior[state]
-            posteriors[frame, runs[run, 2]] += joint
-            total += joint
+@inner_kernel
+def _relative_likelihood(gap: np.float32) -> np.float32:
+    """exp(FRAME_SCALE * gap), or FLOOR, in arithmetic that vectorises: exp(x / 32) ** 32."""
+    x = max(gap * np.float32(FRAME_SCALE), np.float32(_LOG_FLOOR)) * np.float32(1 / 32)
+    y = np.float32(1)
+    for term in (8, 7, 6, 5, 4, 3, 2, 1):
+        y = np.float32(1) + y * x * np.float32(1 / term)
+    for _ in range(5):
+        y *= y
+    return y
+
+
+@kernel
+def _into_phones(
+    scores: Floats,
+    wanted: Bools,
+    prior: Floats,
+    runs: Ints,
+    joint: Floats,
+    figures: Floats,
+    posteriors: Floats,
+) -> None:
+    for frame in range(len(scores)):
+        if not wanted[frame]:
+            continue
+        row, best, total = scores[frame], figures[0, frame] - figures[1, frame], np.float32(0)
+        for state in range(len(row)):
+            joint[state] = _relative_likelihood(row[state] - best) * prior[state]
+            total += joint[state]
         for phone in range(posteriors.shape[1]):
-            posteriors[frame, phone] /= total
+            posteriors[frame, phone] = 0
+        for run in range(len(runs)):
+            part = np.float32(0)
+            for state in range(np.uint64(runs[run, 0]), np.uint64(runs[run, 1])):
+                part += joint[state]
+            posteriors[frame, runs[run, 2]] += part / total
+        figures[3, frame] = _relative_likelihood(figures[1, frame]) / total

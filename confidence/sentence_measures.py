@@ -8,6 +8,7 @@ import numpy as np
 
 from confidence import chen, pinto
 from confidence.arrays import Floats
+from jitcache.kernels import brief_kernel
 
 if TYPE_CHECKING:  # these measures ask it for others, by name
     from confidence.measurements import Measurements
@@ -44,8 +45,13 @@ def lead(m: Measurements) -> Floats:
 
 
 def _log_odds(posteriors: Floats) -> Floats:
-    posteriors = np.clip(posteriors, _LEAST_DOUBT, 1 - _LEAST_DOUBT)
+    posteriors = np.minimum(np.maximum(posteriors, _LEAST_DOUBT), 1 - _LEAST_DOUBT)
     return np.asarray(np.log(posteriors / (1 - posteriors)))
+
+
+def alone(m: Measurements) -> Floats:
+    lengths = [each.stop - each.start for each in m.evidence.sentences]
+    return np.array([float(length == 1) for length in lengths for _ in range(length)])
 
 
 def words_before(m: Measurements) -> Floats:
@@ -61,7 +67,12 @@ def articulation(m: Measurements) -> Floats:
     leads = np.full(len(m.alignment.words), _MOST_LEAD)
     for word in np.flatnonzero(m["alone"]).tolist():
         leads[word] = m.evidence.lead_over_a_hesitation(word, m.with_its_pauses(word))
-    return np.asarray(leads.clip(-_MOST_LEAD, _MOST_LEAD))
+    return np.asarray(np.minimum(np.maximum(leads, -_MOST_LEAD), _MOST_LEAD))
+
+
+def swap_margin(m: Measurements) -> Floats:
+    """The search for rivals is dear, and the other measures know a lone unknown word without it."""
+    return np.zeros(len(m["alone"])) if m["alone"].all() else -m.evidence.rivals * (1 - m["alone"])
 
 
 def outer_sound(side: Literal["first", "last"], m: Measurements) -> Floats:
@@ -71,15 +82,27 @@ def outer_sound(side: Literal["first", "last"], m: Measurements) -> Floats:
     to the word's peak, so a fainter voice counts for little. Words inside a sentence get 0.
     """
     alignment, levels, misfits = m.alignment, m.evidence.levels, np.zeros(len(m.alignment.words))
+    gaps = m.standings.gap
     assert levels is not None
     for sentence in m.evidence.sentences:
         word = sentence.start if side == "first" else sentence.stop - 1
         around, phones = m.with_its_pauses(word), slice(*alignment.word_phones[word])
         edges = alignment.phone_spans[phones].ravel().tolist()
         frames = slice(around.start, edges[1]) if side == "first" else slice(edges[-2], around.stop)
-        relative = np.minimum(levels[frames] - levels[edges[0] : edges[-1]].max(), 0)
-        misfits[word] = -m.standings.gap[frames] @ 10 ** (relative / 10)
+        misfits[word] = _weighed_by_power(
+            gaps[frames], levels[frames], levels[edges[0] : edges[-1]]
+        )
     return np.asarray(-np.log1p(misfits / _LITTLE_MISFIT))
+
+
+@brief_kernel
+def _weighed_by_power(gaps: Floats, levels: Floats, of_the_word: Floats) -> float:
+    peak, misfit = of_the_word[0], 0.0
+    for level in of_the_word:
+        peak = max(peak, level)
+    for frame in range(len(gaps)):
+        misfit -= gaps[frame] * np.exp(min(levels[frame] - peak, 0) * np.log(10) / 10)
+    return misfit
 
 
 def neighbours(m: Measurements) -> Floats:
@@ -104,8 +127,9 @@ def of_the_others(name: str, m: Measurements) -> Floats:
     """
     means = np.zeros(len(m.alignment.words))
     for sentence in m.evidence.sentences:
-        values, frames = m[name][sentence], m["frames"][sentence]
-        means[sentence] = (values @ frames - values * frames) / np.maximum(frames.sum() - frames, 1)
+        if sentence.stop - sentence.start > 1:
+            values, frames = m[name][sentence], m["frames"][sentence]
+            means[sentence] = (values @ frames - values * frames) / (frames.sum() - frames)
     return means
 
 

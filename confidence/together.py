@@ -5,17 +5,18 @@ to end, without their long opening and closing pauses, and measured as one.
 """
 
 from collections.abc import Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import accumulate, pairwise
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from confidence.arrays import Floats, Ints
-from confidence.evidence import Alignment, Inventory, runs
+from confidence.evidence import Alignment, runs
 from confidence.frame_measures import REACH_FRAMES, FrameMeasurements
 from confidence.measurements import Measurements
 from confidence.measures import MEASURES, FrameMeasure
+from confidence.posteriors import Standings
 
 
 def measure_each(recordings: Sequence[Measurements], names: Sequence[str]) -> None:
@@ -48,14 +49,17 @@ def measured_together(
     }
 
 
-class _Frames(NamedTuple):
-    inventory: Inventory
-    alignment: Alignment
-    log_likelihoods: Floats
-    sensory_posteriors: Floats | None
-    network_posteriors: Floats | None
-    ubm_log_likelihoods: Floats | None
-    levels: Floats | None
+class _Frames:
+    """The evidence of several recordings. Each table is joined only if a measure reads it."""
+
+    def __init__(self, recordings: Sequence[Measurements], alignment: Alignment, rows: Any) -> None:
+        self.inventory, self.alignment = recordings[0].evidence.inventory, alignment
+        self._recordings, self._rows = recordings, rows
+
+    def __getattr__(self, name: str) -> Any:
+        tables = [getattr(each.evidence, name) for each in self._recordings]
+        vars(self)[name] = joined = None if tables[0] is None else self._rows(tables)
+        return joined
 
 
 class _EndToEnd(FrameMeasurements):
@@ -63,16 +67,9 @@ class _EndToEnd(FrameMeasurements):
 
     def __init__(self, recordings: Sequence[Measurements]) -> None:
         alignments = [each.alignment for each in recordings]
-        kept = list(map(_within_reach, alignments))
-        self._bounds = np.cumsum([0, *(frames.stop - frames.start for frames in kept)])
+        self._recordings, self._kept = recordings, list(map(_within_reach, alignments))
+        self._bounds = np.cumsum([0, *(frames.stop - frames.start for frames in self._kept)])
         self._words = [len(each.words) for each in alignments]
-
-        def rows(tables: Sequence[Any]) -> Any:
-            return np.concatenate([each[span] for each, span in zip(tables, kept, strict=True)])
-
-        def optional(name: str) -> Floats | None:
-            tables = [getattr(each.evidence, name) for each in recordings]
-            return None if tables[0] is None else rows(tables)
 
         def moved(spans: Sequence[Ints], shifts: Ints) -> Ints:
             return np.concatenate(spans) + np.repeat(shifts, list(map(len, spans)))[:, None]
@@ -80,7 +77,8 @@ class _EndToEnd(FrameMeasurements):
         states, transitions, phones, phone_spans, words, word_spans, word_phones, _ = zip(
             *alignments, strict=True
         )
-        shifts = self._bounds[:-1] - [frames.start for frames in kept]
+        shifts = self._bounds[:-1] - [frames.start for frames in self._kept]
+        rows = partial(_joined, self._kept)
         alignment = Alignment(
             states=rows(states),
             transitions=rows(transitions),
@@ -90,16 +88,12 @@ class _EndToEnd(FrameMeasurements):
             word_spans=moved(word_spans, shifts),
             word_phones=moved(word_phones, np.cumsum([0, *map(len, phones[:-1])])),
         )
-        frames = _Frames(
-            recordings[0].evidence.inventory,
-            alignment,
-            rows([each.evidence.log_likelihoods for each in recordings]),
-            *map(
-                optional,
-                ("sensory_posteriors", "network_posteriors", "ubm_log_likelihoods", "levels"),
-            ),
-        )
-        super().__init__(frames, recordings[0].norms)
+        super().__init__(_Frames(recordings, alignment, rows), recordings[0].norms)
+
+    @cached_property
+    def standings(self) -> Standings:
+        columns = zip(*(each.standings for each in self._recordings), strict=True)
+        return Standings._make(_joined(self._kept, tables) for tables in columns)
 
     @cached_property
     def stays(self) -> Ints:
@@ -111,6 +105,10 @@ class _EndToEnd(FrameMeasurements):
     def limits(self) -> Ints:
         spans = np.column_stack([self._bounds[:-1], self._bounds[1:]])
         return np.repeat(spans, self._words, axis=0)
+
+
+def _joined(kept: Sequence[slice], tables: Sequence[Any]) -> Any:
+    return np.concatenate([each[span] for each, span in zip(tables, kept, strict=True)])
 
 
 def _within_reach(alignment: Alignment) -> slice:

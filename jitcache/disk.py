@@ -17,6 +17,7 @@ from typing import Any
 import numba
 import platformdirs
 from numba.core import caching, compiler, serialize
+from numba.core.runtime import rtsys
 
 from jitcache.fingerprint import fingerprint
 
@@ -34,7 +35,9 @@ class KernelCache(caching.NullCache):  # type: ignore[misc]
         self._kernel = kernel
 
     def load_overload(self, signature: Any, context: Any) -> Any:
-        context.refresh()
+        # numba's own cache readies the whole compiler here, which imports half of numba, and scipy.
+        # Code that is already compiled needs only the memory manager.
+        rtsys.initialize(context)
         try:
             path = self._path(signature, context.codegen())
             stored = path.read_bytes()

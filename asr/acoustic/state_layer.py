@@ -8,7 +8,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from asr.runtime.arrays import Floats
+from asr.frontend.network import STRIDE
+from asr.frontend.transforms import rows_at
+from asr.runtime.arrays import Floats, Ints
 from asr.runtime.products import product
 from jitcache.kernels import kernel
 
@@ -24,7 +26,18 @@ class StateLayer:
 
     def outputs(self, features: Floats) -> Floats:
         """(frames, states) log likelihoods, but for a constant in each frame."""
-        return np.asarray(product(features, self.matrix) + self.bias)
+        outputs = product(features, self.matrix)
+        outputs += self.bias
+        return outputs
+
+    def gaps(self, features: Floats, states: Ints, *, private: int) -> Floats:
+        """(frames,) how far each frame's state is behind the best that is not among the `private`.
+
+        The features change only at the network's own step, so the best is found only that often.
+        """
+        best = self.outputs(features[::STRIDE])[:, : len(self.bias) - private].max(axis=1)
+        own = np.einsum("ij,ij->i", features, self.matrix.T[states]) + self.bias[states]
+        return np.minimum(own - rows_at(best[:, None], len(own), 1 / STRIDE)[:, 0], 0)
 
     def combine(self, scores: Floats, features: Floats) -> None:
         """Change the Gaussians' (frames, states) `scores`, given the frames' bottleneck features.

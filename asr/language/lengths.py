@@ -1,7 +1,7 @@
 """How long the sentences of an automaton are."""
 
 from collections import defaultdict, deque
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from statistics import median
 
 import numpy as np
@@ -27,6 +27,19 @@ def typical_length(automaton: Automaton) -> float:
         if is_word and source in before and target in after
     ]
     return float(median(lengths or [1]))
+
+
+def longest_sentence(automaton: Automaton, lengths: Sequence[float], *, limit: float) -> float:
+    """The greatest sum of its words' `lengths`; infinite past the limit, as with a loop."""
+    of_arcs = np.append(lengths, 0.0)[automaton.word]  # an empty arc's word is -1
+    reached = np.full(len(automaton.final_log_prob), -np.inf)
+    reached[0] = 0.0
+    while reached.max() <= limit:
+        before = reached.copy()
+        np.maximum.at(reached, automaton.target, before[automaton.source] + of_arcs)
+        if (reached == before).all():
+            return float(reached.max())
+    return np.inf
 
 
 def _fewest_words(starts: Iterable[int], arcs: list[tuple[int, int, bool]]) -> dict[int, int]:

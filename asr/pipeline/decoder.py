@@ -82,7 +82,7 @@ class Decoder(Task):
         model, pause = self.engine.model, self.pause_seconds
         single = has_single_words(spoken(model.language))
         endpointer = endpointer_for(
-            model.front_end, sound.rate, pause, live=True, single_words=single
+            model.front_end, sound.rate, pause, live=True, single_words=single, talk=sound.talk
         )
         return live_at_pauses(endpointer, sound, partials=self.partials)
 

@@ -11,6 +11,7 @@ from asr.acoustic.file import shipped_network
 from asr.frontend.front_end import FrontEnd
 from asr.frontend.vad.by_loudness import LONGEST_SECONDS, EnergyEndpointer, Piece
 from asr.frontend.vad.by_voice import VoiceEndpointer
+from asr.pipeline.running_talk import RunningTalk
 from asr.runtime.arrays import Floats
 
 _FILE_PAUSE_SECONDS = 0.4
@@ -24,6 +25,7 @@ class Sound(NamedTuple):
     Attributes:
         live: Whether someone is waiting for each result.
         cuts: Stand in for the blocks, if an earlier pass has cut them already.
+        talk: What has been learnt of the other talk in it, if more of that may be passed over.
     """
 
     blocks: Iterable[Floats]
@@ -31,6 +33,7 @@ class Sound(NamedTuple):
     offset: float = 0.0
     live: bool = False
     cuts: Sequence["Cut"] = ()
+    talk: RunningTalk | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,7 +69,13 @@ class Endpointer(Protocol):
 
 
 def endpointer_for(
-    front_end: FrontEnd, rate: int, pause_seconds: float, *, live: bool, single_words: bool = False
+    front_end: FrontEnd,
+    rate: int,
+    pause_seconds: float,
+    *,
+    live: bool,
+    single_words: bool = False,
+    talk: RunningTalk | None = None,
 ) -> EnergyEndpointer | VoiceEndpointer:
     """Choose the endpointer: by voice for a model of speech, or else by loudness.
 
@@ -81,6 +90,7 @@ def endpointer_for(
         live=live,
         single_words=single_words,
         shares_features=front_end.streamed_network is not None,
+        longest_at=(lambda level: np.inf) if talk is None else talk.longest_at,
     )
 
 
@@ -117,10 +127,11 @@ def live_at_pauses(
     """
     interval = until_partial = round(_PARTIAL_SECONDS * sound.rate)
     heard_until = 0
+    pieces_of = endpointer.pieces_of if isinstance(endpointer, VoiceEndpointer) else endpointer.feed
     for chunk in sound.blocks:
         while len(chunk):
             part, chunk = chunk[:until_partial], chunk[until_partial:]
-            yield from (Cut(piece, sound.rate, sound.offset) for piece in endpointer.feed(part))
+            yield from (Cut(piece, sound.rate, sound.offset) for piece in pieces_of(part))
             until_partial = until_partial - len(part) or interval
             if until_partial == interval and not endpointer.is_quiet:
                 piece = endpointer.pending()

@@ -2,11 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 
 import numpy as np
 
 from asr.acoustic.model import Model, System
-from asr.acoustic.tying import PAUSES
+from asr.acoustic.tying import FILLER, PAUSES
 from asr.frontend.transforms import affine
 from asr.language.automaton import GARBAGE, NO_WORD, Automaton
 from asr.language.lexicons.lexicon import Lexicon
@@ -14,7 +15,7 @@ from asr.language.parts import spoken
 from asr.pipeline.evidence import Decoding, garbage_spans
 from asr.pipeline.scoring import Scores, score_each
 from asr.runtime.arrays import Floats, Ints
-from asr.search.alignment import with_any_speech, with_filler_at_least
+from asr.search.alignment import with_any_speech
 from asr.search.beam import BeamSearch
 from asr.search.compiler import SearchGraph, compile_automaton
 from asr.search.decoder import Hypothesis, search
@@ -107,13 +108,15 @@ class Engine:
         """
         silent, faint = self._pause_bonuses(scores)
         for is_last in (False, True):
-            without_ubm, searched = self._emissions(scores, graph, silent + faint)
+            emissions = partial(self._emissions, scores, graph, silent + faint)
+            has_ubm = scores.ubm_log_likelihoods is not None and self._may_repeat(graph)
+            searched = emissions(with_ubm=has_ubm)
             used = graph or self.graph(searched)
             check_trellis(used, len(searched))
             hypothesis = search(used, searched)
-            if searched is not without_ubm and (hypothesis is None or len(hypothesis.word) == 0):
+            if has_ubm and (hypothesis is None or len(hypothesis.word) == 0):
                 used = used.with_empty_path_penalised if _holds_speech(scores) else used
-                searched, hypothesis = without_ubm, search(used, without_ubm)
+                hypothesis = search(used, searched := emissions(with_ubm=False))
             decoding = hypothesis and self.evidence(scores, used, searched, hypothesis)
             if is_last or decoding is None or not _withdraw_inside_sentences(faint, decoding):
                 break
@@ -127,19 +130,22 @@ class Engine:
         faint = faintness(posteriors[:, PAUSE], background, levels)
         return weights.pause_bonus * posteriors[:, PAUSE], weights.faint_bonus * faint
 
+    def _may_repeat(self, graph: SearchGraph | None) -> bool:
+        return (graph.restart if graph else self.model.weights.repeat_penalty) is not None
+
     def _emissions(
-        self, scores: Scores, graph: SearchGraph | None, pause_bonus: Floats
-    ) -> tuple[Floats, Floats]:
-        """The (frames, states) scores to search on, without and with the UBM in the filler."""
+        self, scores: Scores, graph: SearchGraph | None, pause_bonus: Floats, *, with_ubm: bool
+    ) -> Floats:
+        """The (frames, states) scores to search on, perhaps with the UBM in the filler."""
         (states, ubm, *_), weights = scores, self.model.weights
-        with_ubm = states
-        if ubm is not None and (graph.restart if graph else weights.repeat_penalty) is not None:
-            if pause_bonus.any():
-                states, ubm = with_pause_bonus(states, pause_bonus), ubm + pause_bonus
-            with_ubm = with_filler_at_least(states, ubm - weights.talk_penalty)
+        if ubm is not None and self._may_repeat(graph):
+            states = with_pause_bonus(states, pause_bonus)
+            if with_ubm:
+                any_talk = ubm + pause_bonus - weights.talk_penalty
+                states[:, FILLER] = np.maximum(states[:, FILLER], any_talk)
         if graph.has_garbage if graph else GARBAGE in spoken(self.model.language).words:
-            states, with_ubm = (with_any_speech(s, weights.garbage_gap) for s in (states, with_ubm))
-        return states, with_ubm
+            states = with_any_speech(states, weights.garbage_gap)
+        return states
 
     def confidences(self, decodings: Sequence[Decoding]) -> list[Floats]:
         """Return the confidence of each path's words, assuming that none was overheard.

@@ -18,7 +18,7 @@ from asr.runtime.arrays import Floats, Ints
 from asr.search.alignment import with_any_speech
 from asr.search.compiler import SearchGraph, compile_automaton
 from asr.search.decoder import Hypothesis, search, spans_along
-from asr.search.extra_costs import rival_costs
+from asr.search.extra_costs import cells_near_the_best, rival_costs
 from asr.search.hesitations import Sounds, graph_of_one
 from asr.search.lattices.lattice import Lattice
 from asr.search.lattices.word_graph import build_lattice, word_arcs_of
@@ -28,6 +28,8 @@ from asr.search.rivals import rival_log_odds
 from confidence.evidence import Alignment, Inventory, WordArcs, along
 
 _RIVAL_SENTENCES, _SURE = 8, 0.98
+_GAP_REACH = 16  # no measure reads a gap that is more frames from a word
+_RIVAL_LOG_ODDS = 10.0
 
 
 @dataclass(eq=False)
@@ -64,7 +66,7 @@ class Decoding:
 
     @property
     def words(self) -> tuple[str, ...]:
-        return tuple(self.graph.words[word] for word in self.alignment.words)
+        return tuple(self.graph.words[word] for word in self.alignment.words.tolist())
 
     @property
     def meanings(self) -> Ints:
@@ -77,9 +79,9 @@ class Decoding:
     @property
     def sentences(self) -> list[slice]:
         """Which words make up each sentence."""
+        if (count := len(self.alignment.words)) < 2:
+            return [slice(0, 1)] * count
         starts, path = self.alignment.word_spans[:, 0], self.hypothesis.path
-        if len(starts) < 2:
-            return [slice(0, 1)] * len(starts)
         restarts = np.flatnonzero(path.states == self.graph.restart)
         bounds = sorted({0, *np.searchsorted(starts, restarts).tolist(), len(starts)})
         return [slice(*pair) for pair in pairwise(bounds)]
@@ -110,7 +112,12 @@ class Decoding:
     @cached_property
     def _other_wordings(self) -> list[tuple[slice, float, float]]:
         sentences = [s for s in map(self.as_written, self.sentences) if s.has_other_wordings]
-        candidates = self.candidates(_RIVAL_SENTENCES) if sentences else []
+        if not sentences:
+            return []
+        most = _RIVAL_LOG_ODDS * max(self.graph.weights.language, 1.0)
+        near = cells_near_the_best(self.graph, self.hypothesis.trellis, most=most)
+        check_n_best(self.graph, len(self.searched), _RIVAL_SENTENCES)
+        candidates = n_best(self.graph, self.searched, _RIVAL_SENTENCES, within=near)
         shares = shares_of(candidates, self.graph.weights.language)
         rivals = {each.words: share for each, share in zip(candidates, shares, strict=True)}
         return [found for each in sentences for found in each.other_wordings(rivals)]
@@ -140,10 +147,12 @@ class Decoding:
         layer = self.acoustic.state_layer
         assert layer is not None
         assert self.bottleneck is not None
-        is_hidden = ~self.bottleneck.any(axis=1)  # by `Scores.without`
-        states = self.alignment.states
-        outputs = self.inventory.among_rivals(layer.outputs(self.bottleneck), states)
-        return np.where(is_hidden, 0, along(outputs, states) - outputs.max(axis=1))
+        states, spans = self.alignment.states, self.alignment.word_spans
+        frames = slice(max(spans[0, 0] - _GAP_REACH, 0), spans[-1, 1] + _GAP_REACH)
+        gaps, features = np.zeros(len(states), np.float32), self.bottleneck[frames]
+        gaps[frames] = layer.gaps(features, states[frames], private=self.inventory.private)
+        gaps[frames] *= features.any(axis=1)  # but for the frames that `Scores.without` hid
+        return gaps
 
     def leads(self, most: float) -> Floats:
         meanings, spans = np.full(len(self.searched), NO_WORD), self.alignment.word_spans.tolist()

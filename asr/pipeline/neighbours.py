@@ -4,6 +4,7 @@ from collections import deque
 from collections.abc import Iterable, Iterator
 
 from asr.pipeline.joining import in_whole_sentences
+from asr.pipeline.running_talk import speech_in
 from asr.pipeline.steps import Task
 from asr.pipeline.trace import Trace, Verdict
 from confidence.overheard import REMEMBERED_SECONDS, UnexplainedSpeech
@@ -23,7 +24,7 @@ def settled(task: Task, traces: Iterable[Trace], *, live: bool) -> Iterator[Trac
         nonlocal before
         trace = waiting.popleft()
         judged = _judged_again(task, trace, before.plus(*map(_unexplained_in, waiting)))
-        if trace.verdicts and trace.segment.final:
+        if (trace.verdicts or trace.segment.piece.is_talk) and trace.segment.final:
             before = before.since(trace.segment.end - REMEMBERED_SECONDS).plus(
                 _unexplained_in(trace)
             )
@@ -39,6 +40,8 @@ def settled(task: Task, traces: Iterable[Trace], *, live: bool) -> Iterator[Trac
 
 
 def _unexplained_in(trace: Trace) -> UnexplainedSpeech:
+    if (segment := trace.segment).piece.is_talk:
+        return speech_in(segment.piece.samples, segment.rate, segment.start)
     return trace.judgement.unexplained_speech if trace.judgement else UnexplainedSpeech()
 
 

@@ -21,6 +21,8 @@ from asr.search.lattices.lattice import Lattice, concatenate
 from asr.search.limits import TooLargeError
 from confidence.overheard import UnexplainedSpeech
 
+_ONE_PIECE_SECONDS = 1.2  # too short for a word, a pause and other speech
+
 
 class Decoded(NamedTuple):
     """A result, and its word graph if one was asked for and anything was searched."""
@@ -47,7 +49,9 @@ def parts_of(decoder: Decoder, recording: Recording, traces: Iterable[Trace]) ->
     is_all_explained = not first.judgement or first.judgement.unexpected is None
     if not first.segment.whole:
         yield from settled(decoder, chain([first], pieces), live=False)
-    elif len(first.sentences) <= 1 and is_all_explained:
+    elif len(first.sentences) <= 1 and (
+        is_all_explained or first.segment.seconds < _ONE_PIECE_SECONDS
+    ):
         yield first
     else:
         yield from _cut_apart(decoder, first)

@@ -46,6 +46,12 @@ class Scores(NamedTuple):
     def of(self, frames: slice) -> "Scores":
         return Scores._make(None if table is None else table[frames] for table in self)
 
+    def followed_by(self, later: "Scores") -> "Scores":
+        pairs = zip(self, later, strict=True)
+        return Scores._make(
+            None if a is None or b is None else np.concatenate([a, b]) for a, b in pairs
+        )
+
     def without(self, spans: Ints) -> "Scores":
         """As if the (spans, 2) frames held only a noise, so that no measure finds speech there."""
         states, ubm, posteriors, background, _, levels, bottleneck = copy = deepcopy(self)

@@ -21,11 +21,12 @@ from asr.language.parts import spoken, spoken_words
 from asr.language.tokens import text_as_written
 from asr.pipeline.assembly import concluded
 from asr.pipeline.clips import Clip, Keep, small
-from asr.pipeline.endpointing import Cut, Sound, cut_by
+from asr.pipeline.endpointing import Cut, Endpointer, Sound, cut_by
 from asr.pipeline.engine import Engine
 from asr.pipeline.one_recording import noted
 from asr.pipeline.results import Result, Word
 from asr.pipeline.scoring import Scores
+from asr.pipeline.screening import Screen
 from asr.pipeline.segments import Recording, Segment
 from asr.pipeline.steps import Task, follow, run
 from asr.pipeline.trace import Found, Trace, Verdict
@@ -101,9 +102,16 @@ class Spotter(Task):
     def cut(self, sound: Sound) -> Iterator[Cut]:
         return cut_by(self.windows(sound.rate, live=sound.live), sound)
 
-    def windows(self, rate: int, *, live: bool) -> Windows:
+    def windows(self, rate: int, *, live: bool) -> Endpointer:
         hop_seconds = _LIVE_HOP_SECONDS if live else _FILE_HOP_SECONDS
-        return Windows(hop_seconds, self._overlap, rate, self.model.front_end.streamed_network)
+        network, layer = (
+            self.model.front_end.streamed_network,
+            self.model.plain.acoustic.state_layer,
+        )
+        windows = Windows(hop_seconds, self._overlap, rate, network)
+        if network is None or layer is None:
+            return windows
+        return Screen(windows, rate, layer, self.keywords)
 
     def search(self, segment: Segment, scores: Scores) -> list[Found]:
         searched, found = self._against_background(scores), []
@@ -210,7 +218,7 @@ def _detections(windows: Iterable[Trace]) -> Iterator[tuple[list[Word], Segment 
         late = [word for word in fresh if word.end > limit]
         fresh = [word for word in fresh if word.end <= limit]
         settled_until |= {word.word: (word.end, word.confidence) for word in fresh}
-        due = limit - _MARGIN_SECONDS  # two windows may disagree a little about an end
+        due = max(due, limit - _MARGIN_SECONDS)  # two windows may disagree a little about an end
         yield [word for word in fresh if word.accepted], segment
     yield [word for word in late if word.accepted], segment
 

@@ -19,21 +19,34 @@ from asr.runtime.blas import one_blas_thread
 from confidence.measurements import Measurements
 from confidence.together import measure_each
 
+_UNSETTLED_FRAMES = 40  # at the end of a partial piece, where the network has yet to hear ahead
+
 
 def follow(task: "Task", sound: Sound) -> Iterator[Trace]:
     """Cut a file or a stream into pieces, and take each through the other steps."""
+    previous = None
     for cut in task.cut(sound):
         if cut.piece.idle:  # most pieces of an open microphone are idle
+            if sound.talk is not None:
+                sound.talk.now = cut.end
             yield task.trace(unanalysed(task.engine.model.front_end, cut), None, ())
-        else:
-            yield from run(task, [cut])
+            continue
+        (trace,) = run(task, [cut], previous)
+        previous = None if cut.final else trace
+        if sound.talk is not None and cut.final and trace.judgement is not None:
+            sound.talk.note(cut.end, cut.piece.level, trace.judgement)
+        yield trace
 
 
-def run(task: "Task", cuts: Sequence[Cut]) -> list[Trace]:
-    """Take each piece through features, score, search, measure, judge and result."""
+def run(task: "Task", cuts: Sequence[Cut], previous: Trace | None = None) -> list[Trace]:
+    """Take each piece through features, score, search, measure, judge and result.
+
+    A partial result goes on from the scores of the `previous` one.
+    """
     with one_blas_thread:
         segments = analyse_each(task.engine.model.front_end, cuts)
-        scores = _score(task.engine, segments)
+        scores = _continued(task.engine, segments[0], previous) if previous else {}
+        scores = scores or _score(task.engine, segments)
         found = [each for segment in scores for each in task.search(segment, scores[segment])]
         measurements = _measure(task, found)
         verdicts = task.judge(found, measurements)
@@ -76,6 +89,18 @@ def _score(engine: Engine, segments: Sequence[Segment]) -> dict[Segment, Scores]
     sounding = [segment for segment in segments if not segment.steady]
     scores = score_each(engine.model, [each.vectors for each in sounding], engine.transform)
     return dict(zip(sounding, scores, strict=True))
+
+
+def _continued(engine: Engine, segment: Segment, previous: Trace) -> dict[Segment, Scores]:
+    """Its earlier frames keep an older cepstral mean, so a final result is scored anew."""
+    if segment.final or segment.steady or segment.start != previous.segment.start:
+        return {}
+    if previous.scores is None or (kept := len(previous.scores.states) - _UNSETTLED_FRAMES) <= 0:
+        return {}
+    (later,) = score_each(engine.model, [segment.vectors[kept:]], engine.transform)
+    scores = previous.scores.of(slice(kept)).followed_by(later)
+    levels = None if scores.levels is None else engine.model.front_end.levels(segment.vectors)
+    return {segment: scores._replace(levels=levels)}
 
 
 def _measure(task: Task, found: Sequence[Found]) -> list[Measurements]:

@@ -9,6 +9,7 @@ from asr.pipeline.decoder import Decoder
 from asr.pipeline.endpointing import Sound
 from asr.pipeline.neighbours import settled
 from asr.pipeline.results import Result
+from asr.pipeline.running_talk import RunningTalk
 from asr.pipeline.steps import follow
 from asr.pipeline.trace import Trace
 
@@ -16,11 +17,12 @@ from asr.pipeline.trace import Trace
 def results_of(decoder: Decoder, sound: Sound) -> Iterator[Result]:
     """Results that have words, as soon as they are known.
 
-    A partial result decodes the utterance so far from its start, since each new frame changes the
-    cepstral mean. If its words come to nothing, a final result with none withdraws them.
+    If the words of a partial result come to nothing, a final result with none withdraws them.
     """
     now, has_partial, has_final, has_speech = 0.0, False, False, False
     model = decoder.engine.model
+    if decoder.options.keep is None:  # or else all speech is wanted
+        sound = sound._replace(talk=RunningTalk(model))
 
     def pieces() -> Iterator[Trace]:
         nonlocal now

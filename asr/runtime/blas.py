@@ -2,6 +2,7 @@
 
 import functools
 import os
+import sys
 import threading
 from typing import Any
 
@@ -24,7 +25,8 @@ class _OneBlasThread:
     def __enter__(self) -> None:
         with self._lock:
             if self._users == 0:
-                self._limit = [(blas, blas.get_num_threads()) for blas in _blas_libraries()]
+                libraries = _blas_libraries(with_scipy="scipy.linalg" in sys.modules)
+                self._limit = [(blas, blas.get_num_threads()) for blas in libraries]
                 for blas, _ in self._limit:
                     _set_threads(blas, 1)
             self._users += 1
@@ -45,8 +47,8 @@ def _set_threads(blas: Any, threads: int) -> None:
 
 
 @functools.cache
-def _blas_libraries() -> list[Any]:
-    import scipy.linalg.cython_blas  # noqa: F401  the BLAS that the kernels call
+def _blas_libraries(*, with_scipy: bool) -> list[Any]:
+    """They are looked for again once scipy, which decoding does without, has brought its own."""
     from threadpoolctl import ThreadpoolController
 
     return list(ThreadpoolController().select(user_api="blas").lib_controllers)

@@ -21,9 +21,10 @@ from jitcache.kernels import kernel
 TILE_ROWS, _VECTORS = 6, 2
 # The same features label numba's cache, so kernels of one width never meet arrays of another.
 _FEATURES = get_host_cpu_features() if config.CPU_FEATURES is None else config.CPU_FEATURES
-_LANES = 16 if "+avx512f" in _FEATURES else 8
+_IS_SSE = "+sse2" in _FEATURES and "+avx" not in _FEATURES  # sixteen registers of four lanes
+_LANES = 16 if "+avx512f" in _FEATURES else 4 if _IS_SSE else 8
 TILE_WIDTH = _VECTORS * _LANES
-MULTIPLIES_PAIRS = "+avx2" in _FEATURES  # two products of 16-bit numbers in each lane
+MULTIPLIES_PAIRS = _IS_SSE or "+avx2" in _FEATURES  # two products of 16-bit numbers in each lane
 
 
 def product(left: Floats, right: Floats) -> Floats:

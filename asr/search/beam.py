@@ -5,17 +5,19 @@ three hundred names have millions of states, nearly all of them hopeless. So thi
 list of the best few thousand tokens (Young, Russell and Thornton 1989), and never builds the state
 graph: a token is an arc of the automaton, and a state in that arc's word.
 
-It is rough, as contexts stop at word boundaries and transitions are free. But it keeps every arc
-whose best sentence is near the best of all, and the usual search then runs on just those.
+It is rough: contexts stop at word boundaries, transitions are free, and it takes two frames at a
+time, with two states for a phone's three. But it keeps every arc whose best sentence is near the
+best of all, and the usual search then runs on just those.
 """
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from asr.acoustic.gmm_hmm import Pronunciations
-from asr.acoustic.tying import FILLER, PAUSES, Tying
+from asr.acoustic.tying import FILLER, PAUSES, STATES_PER_PHONE, Tying
 from asr.acoustic.weights import SearchWeights
 from asr.language.automaton import GARBAGE, NO_WORD, Automaton
 from asr.language.text import word_key
@@ -96,11 +98,13 @@ class BeamSearch:
         self._automaton, self._again = automaton, weights.repeat_penalty
         self._states = len(tying.state_phone)  # the column after these is that of <GARBAGE>
         chains = [
-            [[self._states] * LEAST_GARBAGE_FRAMES]
+            [[(self._states, self._states)] * (LEAST_GARBAGE_FRAMES // 2)]
             if word == GARBAGE
-            else [tying.states_of(each) for each in pronunciations[word_key(word)]]
+            else [_halves(tying.states_of(each)) for each in pronunciations[word_key(word)]]
             for word in automaton.words
         ]
+        halves = np.array([half for own in chains for chain in own for half in chain])
+        self._halves, output = np.unique(halves, axis=0, return_inverse=True)
         # An empty arc, whose word is -1, gets the last entry of each table.
         ways = np.array([*map(len, chains), 1], np.int32)
         lengths = np.array([len(chain) for own in chains for chain in own])
@@ -123,9 +127,7 @@ class BeamSearch:
             target=automaton.target[arcs],
             weight=weight,
             state=starts[(ways.cumsum(dtype=np.int32) - ways)[word] + way],
-            output=np.array(
-                [state for own in chains for chain in own for state in chain], np.int32
-            ),
+            output=output.ravel().astype(np.int32),
             is_last=is_last,
             final=np.maximum(weights.language * automaton.final_log_prob, _NEVER).astype(
                 np.float32
@@ -140,10 +142,13 @@ class BeamSearch:
     def survivors(self, scores: Floats) -> Automaton:
         """The automaton of the sentences, if any, that fit (frames, states) log likelihoods."""
         automaton, arcs = self._automaton, self._arcs
-        scores = np.ascontiguousarray(scores - scores.max(axis=1, keepdims=True), np.float32)
+        scores = scores[: len(scores) // 2 * 2].astype(np.float32)
+        scores -= scores.max(axis=1, keepdims=True)
         scores[:, FILLER] -= _ROUGHNESS
         scores[:, self._states :] -= _ROUGHNESS
+        scores = scores[::2] + scores[1::2]
         pauses, again = scores[:, :PAUSES].max(axis=1), float(self._again or -_NEVER)
+        scores = np.maximum(*(scores.take(states, axis=1) for states in self._halves.T))
         capacity, is_done = 500 * (len(scores) + 50), False
         while not is_done:
             trail = _Trail(
@@ -165,6 +170,12 @@ class BeamSearch:
         if len(of_words) > _MOST_KEPT_WORDS:  # the margin keeps a sentence whole, despite rounding
             kept = kept[costs <= of_words[_MOST_KEPT_WORDS] + 0.5]
         return _only(automaton, kept)
+
+
+def _halves(states: Sequence[int]) -> list[tuple[int, int]]:
+    """Each half of a phone scores as the better of its outer state and the middle one."""
+    phones = (states[at : at + STATES_PER_PHONE] for at in range(0, len(states), STATES_PER_PHONE))
+    return [(outer, middle) for first, middle, last in phones for outer in (first, last)]
 
 
 def _only(automaton: Automaton, arcs: Ints) -> Automaton:

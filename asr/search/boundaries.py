@@ -63,16 +63,17 @@ def exact_boundaries(
     length = _link(states[alignment.states], alignment.word_spans, alignment.phone_spans, chain)
     chain = chain[:length]
     first, end = chain[1, _LOW], chain[-2, _HIGH]
-    used, columns = np.unique(np.append(chain[:, _STATE], FILLER), return_inverse=True)
+    used = np.array(sorted({FILLER, *chain[:, _STATE].tolist()}))
+    columns = used.searchsorted(chain[:, _STATE])
     features = model.features(cepstra, frames=np.arange(first, end))
     scores = model.mixtures.score(features, used)
     scores[:, SILENCE] = np.maximum(scores[:, SILENCE], scores[:, FILLER])
-    windows = chain[:, _LOW : _HIGH + 1].clip(first, end) - first
+    windows = np.minimum(np.maximum(chain[:, _LOW : _HIGH + 1], first), end) - first
     transitions = np.ascontiguousarray(model.log_transitions[:, chain[:, _STATE]])
     is_pause = chain[:, _STATE] < PAUSES
     transitions[1, 1:-1] -= weights.pause_cost * is_pause[1:-1]
     lengths = _expected_lengths(scores * np.float32(weights.scale), columns, windows, transitions)
-    bounds = first + np.append(0.0, lengths.cumsum())
+    bounds = first + np.concatenate([[0.0], lengths.cumsum()])
     closed = 1 + np.flatnonzero(is_pause[1:-1] & (lengths[1:-1] < _LEAST_PAUSE_FRAMES))
     bounds[closed] = bounds[closed + 1] = (bounds[closed] + bounds[closed + 1]) / 2
     boundaries, spoken = Boundaries(*np.zeros((2, frames + 1))), ~is_pause

@@ -10,19 +10,33 @@ import numpy as np
 from asr.hmm.graph import StateGraph
 from asr.hmm.viterbi import Trellis
 from asr.language.automaton import NO_WORD
-from asr.runtime.arrays import Floats, Ints
+from asr.runtime.arrays import Bools, Floats, Ints
 from asr.search.compiler import SearchGraph
 from jitcache.kernels import inner_kernel, kernel
+
+_BLOCK = 64
 
 
 def rival_costs(graph: SearchGraph, trellis: Trellis, meanings: Ints, *, most: float) -> Floats:
     """(frames,) the least extra cost of a path in another of `meanings`, up to `most`."""
+    return _walked(graph, trellis, meanings, most, rows=1)[0]
+
+
+def cells_near_the_best(graph: SearchGraph, trellis: Trellis, *, most: float) -> Bools:
+    """(frames + 1, states) the emitting cells of every path with an extra cost under `most`."""
+    meanings = np.full(len(trellis.relative) - 1, NO_WORD)
+    return _walked(graph, trellis, meanings, most, rows=len(trellis.relative))[1]
+
+
+def _walked(
+    graph: SearchGraph, trellis: Trellis, meanings: Ints, most: float, *, rows: int
+) -> tuple[Floats, Bools]:
     of_states = np.append(graph.meaning, NO_WORD).astype(np.int64)[graph.word]
     endings = trellis.relative[-1] + graph.hmm.final
     extra = np.minimum(endings.max() - endings, np.float32(most))
-    costs = np.full(len(meanings), most, np.float32)
-    _walk_back(graph.hmm, trellis.relative, of_states, meanings, extra, extra.copy(), costs)
-    return costs
+    costs, near = np.full(len(meanings), most, np.float32), np.zeros((rows, len(extra)), bool)
+    _walk_back(graph.hmm, trellis.relative, of_states, meanings, extra, extra.copy(), costs, near)
+    return costs, near
 
 
 @kernel
@@ -34,6 +48,7 @@ def _walk_back(
     extra: Floats,
     earlier: Floats,
     costs: Floats,
+    near: Bools,
 ) -> None:
     """`extra` holds a row's extra costs, and `earlier` those of the row before."""
     most = costs[0]
@@ -43,11 +58,17 @@ def _walk_back(
         for state in range(hmm.nulls - 1, 0, -1):  # null states take no time
             if extra[state] < most:
                 _hand_back(hmm, trellis, row, state, extra[state], extra)
-        for state in range(hmm.nulls, len(extra)):
-            if extra[state] < most:
-                _hand_back(hmm, trellis, row - 1, state, extra[state], earlier)
-                if of_states[state] != meanings[row - 1]:
-                    costs[row - 1] = min(costs[row - 1], extra[state])
+        for first in range(hmm.nulls, len(extra), _BLOCK):
+            # Few cells are near the best, and a count over a block finds them many at a time.
+            block, count = extra[first : first + _BLOCK], np.int32(0)
+            for cell in range(len(block)):
+                count = np.int32(count + np.int32(block[cell] < most))
+            for state in range(first, first + len(block) * (count > 0)):
+                if extra[state] < most:
+                    near[min(row, len(near) - 1), state] = True
+                    _hand_back(hmm, trellis, row - 1, state, extra[state], earlier)
+                    if of_states[state] != meanings[row - 1]:
+                        costs[row - 1] = min(costs[row - 1], extra[state])
         extra, earlier = earlier, extra
 
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from asr.hmm.graph import StateGraph
-from asr.runtime.arrays import Floats, Ints
+from asr.runtime.arrays import Bools, Floats, Ints
 from asr.search.compiler import SearchGraph
 from jitcache.kernels import inner_kernel, kernel
 
@@ -33,20 +33,26 @@ class _Tokens(NamedTuple):
     key: Ints
 
 
-def n_best(graph: SearchGraph, scores: Floats, count: int) -> list[Candidate]:
-    """Up to `count` distinct word sequences, best first."""
+def n_best(
+    graph: SearchGraph, scores: Floats, count: int, *, within: Bools | None = None
+) -> list[Candidate]:
+    """Up to `count` distinct word sequences, best first.
+
+    `within` marks the (frames + 1, states) cells that paths may use, in place of a beam.
+    """
     hmm = graph.hmm
     # A word joins the history when a path leaves it, or the silence that follows it.
     exit_word = graph.word.copy()
     exit_word[graph.word_ends + 1] = graph.word[graph.word_ends]
     shape = (len(hmm.output), count)
     best: dict[tuple[str, ...], Candidate] = {}
-    for beam in (graph.weights.beam, np.inf):
+    cells = np.ones((1, len(hmm.output)), bool) if within is None else within
+    for beam in (graph.weights.beam, np.inf) if within is None else (np.inf,):
         before, now = (
             _Tokens(np.empty(shape), np.zeros(shape, np.int64), np.zeros(shape, np.int64))
             for _ in range(2)
         )
-        tokens, histories = _pass_tokens(hmm, exit_word, scores, beam, before, now)
+        tokens, histories = _pass_tokens(hmm, exit_word, scores, beam, cells, before, now)
         totals = (tokens.score + hmm.final[:, None]).ravel()
         best = {}
         for index in np.argsort(-totals, kind="stable")[: np.isfinite(totals).sum()]:
@@ -107,18 +113,29 @@ def _pass_on(
 
 @kernel
 def _pass_tokens(
-    hmm: StateGraph, exit_word: Ints, scores: Floats, beam: float, before: _Tokens, now: _Tokens
+    hmm: StateGraph,
+    exit_word: Ints,
+    scores: Floats,
+    beam: float,
+    cells: Bools,
+    before: _Tokens,
+    now: _Tokens,
 ) -> tuple[_Tokens, Ints]:
     states, count = now.score.shape
     histories, used, best = np.zeros((1024, 2), np.int64), 1, 0.0
     for row in range(len(scores) + 1):
         before, now = now, before
-        now.score.fill(-np.inf)
+        for state in range(states):
+            if row < 2 or now.score[state, 0] > -np.inf:
+                now.score[state] = -np.inf
         if row == 0:
             now.score[0, 0] = 0.0
         else:
             floor, best = best - beam, -np.inf
+            allowed = cells[min(row, len(cells) - 1)]
             for state in range(hmm.nulls, states):
+                if not allowed[state]:
+                    continue
                 _pass_on(before, state, now, state, hmm.stay[state], floor)
                 _pass_on(before, state - 1, now, state, hmm.advance[state], floor)
                 for jump in range(hmm.first_jump[state], hmm.first_jump[state + 1]):

@@ -30,6 +30,7 @@ class Piece(NamedTuple):
         spoken: The first and end sample of the voice among them, if the endpointer knows.
         behind: The level that other voices reached before this one, if the endpointer heard any.
         features: (steps, features) the network's, if the endpointer shares those of its stream.
+        is_talk: Whether it is idle because it is only more of some talk that runs on.
     """
 
     first: int
@@ -39,6 +40,7 @@ class Piece(NamedTuple):
     spoken: tuple[int, int] = (0, 0)
     behind: float = -np.inf
     features: Floats | None = None
+    is_talk: bool = False
 
 
 class EnergyEndpointer:

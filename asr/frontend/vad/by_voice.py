@@ -8,7 +8,7 @@ Decisions are taken at fixed times by the stream's own clock, so the cuts do not
 samples arrive. `rules.py` has the rules that they follow.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -16,7 +16,15 @@ from asr.frontend.network import Network
 from asr.frontend.stream import FeatureStream
 from asr.frontend.vad.by_loudness import Piece
 from asr.frontend.vad.levels import STEPS_A_SECOND, levels_of
-from asr.frontend.vad.rules import BRIEF, FOR_SINGLE_WORDS, RULES, Activity, first_cut
+from asr.frontend.vad.rules import (
+    BRIEF,
+    FOR_SINGLE_WORDS,
+    RULES,
+    WHILE_TALK_RUNS_ON,
+    Activity,
+    first_cut,
+    run_before,
+)
 from asr.frontend.vad.voices import Voices, surely, voices_of
 from asr.legacy.normalisation import features_since
 from asr.runtime.arrays import Bools, Floats, Ints
@@ -29,6 +37,7 @@ _FLOOR_STEPS, _REMEMBERED, _BESIDE = 150, 400, 35
 
 _ABOVE_FLOOR_DB, _BELOW_PEAK_DB = 6.0, 35.0  # what is loud enough to be the voice
 _NEW_PEAK_DB, _SAME_VOICE_DB, _ABOVE_TALK_DB = 3.0, 5.0, 1.0
+_RUNNING_ON_DB = 12.0  # a sound runs on while it comes this near its peak between pauses
 _BEHIND_DB = 6.0  # the network learnt that a voice this much fainter is in the background
 _UNHEARD = Voices(np.zeros(0), np.zeros(0))
 
@@ -46,6 +55,8 @@ class VoiceEndpointer:
         any_sound: Whether a whistle counts as a voice too, if it is louder than the background.
         single_words: Whether the voice is expected to say one word at a time.
         shares_features: Whether pieces are to bring the network's features with them.
+        longest_at: Given a level, for how many seconds a sound that loud may run on and still be
+            a sentence. Past that it is talk, and the network is not asked about it.
     """
 
     def __init__(
@@ -58,7 +69,9 @@ class VoiceEndpointer:
         any_sound: bool = False,
         single_words: bool = False,
         shares_features: bool = False,
+        longest_at: Callable[[float], float] = lambda level: np.inf,
     ) -> None:
+        self._longest_at, self._is_in_talk = longest_at, False
         self._shares_features = shares_features
         self._stream: FeatureStream | None = None  # begins anew after sound that nobody asked about
         self._any_sound, self._single_words = any_sound, single_words
@@ -72,15 +85,18 @@ class VoiceEndpointer:
         # For each step since the last cut: its level, and what the network has heard so far.
         self._levels: Floats = np.zeros(0)
         self._voices, self._peak, self._talk_level = _UNHEARD, -np.inf, -np.inf
+        self._sure: tuple[Voices, Bools] = _UNHEARD, np.zeros(0, bool)
 
     def feed(self, samples: Floats) -> list[Piece]:
+        return list(self.pieces_of(samples))
+
+    def pieces_of(self, samples: Floats) -> Iterator[Piece]:
+        """As `feed`, but what is learnt from one piece holds for the next."""
         self._chunks.append(samples)
         self._size += len(samples)
-        pieces = []
         while self._size >= (len(self._levels) + (hop := self._hop())) * self._step:
             self._measure(hop)
-            pieces += self._cuts()
-        return pieces
+            yield from self._cuts()
 
     def pending(self) -> Piece:
         """What has come since the last cut."""
@@ -102,7 +118,8 @@ class VoiceEndpointer:
         return [*self._cuts(), self.with_features(self.pending())]
 
     def _hop(self) -> int:
-        return max(min(_QUIET_HOP, self._pause), _HOP) if self.is_quiet else _HOP
+        is_restful = self.is_quiet or self._is_in_talk
+        return max(min(_QUIET_HOP, self._pause), _HOP) if is_restful else _HOP
 
     def _samples(self) -> Floats:
         if len(self._chunks) != 1:
@@ -116,11 +133,10 @@ class VoiceEndpointer:
         self._recent = np.concatenate([self._recent[-_REMEMBERED - known :], fresh])
         self._floor = float(self._recent[-_FLOOR_STEPS:].min(initial=np.inf)) + _ABOVE_FLOOR_DB
 
-    def _cuts(self) -> list[Piece]:
-        pieces = []
+    def _cuts(self) -> Iterator[Piece]:
         while cut := self._next_cut():
             samples, count = self._samples(), cut * self._step
-            pieces.append(self.with_features(self._piece(samples[:count])))
+            piece = self.with_features(self._piece(samples[:count]))
             if self._stream is not None and len(self._voices.nearest) > cut:
                 self._stream.forget_before(self._first + count)
             else:
@@ -131,7 +147,7 @@ class VoiceEndpointer:
             # If the loudest moment has gone, another voice may now be the nearest.
             is_same = self._levels.max(initial=-np.inf) > self._peak - _NEW_PEAK_DB
             self._voices = Voices(*(each[cut:] for each in self._voices)) if is_same else _UNHEARD
-        return pieces
+            yield piece
 
     def _piece(self, samples: Floats) -> Piece:
         levels = self._levels[: len(samples) // self._step]
@@ -143,6 +159,8 @@ class VoiceEndpointer:
         if not sounding.any():
             return Piece(self._first, samples, idle=len(levels) > 0, level=-np.inf)
         level = float(levels[sounding].max())
+        if self._is_talk(len(levels)):
+            return Piece(self._first, samples, idle=True, level=level, is_talk=True)
         spoken = self._spoken(self._loud(level))[: len(levels)]
         first, last = np.flatnonzero(spoken if spoken.any() else sounding)[[0, -1]].tolist()
         span = first * self._step, (last + 1) * self._step
@@ -155,15 +173,27 @@ class VoiceEndpointer:
         self.is_quiet = bool(peak <= self._floor)
         loud = self._loud(peak)
         cut = first_cut(RULES, now := self._activity(loud))
-        if cut or self.is_quiet:
-            return cut
+        self._is_in_talk = not self.is_quiet and self._is_talk(len(loud))
+        if cut or self.is_quiet or self._is_in_talk:
+            return cut or first_cut(WHILE_TALK_RUNS_ON * self._is_in_talk, now)
         if self._is_time_to_listen(loud, now.spoken):
             self._listen()
             cut = first_cut(RULES, now := self._activity(loud))
         return cut or first_cut(FOR_SINGLE_WORDS if self._single_words else (), now)
 
+    def _is_talk(self, steps: int) -> bool:
+        """Whether the first steps since the last cut are part of a sound that is no sentence."""
+        level = float(self._levels[:steps].max())
+        if (longest := self._longest_at(level)) == np.inf:
+            return False
+        levels = self._recent[: len(self._recent) - len(self._levels) + steps]
+        loud = np.flatnonzero(levels > max(level - _RUNNING_ON_DB, self._floor))
+        first, last = run_before(loud, self._pause)
+        is_one_run = not ((loud < first) & (loud >= len(levels) - steps)).any()
+        return is_one_run and last - first > longest * STEPS_A_SECOND
+
     def _activity(self, loud: Bools) -> Activity:
-        spoken = np.flatnonzero(loud if self.is_quiet else self._spoken(loud))
+        spoken = (loud if self.is_quiet else self._spoken(loud)).nonzero()[0]
         return Activity(self._levels, spoken, self._voices.nearest, self._talk_level, self._pause)
 
     def _loud(self, peak: float) -> Bools:
@@ -179,18 +209,24 @@ class VoiceEndpointer:
         (nearest, anyone), heard = self._voices, len(self._voices.nearest)
         if not heard:
             return loud
-        stands_out = self._levels[:heard] > self._talk_level + _ABOVE_TALK_DB
-        chance = np.where(stands_out, 1.0 if self._any_sound else anyone, nearest)
-        return np.append(loud[:heard] & surely(chance), loud[heard:])
+        if self._sure[0] is not self._voices:  # they change far less often than this is asked
+            stands_out = self._levels[:heard] > self._talk_level + _ABOVE_TALK_DB
+            chance = np.where(stands_out, 1.0 if self._any_sound else anyone, nearest)
+            self._sure = self._voices, surely(chance)
+        spoken = loud.copy()
+        spoken[:heard] &= self._sure[1]
+        return spoken
 
     def _is_time_to_listen(self, loud: Bools, spoken: Ints) -> bool:
         """Not until the voice, as far as it is known, could have been silent for a whole pause."""
         steps, heard = len(loud), len(self._voices.nearest)
-        if steps <= BRIEF or not loud[heard:].any() or np.ptp(np.flatnonzero(loud)) < BRIEF:
+        if steps <= BRIEF or steps < heard + self._interval:
+            return False
+        if not len(places := loud.nonzero()[0]) or places[-1] < max(heard, places[0] + BRIEF):
             return False
         known = spoken[spoken < heard]
         last = int(known[-1]) + 1 if len(known) else heard
-        return steps >= max(last + self._pause, heard + self._interval)
+        return steps >= last + self._pause
 
     def _listen(self) -> None:
         """Hear the latest steps; or all of them, if the voice has grown louder."""

@@ -38,7 +38,7 @@ class Activity(NamedTuple):
     @property
     def early(self) -> Ints:
         """The spoken steps that one piece can hold."""
-        return self.spoken[self.spoken < _LONGEST]
+        return self.spoken if len(self.levels) <= _LONGEST else self.spoken[self.spoken < _LONGEST]
 
 
 Rule = Callable[[Activity], int]  # 0 if it does not apply
@@ -54,8 +54,9 @@ def a_voice_begins(now: Activity) -> int:
 
 
 def the_voice_paused(now: Activity) -> int:
-    silent_after = np.diff(now.early, append=min(len(now.levels), _LONGEST)) - 1
-    ends = now.early[silent_after >= now.pause]
+    early = now.early
+    following = np.concatenate([early[1:], [min(len(now.levels), _LONGEST)]])
+    ends = early[following[: len(early)] - early > now.pause]
     return int(ends[0]) + 1 + min(now.pause // 2, _MARGIN) if len(ends) else 0
 
 
@@ -80,6 +81,20 @@ def only_talk_follows_a_word(now: Activity) -> int:
     return min(last + _SOFT_END + _MARGIN // 2, len(loud)) if is_word and is_over else 0
 
 
+def talk_runs_on(now: Activity) -> int:
+    """The latest steps stay, as a nearer voice may start in them."""
+    return len(now.levels) - _IDLE // 2 if len(now.levels) >= _IDLE else 0
+
+
+def run_before(loud: Ints, pause: int) -> tuple[int, int]:
+    """The first and the last of the latest `loud` steps that no pause parts."""
+    if not len(loud):
+        return 0, 0
+    breaks = (loud[1:] - loud[:-1] > pause).nonzero()[0]
+    return int(loud[breaks[-1] + 1 if len(breaks) else 0]), int(loud[-1])
+
+
+WHILE_TALK_RUNS_ON = (talk_runs_on,)
 RULES = (nobody_spoke, a_voice_begins, the_voice_paused, nobody_paused)
 FOR_SINGLE_WORDS = (only_talk_follows_a_word,)
 
