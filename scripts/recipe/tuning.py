@@ -25,9 +25,11 @@ from scripts.recipe.work import log
 # words are wrong; with these, under 1%.
 _BEAM, _LONG_REPEAT_PENALTY = 1500.0, 200.0
 _NETWORK_SHARES = (0.0, 0.3, 0.5, 0.7, 0.85)
+# The network tells a nearly right word better than the Gaussians do, which is worth a few errors.
+_MORE_ERRORS = 1.03
 _RIVAL_STATES = 100
 _GRIDS = (
-    {"language": (11.0, 14.0, 18.0, 23.0), "word_penalty": (-15.0, 0.0, 15.0, 30.0, 50.0)},
+    {"language": (14.0, 18.0, 23.0, 29.0), "word_penalty": (0.0, 15.0, 30.0, 50.0)},
     # At a low penalty, the UBM swallows a grammar's optional words in noise.
     {"talk_penalty": (3.0, 5.0, 7.0, 10.0)},
     # A larger pause bonus makes no more errors, but it hands a word's weak last sound to the
@@ -53,7 +55,7 @@ def with_starting_weights(model: Model) -> Model:
 
 
 def tuned(model: Model, layer: Layer, tasks: Sequence[Task], executor: Executor) -> Model:
-    """With the network's output layer beside the Gaussians, at the share that errs least."""
+    """With the network's output layer beside the Gaussians, at about the share that errs least."""
     matrix, bias = map(to_float16, layer)
     # The network has one output for all that is not speech.
     matrix[:, FILLER], bias[FILLER] = matrix[:, SILENCE], bias[SILENCE]
@@ -70,7 +72,7 @@ def tuned(model: Model, layer: Layer, tasks: Sequence[Task], executor: Executor)
         "errors by the network's share: %s",
         dict(zip(_NETWORK_SHARES, errors.tolist(), strict=True)),
     )
-    best = models[int(errors.argmin())]
+    best = models[int(np.flatnonzero(errors <= _MORE_ERRORS * errors.min())[-1])]
     for grid in _GRIDS:
         best = replace(best, weights=best_on_grid(best, tasks, grid, _errors, executor))
         log.info("%s", {name: getattr(best.weights, name) for name in grid})
