@@ -30,7 +30,7 @@ from asr.runtime.parallel import open_executor
 if "ASR_CORPORA" not in os.environ:
     raise SystemExit("set ASR_CORPORA to the folder that holds an4/, commands/, fsdd/ and noise/")
 CORPORA = Path(os.environ["ASR_CORPORA"]).resolve()
-MODELS = Path(os.environ.get("ASR_MODELS", "build/models"))
+MODELS = Path(os.environ.get("ASR_MODELS", "build/models")).resolve()
 TEST_LIST = MODELS / f"test-{os.getpid()}.csv"  # scripts may run side by side
 AN4_LEXICON, AN4_LM = CORPORA / "an4/etc/an4.dic", CORPORA / "an4/etc/an4.lm"
 DIGITS = ("zero", "one", "two", "three", "four", "five", "six", "seven", "eight", "nine")

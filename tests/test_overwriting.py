@@ -144,12 +144,12 @@ def test_every_command_refuses_before_it_works(cli, call):
 
 def every_option_that_may_name_an_input():
     for name, command in typer.main.get_command(app).commands.items():
-        outputs = [p for p in command.params if {"--output", "--report"} & {*p.opts}]
+        outputs = [p for p in command.params if {"--output", "--report", "--table"} & {*p.opts}]
         arguments = ["a.flac" for p in command.params if p.required and p not in outputs]
         for output in outputs:
             others = [f"{p.opts[0]}=new" for p in outputs if p.required and p is not output]
             for each in command.params:
-                is_output = each in outputs or each.name == "lattice"
+                is_output = each in outputs or each.name in ("lattice", "measure")
                 if each.type.name in ("str", "text", "path") and not is_output:
                     given = ["mine"] if each.required else [*arguments, each.opts[0], "mine"]
                     yield " ".join([name, *given, *others, output.opts[0], "./mine"])

@@ -18,14 +18,14 @@ def test_a_killed_run_resumes_and_makes_every_shipped_file(corpora, tmp_path):
     command = [sys.executable, "-m", "scripts.recipe", "--share", "0.003"]
     command += ["--work", tmp_path / "work", "--output", made]
     with subprocess.Popen(command, cwd=PROJECT, stderr=subprocess.PIPE, text=True) as killed:
-        assert any("making the training state" in line for line in killed.stderr)
+        assert any("making the second training state" in line for line in killed.stderr)
         killed.kill()
     assert not made.exists()
 
     resumed = subprocess.run(command, cwd=PROJECT, capture_output=True, text=True, check=False)
     assert resumed.returncode == 0, resumed.stderr
     assert "making network.npz" in resumed.stderr
-    assert "making the targets" not in resumed.stderr
+    assert "making the second targets" not in resumed.stderr
     shipped = shipped_file("english.npz").parent
     expected = {path.name for path in shipped.iterdir() if path.suffix in (".npz", ".wav")}
     assert {path.name for path in made.iterdir()} == expected

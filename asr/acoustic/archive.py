@@ -161,7 +161,9 @@ def _restore(kind: Any, value: Any, source: _Source) -> Any:
         return source.read_array(value, _ARRAY_TYPES[kind])
     origin, arguments = typing.get_origin(kind), typing.get_args(kind)
     if origin is types.UnionType:
-        return None if value is None else _restore(_member_for(arguments, value), value, source)
+        if value is None and types.NoneType in arguments:
+            return None
+        return _restore(_member_for(arguments, value), value, source)
     if origin is tuple:
         return tuple(_restore(arguments[0], part, source) for part in value)
     if origin in (Mapping, dict):

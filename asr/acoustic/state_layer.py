@@ -37,7 +37,8 @@ class StateLayer:
         """
         best = self.outputs(features[::STRIDE])[:, : len(self.bias) - private].max(axis=1)
         own = np.einsum("ij,ij->i", features, self.matrix.T[states]) + self.bias[states]
-        return np.minimum(own - rows_at(best[:, None], len(own), 1 / STRIDE)[:, 0], 0)
+        behind: Floats = own - rows_at(best[:, None], len(own), 1 / STRIDE)[:, 0]
+        return np.minimum(behind, 0)
 
     def combine(self, scores: Floats, features: Floats) -> None:
         """Change the Gaussians' (frames, states) `scores`, given the frames' bottleneck features.

@@ -32,5 +32,7 @@ def values_of(measures: OwnMeasures, measurements: Measurements) -> dict[str, Fl
                 f"but its result has the shape {values[name].shape}"
             )
         if not np.isfinite(values[name]).all():
-            raise MeasureError(f"the measure {name!r} must return finite numbers, not {returned}")
+            raise MeasureError(
+                f"the measure {name!r} must return finite numbers, not {values[name]}"
+            )
     return values

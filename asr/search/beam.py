@@ -148,7 +148,7 @@ class BeamSearch:
         scores[:, self._states :] -= _ROUGHNESS
         scores = scores[::2] + scores[1::2]
         pauses, again = scores[:, :PAUSES].max(axis=1), float(self._again or -_NEVER)
-        scores = np.maximum(*(scores.take(states, axis=1) for states in self._halves.T))
+        scores = np.maximum(scores.take(self._halves[:, 0], 1), scores.take(self._halves[:, 1], 1))
         capacity, is_done = 500 * (len(scores) + 50), False
         while not is_done:
             trail = _Trail(

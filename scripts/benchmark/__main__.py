@@ -1,17 +1,17 @@
-"""Us beside the peers, in one run: python -m scripts.benchmark [--repeats N] [PART...]
+"""Us beside release 3 and the peers, in one run: python -m scripts.benchmark [PART...]
 
-The parts are decoding, listening, large-grammars, serving, jobs, stages, training, peer-training
-and start-up. We are timed through the installed command. It needs an idle machine, Flite, Debian's
-sphinxtrain, and for the comparisons with release 1, a clone of that given as --release-1.
+The parts are decoding, listening, large-grammars, serving, jobs, stages, training, growth,
+peer-training and start-up. We are timed through the installed command. It needs an idle machine,
+Flite, Debian's sphinxtrain, and a clone of release 3, given as --release-3.
 """
 
 import argparse
 import shutil
 import tempfile
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 from pathlib import Path
 from statistics import median
-from typing import NamedTuple
 
 import numpy as np
 import soundfile
@@ -19,9 +19,11 @@ import soundfile
 from asr.data.corpora.layouts import read_inputs
 from asr.runtime.blas import one_blas_thread
 from asr.runtime.shipped import shipped_file
-from scripts import corpora
-from scripts.benchmark import peers, timing
+from scripts import corpora, scenes
+from scripts.benchmark import contest, peers, timing
+from scripts.benchmark.contest import Call, Run, same, with_a_model
 from scripts.benchmark.large_grammars import measure_large_grammars
+from scripts.benchmark.scale import more_data
 from scripts.benchmark.serving import measure_serving
 from scripts.benchmark.stage_times import stage_times
 from scripts.benchmark.timing import median_ratio
@@ -31,29 +33,13 @@ from scripts.figures.accuracy import five_clips_a_word
 _SPHINX_MODEL = corpora.MODELS / "sphinx"
 _BARE_KERNEL = "import numba\n@numba.njit(cache=True)\ndef f(x):\n    return x + 1\nf(1)\n"
 _KEYWORDS = ("alexa", "computer", "smart mirror")
+_SPOTTED, _TALKER_DB, _PEERS_SHARE = ",".join(_KEYWORDS), 15, 3
 _AN4 = corpora.listing("an4", "train"), "--lexicon", corpora.AN4_LEXICON, "--lm", corpora.AN4_LM
 _ONE_CLIP = ("decode", shipped_file("sample.wav"), "--words", "lights on,seven three nine")
 
 
-class Run(NamedTuple):
-    """How often to time each thing, a folder to work in, and the clone of release 1."""
-
-    repeats: int
-    work: Path
-    release_1: Path | None
-
-
 def _paths(corpus: str) -> list[Path]:
     return [clip.path for clip in utterances(corpus, "test")]
-
-
-def _without_start_up(paths: Sequence[Path], *call: object, jobs: int = 1) -> float:
-    """The seconds that all the files take, less those that the first takes alone."""
-    every, first = (
-        timing.asr(call[0], *some, *call[1:], "--jobs", jobs, "--format", "json").seconds
-        for some in (paths, paths[:1])
-    )
-    return every - first
 
 
 def _train_sphinx() -> float:
@@ -63,77 +49,78 @@ def _train_sphinx() -> float:
     return trained.wall_seconds
 
 
-def decoding(run: Run) -> None:
-    def compare(paths: list[Path], theirs: dict[str, Path], **ours: Sequence[object]) -> None:
-        times: dict[str, list[float]] = {name: [] for name in ("PocketSphinx", *ours)}
-        for _ in range(run.repeats):
-            times["PocketSphinx"].append(
-                peers.decode_pocketsphinx(paths[1:], **theirs).wall_seconds
-            )
-            for name, call in ours.items():
-                times[name].append(_without_start_up(paths, *call))
-        audio = sum(soundfile.info(path).duration for path in paths[1:])
-        for name, seconds in times.items():
-            row(name, round(audio / median(seconds)), median_ratio(times["PocketSphinx"], seconds))
+def _ten_commands(run: Run) -> tuple[str, Path]:
+    """As a word list, and as PocketSphinx's grammar."""
+    words = sorted({word for clip in utterances("commands", "test") for word in clip.words or ()})
+    (path := run.work / "ten.gram").write_text(
+        f"#JSGF V1.0; grammar ten; public <a> = {'|'.join(words)};"
+    )
+    return ",".join(words), path
 
-    def model(corpus: str, preset: str) -> tuple[object, ...]:
-        return "decode", "--model", standard_file(corpus, preset)
+
+def _keywords(run: Run) -> Path:
+    (path := run.work / "keywords").write_text("".join(f"{k} /1e-20/\n" for k in _KEYWORDS))
+    return path
+
+
+def _as_wav(run: Run, paths: Sequence[Path]) -> list[Path]:
+    """Unpacking Opus takes every decoder a fixed time, which caps any ratio."""
+    copies = [run.work / f"{path.stem}.wav" for path in paths]
+    for path, copy in zip(paths, copies, strict=True):
+        soundfile.write(copy, *soundfile.read(path))
+    return copies
+
+
+def _seconds_of(peer: Callable[[], peers.Decoded]) -> float:
+    return peer().wall_seconds
+
+
+def decoding(run: Run) -> None:
+    def compare(name: str, paths: list[Path], call: Call, **theirs: Path) -> None:
+        def peer() -> float:
+            """It is slow, and so is timed on a part."""
+            part = paths[1::_PEERS_SHARE]
+            audio, own = (sum(soundfile.info(p).duration for p in ps) for ps in (paths[1:], part))
+            return float(peers.decode_pocketsphinx(part, **theirs).wall_seconds * audio / own)
+
+        contest.on_files(run, name, paths, call, peer)
 
     if not _SPHINX_MODEL.exists():
         _train_sphinx()
-    timing.asr(*_ONE_CLIP), timing.asr("spot", *_ONE_CLIP[1:])  # so that nothing is compiled later
-    words = " | ".join(corpora.standard("commands").model.language.words)
-    (ten := run.work / "ten.gram").write_text(f"#JSGF V1.0; grammar ten; public <a> = {words};")
-    (listed := run.work / "keywords").write_text("".join(f"{k} /1e-20/\n" for k in _KEYWORDS))
-    orders = CORPORA / "orders/orders.gram"
-    row("decoder", "x real time", "times PocketSphinx's speed")
-    compare(
-        _paths("commands"),
-        {"jsgf": ten},
-        commands_default=model("commands", "default"),
-        commands_fast=model("commands", "fast"),
-    )
+    (words, ten), orders = _ten_commands(run), CORPORA / "orders/orders.gram"
+    commands, spoken = _paths("commands"), [c.path for c in read_inputs(CORPORA / "orders/test")]
+    contest.heading()
+    compare("commands, trained", commands, with_a_model("commands"), jsgf=ten)
+    compare("commands, trained with fast", commands, with_a_model("commands", "fast"), jsgf=ten)
+    compare("commands, typed", commands, same("decode", "--words", words), jsgf=ten)
     an4 = {"hmm": _SPHINX_MODEL, "dict": corpora.AN4_LEXICON, "lm": corpora.AN4_LM}
-    compare(_paths("an4"), an4, an4_default=model("an4", "default"))
-    spoken = [clip.path for clip in read_inputs(CORPORA / "orders/test")][::3]
-    compare(spoken, {"jsgf": orders}, orders=("decode", "--grammar", orders))
-    # Unpacking Opus takes both decoders a fixed time, which caps the ratio.
-    unpacked = [run.work / f"{path.stem}.wav" for path in spoken]
-    for path, copy in zip(spoken, unpacked, strict=True):
-        soundfile.write(copy, *soundfile.read(path))
-    compare(unpacked, {"jsgf": orders}, orders_as_wav=("decode", "--grammar", orders))
-    spot = "spot", "--words", ",".join(_KEYWORDS)
-    compare(_paths("sentences")[::10], {"kws": listed}, spotting=spot)
+    compare("AN4", _paths("an4"), with_a_model("an4"), **an4)
+    ordering, spotting = same("decode", "--grammar", orders), same("spot", "--words", _SPOTTED)
+    compare("orders", _as_wav(run, spoken[::3]), ordering, jsgf=orders)
+    compare("spotting", _as_wav(run, _paths("sentences")[::10]), spotting, kws=_keywords(run))
 
 
 def listening(run: Run) -> None:
-    """A pipe with a command every four seconds over a faint hiss; and the hiss alone."""
-    clips = utterances("commands", "test")[::8]
-    words = sorted({word for clip in clips for word in clip.words or ()})
-    (ten := run.work / "ten.gram").write_text(
-        f"#JSGF V1.0; grammar ten; public <a> = {'|'.join(words)};"
-    )
-    spoken = [soundfile.read(clip.path, 4 * peers.RATE, fill_value=0)[0] for clip in clips]
-    commands = np.concatenate([0.3 * each / np.abs(each).max() for each in spoken])
-    hiss = np.random.default_rng(0).normal(0, 1e-3, len(commands))
-    call, brief, stream = ("decode", "-", "--grammar", ten), run.work / "a.wav", run.work / "b.wav"
-    row("stream", "x real time", "PocketSphinx", "times its speed", "memory: at first, and in all")
-    for name, samples in (("a command every 4 s", commands + hiss), ("quiet", hiss)):
-        soundfile.write(stream, samples, peers.RATE)
-        soundfile.write(brief, samples[: 4 * peers.RATE], peers.RATE)
-        timing.asr(*call, piped=stream)  # so that nothing is compiled later
-        ours, theirs, audio = [], [], len(samples) / peers.RATE
-        for _ in range(run.repeats):
-            theirs.append(peers.listen_pocketsphinx(stream, jsgf=ten).wall_seconds)
-            first, whole = (timing.asr(*call, piped=each) for each in (brief, stream))
-            ours.append(whole.seconds - first.seconds)
-        speeds = (round(audio / median(each)) for each in (ours, theirs))
-        memory = f"{first.megabytes:.0f} and {whole.megabytes:.0f} MB"
-        row(name, *speeds, median_ratio(theirs, ours), memory)
+    """A pipe with a command every four seconds, over a faint hiss or a talker; and the hiss."""
+    (words, ten), talk = _ten_commands(run), _paths("sentences")
+    commands, _ = scenes.in_a_row(_paths("commands")[::8])
+    hiss = np.random.default_rng(0).normal(0, 0.003, len(commands))
+    talker = scenes.behind(talk, len(commands), _TALKER_DB)
+    decode, spot = same("decode", "--words", words), same("spot", "--words", _SPOTTED)
+    contest.heading()
+    for name, samples, call, theirs in (
+        ("live, in a quiet room", np.append(1, hiss), decode, {"jsgf": ten}),
+        ("live, with a command every 4 s", commands + hiss, decode, {"jsgf": ten}),
+        ("the same, beside a talker", commands + talker, decode, {"jsgf": ten}),
+        ("live spotting in talk", talker[: len(talker) // 3], spot, {"kws": _keywords(run)}),
+    ):
+        stream = scenes.saved(run.work / "stream.wav", samples)
+        peer = partial(peers.listen_pocketsphinx, stream, **theirs)
+        contest.on_a_stream(run, name, stream, call, partial(_seconds_of, peer))
 
 
 def large_grammars(run: Run) -> None:
-    measure_large_grammars(run.work)
+    measure_large_grammars(run)
 
 
 def serving(run: Run) -> None:
@@ -142,7 +129,8 @@ def serving(run: Run) -> None:
 
 def jobs(run: Run) -> None:
     paths, call = _paths("commands") * 2, ("decode", "--model", standard_file("commands"))
-    rounds = [[_without_start_up(paths, *call, jobs=n) for n in (1, 2)] for _ in range(run.repeats)]
+    costs = [[contest.of_files(paths, call, None, n) for n in (1, 2)] for _ in range(run.repeats)]
+    rounds = [[every.seconds - first.seconds for first, every in each] for each in costs]
     row("decoding, one job / two", median_ratio(*zip(*rounds, strict=True)))
 
 
@@ -152,38 +140,24 @@ def stages(run: Run) -> None:
 
 
 def training(run: Run) -> None:
-    commands = corpora.listing("commands", "train")
     five = corpora.manifest(run.work / "five.csv", five_clips_a_word())
     calls: dict[str, tuple[object, ...]] = {
-        "commands": ("train", commands, "--jobs", 2, "-o", run.work / "two.npz"),
-        "commands, one job": ("train", commands, "--jobs", 1, "-o", run.work / "one.npz"),
-        "AN4": ("train", *_AN4, "--jobs", 2, "-o", run.work / "an4.npz"),
-        "AN4, one job": ("train", *_AN4, "--jobs", 1, "-o", run.work / "an4.npz"),
-        "five clips a word": ("train", five, "-o", run.work / "five.npz"),
-        "one clip": ("decode", _paths("commands")[0], "--model", run.work / "five.npz"),
+        "five clips a word": (five,),
+        "commands": (corpora.listing("commands", "train"),),
+        "AN4": _AN4,
     }
-    costs: dict[str, list[timing.Cost]] = {name: [] for name in calls}
-    old = "train", commands, "--jobs", 2, "-o", run.work / "old.npz"
-    if run.release_1:
-        timing.asr("train", five, *old[-2:], clone=run.release_1)  # compiles its kernels
-    for _ in range(run.repeats):
-        for name, call in calls.items():
-            costs[name].append(timing.asr(*call))
-        if run.release_1:
-            costs.setdefault("release 1", []).append(timing.asr(*old, clone=run.release_1))
-    times = {name: [cost.seconds for cost in each] for name, each in costs.items()}
-    for name, seconds in times.items():
-        row(name, f"{median(seconds):.1f} s", f"{costs[name][-1].megabytes:.0f} MB")
-    for slow, fast in [
-        ("commands, one job", "commands"),
-        ("AN4, one job", "AN4"),
-        ("five clips a word", "one clip"),
-        ("commands", "release 1"),
-    ]:
-        if fast in times:
-            row(f"{slow} / {fast}", median_ratio(times[slow], times[fast]))
-    one, two = ((run.work / name).read_bytes() for name in ("one.npz", "two.npz"))
-    row("one job and two give the same file", one == two)
+    row("training, with two jobs", "time", "times release 3's speed", "memory")
+    for name, data in calls.items():
+        train = partial(timing.asr, "train", *data, "--jobs", 2, "-o", run.work / "model.npz")
+        costs = [train(clone=clone) for clone in run.releases]
+        if any(cost.compiled for cost in costs):
+            costs = [train(clone=clone) for clone in run.releases]
+        ratio = f"{costs[-1].seconds / costs[0].seconds:.2f}" if run.release_3 else ""
+        row(name, f"{costs[0].seconds:.1f} s", ratio, f"{costs[0].megabytes:.0f} MB")
+
+
+def growth(run: Run) -> None:
+    more_data(run.work)
 
 
 def peer_training(run: Run) -> None:
@@ -205,33 +179,37 @@ def peer_training(run: Run) -> None:
 def start_up(run: Run) -> None:
     (bare := run.work / "bare.py").write_text(_BARE_KERNEL)
     rounds = [
-        (timing.asr("--help"), timing.python(bare), timing.asr(*_ONE_CLIP))
+        (
+            timing.asr("--help"),
+            timing.python(bare),
+            *(timing.asr(*_ONE_CLIP, clone=clone) for clone in run.releases),
+        )
         for _ in range(3 * run.repeats + 1)
     ]
-    helps, bares, clips = (
+    helps, bares, clips, *earlier = (
         [cost.seconds for cost in each] for each in zip(*rounds[1:], strict=True)
     )
     row("asr --help", f"{median(helps):.2f} s")
     row("one clip", f"{median(clips):.2f} s", f"{rounds[-1][2].megabytes:.0f} MB")
     row("one clip / a bare cached kernel", median_ratio(clips, bares))
-    for clone in dict.fromkeys([None, run.release_1]):
-        empty = {"NUMBA_CACHE_DIR": tempfile.mkdtemp(dir=run.work)}
-        first = timing.asr(*_ONE_CLIP[:2], environment=empty, clone=clone)
-        row("the very first decode" + " of release 1" * bool(clone), f"{first.seconds:.1f} s")
+    for seconds in earlier:
+        row("one clip, times release 3's speed", median_ratio(seconds, clips))
+    first = timing.asr(*_ONE_CLIP, environment={"NUMBA_CACHE_DIR": str(run.work)})
+    row("the very first decode", f"{first.seconds:.1f} s")
 
 
 def main() -> None:
     every = [decoding, listening, large_grammars, serving, jobs, stages]
-    every += [training, peer_training, start_up]
+    every += [training, growth, peer_training, start_up]
     parts = {part.__name__.replace("_", "-"): part for part in every}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", default=list(parts))
     parser.add_argument("--repeats", type=int, default=3)
-    parser.add_argument("--release-1", type=Path)
+    parser.add_argument("--release-3", type=lambda name: Path(name).resolve())
     arguments = parser.parse_args()
     for part in arguments.parts:
         with tempfile.TemporaryDirectory() as work:
-            parts[part](Run(arguments.repeats, Path(work), arguments.release_1))
+            parts[part](Run(arguments.repeats, Path(work), arguments.release_3))
 
 
 if __name__ == "__main__":

@@ -10,8 +10,9 @@ from pathlib import Path
 import soundfile
 
 from asr.language.numbers.numerals import spelt
-from scripts.benchmark import timing
-from scripts.corpora import VOICES, row
+from scripts.benchmark import contest, timing
+from scripts.benchmark.contest import Run, same
+from scripts.corpora import VOICES, row, utterances
 from scripts.flite import say
 
 _OPENINGS = "please,now,could you,can you,kindly,just,go and,will you,quickly,then"
@@ -37,8 +38,8 @@ for path in sys.argv[2:]:
 """
 
 
-def measure_large_grammars(folder: Path) -> None:
-    few, many = _phrases(_KINDS, _THINGS), _phrases(_OWNERS, _KINDS, _THINGS)
+def measure_large_grammars(run: Run) -> None:
+    folder, few, many = run.work, _phrases(_KINDS, _THINGS), _phrases(_OWNERS, _KINDS, _THINGS)
     row("grammar", "first result", "then, x real time", "memory", "right and accepted")
     for names, top in ((few, 100), (many, 100), (few, 1_000_000)):
         grammar, said = _grammar(folder, names, f"1..{top}"), _recordings(folder, names)
@@ -54,6 +55,11 @@ def measure_large_grammars(folder: Path) -> None:
             f"{every.megabytes:.0f} MB",
             f"{right} of {len(paths)}",
         )
+    call = same("decode", "--grammar", _grammar(folder, few, "1..100"))
+    others = [clip.path for clip in utterances("sentences", "test")[::40]]
+    contest.heading()
+    contest.on_files(run, "1,000 patterns", list(_recordings(folder, few)), call, None)
+    contest.on_files(run, "the same, on speech that fits none", others, call, None)
     numbers = " | ".join(spelt(number) for number in range(1, 101))
     _pocketsphinx(_grammar(folder, few, numbers), list(_recordings(folder, few)))
 

@@ -1,4 +1,4 @@
-"""Long recordings, and large corpora and lexicons: python -m scripts.benchmark.scale [PART...]"""
+"""Long recordings, and large lexicons: python -m scripts.benchmark.scale [PART...]"""
 
 import json
 import sys
@@ -131,7 +131,6 @@ def main(names: list[str]) -> None:
         "long": long_recordings,
         "stream": streaming,
         "lexicon": large_lexicon,
-        "data": more_data,
     }
     for name in names or parts:
         with tempfile.TemporaryDirectory() as work:

@@ -16,6 +16,7 @@ class Cost(NamedTuple):
     seconds: float
     megabytes: float
     output: str
+    compiled: bool
 
 
 # Linux hands a process's peak memory down to its children, so a small one does the measuring.
@@ -49,7 +50,7 @@ def python(
         raise SystemExit(finished.stderr)
     output, _, figures = finished.stdout.rstrip().rpartition("\n")
     seconds, megabytes = map(float, figures.split())
-    return Cost(seconds, megabytes, output)
+    return Cost(seconds, megabytes, output, "compiling" in finished.stderr)
 
 
 def asr(

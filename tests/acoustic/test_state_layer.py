@@ -17,3 +17,10 @@ def test_the_scores_are_a_weighted_sum_whose_best_is_the_gaussians_best():
 def test_the_outputs_are_affine_in_the_features():
     layer = StateLayer(np.eye(3, dtype=np.float32), np.float32([0, 0, 1]), 0.5, 2.0)
     assert layer.outputs(np.float32([[4, 1, 0], [0, 2, 2]])).tolist() == [[4, 1, 1], [0, 2, 3]]
+
+
+def test_a_gap_is_the_way_to_the_best_output_that_is_not_private():
+    layer = StateLayer(np.eye(3, dtype=np.float32), np.float32([0, 0, 9]), 0.5, 2.0)
+    features, states = np.float32([[4, 1, 0], [5, 1, 0], [6, 1, 0]]), np.array([0, 1, 1])
+    assert layer.gaps(features, states, private=0).tolist() == [-5, -8, -8]
+    assert layer.gaps(features, states, private=1).tolist() == [0, -4, -5]

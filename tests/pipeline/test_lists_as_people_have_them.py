@@ -87,7 +87,9 @@ def test_javas_spellings_and_quoted_marks(here, caplog, header, codec, weight, w
         word.strip('"'),
         "stop",
     )
-    assert not caplog.text
+    assert ["is in 'ja'" in message for message in caplog.messages] == [True] * header.endswith(
+        "ja"
+    )
 
 
 def test_initials_have_plurals():

@@ -1,3 +1,8 @@
+import os
+import platform
+import subprocess
+import sys
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -36,3 +41,20 @@ def test_shapes_that_do_not_fit_are_refused():
     left, right = matrices(5, 20, 20)
     with pytest.raises(ValueError, match="mismatch"):
         product(left, right[1:])
+
+
+@pytest.mark.skipif(platform.machine() not in ("x86_64", "AMD64"), reason="SSE is of x86")
+def test_a_processor_without_avx_has_a_narrower_tile_and_the_same_products():
+    code = """
+import numpy as np
+from asr.frontend.quantised import Matrix
+from asr.runtime.products import TILE_WIDTH, product
+left, right = (np.random.default_rng(n).standard_normal((n, 45), np.float32) for n in (20, 45))
+found = product(left, right), Matrix(right).applied_to(left)
+print(TILE_WIDTH, abs(found - left @ right).max() < 0.01)
+"""
+    older = os.environ | {"NUMBA_CPU_NAME": "x86-64", "NUMBA_CPU_FEATURES": "+sse2"}
+    assert subprocess.check_output([sys.executable, "-c", code], env=older).split() == [
+        b"8",
+        b"True",
+    ]

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from asr.apps.formats.word_table import word_table
+from asr.errors import AsrError
 from asr.evaluation import run
 from asr.evaluation.conditions import Condition
 from asr.evaluation.false_alarms import measure_spotting
@@ -82,7 +83,10 @@ def score_hypotheses(
 
 
 def _protect(outputs: Outputs, test: Material, *more: Path) -> None:
-    if written := list(filter(None, [outputs.report, outputs.table])):
+    written = list(filter(None, [outputs.report, outputs.table]))
+    if len({path.resolve() for path in written}) < len(written):
+        raise AsrError(f"{outputs.table}: the report would overwrite the table; name them apart")
+    if written:
         read = [test.path, *more, *(each.path for each in test.known + test.unknown + test.talk)]
         refuse_overwriting(written, read, spare_models=True)
 

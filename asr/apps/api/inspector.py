@@ -69,7 +69,8 @@ def inspect(
         channel: Which one to use, counting from 1; by default they are mixed.
         start, end: The part to decode, in seconds. It may last five minutes at most.
         text: What was to be said. It is aligned too, as by `Recognizer.align`.
-        pronunciation: Whether that alignment marks how well each sound was pronounced.
+        pronunciation: As for `align`: whether even a poor attempt at a word counts as said.
+            Either way, each sound of the words that were said is marked.
     """
     require(str | None, "one string of words", text=text)
     layout = raw_layout(sample_format, channels)

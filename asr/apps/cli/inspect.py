@@ -26,7 +26,7 @@ def inspect(
         typer.Option(metavar="WORDS|FILE", help="What is said: align it, as asr align does."),
     ] = None,
     pronunciation: Annotated[
-        bool, typer.Option("--pronunciation", help="Score how well each sound was pronounced.")
+        bool, typer.Option("--pronunciation", help="Mark even a poor attempt at a word.")
     ] = False,
     start: Annotated[
         float, typer.Option(min=0, metavar="SECONDS", help="Where in the recording to begin.")

@@ -31,11 +31,15 @@ _LEAST_UNTRANSCRIBED_FRAMES = 12
 
 @dataclass(frozen=True)
 class AlignOptions:
-    """`measures` are the raw ones to add to each word. `watch` is shown every search."""
+    """`measures` are the raw ones to add to each word. `watch` is shown every search.
+
+    `pronunciation` marks every attempt at a word; `marks` only those that are found without that.
+    """
 
     measures: Sequence[str] = ()
     pronunciation: bool = False
     costs: Costs = COSTS
+    marks: bool = False
     watch: Callable[[Trace], None] | None = None
 
 
@@ -74,7 +78,7 @@ class Aligner(Task):
         measures = {name: assembler.measurements[name] for name in self.options.measures}
         spoken = assembler.words(decoding.words, measures=measures, phones=True)
         owners, mark = self.entries_of(decoding), None
-        if self.options.pronunciation and spoken:
+        if (self.options.pronunciation or self.options.marks) and spoken:
             marks = marks_of(model.marker, verdict.measurements, segment.vectors)
             spoken, mark = _with_marks(spoken, marks, model.vocabulary.phones), marks.sentence
         words = [

@@ -49,7 +49,7 @@ def align_recording(
     segments = [each for each in segments_of(engine, recording) if not each.steady]
     found = (_aligned(*text, segments, recording, options) for text in texts)
     result, script = max(found, key=lambda each: sum(w.confidence - 0.5 for w in each.result.words))
-    if options.pronunciation and engine.model.marker is None:
+    if (options.pronunciation or options.marks) and engine.model.marker is None:
         recording.warnings.append(_NO_MARKER)
     if script.subtitles is not None and (lost := _lines_not_found(script, result.words)):
         recording.warnings.append(
@@ -106,7 +106,7 @@ def _with_unsaid(
 ) -> list[Word]:
     """A word that nobody said takes no time, at the end of the word before it."""
     words, time = [], next((word.start for word in said.values()), round(start, 4))
-    mark = 0.0 if options.pronunciation else None
+    mark = 0.0 if options.pronunciation or options.marks else None
     for place, entry in enumerate(entries):
         unsaid = Word(
             word=entry.word,
@@ -138,7 +138,7 @@ def _joined(
         prod(word.confidence for word in required),
         threshold,
         unexpected=tuple(stretch for part in parts for stretch in part.unexpected),
-        pronunciation=fmean(marks or [0.0]) if options.pronunciation else None,
+        pronunciation=fmean(marks or [0.0]) if options.pronunciation or options.marks else None,
     )
     return result if parts else replace(result, status="no_speech")
 

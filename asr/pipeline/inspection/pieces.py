@@ -57,7 +57,9 @@ def aligned_with(
     """Also the last search of each piece, which is the one that counted."""
     last: dict[Segment, Trace] = {}
     options = AlignOptions(
-        pronunciation=pronunciation, watch=lambda trace: last.update({trace.segment: trace})
+        pronunciation=pronunciation,
+        marks=True,
+        watch=lambda trace: last.update({trace.segment: trace}),
     )
     return align_recording(engine, recording, text, options).result, list(last.values())
 

@@ -84,9 +84,12 @@ def test_adapt_makes_a_model_that_fits_the_speaker_better(cli, word_model, known
     for path in [clip, *known.rglob("*.wav")]:  # played slowly, the voice is a giant's
         soundfile.write(path, soundfile.read(path)[0], 13300)
     assert cli("adapt", known, "--model", word_model, "-o", "mine.npz").status == 0
-    before, after = (Recognizer.load(model).decode(clip) for model in (word_model, "mine.npz"))
-    assert after.text == "stop"
-    assert after.confidence > before.confidence
+    before, after = (
+        Recognizer.load(model).decode(clip, measures="likelihood")
+        for model in (word_model, "mine.npz")
+    )
+    assert (after.text, after.accepted) == ("stop", True)
+    assert after.words[0].measures["likelihood"] > before.words[0].measures["likelihood"]
 
 
 def test_align_scores_a_wrong_word_lowest(cli, phone_model, record):

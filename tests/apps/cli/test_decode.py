@@ -1,4 +1,5 @@
 import json
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -73,6 +74,11 @@ def test_each_format_is_the_same_on_standard_output_in_a_file_and_in_a_folder(
     record("a.wav", "six five"), record("b.wav", "two")
     printed = decode("a.wav", "--format", name).out
     assert "six" in printed
+    if name == "csv":  # a table's paths start from its own folder
+        printed = (
+            decode("a.wav", "--format", name, "-o", "any/out").out + Path("any/out").read_text()
+        )
+        assert ",../a.wav,six" in printed
     assert decode("a.wav", "--format", name, "-o", "new/out")[:2] == (0, "")
     assert (tmp_path / "new/out").read_text() == printed
     (tmp_path / "old").mkdir()

@@ -89,5 +89,5 @@ def test_takes_are_trained_on_evaluated_and_aligned_one_by_one(cli, tmp_path):
 
 def test_the_command_and_the_function_have_the_same_options():
     command, function = (set(signature(each).parameters) for each in (train, asr.train))
-    assert command - {"context", "report"} == function - {"progress"}
+    assert command - {"context", "report"} == function - {"progress", "rate"}
     assert signature(asr.train).return_annotation is asr.Recognizer

@@ -90,7 +90,7 @@ def test_a_text_shows_the_words_of_align(cli, flite, inspected, tmp_path, more):
     unsaid = [word["word"] for word in aligned["words"] if word["start"] == word["end"]]
     assert page.locator("#marks button").count() == 5 - len(unsaid)
     assert re.findall("“(.*?)”", "".join(page.locator("#unsaid").all_inner_texts())) == unsaid
-    assert ("Pronunciation" in page.inner_text("#timeline")) == bool(more)
+    assert not any(f"“{word}”" in page.inner_text("#mend") for word in unsaid)
     assert page.is_visible("#trellis canvas")
 
 

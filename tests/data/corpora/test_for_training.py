@@ -8,7 +8,8 @@ import pytest
 import soundfile
 import soxr
 
-from asr.data.corpora.for_training import read_together, take_stock
+from asr.data.corpora.for_training import joined, take_stock
+from asr.data.corpora.from_python import corpora_of
 from asr.data.corpora.summary import say_contents
 from asr.data.corpora.utterance import Utterance
 from asr.runtime.parallel import Executor
@@ -18,7 +19,9 @@ from tests.data.corpora.speech import RATE, spoken
 
 
 def stock_of(folder):
-    return take_stock(read_together([folder], no_progress), Executor(), no_progress).utterances
+    return take_stock(
+        joined(corpora_of([folder], None, no_progress)), Executor(), no_progress
+    ).utterances
 
 
 def clips(*texts):

@@ -55,13 +55,11 @@ function drawTiers(data, timeline, onWord, play) {
   return buttons;
 }
 
-// The text that was to be said, coloured by how well it was pronounced if that was asked.
+// The text that was to be said, coloured by how well it was pronounced.
 function drawMarks(data, timeline, play) {
   const said = data.aligned.filter((word) => word.phones.length);
-  const isMarked = said.some((word) => word.pronunciation !== null);
   const hear = (item) => play(item.start, item.end);
-  drawWordsAndPhones(data, timeline, byId("marks"), said, isMarked ? "pronunciation" : "confidence", hear, play);
-  if (!isMarked) return;
+  drawWordsAndPhones(data, timeline, byId("marks"), said, "pronunciation", hear, play);
   drawTier(timeline, byId("marks"), {
     name: "heard", height: 22, items: said.flatMap((word) => word.phones), onClick: hear,
     scoreOf: (phone) => phone.pronunciation,
