@@ -10,7 +10,13 @@ from confidence import pinto, van_leeuwen
 from confidence.arrays import Bools, Floats, Ints
 from confidence.evidence import Alignment, Inventory, along, runs, span_means, worst_stretches
 from confidence.norms import Norms
-from confidence.posteriors import Standings, lead_of_a_free_loop, standings
+from confidence.posteriors import (
+    Posteriors,
+    Standings,
+    lead_of_a_free_loop,
+    posteriors_along,
+    standings,
+)
 from confidence.sounds import PAUSE, StateSounds
 
 REACH_FRAMES = 50  # no measure here looks further from its word
@@ -56,10 +62,13 @@ class FrameMeasurements:
 
     @cached_property
     def standings(self) -> Standings:
-        evidence, wanted = self.evidence, self.near_words(_LOOP_MARGIN)
-        return standings(
-            evidence.log_likelihoods, self.alignment.states, evidence.inventory, wanted
-        )
+        evidence = self.evidence
+        return standings(evidence.log_likelihoods, self.alignment.states, evidence.inventory)
+
+    @cached_property
+    def posteriors(self) -> Posteriors:
+        scores, wanted = self.evidence.log_likelihoods, self.near_words(_LOOP_MARGIN)
+        return posteriors_along(scores, self.alignment.states, self.evidence.inventory, wanted)
 
     def near_words(self, frames: int) -> Bools:
         """(frames,) in a word, or within so many frames of one."""
@@ -76,7 +85,7 @@ class FrameMeasurements:
         if own is None and posteriors is not None and sounds is not None:
             agreement = sounds.agreement(posteriors, self.alignment.states)
             return agreement[:, None], np.zeros(len(posteriors), int)
-        return self.standings.phone_posteriors if own is None else own, self.frame_phones
+        return self.posteriors.phones if own is None else own, self.frame_phones
 
     @cached_property
     def frame_phones(self) -> Ints:
@@ -99,7 +108,7 @@ class FrameMeasurements:
     def phone_log_likelihoods(self) -> Floats:
         """(phones of the alignment, phones) van Leeuwen's mean, before calibration."""
         prior = self.evidence.inventory.phone_prior
-        frames = van_leeuwen.frame_log_likelihoods(self.standings.phone_posteriors, prior)
+        frames = van_leeuwen.frame_log_likelihoods(self.posteriors.phones, prior)
         return van_leeuwen.phone_log_likelihoods(frames, self.alignment.phone_spans)
 
     @cached_property
@@ -175,7 +184,7 @@ class FrameMeasurements:
 
 def state_posterior(m: FrameMeasurements) -> Floats:
     """The aligned state's log posterior, less its log prior."""
-    return m.over_states(np.log(m.standings.posterior))
+    return m.over_states(np.log(m.posteriors.own))
 
 
 def state_rank(m: FrameMeasurements) -> Floats:
@@ -243,7 +252,7 @@ def prominence(m: FrameMeasurements) -> Floats:
 
 def faintest_phone(m: FrameMeasurements) -> Floats:
     """The log posterior of a word's least heard phone, in the frame where it is heard best."""
-    posteriors = along(m.standings.phone_posteriors, m.frame_phones).tolist()
+    posteriors = along(m.posteriors.phones, m.frame_phones).tolist()
     peaks = [max(posteriors[start:end]) for start, end in m.alignment.phone_spans.tolist()]
     return np.log(np.minimum.reduceat(peaks, m.alignment.word_phones[:, 0]) + 1e-4)
 
@@ -261,7 +270,7 @@ def difficulty(m: FrameMeasurements) -> Floats:
 def phone_loop(m: FrameMeasurements) -> Floats:
     """How far a word's phones fall behind the best string of any phones, for each frame."""
     spans = m.widened(_LOOP_MARGIN)
-    return -lead_of_a_free_loop(m.standings.phone_posteriors, m.frame_phones, spans)
+    return -lead_of_a_free_loop(m.posteriors.phones, m.frame_phones, spans)
 
 
 def weakest_sound(m: FrameMeasurements) -> Floats:
@@ -279,7 +288,7 @@ def lingering(m: FrameMeasurements) -> Floats:
 
 def speech(m: FrameMeasurements) -> Floats:
     """The mean log odds that a word's frames are speech and not a pause."""
-    pause = m.standings.phone_posteriors[:, : m.evidence.inventory.pauses].sum(axis=1)
+    pause = m.posteriors.phones[:, : m.evidence.inventory.pauses].sum(axis=1)
     return m.over_frames(np.log((1.0001 - pause) / (pause + 1e-4)))
 
 

@@ -26,6 +26,7 @@ from confidence.sentence_model import SentenceModel
 from confidence.word_model import WAYS, WordModel
 
 _HUGE = 1e6
+_LONG_WORD = 4  # phones
 
 
 @dataclass(frozen=True)
@@ -56,6 +57,12 @@ class Fusion:
         if not pieces:
             return []
         log_odds = self.word.log_odds(inputs_of_all(pieces, self.names))
+        if "lead" in self.word.weights:
+            # However well a word fits, it is a toss-up if another fits as well. Held-out speech
+            # teaches the fit that for short words, but has hardly a tie between long ones.
+            leads, phones = (np.concatenate([m[n] for m in pieces]) for n in ("lead", "phones"))
+            leads, confused = np.where(phones < _LONG_WORD, np.inf, leads), WAYS.index("confused")
+            log_odds[:, confused] = np.minimum(log_odds[:, confused], leads)
         return by_piece(pieces, [Odds.at(rate, log_odds) for rate in oov_rates])
 
     def gradients(self, inputs: Mapping[str, Floats], word: int) -> dict[str, dict[str, float]]:

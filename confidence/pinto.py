@@ -111,14 +111,16 @@ class DurationDistributions:
         return self._tables[centre][phones, np.minimum(durations, 2 * LONGEST_PHONE)]
 
     @cached_property
+    def mean(self) -> Floats:
+        """(phones,) in frames."""
+        return np.asarray(self.probability @ np.arange(self.probability.shape[1]))
+
+    @cached_property
     def _tables(self) -> dict[str, Floats]:
         """(phones, durations) for each centre. Twice the longest is beyond every deviation."""
         probability, tables = self.probability, {}
         frames, durations = np.arange(probability.shape[1]), np.arange(2 * LONGEST_PHONE + 1)
-        for centre, expected in (
-            ("mean", probability @ frames),
-            ("mode", probability.argmax(axis=1)),
-        ):
+        for centre, expected in (("mean", self.mean), ("mode", probability.argmax(axis=1))):
             rows = [
                 (abs(frames - middle) >= abs(durations - middle)[:, None] - 1e-6) @ row
                 for middle, row in zip(expected, probability, strict=True)

@@ -22,15 +22,18 @@ class Standings(NamedTuple):
     Attributes:
         score, gap: (frames,) its log likelihood, and how far that is below the best state's.
         rank: (frames,) how many states are at least as likely.
-        posterior: (frames,) its posterior over its prior.
-        phone_posteriors: (frames, phones).
     """
 
     score: Floats
     gap: Floats
     rank: Floats
-    posterior: Floats
-    phone_posteriors: Floats
+
+
+class Posteriors(NamedTuple):
+    """(frames,) the aligned state's posterior over its prior, and (frames, phones) the phones'."""
+
+    own: Floats
+    phones: Floats
 
 
 def state_posteriors(
@@ -45,23 +48,24 @@ def state_posteriors(
     return joint
 
 
-def standings(
-    log_likelihoods: Floats, states: Ints, inventory: Inventory, wanted: Bools | None = None
-) -> Standings:
-    """Compute the `Standings` without building the whole table of `state_posteriors`.
-
-    Posteriors are the dear part. Outside the `wanted` frames they are just the priors.
-    """
+def standings(log_likelihoods: Floats, states: Ints, inventory: Inventory) -> Standings:
     scores = np.ascontiguousarray(inventory.among_rivals(log_likelihoods, states), np.float32)
-    figures = np.ones((4, len(scores)), np.float32)
-    posteriors = np.empty((len(scores), len(inventory.phone_prior)), np.float32)
-    posteriors[:] = inventory.phone_prior
-    wanted = np.ones(len(scores), bool) if wanted is None else wanted
-    prior, joint = np.asarray(inventory.prior, np.float32), np.empty(scores.shape[1], np.float32)
-    runs_of_phones, states = _phone_runs(inventory), np.array(states, np.int64)
-    _compare(scores, scores.max(axis=1), states, figures)
-    _into_phones(scores, wanted, prior, runs_of_phones, joint, figures, posteriors)
-    return Standings(figures[0], figures[1], figures[2], figures[3], posteriors)
+    figures = np.empty((3, len(scores)), np.float32)
+    _compare(scores, scores.max(axis=1), np.array(states, np.int64), figures)
+    return Standings(*figures)
+
+
+def posteriors_along(
+    log_likelihoods: Floats, states: Ints, inventory: Inventory, wanted: Bools
+) -> Posteriors:
+    """Without the whole table of `state_posteriors`. Outside the `wanted` frames, the priors."""
+    scores = np.ascontiguousarray(inventory.among_rivals(log_likelihoods, states), np.float32)
+    own = np.ones(len(scores), np.float32)
+    phones = np.tile(inventory.phone_prior.astype(np.float32), (len(scores), 1))
+    prior, states = np.asarray(inventory.prior, np.float32), np.array(states, np.int64)
+    runs_of_phones, best = _phone_runs(inventory), scores.max(axis=1)
+    _into_phones(scores, best, states, wanted, prior, runs_of_phones, own, phones)
+    return Posteriors(own, phones)
 
 
 def lead_of_a_free_loop(phone_posteriors: Floats, phones: Ints, spans: Ints) -> Floats:
@@ -123,25 +127,27 @@ def _relative_likelihood(gap: np.float32) -> np.float32:
 @kernel
 def _into_phones(
     scores: Floats,
+    best: Floats,
+    states: Ints,
     wanted: Bools,
     prior: Floats,
     runs: Ints,
-    joint: Floats,
-    figures: Floats,
-    posteriors: Floats,
+    own: Floats,
+    phones: Floats,
 ) -> None:
+    joint = np.empty(len(prior), np.float32)
     for frame in range(len(scores)):
         if not wanted[frame]:
             continue
-        row, best, total = scores[frame], figures[0, frame] - figures[1, frame], np.float32(0)
+        row, top, total = scores[frame], best[frame], np.float32(0)
         for state in range(len(row)):
-            joint[state] = _relative_likelihood(row[state] - best) * prior[state]
+            joint[state] = _relative_likelihood(row[state] - top) * prior[state]
             total += joint[state]
-        for phone in range(posteriors.shape[1]):
-            posteriors[frame, phone] = 0
+        for phone in range(phones.shape[1]):
+            phones[frame, phone] = 0
         for run in range(len(runs)):
             part = np.float32(0)
             for state in range(np.uint64(runs[run, 0]), np.uint64(runs[run, 1])):
                 part += joint[state]
-            posteriors[frame, runs[run, 2]] += part / total
-        figures[3, frame] = _relative_likelihood(figures[1, frame]) / total
+            phones[frame, runs[run, 2]] += part / total
+        own[frame] = _relative_likelihood(row[states[frame]] - top) / total

@@ -15,6 +15,7 @@ if TYPE_CHECKING:  # these measures ask it for others, by name
 
 _LITTLE_SECONDS = 0.05
 _LEAST_DOUBT = 1e-9  # a word graph holds no rival that is less likely
+_QUIET_SHARE = 0.15
 _MOST_LEAD, _LITTLE_MISFIT = 600.0, 10.0
 
 
@@ -39,7 +40,7 @@ def margin(m: Measurements) -> Floats:
 
 
 def lead(m: Measurements) -> Floats:
-    """The same from the trellis, which holds the rivals that a word graph loses."""
+    """Its lead over another word in its place, from the trellis, which loses no rival."""
     leads = m.evidence.leads(-np.log(_LEAST_DOUBT))
     return _log_odds(m.evidence.with_other_wordings(1 / (1 + np.exp(-leads))))
 
@@ -138,6 +139,29 @@ def crowd(m: Measurements) -> Floats:
     background = m.evidence.background
     seconds = 0.0 if background is None else float(background.sum()) * m.evidence.frame_seconds
     return np.full(len(m.alignment.words), np.log1p(seconds / _LITTLE_SECONDS))
+
+
+def masking(m: Measurements) -> Floats:
+    """How much of each word the network takes for a fainter voice."""
+    background = m.evidence.background
+    return np.zeros(len(m.alignment.words)) if background is None else m.over_frames(background)
+
+
+def clearance(m: Measurements) -> Floats:
+    """The decibels from the quiet frames up to each word's loudest. Noise excuses a poor fit."""
+    levels = m.evidence.levels
+    assert levels is not None
+    floor = np.partition(levels, quiet := int(_QUIET_SHARE * len(levels)))[quiet]
+    return np.array([levels[a:b].max() - floor for a, b in m.alignment.word_spans.tolist()], float)
+
+
+def stretch(m: Measurements) -> Floats:
+    """The log of each word's length over what its phones take, at its sentence's pace."""
+    usual = np.maximum(m.norms.durations.mean[m.alignment.phones], 1.0)
+    usual, frames = np.add.reduceat(usual, m.alignment.word_phones[:, 0]), m["frames"]
+    for sentence in m.evidence.sentences:
+        usual[sentence] *= frames[sentence].sum() / usual[sentence].sum()
+    return np.asarray(np.log(frames / usual))
 
 
 def entropy(kind: chen.Kind, m: Measurements) -> Floats:

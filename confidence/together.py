@@ -16,7 +16,7 @@ from confidence.evidence import Alignment, runs
 from confidence.frame_measures import REACH_FRAMES, FrameMeasurements
 from confidence.measurements import Measurements
 from confidence.measures import MEASURES, FrameMeasure
-from confidence.posteriors import Standings
+from confidence.posteriors import Posteriors, Standings
 
 
 def measure_each(recordings: Sequence[Measurements], names: Sequence[str]) -> None:
@@ -94,6 +94,11 @@ class _EndToEnd(FrameMeasurements):
     def standings(self) -> Standings:
         columns = zip(*(each.standings for each in self._recordings), strict=True)
         return Standings._make(_joined(self._kept, tables) for tables in columns)
+
+    @cached_property
+    def posteriors(self) -> Posteriors:
+        columns = zip(*(each.posteriors for each in self._recordings), strict=True)
+        return Posteriors._make(_joined(self._kept, tables) for tables in columns)
 
     @cached_property
     def stays(self) -> Ints:

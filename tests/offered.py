@@ -23,6 +23,7 @@ from asr.apps.cli.main import main
 
 MODULES = ["asr", "asr.hmm", "asr.plots", "confidence"]
 PAPERS = ["chen", "cho", "ketabdar", "metrics", "pinto", "van_leeuwen"]
+HANDED_OVER = ["confidence.Measurements"]  # users make none, and get only what docs/bench.md lists
 
 
 def arguments(name, function):
@@ -39,7 +40,7 @@ def members(name, value):
     yield name
     if inspect.isfunction(value) or inspect.ismethod(value):
         yield from arguments(name, value)
-    elif inspect.isclass(value) and not issubclass(value, Exception):
+    elif inspect.isclass(value) and not issubclass(value, Exception) and name not in HANDED_OVER:
         yield from arguments(name, value)
         if dataclasses.is_dataclass(value):
             yield from (f"{name}.{each.name}" for each in dataclasses.fields(value))

@@ -47,6 +47,7 @@ def workspace(tmp_path, monkeypatch, word_corpus, word_model, sentence_corpus, l
         record(f"unknown/{speaker}.wav", "nine", speaker)
     record("clip.wav", "yes")
     record("digits.wav", "seven three nine")
+    shutil.copy(ROOT / "models/sample.wav", ".")
     shutil.copy(word_model, "model.npz")
     shutil.copy(lexicon_file, "words.dic")
     Path("more.dic").write_text("no N OW\n")

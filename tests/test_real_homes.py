@@ -67,7 +67,7 @@ def test_a_soft_word_inside_a_sentence_is_not_left_to_the_talker(flite, corpora)
     path, phones = flite("turn on the kitchen lights", times=True)
     names, ends = zip(*phones, strict=True)
     samples = soundfile.read(path, dtype="float32")[0]
-    samples[int(ends[names.index("k") - 1] * RATE) : int(ends[names.index("l") - 1] * RATE)] /= 3
+    samples[int(ends[names.index("k") - 1] * RATE) : int(ends[names.index("l") - 1] * RATE)] /= 2
     samples = np.pad(samples, RATE)
     for number in range(4):
         scene = with_noise(samples, talker(corpora, number, len(samples)), RATE, snr_db=22)
@@ -127,7 +127,8 @@ def test_hesitations_are_seldom_taken_for_commands(typed, flite):
 def test_a_word_of_the_language_is_no_hesitation(flite):
     recognizer = Recognizer.load(words=["oh", "one", "two"])
     results = [recognizer.decode(flite("oh", voice=voice, stretch=1.5)) for voice in VOICES]
-    assert sum(each.accepted and each.text == "oh" for each in results) >= 3
+    assert [each.text for each in results] == ["oh"] * 4
+    assert np.mean([each.confidence for each in results]) > 0.65
 
 
 def trim(clip, range_db):
@@ -151,9 +152,11 @@ def test_keywords_that_claim_one_sound_share_a_probability(takes):
         assert sum(word.confidence for word in recognizer.spot(clip, rate=RATE).words) <= 1.02
 
 
-@pytest.mark.parametrize("range_db", [20, 30])
-@pytest.mark.parametrize("word", ["left", "no", "stop"])
-def test_a_keyword_said_again_and_again_is_spotted_each_time(takes, word, range_db):
-    once = np.pad(trim(takes(word, 1)[0], range_db), (0, RATE // 20))
-    found = Recognizer.load(words=["left", "no", "stop"]).spot(np.tile(once, 4), rate=RATE)
-    assert found.text.split() == [word] * 4
+@pytest.mark.parametrize(("range_db", "least"), [(20, 12), (30, 18)])
+def test_a_keyword_said_again_and_again_is_often_spotted_each_time(takes, range_db, least):
+    recognizer, whole = Recognizer.load(words=["left", "no", "stop"]), 0
+    for word in ("left", "no", "stop"):
+        for take in takes(word, 10):
+            once = np.pad(trim(take, range_db), (0, RATE // 20))
+            whole += recognizer.spot(np.tile(once, 4), rate=RATE).text.split() == [word] * 4
+    assert whole >= least

@@ -155,9 +155,11 @@ class Decoding:
         return gaps
 
     def leads(self, most: float) -> Floats:
-        meanings, spans = np.full(len(self.searched), NO_WORD), self.alignment.word_spans.tolist()
-        for meaning, (start, end) in zip(self.meanings, spans, strict=True):
-            meanings[start:end] = meaning
+        # A pause or a neighbour in a short word's place may be only the same words, moved along.
+        meanings = np.full((len(self.searched), 4), NO_WORD)
+        own, spans = [NO_WORD, *self.meanings.tolist(), NO_WORD], self.alignment.word_spans.tolist()
+        for word, (start, end) in enumerate(spans):
+            meanings[start:end, 1:] = own[word : word + 3]
         scale = max(self.graph.weights.language, 1.0)
         costs = rival_costs(self.graph, self.hypothesis.trellis, meanings, most=most * scale)
         return np.array([float(costs[start:end].max()) / scale for start, end in spans])

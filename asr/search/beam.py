@@ -370,7 +370,7 @@ def _follow_empty_arcs(arcs: _Arcs, trail: _Trail, now: int, floor: float, waiti
 def _extra_costs(arcs: _Arcs, trail: _Trail) -> Floats:
     """(links,) how far the best sentence through each is behind the best of all."""
     links, scores = trail.links[: trail.counts[_LINKS]], trail.event_score
-    ahead, best = np.full(links[:, _TO].max() + 1, _NEVER), _NEVER
+    ahead, best = np.full(max(links[:, _TO]) + 1, _NEVER), _NEVER
     for event in range(trail.counts[_EVENTS], len(ahead)):
         ahead[event] = arcs.final[trail.event_node[event]]
         best = max(best, scores[event] + ahead[event])

@@ -18,13 +18,13 @@ _BLOCK = 64
 
 
 def rival_costs(graph: SearchGraph, trellis: Trellis, meanings: Ints, *, most: float) -> Floats:
-    """(frames,) the least extra cost of a path in another of `meanings`, up to `most`."""
+    """(frames,) the least extra cost of a path in none of the (frames, few) `meanings`."""
     return _walked(graph, trellis, meanings, most, rows=1)[0]
 
 
 def cells_near_the_best(graph: SearchGraph, trellis: Trellis, *, most: float) -> Bools:
     """(frames + 1, states) the emitting cells of every path with an extra cost under `most`."""
-    meanings = np.full(len(trellis.relative) - 1, NO_WORD)
+    meanings = np.full((len(trellis.relative) - 1, 1), NO_WORD)
     return _walked(graph, trellis, meanings, most, rows=len(trellis.relative))[1]
 
 
@@ -67,7 +67,10 @@ def _walk_back(
                 if extra[state] < most:
                     near[min(row, len(near) - 1), state] = True
                     _hand_back(hmm, trellis, row - 1, state, extra[state], earlier)
-                    if of_states[state] != meanings[row - 1]:
+                    is_rival = True
+                    for meaning in meanings[row - 1]:
+                        is_rival &= of_states[state] != meaning
+                    if is_rival:
                         costs[row - 1] = min(costs[row - 1], extra[state])
         extra, earlier = earlier, extra
 

@@ -63,11 +63,13 @@ _INPUTS = {
     "tandem": "state_posterior worst_gap frames phone isolation worst_sound weakest_sound margin "
     "first_sound company",
 }
+# The English model does without these, as it has the network's outputs for its states.
+_WITHOUT_OUTPUTS = "speech npcm_phone phone worst_phone"
 # Single whole words teach nothing of these, so they start at 0, for a user's sentences to fit. But
 # a sentence's words share its chance of being unknown, or a noise: Bayes' rule gives a weight of 1.
 _OF_SENTENCES = {
     "set_length": (0.0, 1.0, 1.0),
-    **dict.fromkeys(("neighbours", "others_gap", "alone", "phones"), (0.0, 0.0, 0.0)),
+    **dict.fromkeys(("neighbours", "others_gap", "alone", "phones", "stretch"), (0.0, 0.0, 0.0)),
 }
 
 
@@ -167,7 +169,8 @@ def _as_keywords(spotter: Spotter, known: list[Utterance], talk: list[Utterance]
 def fit(kind: str, evidence: Evidence, keywords: Sequence[Trials]) -> Fusion:
     """The models for alignment and spotting keep the inputs that they have now."""
     old, english = default_fusion(tandem=kind == "tandem"), load_model(shipped_file("english.npz"))
-    wanted = {*_INPUTS[kind].split(), *word_model.INPUTS} - _OF_SENTENCES.keys()
+    wanted = {*_INPUTS[kind].split(), *_WITHOUT_OUTPUTS.split(), *word_model.INPUTS}
+    wanted -= _OF_SENTENCES.keys()
     blank = WordModel.blank(tuple(name for name in evidence.names if name in wanted))
     word = blank.refitted(evidence.labelled(NEAR_WEIGHT), pull=PULL)
     aligned = Logistic(dict.fromkeys(old.mistranscribed.weights, 0.0), 0.0)

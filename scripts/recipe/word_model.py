@@ -16,19 +16,17 @@ from scripts.corpora import row
 from scripts.fitting.ablation import ablate, folds_of, held_out_loss
 from scripts.recipe.work import log
 
-# Those that `--compare inputs` keeps; and the last two, for the few trials that are hesitations.
+# Leaving out any of the others costs no held-out loss; see `--compare inputs`.
 INPUTS = (
-    *("state_rank", "worst_gap", "speech", "frames", "state", "duration", "npcm_phone", "phone"),
-    *("worst_phone", "talk_ratio", "isolation", "phone_loop", "difficulty", "prominence"),
-    *("faintest_phone", "phones", "completeness", "entropy_max", "neighbours", "set_length"),
-    *("lead", "first_sound", "last_sound", "company", "swap_margin", "others_gap"),
-    *("others_margin", "crowd", "network_gap", "worst_network_gap", "others_network_gap"),
-    *("articulation", "alone"),
+    *("state_rank", "worst_gap", "frames", "state", "duration", "talk_ratio", "isolation"),
+    *("difficulty", "prominence", "phones", "completeness", "set_length", "lead", "first_sound"),
+    *("last_sound", "company", "swap_margin", "others_gap", "others_margin", "crowd", "masking"),
+    *("clearance", "stretch", "network_gap", "worst_network_gap", "others_network_gap"),
+    *("articulation", "alone"),  # for the few trials that are hesitations
 )
 _HIDDEN_UNITS, _COMPARED_EVERY = 24, 3
 # No corpus tells how often people nearly say a sentence. So near misses get the greatest weight
-# under which this share of the right sentences, as recorded, is still accepted.
-_ACCEPTED = 0.88  # between what readers and learners can be expected to reach
+# under which right sentences are refused no more often than nearly right ones are accepted.
 _NEAR_WEIGHTS = (2.8, 2.0, 1.4, 1.0, 0.7, 0.5)
 
 
@@ -39,23 +37,22 @@ def fitted_on(evidence: Evidence, executor: Executor) -> Fusion:
     def fit(some: Evidence, near_weight: float) -> Fusion:
         return fitted(blank, some, near_weight=near_weight, pull=PULL, new_units=_HIDDEN_UNITS)
 
-    def shares_accepted(weight: float) -> tuple[float, float]:
-        """Of the right sentences, and of those that are nearly right."""
-        folds, right, near = folds_of(evidence), [], []
+    def errors(weight: float) -> tuple[float, float]:
+        """The share of right sentences that is refused, and of near ones that is accepted."""
+        folds, refused, accepted = folds_of(evidence), [], []
         fusions = executor.map(lambda fold: fit(fold[0], weight), folds)
         for fusion, (_, unseen) in zip(fusions, folds, strict=True):
-            sentences = [t for t in unseen.trials if len(t.table) > 1 and not t.augmented]
-            for trial in sentences:
+            for trial in (each for each in unseen.trials if len(each.table) > 1):
                 if trial.kind == "near":
-                    near.append(_is_accepted(fusion, unseen, trial))
+                    accepted.append(_is_accepted(fusion, unseen, trial))
                 elif trial.kind == "known" and not trial.errors.errors:
-                    right.append(_is_accepted(fusion, unseen, trial))
-        return sum(right) / max(len(right), 1), sum(near) / max(len(near), 1)
+                    refused.append(not _is_accepted(fusion, unseen, trial))
+        return sum(refused) / max(len(refused), 1), sum(accepted) / max(len(accepted), 1)
 
     for weight in _NEAR_WEIGHTS:
-        right, near = shares_accepted(weight)
-        log.info("near misses at %g: %.3f of them accepted, and %.3f of right", weight, near, right)
-        if right >= _ACCEPTED:
+        refused, accepted = errors(weight)
+        log.info("near misses at %g: %.3f accepted, %.3f right refused", weight, accepted, refused)
+        if refused <= accepted:
             break
     return fit(evidence, weight)
 

@@ -5,7 +5,7 @@ from numpy.testing import assert_allclose
 
 from confidence.evidence import Inventory, along, worst_stretches
 from confidence.ketabdar import smooth
-from confidence.posteriors import lead_of_a_free_loop, standings, state_posteriors
+from confidence.posteriors import lead_of_a_free_loop, posteriors_along, standings, state_posteriors
 
 
 def test_the_kernels_agree_with_the_plain_definitions():
@@ -16,8 +16,10 @@ def test_the_kernels_agree_with_the_plain_definitions():
     found, own = standings(scores, states, inventory), along(scores, states)
     assert_allclose(found.gap, own - scores.max(axis=1), atol=1e-4)
     assert found.rank.tolist() == (scores >= own[:, None]).sum(axis=1).tolist()
-    plain = state_posteriors(scores, inventory) @ inventory.membership
-    assert_allclose(found.phone_posteriors, plain, rtol=1e-4)
+    plain = state_posteriors(scores, inventory)
+    quick = posteriors_along(scores, states, inventory, np.ones(25, bool))
+    assert_allclose(quick.phones, plain @ inventory.membership, rtol=1e-4)
+    assert_allclose(quick.own, along(plain, states) / prior[states], rtol=1e-2)
 
 
 def test_the_worst_stretch_is_the_lowest_of_the_smoothed_curve():

@@ -34,7 +34,7 @@ def heard(flite):
     [
         ("turn off the office lights", "turn off the hall lights"),
         ("unlock the front door", "unlock the front door at two"),
-        ("close the garage door", "close the old garage door"),
+        ("close the front door", "close the old front door"),
         ("set a timer for three seconds", "set a timer for three hundred seconds"),
     ],
 )

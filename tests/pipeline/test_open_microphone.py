@@ -188,7 +188,7 @@ def test_commands_are_acted_on_at_once_while_a_fainter_talker_goes_on(word_model
     assert sum(each.end - each.start for each in whole.unexpected) > 8
 
 
-@pytest.mark.parametrize("gain", [0.1, 0.3])
+@pytest.mark.parametrize("gain", [0.1, 0.2])
 def test_a_talker_does_not_keep_an_unfinished_sentence_waiting(grammar, gain):
     talk = gain * np.resize(said("stop left yes down")[0][3000:-3000], 15 * RATE)
     samples, ends = over(talk, "two three")

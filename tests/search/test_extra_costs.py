@@ -19,7 +19,9 @@ def test_each_frames_rival_is_the_best_of_all_readings_with_another_word_there(c
     for reading in case.readings:
         differs = words_along(reading) != own
         expected[differs] = np.minimum(expected[differs], best.score - reading.score)
-    assert rival_costs(case.graph, trellis, own, most=most) == pytest.approx(expected, abs=1e-2)
+    assert rival_costs(case.graph, trellis, own[:, None], most=most) == pytest.approx(
+        expected, abs=1e-2
+    )
 
 
 def test_the_cells_near_the_best_hold_every_sentence_that_is(case):

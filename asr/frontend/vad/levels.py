@@ -45,5 +45,5 @@ def _levels(
             power += (quick - slow) ** 2
         powers[number % _WINDOW_STEPS] = power / step
         if number >= first:
-            mean = powers.sum() / min(number + 1, _WINDOW_STEPS)
+            mean = sum(powers) / min(number + 1, _WINDOW_STEPS)
             levels[number - first] = 10 * np.log10(max(mean, 1e-70))

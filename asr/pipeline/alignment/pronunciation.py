@@ -65,7 +65,7 @@ def goodness(measurements: Measurements) -> Floats:
 
 
 def _log_posteriors(measurements: Measurements) -> Floats:
-    logs = np.log(measurements.standings.phone_posteriors + _LEAST_POSTERIOR)
+    logs = np.log(measurements.posteriors.phones + _LEAST_POSTERIOR)
     return span_means(logs, measurements.alignment.phone_spans)
 
 
@@ -102,7 +102,7 @@ class Sheet(NamedTuple):
         )
         sentence = np.concatenate([fits.mean(axis=0), fits.std(axis=0), words[:, -9:].mean(axis=0)])
         owner, places = np.repeat(np.arange(len(sizes)), sizes), np.arange(len(spans))
-        posteriors = span_means(m.standings.phone_posteriors, spans)
+        posteriors = span_means(m.posteriors.phones, spans)
         shared = np.column_stack(
             [
                 fits,
@@ -147,7 +147,7 @@ def _fits(m: Measurements) -> Floats:
         np.log1p(-m.standings.gap),
         np.log(m.standings.rank),
         m.frame_confidence,
-        along(m.standings.phone_posteriors, m.frame_phones),
+        along(m.posteriors.phones, m.frame_phones),
         sounds.overlap(posteriors, states),
         sounds.log_ratio(posteriors, states, m.evidence.inventory.prior),
         -np.einsum("ij,ij->i", posteriors, np.log(posteriors + 1e-9)),
@@ -175,7 +175,7 @@ def _against_deletion(m: Measurements) -> Floats:
     silence = np.full(len(spans), SILENCE)
     # (4, frames of phones): the phone's own state, and then its rivals.
     rivals = np.vstack([states[frames], np.repeat([before, after, silence], lengths, axis=1)])
-    by_phone = m.standings.phone_posteriors[frames, inventory.phone[rivals]]
+    by_phone = m.posteriors.phones[frames, inventory.phone[rivals]]
     by_network = [sounds.log_ratio(posteriors[frames], each, inventory.prior) for each in rivals]
     firsts, columns = lengths.cumsum() - lengths, []
     for scores in (

@@ -25,7 +25,7 @@ def phone_vectors(
         (segment,) = Recording.of(clip).segments(engine.model.front_end)
         decoding = force(engine, segment.vectors, clips[(index + shift) % len(clips)].words or ())
         if decoding is not None:
-            posteriors = Measurements(decoding, engine.model.plain.norms).standings.phone_posteriors
+            posteriors = Measurements(decoding, engine.model.plain.norms).posteriors.phones
             frames = van_leeuwen.frame_log_likelihoods(posteriors, decoding.inventory.phone_prior)
             spans = decoding.alignment.phone_spans
             vectors.append(van_leeuwen.phone_log_likelihoods(frames, spans, combination))

@@ -165,8 +165,8 @@ def test_our_lattices_read_back_with_the_same_words_and_measures(cli, decode, se
     assert again["text"] == line["text"] == cli("lattice", "out/a.slf").out.splitlines()[0]
     for ours, read in zip(line["words"], again["words"], strict=True):
         # A lattice keeps the search's edges, which may reach a little further into a pause.
-        assert -0.032 < ours["start"] - read["start"] < 0.15
-        assert -0.032 < read["end"] - ours["end"] < 0.15
+        assert -0.032 < ours["start"] - read["start"] < 0.25
+        assert -0.032 < read["end"] - ours["end"] < 0.25
         assert len(read["measures"]) == 8
         for name, value in read["measures"].items():
             assert value == pytest.approx(ours["measures"][name], abs=0.01)

@@ -50,6 +50,14 @@ def test_decoding_imports_nothing_slow(phone_model, record):
     assert modules & {"numba", "librosa", "scipy.signal", "matplotlib", "jinja2"} == {"numba"}
 
 
+def test_compiled_kernels_load_without_the_compilers_array_library(flite):
+    """A kernel that calls an array's `sum` or `max` brings it in, and scipy.linalg with it."""
+    spoken = flite("turn on the lights, said the man in the other room")
+    for command in ("decode", "spot"):
+        imported(command, spoken, "--words", "turn on")  # compiles, if nothing has yet
+        assert "scipy.linalg" not in imported(command, spoken, "--words", "turn on")
+
+
 @pytest.mark.parametrize("raw", [False, True])
 def test_a_pipe_gives_a_result_before_it_closes_and_ctrl_c_is_quiet(phone_model, tmp_path, raw):
     samples, times = dictation(1)

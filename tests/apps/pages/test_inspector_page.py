@@ -142,7 +142,8 @@ def test_the_weightiest_measures_come_first_and_the_slight_are_folded(opened, se
 
 
 def test_a_word_in_other_talk_is_said_to_be_overheard(opened, flite):
-    path = flite("we waited for an hour at the old bus, stop, and then walked all the way home")
+    text = "we waited for an hour at the old bus, stop, and then walked all the way home"
+    path = flite(text, voice="kal16")
     seen = asr.inspect(asr.Recognizer.load(words=["stop"]), path)
     assert not seen.result.accepted
     assert next(d.chance for d in seen.doubts if d[:2] == ("overheard", "stop")) > 0.25
