@@ -13,6 +13,9 @@ class LegacyJudgement(Judgement):
     def nothing_lost(self) -> float:
         return self._nothing_lost_in(self.unlisted_speech) if self.listed else 1.0
 
+    def _is_nearly(self, sentence: slice, beside_a_likely_one: bool) -> bool:
+        return super()._is_nearly(sentence, beside_a_likely_one=False)
+
     def _if_addressed(self, right: float, overheard: float) -> float:
         return right / (1 + right * overheard)
 

@@ -20,7 +20,7 @@ FUSION = SimpleNamespace(
 
 class Measured(SimpleNamespace):
     def __getitem__(self, name):
-        return {"frames": np.full(2, 30.0), "set_length": np.full(2, 2.0)}[name]
+        return np.full(len(self.alignment.word_spans), {"frames": 30.0, "set_length": 2.0}[name])
 
 
 def judged(unknown, *, stray=slice(0), missing=0.0, oov_rate=0.1, whole=False):
@@ -75,3 +75,21 @@ def test_an_implausible_sentence_is_listed_only_in_a_whole_recording_and_is_stil
     assert (piece.listed, piece.holds_speech) == ([], True)
     assert np.flatnonzero(piece.unexpected).tolist() == list(range(20, 80))
     assert replace(piece, sound=judged([0, 0], whole=True).sound).listed == [SENTENCE]
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "listed"),
+    [
+        ([0, 0], [0, 1, 999], [0]),
+        ([0, 0], [0, 0, 999], [0, 1]),
+        ([999, 999], [0, 1, 999], [1]),
+    ],
+)
+def test_a_sure_word_in_a_noise_does_not_sink_the_sentence_beside_it(first, second, listed):
+    sentences, zeros, alone = [SENTENCE, slice(2, 5)], np.zeros(5), judged([0, 0])
+    alone.measurements.evidence.sentences = sentences
+    alone.measurements.alignment.word_spans = 20 + 30 * np.c_[0:5, 1:6]
+    odds = Odds(zeros + 1e-12, np.array(first + second, float), zeros, zeros)
+    fusion = SimpleNamespace(overheard=Logistic({"loud_near": 0.0}, 20.0), sentence=FUSION.sentence)
+    judgement = replace(alone, fusion=fusion, error_odds=odds, usual_error_odds=odds)
+    assert judgement.listed == [sentences[each] for each in listed]
