@@ -217,23 +217,23 @@ class Judgement:
     def _plausible(self) -> list[slice]:
         if not self._has_ubm:
             return self._sentences
-        likely = list(filter(self._is_likely, self._sentences))
-        return [s for s in self._sentences if s in likely or self._is_nearly(s, bool(likely))]
+        return list(filter(self._is_plausible, self._sentences))
 
-    def _is_likely(self, sentence: slice) -> bool:
-        """A free string of words is judged by its best word, and a set sentence as a whole."""
+    def _is_plausible(self, sentence: slice) -> bool:
+        """Whether a sentence is likely enough to be listed.
+
+        A free string of words is judged by its best word. A sentence of a grammar is judged as a
+        whole, but is also listed if only a part of it is in doubt.
+        """
         confidences = self._as_usual[sentence]
         if self.measurements["set_length"][sentence.start] == 1:
             return bool(confidences.max() >= _LEAST_LISTED)
-        return self.fusion.sentence.all_right(confidences) >= _LEAST_LISTED
+        whole = self.fusion.sentence.all_right(confidences)
+        return whole >= _LEAST_LISTED or self._is_nearly_right(confidences >= _SURE_WORD)
 
-    def _is_nearly(self, sentence: slice, beside_a_likely_one: bool) -> bool:
-        """Whether an unlikely sentence has enough sure words to be worth asking about.
-
-        Noise and talk yield a sure word or two by chance, which must not sink a real command.
-        """
-        sure = self._as_usual[sentence] >= _SURE_WORD
-        return bool(sure.any() and not (beside_a_likely_one and (~sure).sum() > 1))
+    def _is_nearly_right(self, sure: Bools) -> bool:
+        """Noise and talk yield a sure word or two by chance, and must not sink a real command."""
+        return bool(sure.any() and (~sure).sum() <= max(len(sure) // 3, 1))
 
     @cached_property
     def _overheard(self) -> Floats:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from asr.legacy.fusion import LegacyFusion
-from confidence.arrays import Floats
+from confidence.arrays import Bools, Floats
 from confidence.judgement import Judgement
 from confidence.overheard import UnexplainedSpeech
 from confidence.priors import Odds
@@ -13,8 +13,8 @@ class LegacyJudgement(Judgement):
     def nothing_lost(self) -> float:
         return self._nothing_lost_in(self.unlisted_speech) if self.listed else 1.0
 
-    def _is_nearly(self, sentence: slice, beside_a_likely_one: bool) -> bool:
-        return super()._is_nearly(sentence, beside_a_likely_one=False)
+    def _is_nearly_right(self, sure: Bools) -> bool:
+        return bool(sure.any())
 
     def _if_addressed(self, right: float, overheard: float) -> float:
         return right / (1 + right * overheard)

@@ -82,7 +82,7 @@ def test_an_implausible_sentence_is_listed_only_in_a_whole_recording_and_is_stil
     [
         ([0, 0], [0, 1, 999], [0]),
         ([0, 0], [0, 0, 999], [0, 1]),
-        ([999, 999], [0, 1, 999], [1]),
+        ([0, 999], [0, 1, 1], [0, 1]),
     ],
 )
 def test_a_sure_word_in_a_noise_does_not_sink_the_sentence_beside_it(first, second, listed):
