@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from asr.acoustic.tying import FILLER
 from asr.frontend.network import STRIDE
 from asr.frontend.transforms import rows_at
 from asr.runtime.arrays import Floats, Ints
@@ -44,9 +45,12 @@ class StateLayer:
         """Change the Gaussians' (frames, states) `scores`, given the frames' bottleneck features.
 
         Each frame's best score stays as it was, and so on the scale of the background model's.
+        The filler's never falls, since the network takes some noises for speech.
         """
+        filler = scores[:, FILLER].copy()
         weights = np.float32(self.gaussian_weight), np.float32(self.network_weight)
         _combine(scores, product(features, self.matrix), self.bias, *weights)
+        scores[:, FILLER] = np.maximum(scores[:, FILLER], filler)
 
 
 @kernel

@@ -1,6 +1,7 @@
 import numpy as np
 
 from asr.acoustic.state_layer import StateLayer
+from asr.acoustic.tying import FILLER
 
 
 def test_the_scores_are_a_weighted_sum_whose_best_is_the_gaussians_best():
@@ -10,6 +11,7 @@ def test_the_scores_are_a_weighted_sum_whose_best_is_the_gaussians_best():
     )
     expected = 0.25 * scores + 2 * (features @ matrix + bias)
     expected += (scores.max(axis=1) - expected.max(axis=1))[:, None]
+    expected[:, FILLER] = np.maximum(expected[:, FILLER], scores[:, FILLER])
     StateLayer(matrix, bias, 0.25, 2.0).combine(scores, features)
     np.testing.assert_allclose(scores, expected, atol=0.02)
 
