@@ -16,7 +16,7 @@ import librosa
 import numpy as np
 import soundfile
 from hmmlearn.hmm import GMMHMM
-from pocketsphinx import Decoder, EnergyEndpointer
+from pocketsphinx import Decoder, Endpointer
 
 from asr.runtime.arrays import Floats
 
@@ -103,7 +103,7 @@ def decode_pocketsphinx(paths: Sequence[Path], **files: Path) -> Decoded:
 def listen_pocketsphinx(path: Path, **files: Path) -> Decoded:
     """As `decode_pocketsphinx`, but of one stream, which its own endpointer cuts."""
     decoder = Decoder(loglevel="FATAL", **{key: str(path) for key, path in files.items()})
-    endpointer, audio = EnergyEndpointer(), soundfile.read(path, dtype="int16")[0].tobytes()
+    endpointer, audio = Endpointer(), soundfile.read(path, dtype="int16")[0].tobytes()
 
     def listen() -> Iterator[str]:
         size = endpointer.frame_bytes
