@@ -103,14 +103,17 @@ class Network:
         """The columns of `part_posteriors`."""
         return len(self.part_phone) - self._knows_background
 
-    def sliding_inputs(self, bands: Floats, *, first: int = 0) -> Floats:
-        """(steps, spliced bands + 1) from frame `first` of (frames, bands) energies.
+    def sliding_inputs(self, bands: Floats) -> Floats:
+        """(steps, spliced bands + 1) from (frames, bands) energies."""
+        assert self.lookahead is not None
+        return self.inputs_at_levels(bands, *sliding_levels(bands, self.lookahead), first=0)
+
+    def inputs_at_levels(self, bands: Floats, own: Floats, peaks: Floats, *, first: int) -> Floats:
+        """The same from frame `first` on, given the `sliding_levels`.
 
         The last input is how far the level has just risen. By that the network can tell that what
         it heard a moment before was fainter, though gain control made it as loud.
         """
-        assert self.lookahead is not None
-        own, peaks = sliding_levels(bands, self.lookahead)
         logs = np.log(bands * 10 ** (-peaks[:, None] / 10) + ENERGY_FLOOR)
         logs -= self.typical_spectrum
         start = max(first - CONTEXT, 0)
@@ -144,7 +147,7 @@ class Network:
         _filter_over_time(normalised, block.taps, bounds, filtered)
         hidden = expand.applied_to(filtered)
         _rectify(hidden, block.bias)
-        units += contract.applied_to(hidden)
+        units += contract.applied_to(hidden, sparse=True)
         return Activity(normalised, gain, filtered, hidden)
 
     def bottleneck(self, units: Floats) -> Floats:

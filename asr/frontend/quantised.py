@@ -5,14 +5,17 @@ rounded. No element then passes 16 bits, and by the Cauchy-Schwarz inequality no
 error is about that of half precision. As with `product`, a row does not depend on its neighbours.
 """
 
+from math import prod
+
 import numpy as np
 
 from asr.runtime.arrays import Floats, Ints
-from asr.runtime.products import MULTIPLIES_PAIRS, TILE_ROWS, TILE_WIDTH, product, tile
+from asr.runtime.products import MULTIPLIES_PAIRS, TILE_ROWS, TILE_WIDTH, product, strip, tile
 from jitcache.kernels import inner_kernel, kernel
 
 _LENGTH = 32_000.0
 _BLOCK_ROWS = 16 * TILE_ROWS  # these stay in the processor's cache while the columns pass
+_CACHE_LINE = 64
 
 
 class Matrix:
@@ -27,14 +30,14 @@ class Matrix:
         if not self._exact:
             self._panels, self._units = _columns(values)
 
-    def applied_to(self, left: Floats) -> Floats:
-        """`left @ values`."""
+    def applied_to(self, left: Floats, *, sparse: bool = False) -> Floats:
+        """`left @ values`. Saying that `left` is mostly zeros changes only the speed."""
         if self._exact or left.dtype != np.float32 or left.shape[1] != len(self._values):
             return product(left, self._values)
         rows = np.empty((len(left), 2 * self._panels.shape[1]), np.int16)
         units = np.empty(len(left), np.float32)
         _round_rows(np.ascontiguousarray(left), rows, units)
-        return self._times(rows.view(np.int32), units)
+        return self._times(rows.view(np.int32), units, sparse)
 
     def applied_to_transposed(self, left: Floats) -> Floats:
         """`left.T @ values`."""
@@ -44,19 +47,27 @@ class Matrix:
         rows = panels.transpose(0, 2, 1).reshape(-1, panels.shape[1])[: left.shape[1]]
         return self._times(np.ascontiguousarray(rows), units)
 
-    def _times(self, rows: Ints, units: Floats) -> Floats:
+    def _times(self, rows: Ints, units: Floats, sparse: bool = False) -> Floats:
         result = np.empty((len(rows), len(self._units)), np.float32)
-        _multiply(rows, units, self._panels, self._units, result)
+        multiply = _multiply_sparse if sparse and len(self._panels) % 2 == 0 else _multiply
+        multiply(rows, units, self._panels, self._units, result)
         return np.ascontiguousarray(result[:, : self._values.shape[1]])
 
 
 def _columns(values: Floats) -> tuple[Ints, Floats]:
     """(panels, pairs of rows, TILE_WIDTH) whole numbers, and what 1 is worth in each column."""
     panels = -(-values.shape[1] // TILE_WIDTH)
-    pairs = np.empty((panels, -(-len(values) // 2), TILE_WIDTH), np.int32)
+    pairs = _aligned((panels, -(-len(values) // 2), TILE_WIDTH))
     units = np.zeros(panels * TILE_WIDTH, np.float32)
     _round_columns(np.ascontiguousarray(values), pairs, units)
     return pairs, units
+
+
+def _aligned(shape: tuple[int, ...]) -> Ints:
+    """Empty, and at the start of a cache line, so that no vector of it lies in two."""
+    size = prod(shape)
+    spare = np.empty(size + _CACHE_LINE, np.int32)
+    return spare[-spare.ctypes.data % _CACHE_LINE // spare.itemsize :][:size].reshape(shape)
 
 
 @inner_kernel
@@ -108,7 +119,45 @@ def _multiply(rows: Ints, row_units: Floats, panels: Ints, units: Floats, result
             panel = panels[number]
             for row in range(0, len(block), TILE_ROWS):
                 tile(block, panel, sums, row, 0, number * TILE_WIDTH)
-        for row in range(len(block)):
-            unit, whole, scaled = row_units[first + row], sums[row], result[first + row]
-            for column in range(len(units)):
-                scaled[column] = np.float32(whole[column]) * unit * units[column]
+        _scale(sums[: len(block)], row_units[first:], units, result[first:])
+
+
+@kernel
+def _multiply_sparse(
+    rows: Ints, row_units: Floats, panels: Ints, units: Floats, result: Floats
+) -> None:
+    sums, counts = np.empty((_BLOCK_ROWS, len(units)), np.int32), np.empty(_BLOCK_ROWS, np.int64)
+    pairs = np.empty((_BLOCK_ROWS, rows.shape[1]), np.int32)
+    places = np.empty_like(pairs)
+    for first in range(0, len(rows), _BLOCK_ROWS):
+        size = min(_BLOCK_ROWS, len(rows) - first)
+        for row in range(size):
+            counts[row] = _gather(rows[first + row], pairs[row], places[row])
+        _strips(pairs, places, counts[:size], panels, sums)
+        _scale(sums[:size], row_units[first:], units, result[first:])
+
+
+@inner_kernel
+def _gather(row: Ints, pairs: Ints, places: Ints) -> int:
+    """Move up the pairs that are not 0. A branch here would be mispredicted half of the time."""
+    count = np.uint64(0)
+    for place in range(len(row)):
+        pair = row[place]
+        pairs[count], places[count] = pair, place
+        count += np.uint64(pair != 0)
+    return int(count)
+
+
+@inner_kernel
+def _strips(pairs: Ints, places: Ints, counts: Ints, panels: Ints, sums: Ints) -> None:
+    for number in range(0, len(panels), 2):
+        for row in range(len(counts)):
+            strip(pairs[row], places[row], counts[row], panels, number, sums[row])
+
+
+@inner_kernel
+def _scale(sums: Ints, row_units: Floats, units: Floats, result: Floats) -> None:
+    for row in range(len(sums)):
+        unit, whole, scaled = row_units[row], sums[row], result[row]
+        for column in range(len(units)):
+            scaled[column] = np.float32(whole[column]) * unit * units[column]

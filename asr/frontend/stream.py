@@ -93,8 +93,9 @@ class FeatureStream:
         network, start = self._network, max(step - _HISTORY, 0)
         assert network.lookahead is not None
         bands, known = self._bands.since(STRIDE * start), STRIDE * (step - start)
-        self._levels.replace_from(step, sliding_levels(bands, network.lookahead)[1][known::STRIDE])
-        units = network.entered(network.sliding_inputs(bands, first=known))
+        own, peaks = sliding_levels(bands, network.lookahead)
+        self._levels.replace_from(step, peaks[known::STRIDE])
+        units = network.entered(network.inputs_at_levels(bands, own, peaks, first=known))
         for number, (block, below) in enumerate(zip(network.blocks, self._units, strict=True)):
             below.replace_from(step, units)
             below.forget_before(step - 2 * block.reach)

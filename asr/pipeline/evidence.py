@@ -156,8 +156,10 @@ class Decoding:
 
     def leads(self, most: float) -> Floats:
         # A pause or a neighbour in a short word's place may be only the same words, moved along.
-        meanings = np.full((len(self.searched), 4), NO_WORD)
-        own, spans = [NO_WORD, *self.meanings.tolist(), NO_WORD], self.alignment.word_spans.tolist()
+        first = self.alignment.word_spans[0, 0]
+        meanings = np.full((len(self.searched) - first, 4), NO_WORD)
+        own = [NO_WORD, *self.meanings.tolist(), NO_WORD]
+        spans = (self.alignment.word_spans - first).tolist()
         for word, (start, end) in enumerate(spans):
             meanings[start:end, 1:] = own[word : word + 3]
         scale = max(self.graph.weights.language, 1.0)

@@ -82,6 +82,62 @@ def _tile_in_registers(
     return types.void(left, right, result, row, column, into), _emit_tile
 
 
+def strip(pairs: Any, places: Any, count: int, panels: Any, first: int, sums: Any) -> None:
+    """A tile for one row that is mostly zeros: only `count` `pairs` of it, at their `places`.
+
+    It is as wide as two of the (panels, places, TILE_WIDTH) `panels`, from the `first`.
+    """
+    for panel in (first, first + 1):
+        left, right = pairs[None, :count], panels[panel, places[:count]]
+        tile(left, right, sums[None], 0, 0, panel * TILE_WIDTH)
+
+
+@overload(strip, inline="always")  # type: ignore[untyped-decorator]
+def _compiled_strip(pairs: Any, places: Any, count: Any, panels: Any, first: Any, sums: Any) -> Any:
+    def compiled(pairs: Any, places: Any, count: Any, panels: Any, first: Any, sums: Any) -> Any:
+        _strip_in_registers(pairs, places, count, panels, first, sums)
+
+    return compiled
+
+
+@intrinsic  # type: ignore[untyped-decorator]
+def _strip_in_registers(
+    _: Any, pairs: Any, places: Any, count: Any, panels: Any, first: Any, sums: Any
+) -> Any:
+    if {(each.dtype, each.layout) for each in (pairs, places, panels, sums)} != {
+        (types.int32, "C")
+    }:
+        return None
+    return types.void(pairs, places, count, panels, first, sums), _emit_strip
+
+
+def _emit_strip(context: Any, code: Any, signature: Any, arguments: Any) -> None:
+    pairs, places, panels, result = (
+        context.make_array(signature.args[n])(context, code, arguments[n]) for n in (0, 1, 3, 5)
+    )
+    count, first = arguments[2], arguments[4]
+    index, vector = first.type, ir.VectorType(ir.IntType(32), _LANES)
+
+    def vectors_in(data: Any, row: Any) -> list[Any]:
+        """Of memory that is read as rows of TILE_WIDTH."""
+        start = code.gep(code.bitcast(data, vector.as_pointer()), [code.mul(row, index(_VECTORS))])
+        return [code.gep(start, [index(n)]) for n in range(_VECTORS)]
+
+    both = first, code.add(first, index(1))
+    height = code.extract_value(panels.shape, 1)
+    tops = [vectors_in(panels.data, code.mul(panel, height))[0] for panel in both]
+    sums = [cgutils.alloca_once_value(code, vector(None)) for _ in range(2 * _VECTORS)]
+    with cgutils.for_range(code, count) as inner:
+        pair, place = (code.load(code.gep(each.data, [inner.index])) for each in (pairs, places))
+        factor, place = _in_every_lane(code, pair), code.zext(place, index)
+        weights = [at for top in tops for at in vectors_in(top, place)]
+        for at, total in zip(weights, sums, strict=True):
+            code.store(_add_pairs(code, code.load(total), factor, code.load(at, align=4)), total)
+    targets = [at for panel in both for at in vectors_in(result.data, panel)]
+    for at, total in zip(targets, sums, strict=True):
+        code.store(code.load(total), at, align=4)
+
+
 def _emit_tile(context: Any, code: Any, signature: Any, arguments: Any) -> None:
     left, right, result = (
         context.make_array(kind)(context, code, value)
@@ -95,10 +151,6 @@ def _emit_tile(context: Any, code: Any, signature: Any, arguments: Any) -> None:
         place = code.add(code.mul(row, code.extract_value(matrix.shape, 1)), column)
         return code.bitcast(code.gep(matrix.data, [place]), kind.as_pointer())
 
-    def in_every_lane(value: Any) -> Any:
-        first = code.insert_element(vector(None), value, ir.IntType(32)(0))
-        return code.shuffle_vector(first, first, ir.VectorType(ir.IntType(32), _LANES)(None))
-
     # Past the end, the last row is simply computed again.
     last = code.sub(code.extract_value(left.shape, 0), index(1))
     rows = [code.add(row, index(n)) for n in range(TILE_ROWS)]
@@ -108,13 +160,18 @@ def _emit_tile(context: Any, code: Any, signature: Any, arguments: Any) -> None:
     with cgutils.for_range(code, code.extract_value(right.shape, 0)) as inner:
         weights = [code.load(address(right, inner.index, at, vector), align=4) for at in columns]
         for at, totals in zip(rows, sums, strict=True):
-            factor = in_every_lane(code.load(address(left, at, inner.index, vector.element)))
+            factor = _in_every_lane(code, code.load(address(left, at, inner.index, vector.element)))
             for weight, total in zip(weights, totals, strict=True):
                 code.store(add_product(code, code.load(total), factor, weight), total)
     for at, totals in zip(rows, sums, strict=True):
         for number, total in enumerate(totals):
             across = code.add(into, index(number * _LANES))
             code.store(code.load(total), address(result, at, across, vector), align=4)
+
+
+def _in_every_lane(code: Any, value: Any) -> Any:
+    first = code.insert_element(ir.VectorType(value.type, _LANES)(None), value, ir.IntType(32)(0))
+    return code.shuffle_vector(first, first, ir.VectorType(ir.IntType(32), _LANES)(None))
 
 
 def _add_floats(code: Any, total: Any, factor: Any, weight: Any) -> Any:

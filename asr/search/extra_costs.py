@@ -18,7 +18,11 @@ _BLOCK = 64
 
 
 def rival_costs(graph: SearchGraph, trellis: Trellis, meanings: Ints, *, most: float) -> Floats:
-    """(frames,) the least extra cost of a path in none of the (frames, few) `meanings`."""
+    """(frames,) the least extra cost of a path in none of the (frames, few) `meanings`.
+
+    These frames are the trellis's last, and may be fewer than all.
+    """
+    trellis = Trellis._make(rows[-len(meanings) - 1 :] for rows in trellis)
     return _walked(graph, trellis, meanings, most, rows=1)[0]
 
 

@@ -48,3 +48,12 @@ def test_a_row_comes_out_the_same_whatever_is_around_it(first, count):
 def test_an_exact_matrix_is_not_rounded():
     left, right = matrices(9, 40, 20)
     assert_array_equal(Matrix(right, exact=True).applied_to(left), product(left, right))
+
+
+@settings(deadline=None)
+@given(st.integers(1, 120), sizes, st.sampled_from([5, 32, 48, 64, 190]), st.floats(0, 1))
+def test_skipping_the_zeros_changes_nothing(rows, inner, columns, share):
+    left, right = matrices(rows, inner, columns)
+    left[np.random.default_rng(0).random(left.shape) < share] = 0
+    matrix = Matrix(right)
+    assert_array_equal(matrix.applied_to(left, sparse=True), matrix.applied_to(left))

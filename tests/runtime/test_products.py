@@ -50,7 +50,7 @@ import numpy as np
 from asr.frontend.quantised import Matrix
 from asr.runtime.products import TILE_WIDTH, product
 left, right = (np.random.default_rng(n).standard_normal((n, 45), np.float32) for n in (20, 45))
-found = product(left, right), Matrix(right).applied_to(left)
+found = product(left, right), *(Matrix(right).applied_to(left, sparse=s) for s in (False, True))
 print(TILE_WIDTH, abs(found - left @ right).max() < 0.01)
 """
     older = os.environ | {"NUMBA_CPU_NAME": "x86-64", "NUMBA_CPU_FEATURES": "+sse2"}

@@ -104,7 +104,9 @@ def through_each_arc(
 
     Each arc must come after every arc into its source. Paths end in the last node.
     """
-    forward, backward = np.full((2, nodes), -np.inf)
+    forward, backward = np.empty((2, nodes))  # of a trellis's cells, most are on no arc
+    for ends in (source, target, -1):
+        forward[ends] = backward[ends] = -np.inf
     forward[source[0] if len(source) else 0] = backward[-1] = 0.0
     _sweep(source, target, scores, summed, forward, backward)
     return np.asarray(forward[source] + scores + backward[target] - forward[-1])
