@@ -26,7 +26,6 @@ from confidence.sentence_model import SentenceModel
 from confidence.word_model import WAYS, WordModel
 
 _HUGE = 1e6
-_LONG_WORD = 4  # phones
 
 
 @dataclass(frozen=True)
@@ -47,8 +46,17 @@ class Fusion:
 
     @cached_property
     def names(self) -> tuple[str, ...]:
-        """The measures that decoding must compute."""
+        """The word model's inputs."""
         return tuple(self.word.weights)
+
+    @cached_property
+    def needed(self) -> tuple[str, ...]:
+        """Those that decoding must compute. The others have no weight, until a refit."""
+        return tuple(self._pruned.weights)
+
+    @cached_property
+    def _pruned(self) -> WordModel:
+        return self.word.pruned()
 
     def odds_of_each(
         self, pieces: Sequence[Measurements], oov_rates: Sequence[float]
@@ -56,13 +64,7 @@ class Fusion:
         """For each piece and each rate, the odds against its words if they were said to us."""
         if not pieces:
             return []
-        log_odds = self.word.log_odds(inputs_of_all(pieces, self.names))
-        if "lead" in self.word.weights:
-            # However well a word fits, it is a toss-up if another fits as well. Held-out speech
-            # teaches the fit that for short words, but has hardly a tie between long ones.
-            leads, phones = (np.concatenate([m[n] for m in pieces]) for n in ("lead", "phones"))
-            leads, confused = np.where(phones < _LONG_WORD, np.inf, leads), WAYS.index("confused")
-            log_odds[:, confused] = np.minimum(log_odds[:, confused], leads)
+        log_odds = self._pruned.log_odds(inputs_of_all(pieces, self.needed))
         return by_piece(pieces, [Odds.at(rate, log_odds) for rate in oov_rates])
 
     def gradients(self, inputs: Mapping[str, Floats], word: int) -> dict[str, dict[str, float]]:

@@ -19,6 +19,11 @@ class Logistic:
     weights: Mapping[str, float]
     bias: float
 
+    def pruned(self) -> "Logistic":
+        """Without the inputs that change nothing."""
+        kept = {name: weight for name, weight in self.weights.items() if weight}
+        return Logistic(kept or self.weights, self.bias)
+
     def log_odds(self, inputs: Mapping[str, Floats] | Mapping[str, float]) -> Floats:
         values = np.array([inputs[name] for name in self.weights])
         total = np.dot(list(self.weights.values()), values)

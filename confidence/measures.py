@@ -14,6 +14,7 @@ from confidence.evidence import span_means
 from confidence.sounds import PAUSE
 
 Scale = Callable[[Floats], Floats]
+LEAD_UNIT = 2.0
 
 
 class Measure(NamedTuple):
@@ -146,7 +147,7 @@ MEASURES = {
         "the log odds of c_max, up to about 20", lambda log_odds: log_odds / 5, tells="confusion"),
     "lead": Measure(sentence.lead,
         "the log odds of its path against the best with another word in its place, up to about 20",
-        _soft_limit(2), tells="confusion"),
+        _soft_limit(LEAD_UNIT), tells="confusion"),
     "words_before": Measure(sentence.words_before,
         "how many words of its sentence come before it", np.sign),
     "words_after": Measure(sentence.words_after,

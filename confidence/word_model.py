@@ -7,10 +7,13 @@ For each way of being wrong, the log odds of being right are
 Each hidden unit is one sign of trouble, such as a misfit at the start of a sentence. It costs
 nothing until it shows, and then no good sign elsewhere makes up for it. No weight of a measure of
 quality is negative, so worse evidence never raises a confidence, even on speech unlike any seen.
+
+However well a word fits, it is a toss-up if another fits as well. So its log odds of not being
+confused never pass its `lead`. Ties between long words are too rare to teach a fit that.
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -18,12 +21,14 @@ import numpy as np
 
 from confidence.arrays import Floats, Ints
 from confidence.logistic import BIAS_PULL, LARGEST_LOG_ODDS, LEAST_DEVIATION
-from confidence.measures import MEASURES
+from confidence.measures import LEAD_UNIT, MEASURES
 from confidence.priors import USUAL_OOV_RATE, prior_odds
 
 WAYS = ("confused", "unknown", "noise")
 RIGHT, CONFUSED, UNKNOWN, NOISE = range(4)
 _MOST_ITERATIONS = 400
+_OF_THE_LIMIT = {"lead", "phones"}
+_LEAST_PHONES = 3  # for that limit; this has the least loss on held-out speakers
 
 
 class Labelled(NamedTuple):
@@ -56,18 +61,41 @@ class WordModel:
     def blank(cls, names: tuple[str, ...]) -> "WordModel":
         return cls(dict.fromkeys(names, (0.0,) * len(WAYS)), (0.0,) * len(WAYS))
 
+    def pruned(self) -> "WordModel":
+        """Without the inputs that change nothing."""
+        kept = {
+            name: row for name, row in self.weights.items() if any(row) or name in _OF_THE_LIMIT
+        }
+        return replace(self, weights=kept or self.weights)
+
     def log_odds(self, inputs: Mapping[str, Floats]) -> Floats:
         """(words, WAYS) of being right, were unknown words and noises as common as known ones."""
-        sums = self._sums(inputs)
-        hidden = np.logaddexp(0, -sums[:, len(WAYS) :, None]) * self._output
-        log_odds = sums[:, : len(WAYS)] - hidden.sum(axis=1)
-        return np.asarray(log_odds.clip(-LARGEST_LOG_ODDS, LARGEST_LOG_ODDS))
+        log_odds = self._as_fitted(inputs)
+        log_odds[:, 0] = np.minimum(log_odds[:, 0], self._limit(inputs))
+        return log_odds
 
     def gradients(self, inputs: Mapping[str, Floats]) -> Floats:
         """(words, inputs, WAYS) how fast those log odds rise with each input."""
         activity = _sigmoid(-self._sums(inputs)[:, None, len(WAYS) :])
         direct, hidden = np.hsplit(self._matrix, [len(WAYS)])
-        return np.asarray(direct + (hidden * activity) @ self._output)
+        slopes = np.asarray(direct + (hidden * activity) @ self._output)
+        for word in np.flatnonzero(self._limit(inputs) < self._as_fitted(inputs)[:, 0]):
+            of_lead = LEAD_UNIT * np.cosh(inputs["lead"][word])
+            slopes[word, :, 0] = [of_lead * (name == "lead") for name in self.weights]
+        return slopes
+
+    def _limit(self, inputs: Mapping[str, Floats]) -> Floats | float:
+        """(words,) each one's lead as it was measured, before it was scaled to be an input."""
+        if not self.weights.keys() >= _OF_THE_LIMIT:
+            return np.inf
+        is_long = inputs["phones"] > np.log(_LEAST_PHONES - 0.5)
+        return np.where(is_long, LEAD_UNIT * np.sinh(inputs["lead"]), np.inf)
+
+    def _as_fitted(self, inputs: Mapping[str, Floats]) -> Floats:
+        sums = self._sums(inputs)
+        hidden = np.logaddexp(0, -sums[:, len(WAYS) :, None]) * self._output
+        log_odds = sums[:, : len(WAYS)] - hidden.sum(axis=1)
+        return np.asarray(log_odds.clip(-LARGEST_LOG_ODDS, LARGEST_LOG_ODDS))
 
     def _sums(self, inputs: Mapping[str, Floats]) -> Floats:
         # A running sum: a matrix product's rounding would depend on the other words.

@@ -64,6 +64,10 @@ class LegacyFusion:
         used = (name for way in self._ways for name, weight in way.weights.items() if weight)
         return tuple(dict.fromkeys([*used, *["alone"] * bool(self.alone)]))
 
+    @property
+    def needed(self) -> tuple[str, ...]:
+        return self.names
+
     def odds_of_each(
         self, pieces: Sequence[Measurements], oov_rates: Sequence[float]
     ) -> list[list[Odds]]:

@@ -95,7 +95,7 @@ class Decoder(Task):
 
     @property
     def measures(self) -> tuple[str, ...]:
-        return self.engine.system.fusion.names
+        return self.engine.system.fusion.needed
 
     def judge(self, found: Sequence[Found], measurements: Sequence[Measurements]) -> list[Verdict]:
         fusion, oov_rate = self.engine.system.fusion, self.engine.model.oov_rate

@@ -153,7 +153,7 @@ class Engine:
         Adaptation and rescoring use this to judge a first pass.
         """
         measurements = [Measurements(each, self.system.norms) for each in decodings]
-        measure_each(measurements, self.system.fusion.names)
+        measure_each(measurements, self.system.fusion.needed)
         odds = self.system.fusion.odds_of_each(measurements, [self.model.oov_rate])
         return [each.confidence for (each,) in odds]
 

@@ -54,7 +54,7 @@ class Spotter(Task):
                 "the model has no background model to spot keywords against, as it is of format 1; "
                 "train it again"
             )
-        self.model, self._odds = model, model.plain.fusion.spotted
+        self.model, self._odds = model, model.plain.fusion.spotted.pruned()
         self.engine = Engine(model)
         phrases = phrases or Continuations(spoken(model.language)).sentences(most=_MOST_PHRASES)
         pronunciations, acoustic = model.vocabulary.pronunciations, model.plain.acoustic

@@ -17,7 +17,7 @@ from confidence.evidence import Alignment, along
 from jitcache.kernels import kernel
 
 _REACH_FRAMES = 50  # how far a rival may lie from the words beside it
-_BEAM = 6.0  # in log odds
+_BEAM = 4.0  # in log odds; a wider one gains nothing on held-out speakers
 _LEAST_LOG_ODDS = -20.0
 _NEVER = -1e9
 

@@ -39,7 +39,7 @@ _INPUTS = [
     for name in SCALES
     if isinstance(MEASURES[name], FrameMeasure)
     and name not in ("clean_start", "clean_end", "prominence")
-] + ["network_gap", "worst_network_gap"]
+]
 
 
 class Trials(NamedTuple):

@@ -165,10 +165,11 @@ def test_flipped_bytes(phone_model, path):
 
 
 def places(tree, trail=()):
-    """The way to every field, and to the first entries of each list or table of words."""
+    """The way to every field, and to the first entries of each list or table."""
     if isinstance(tree, dict | list):
         keys = list(tree) if isinstance(tree, dict) else range(len(tree))[:1]
-        for key in keys[:1] if trail[-1:] in [("pronunciations",)] else keys:
+        is_table = trail[-1:] == ("pronunciations",) or ("fusion" in trail and "weights" in trail)
+        for key in keys[:2] if is_table else keys:
             yield (*trail, key)
             yield from places(tree[key], (*trail, key))
 

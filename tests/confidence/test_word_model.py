@@ -5,6 +5,7 @@ from scipy.stats import norm
 
 from confidence.fusion import said_or_not
 from confidence.logistic import Logistic
+from confidence.measurements import inputs_of
 from confidence.priors import Odds, noise_rate
 from confidence.word_model import CONFUSED, NOISE, RIGHT, UNKNOWN, Labelled, WordModel
 
@@ -89,3 +90,22 @@ def test_few_words_change_little():
     assert EXACT.refitted(words, pull=50.0).weights["state_rank"] == pytest.approx(
         (1, 3, 2), abs=0.1
     )
+
+
+def test_a_long_word_is_no_surer_than_its_lead_over_a_rival_and_that_is_named_as_the_cause():
+    weights = {"lead": (0.0, 0.0, 0.0), "phones": (0.0, 0.0, 0.0), "voice": (1.0, 0.0, 0.0)}
+    sure = WordModel(weights, bias=(np.log(99), 30.0, 30.0))
+    measured = {"lead": np.array([0, np.log(3), 20, 0]), "phones": np.array([6, 6, 6, 2])}
+    inputs = inputs_of(measured | {"voice": np.zeros(4)}, tuple(weights))
+    log_odds = sure.log_odds(inputs)
+    assert Odds.at(0.1, log_odds).confidence == pytest.approx([0.5, 0.75, 0.99, 0.99], abs=1e-3)
+    for number, name in enumerate(weights):
+        moved = sure.log_odds(inputs | {name: inputs[name] + 1e-6})
+        slopes = (moved - log_odds)[:, 0] / 1e-6
+        assert sure.gradients(inputs)[:, number, 0] == pytest.approx(slopes, abs=1e-4)
+
+
+def test_an_input_with_no_weight_is_not_needed():
+    weights = {"voice": (1.0, 0.5, 0.0), "speech": (0.0, 0.0, 0.0)}
+    model, inputs = WordModel(weights, bias=(1.0, 2.0, 3.0)), {"voice": X, "speech": -X}
+    assert_allclose(model.pruned().log_odds({"voice": X}), model.log_odds(inputs))
