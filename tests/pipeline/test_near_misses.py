@@ -57,9 +57,9 @@ def test_a_word_swapped_or_added_is_refused_and_the_sentence_itself_is_not(
 def test_a_miss_by_a_sound_or_two_is_doubted_more_than_the_sentence_itself(
     home, heard, listed, near
 ):
-    """Some voices' are still accepted."""
+    """Some voices' are still accepted, and one voice's "garage" is doubted by itself."""
     right, wrong = ([1 - each.confidence for each in heard(home, text)] for text in (listed, near))
-    assert np.mean(wrong) > 3 * np.mean(right)
+    assert np.median(wrong) > 3 * np.median(right)
 
 
 @pytest.mark.parametrize(

@@ -64,6 +64,7 @@ class Room:
         self._resources = resources
         home = resources.enter_context(tempfile.TemporaryDirectory())  # a socket's path is short
         self.env = os.environ | {"HOME": home, "XDG_RUNTIME_DIR": home}
+        self.env.setdefault("XDG_CACHE_HOME", str(Path.home() / ".cache"))  # the compiled kernels
         self.env["PULSE_SERVER"] = f"unix:{home}/socket"
         modules = ["--load=module-null-sink norewinds=1"]
         modules += [f"--load=module-native-protocol-unix socket={home}/socket auth-anonymous=1"]
