@@ -66,6 +66,8 @@ class Home:
                 proxy=None,
             ) as socket:
                 return names_from(self._logged_in(socket))
+        except TimeoutError:
+            cause = f"does not answer within {_SECONDS:g} s"
         except (OSError, EOFError, WebSocketException) as error:
             cause = f"cannot be reached ({str(error) or type(error).__name__})"
         except RefusedTokenError:
@@ -84,7 +86,7 @@ class Home:
             deadline, answer = time.monotonic() + _SECONDS, dict[str, Any]()
             while answer.get("id") != number:  # other messages must not put the deadline off
                 if (left := deadline - time.monotonic()) <= 0:
-                    raise TimeoutError("it does not answer")
+                    raise TimeoutError
                 answer = json.loads(socket.recv(left))
             if not answer["success"]:
                 raise AsrError(

@@ -281,7 +281,7 @@ def test_a_refused_token_is_sent_once_even_by_a_new_server(mock_home, monkeypatc
 def test_a_home_that_only_chatters_is_given_up(mock_home, monkeypatch):
     monkeypatch.setattr(home_module, "_SECONDS", 1.0)
     mock_home.stalls = True
-    with pytest.raises(AsrError, match="cannot be reached"):
+    with pytest.raises(AsrError, match="does not answer within"):
         Home(mock_home.url, TOKEN).names()
     mock_home.stalls = False
 
