@@ -20,6 +20,11 @@ settings.register_profile("seeded", derandomize=True, deadline=None, database=No
 settings.load_profile("seeded")
 
 
+def pytest_collection_modifyitems(items):
+    """The longest go first, or one worker would wait for the other at the end."""
+    items.sort(key=lambda item: item.path.name not in ("test_real_speech.py", "test_recipe.py"))
+
+
 def unavailable(reason):
     """Skip a test that needs something from outside the clone; in CI that is a failure."""
     if os.environ.get("CI"):
