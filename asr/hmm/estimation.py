@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from asr.hmm.mixtures import Mixtures, fast_exp
+from asr.hmm.fast_math import fast_exp
+from asr.hmm.mixtures import Mixtures
 from asr.runtime.arrays import Floats, Ints
 from jitcache.kernels import inner_kernel, kernel
 

@@ -10,6 +10,7 @@ from functools import cached_property
 
 import numpy as np
 
+from asr.hmm.fast_math import fast_log_add
 from asr.runtime.arrays import Floats, Ints
 from asr.runtime.products import TILE_WIDTH, multiply
 from jitcache.kernels import inner_kernel, kernel
@@ -65,35 +66,13 @@ class Mixtures:
         blocks = max(-(-len(features) // _BLOCK_FRAMES), 1)
         width = (len(features) // (blocks * TILE_WIDTH) + 1) * TILE_WIDTH
         expanded = np.zeros((coefficients.shape[1], width), np.float32)
-        gaussians = np.empty((self._most_in_a_block + 2, width), np.float32)
+        gaussians = np.empty((self._most_in_a_block + 1, width), np.float32)
         _score(first, coefficients, features, expanded, gaussians, scores)
         return scores
 
     @cached_property
     def _most_in_a_block(self) -> int:
         return max(_BLOCK_GAUSSIANS, int(np.diff(self.first).max()))
-
-
-@kernel
-def fast_exp(x: np.float32) -> np.float32:
-    """exp(x) for x <= 0, to within 1e-5, in arithmetic that vectorises: exp(x / 64) ** 64."""
-    small = max(x, np.float32(-30)) * np.float32(1 / 64)
-    y = np.float32(1 / 6) + small * np.float32(1 / 24)
-    y = np.float32(1) + small * (np.float32(1) + small * (np.float32(0.5) + small * y))
-    for _ in range(6):
-        y *= y
-    return y
-
-
-@kernel
-def fast_log(x: np.float32) -> np.float32:
-    """log(x) for 1 <= x <= 1000, to within 1e-4: the series of artanh, on the eighth root."""
-    root = np.sqrt(np.sqrt(np.sqrt(x)))
-    z = (root - np.float32(1)) / (root + np.float32(1))
-    zz = z * z
-    tail = np.float32(1 / 7) + zz * (np.float32(1 / 9) + zz * np.float32(1 / 10))
-    series = np.float32(1) + zz * (np.float32(1 / 3) + zz * (np.float32(1 / 5) + zz * tail))
-    return np.float32(np.float32(16) * z * series)
 
 
 @kernel
@@ -119,10 +98,9 @@ def _score(
     gaussians: Floats,
     scores: Floats,
 ) -> None:
-    """`expanded` and `gaussians` hold one block; the last two rows of `gaussians` are scratch."""
+    """`expanded` and `gaussians` hold one block; the last row of `gaussians` is scratch."""
     frames, dimensions = features.shape
-    states, width = len(first) - 1, expanded.shape[1]
-    peak, total = gaussians[-2], gaussians[-1]
+    states, width, total = len(first) - 1, expanded.shape[1], gaussians[-1]
     for start in range(0, frames, width):
         count = min(width, frames - start)
         for frame in range(count):
@@ -138,25 +116,17 @@ def _score(
             multiply(coefficients[first[low] : first[high]], expanded, gaussians)
             for state in range(low, high):
                 begin, end = first[state] - first[low], first[state + 1] - first[low]
-                _log_sum_exp(gaussians[begin:end], peak, total)
+                _log_sum_exp(gaussians[begin:end], total)
                 for frame in range(count):
-                    scores[start + frame, state] = peak[frame]
+                    scores[start + frame, state] = total[frame]
             low = high
 
 
 @inner_kernel
-def _log_sum_exp(components: Floats, result: Floats, total: Floats) -> None:
-    """Sum (components, frames) log likelihoods into (frames,) `result`; `total` is scratch."""
-    frames = len(result)
-    for frame in range(frames):
-        result[frame], total[frame] = components[0, frame], 0
-    if len(components) == 1:
-        return
+def _log_sum_exp(components: Floats, total: Floats) -> None:
+    """Sum (components, frames) log likelihoods into the (frames,) `total`."""
+    for frame in range(len(total)):
+        total[frame] = components[0, frame]
     for component in range(1, len(components)):
-        for frame in range(frames):
-            result[frame] = max(result[frame], components[component, frame])
-    for component in range(len(components)):
-        for frame in range(frames):
-            total[frame] += fast_exp(components[component, frame] - result[frame])
-    for frame in range(frames):
-        result[frame] += fast_log(total[frame])
+        for frame in range(len(total)):
+            total[frame] = fast_log_add(total[frame], components[component, frame])

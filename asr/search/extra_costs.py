@@ -71,11 +71,11 @@ def _walk_back(
                 if extra[state] < most:
                     near[min(row, len(near) - 1), state] = True
                     _hand_back(hmm, trellis, row - 1, state, extra[state], earlier)
-                    is_rival = True
-                    for meaning in meanings[row - 1]:
-                        is_rival &= of_states[state] != meaning
+                    is_rival = extra[state] < costs[row - 1]
+                    for own in range(meanings.shape[1]):
+                        is_rival &= of_states[state] != meanings[row - 1, own]
                     if is_rival:
-                        costs[row - 1] = min(costs[row - 1], extra[state])
+                        costs[row - 1] = extra[state]
         extra, earlier = earlier, extra
 
 

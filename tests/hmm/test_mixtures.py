@@ -2,7 +2,6 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from asr.hmm.mixtures import fast_exp, fast_log
 from tests import naive
 
 
@@ -35,15 +34,3 @@ def test_a_subset_of_states_in_any_order(random_mixtures, rng, states):
 def test_a_frame_far_from_every_mean_keeps_its_score(random_mixtures):
     mixtures, features = random_mixtures([4, 2]), np.full((1, 3), 300.0)
     assert_allclose(mixtures.score(features), naive.mixture_scores(mixtures, features), rtol=1e-5)
-
-
-def test_fast_exp_keeps_its_stated_bound():
-    points = np.append(-np.geomspace(1e-8, 1e4, 40_000), [0, -np.inf]).astype(np.float32)
-    found = np.array([fast_exp(x) for x in points])
-    assert_allclose(found, np.exp(points.astype(float)), atol=1e-5, rtol=0)
-    assert (found >= 0).all()
-
-
-def test_fast_log_keeps_its_stated_bound():
-    points = np.geomspace(1, 1000, 20_000).astype(np.float32)
-    assert_allclose([fast_log(x) for x in points], np.log(points.astype(float)), atol=1e-4, rtol=0)
