@@ -5,12 +5,11 @@ frame (the hybrid method of Bourlard and Morgan 1994). The two log likelihoods a
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from asr.acoustic.tying import FILLER
-from asr.frontend.network import STRIDE
-from asr.frontend.transforms import rows_at
 from asr.runtime.arrays import Floats, Ints
 from asr.runtime.products import product
 from jitcache.kernels import kernel
@@ -31,39 +30,43 @@ class StateLayer:
         outputs += self.bias
         return outputs
 
-    def gaps(self, features: Floats, states: Ints, *, private: int) -> Floats:
-        """(frames,) how far each frame's state is behind the best that is not among the `private`.
+    def gaps(self, features: Floats, states: Ints, best: Floats) -> Floats:
+        """(frames,) how far the output of each frame's state is behind the `best`."""
+        own = np.einsum("ij,ij->i", features, self._weights_by_state[states]) + self.bias[states]
+        return np.asarray(np.minimum(own - best, 0))
 
-        The features change only at the network's own step, so the best is found only that often.
-        """
-        best = self.outputs(features[::STRIDE])[:, : len(self.bias) - private].max(axis=1)
-        own = np.einsum("ij,ij->i", features, self.matrix.T[states]) + self.bias[states]
-        behind: Floats = own - rows_at(best[:, None], len(own), 1 / STRIDE)[:, 0]
-        return np.minimum(behind, 0)
-
-    def combine(self, scores: Floats, features: Floats) -> None:
+    def combine(self, scores: Floats, features: Floats, *, private: int) -> Floats:
         """Change the Gaussians' (frames, states) `scores`, given the frames' bottleneck features.
 
         Each frame's best score stays as it was, and so on the scale of the background model's.
         The filler's never falls, since the network takes some noises for speech.
+
+        Returns the (frames,) best of the network's own outputs, but for the `private` states'.
         """
-        filler = scores[:, FILLER].copy()
+        filler, outputs = scores[:, FILLER].copy(), product(features, self.matrix)
         weights = np.float32(self.gaussian_weight), np.float32(self.network_weight)
-        _combine(scores, product(features, self.matrix), self.bias, *weights)
+        _combine(scores, outputs, self.bias, *weights)
         scores[:, FILLER] = np.maximum(scores[:, FILLER], filler)
+        return np.asarray(outputs[:, : len(self.bias) - private].max(axis=1))
+
+    @cached_property
+    def _weights_by_state(self) -> Floats:
+        return np.ascontiguousarray(self.matrix.T)
 
 
 @kernel
 def _combine(
-    scores: Floats, logits: Floats, bias: Floats, gaussian: np.float32, network: np.float32
+    scores: Floats, outputs: Floats, bias: Floats, gaussian: np.float32, network: np.float32
 ) -> None:
+    """The `outputs` get their bias on the way."""
     for frame in range(len(scores)):
-        row, own = scores[frame], logits[frame]
+        row, own = scores[frame], outputs[frame]
         # The maximum of whole numbers vectorises. They count 256ths.
         before = after = np.int32(-(2**30))
         for state in range(len(row)):
             before = max(before, np.int32(max(row[state], np.float32(-1e6)) * np.float32(256)))
-            row[state] = gaussian * row[state] + network * (own[state] + bias[state])
+            own[state] += bias[state]
+            row[state] = gaussian * row[state] + network * own[state]
             after = max(after, np.int32(max(row[state], np.float32(-1e6)) * np.float32(256)))
         shift = np.float32(before - after) / np.float32(256)
         for state in range(len(row)):

@@ -9,7 +9,7 @@ from functools import cache
 import numpy as np
 
 from asr.runtime.arrays import Floats
-from jitcache.kernels import kernel
+from jitcache.kernels import inner_kernel, kernel
 
 # In frames. A word's first sounds are softer than its vowel, so the level must look ahead.
 LEVEL_MEMORY, MEAN_MEMORY, SMOOTHING = 100, 200, 4
@@ -69,15 +69,30 @@ def _levels(energies: Floats, weights: Floats, lookahead: int, own: Floats, peak
 
 @kernel
 def _means(logs: Floats, own: Floats, peaks: Floats, prior_frames: float, means: Floats) -> None:
-    first = len(logs) - len(means)
+    """While the peak stays the same so do the weights, and the sums only slide along."""
+    first, sums, count = len(logs) - len(means), np.zeros(logs.shape[1]), 0.0
     for frame in range(first, len(logs)):
-        mean, count = means[frame - first], float(prior_frames)
-        threshold = peaks[frame] - _SPEECH_RANGE_DB
-        for other in range(max(frame - MEAN_MEMORY, 0), frame + 1):
-            weight = np.float32(min((own[other] - threshold) / _SOFTNESS_DB + 0.5, 1.0))
-            if weight > 0:
-                count += float(weight)
-                for band in range(len(mean)):
-                    mean[band] += weight * logs[other, band]
-        for band in range(len(mean)):
-            mean[band] /= np.float32(count)
+        oldest = frame - MEAN_MEMORY
+        if frame == first or peaks[frame] != peaks[frame - 1]:
+            sums[:], count = 0.0, float(prior_frames)
+            for other in range(max(oldest, 0), frame):
+                count += _add(sums, logs, other, _speech_share(own[other] - peaks[frame]))
+        elif oldest > 0:
+            count += _add(sums, logs, oldest - 1, -_speech_share(own[oldest - 1] - peaks[frame]))
+        count += _add(sums, logs, frame, _speech_share(own[frame] - peaks[frame]))
+        for band in range(len(sums)):
+            means[frame - first, band] = sums[band] / count
+
+
+@inner_kernel
+def _speech_share(decibels: float) -> float:
+    """From 0 to 1, for a frame's level relative to the peak."""
+    return min(max((decibels + _SPEECH_RANGE_DB) / _SOFTNESS_DB + 0.5, 0.0), 1.0)
+
+
+@inner_kernel
+def _add(sums: Floats, logs: Floats, frame: int, weight: float) -> float:
+    if weight:
+        for band in range(len(sums)):
+            sums[band] += weight * logs[frame, band]
+    return weight

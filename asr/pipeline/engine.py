@@ -124,7 +124,7 @@ class Engine:
 
     def _pause_bonuses(self, scores: Scores) -> tuple[Floats, Floats]:
         """(frames,) for where the network hears a pause, and for where a fainter voice may be."""
-        (_, _, posteriors, background, _, levels, _), weights = scores, self.model.weights
+        (_, _, posteriors, background, _, levels, *_), weights = scores, self.model.weights
         if not weights.pause_bonus or posteriors is None or background is None or levels is None:
             return (none := np.zeros(len(scores.states), np.float32)), none
         faint = faintness(posteriors[:, PAUSE], background, levels)
@@ -178,6 +178,7 @@ class Engine:
             ubm_log_likelihoods=scores.ubm_log_likelihoods,
             levels=scores.levels,
             bottleneck=scores.bottleneck,
+            best_outputs=scores.best_outputs,
             hesitations=() if vocabulary.whole_words else hesitations(vocabulary.shared_phones),
             common_words=self.system.common_words,
         )

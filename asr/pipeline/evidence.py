@@ -28,7 +28,6 @@ from asr.search.rivals import rival_log_odds
 from confidence.evidence import Alignment, Inventory, WordArcs, along
 
 _RIVAL_SENTENCES, _SURE = 8, 0.98
-_GAP_REACH = 16  # no measure reads a gap that is more frames from a word
 _RIVAL_LOG_ODDS = 10.0
 
 
@@ -56,6 +55,7 @@ class Decoding:
     ubm_log_likelihoods: Floats | None = None
     levels: Floats | None = None
     bottleneck: Floats | None = None
+    best_outputs: Floats | None = None
     hesitations: Sounds = ()
     common_words: CommonWords | None = None
     _written: dict[object, Sentence] = field(default_factory=dict)
@@ -147,12 +147,8 @@ class Decoding:
         layer = self.acoustic.state_layer
         assert layer is not None
         assert self.bottleneck is not None
-        states, spans = self.alignment.states, self.alignment.word_spans
-        frames = slice(max(spans[0, 0] - _GAP_REACH, 0), spans[-1, 1] + _GAP_REACH)
-        gaps, features = np.zeros(len(states), np.float32), self.bottleneck[frames]
-        gaps[frames] = layer.gaps(features, states[frames], private=self.inventory.private)
-        gaps[frames] *= features.any(axis=1)  # but for the frames that `Scores.without` hid
-        return gaps
+        assert self.best_outputs is not None
+        return layer.gaps(self.bottleneck, self.alignment.states, self.best_outputs)
 
     def leads(self, most: float) -> Floats:
         # A pause or a neighbour in a short word's place may be only the same words, moved along.

@@ -33,6 +33,7 @@ class Scores(NamedTuple):
         sensory: (frames, phones) posteriors from the model's own classifier.
         levels: (frames,) in decibels, on a scale of the recording's own.
         bottleneck: (frames, features) the network's.
+        best_outputs: (frames,) the highest of its outputs for the states.
     """
 
     states: Floats
@@ -42,6 +43,7 @@ class Scores(NamedTuple):
     sensory: Floats | None
     levels: Floats | None
     bottleneck: Floats | None = None
+    best_outputs: Floats | None = None
 
     def of(self, frames: slice) -> "Scores":
         return Scores._make(None if table is None else table[frames] for table in self)
@@ -54,13 +56,13 @@ class Scores(NamedTuple):
 
     def without(self, spans: Ints) -> "Scores":
         """As if the (spans, 2) frames held only a noise, so that no measure finds speech there."""
-        states, ubm, posteriors, background, _, levels, bottleneck = copy = deepcopy(self)
+        states, ubm, posteriors, background, _, levels, _, best_outputs = copy = deepcopy(self)
         for frames in starmap(slice, spans.tolist()):
             states[frames, FILLER] = states[frames].max(axis=1)
             if ubm is not None:
                 ubm[frames] = states[frames].min(axis=1)
-            if bottleneck is not None:
-                bottleneck[frames] = 0
+            if best_outputs is not None:
+                best_outputs[frames] = -np.inf
             if levels is not None:
                 levels[frames] = levels.min()
             if posteriors is not None and background is not None:
@@ -96,16 +98,17 @@ def score_each(
     if transform is not None:
         features = affine(features, transform)
     filled_in = _filling(chosen)
-    states = system.acoustic.mixtures.score(features)
-    if system.acoustic.state_layer is not None:
-        system.acoustic.state_layer.combine(states, bottleneck[chosen])
+    states, best_outputs = system.acoustic.mixtures.score(features), None
+    if (layer := system.acoustic.state_layer) is not None:
+        best = layer.combine(states, bottleneck[chosen], private=system.acoustic.inventory.private)
+        best_outputs = filled_in(best[:, None])[:, 0]
     states = filled_in(states)
     ubm = None if system.talk is None else filled_in(system.talk.score(features))[:, 0]
     sensory = None
     if model.sensory is not None:
         cepstra = map(front_end.cepstra_of, recordings)
         sensory = np.concatenate(list(map(model.sensory.posteriors, cepstra)))
-    scores = Scores(states, ubm, posteriors, background, sensory, levels, bottleneck)
+    scores = Scores(states, ubm, posteriors, background, sensory, levels, bottleneck, best_outputs)
     return [scores.of(slice(*span)) for span in pairwise(timeline.bounds.tolist())]
 
 

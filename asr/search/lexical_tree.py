@@ -10,7 +10,7 @@ import numpy as np
 
 from asr.acoustic.common_words import CommonWords
 from asr.acoustic.tying import SILENCE, STATES_PER_PHONE, Tying
-from asr.runtime.arrays import Bools, Floats, Ints
+from asr.runtime.arrays import Floats, Ints
 from jitcache.kernels import kernel
 
 _EDGE = -1  # the neighbour of a word's first or last phone, which depends on where the word is put
@@ -26,7 +26,7 @@ class LexicalTree(NamedTuple):
         triphone: (nodes,) a row of `states`.
         states: (contexts, triphones, STATES_PER_PHONE) beside a pause, or each kind of sound in
             another word. Only a word's first and last phones depend on that.
-        is_first: (triphones,) whether it begins a word.
+        openings: How many triphones begin a word. They come first.
     """
 
     first_child: Ints
@@ -34,7 +34,7 @@ class LexicalTree(NamedTuple):
     word: Ints
     triphone: Ints
     states: Ints
-    is_first: Bools
+    openings: int
 
 
 @lru_cache(maxsize=2)
@@ -61,7 +61,7 @@ def lexical_tree(words: CommonWords, tying: Tying) -> LexicalTree:
         word=np.append(-1, np.where(right == _EDGE, row, -1)).astype(np.int32),
         triphone=np.append(0, triphone).astype(np.uint32),
         states=tying.triphones(np.where(left > 0, left - 1, contexts), phone, rights),
-        is_first=left == 0,
+        openings=int(np.count_nonzero(left == 0)),
     )
 
 
@@ -81,7 +81,7 @@ def word_scores(
     """
     best = np.full(tree.word.max() + 1, _NEVER, np.float32)
     left, right = contexts
-    states = np.where(tree.is_first[:, None], tree.states[left], tree.states[right])
+    states = np.concatenate([tree.states[left, : tree.openings], tree.states[right, tree.openings :]])
     _search(*tree[:4], states, scores, entering, leaving, np.float32(beam), best)
     words = np.flatnonzero(best > _NEVER)
     return words, best[words]

@@ -12,7 +12,7 @@ def test_the_scores_are_a_weighted_sum_whose_best_is_the_gaussians_best():
     expected = 0.25 * scores + 2 * (features @ matrix + bias)
     expected += (scores.max(axis=1) - expected.max(axis=1))[:, None]
     expected[:, FILLER] = np.maximum(expected[:, FILLER], scores[:, FILLER])
-    StateLayer(matrix, bias, 0.25, 2.0).combine(scores, features)
+    StateLayer(matrix, bias, 0.25, 2.0).combine(scores, features, private=0)
     np.testing.assert_allclose(scores, expected, atol=0.02)
 
 
@@ -24,5 +24,6 @@ def test_the_outputs_are_affine_in_the_features():
 def test_a_gap_is_the_way_to_the_best_output_that_is_not_private():
     layer = StateLayer(np.eye(3, dtype=np.float32), np.float32([0, 0, 9]), 0.5, 2.0)
     features, states = np.float32([[4, 1, 0], [5, 1, 0], [6, 1, 0]]), np.array([0, 1, 1])
-    assert layer.gaps(features, states, private=0).tolist() == [-5, -8, -8]
-    assert layer.gaps(features, states, private=1).tolist() == [0, -4, -5]
+    for private, gaps in enumerate([[-5, -8, -8], [0, -4, -5]]):
+        best = layer.combine(np.zeros((3, 3), np.float32), features, private=private)
+        assert layer.gaps(features, states, best).tolist() == gaps
