@@ -148,13 +148,12 @@ def _fill(
                 top = _NO_SCORE
                 if low < high and max(block_best[block], before[low - 1]) > floor:
                     for j in range(low, high):
+                        now[j] = emission[output[j]]
+                    for j in range(low, high):
                         score = max(before[j] + stay[j], before[j - np.uint32(1)] + advance[j])
                         score = max(score, entering[j])
                         entering[j] = never
-                        now[j] = score - shift if score > floor else never
-                    for j in range(low, high):
-                        now[j] += emission[output[j]]
-                    for j in range(low, high):
+                        now[j] += score - shift if score > floor else never
                         top = max(top, np.int32(max(now[j], _NO_SCORE_FLOAT)))
                 else:
                     for j in range(low, high):

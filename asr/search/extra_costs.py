@@ -5,6 +5,8 @@ minutes", as "minutes" starts elsewhere. This pass back through the trellis lose
 extra cost is that of a successor, plus what it lacks to be that successor's best predecessor.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from asr.hmm.graph import StateGraph
@@ -13,8 +15,6 @@ from asr.language.automaton import NO_WORD
 from asr.runtime.arrays import Bools, Floats, Ints
 from asr.search.compiler import SearchGraph
 from jitcache.kernels import inner_kernel, kernel
-
-_BLOCK = 64
 
 
 def rival_costs(graph: SearchGraph, trellis: Trellis, meanings: Ints, *, most: float) -> Floats:
@@ -39,8 +39,27 @@ def _walked(
     endings = trellis.relative[-1] + graph.hmm.final
     extra = np.minimum(endings.max() - endings, np.float32(most))
     costs, near = np.full(len(meanings), most, np.float32), np.zeros((rows, len(extra)), bool)
-    _walk_back(graph.hmm, trellis.relative, of_states, meanings, extra, extra.copy(), costs, near)
+    last, spare = (_Row.of(each, np.float32(most)) for each in (extra, np.full_like(extra, most)))
+    _walk_back(graph.hmm, trellis.relative, of_states, meanings, last, spare, costs, near)
     return costs, near
+
+
+class _Row(NamedTuple):
+    """The (states,) extra costs of one row, up to `most`. Few are lower, so those are listed.
+
+    Attributes:
+        listed: How many they are, and then their states.
+    """
+
+    extra: Floats
+    listed: Ints
+    most: np.float32
+
+    @classmethod
+    def of(cls, extra: Floats, most: np.float32) -> "_Row":
+        states, listed = np.flatnonzero(extra < most), np.empty(len(extra) + 1, np.int64)
+        listed[0], listed[1 : len(states) + 1] = len(states), states
+        return cls(extra, listed, most)
 
 
 @kernel
@@ -49,48 +68,51 @@ def _walk_back(
     trellis: Floats,
     of_states: Ints,
     meanings: Ints,
-    extra: Floats,
-    earlier: Floats,
+    now: _Row,
+    earlier: _Row,
     costs: Floats,
     near: Bools,
 ) -> None:
-    """`extra` holds a row's extra costs, and `earlier` those of the row before."""
-    most = costs[0]
     for row in range(len(trellis) - 1, 0, -1):
-        for state in range(len(earlier)):
-            earlier[state] = most
         for state in range(hmm.nulls - 1, 0, -1):  # null states take no time
-            if extra[state] < most:
-                _hand_back(hmm, trellis, row, state, extra[state], extra)
-        for first in range(hmm.nulls, len(extra), _BLOCK):
-            # Few cells are near the best, and a count over a block finds them many at a time.
-            block, count = extra[first : first + _BLOCK], np.int32(0)
-            for cell in range(len(block)):
-                count = np.int32(count + np.int32(block[cell] < most))
-            for state in range(first, first + len(block) * (count > 0)):
-                if extra[state] < most:
-                    near[min(row, len(near) - 1), state] = True
-                    _hand_back(hmm, trellis, row - 1, state, extra[state], earlier)
-                    is_rival = extra[state] < costs[row - 1]
-                    for own in range(meanings.shape[1]):
-                        is_rival &= of_states[state] != meanings[row - 1, own]
-                    if is_rival:
-                        costs[row - 1] = extra[state]
-        extra, earlier = earlier, extra
+            if now.extra[state] < now.most:
+                _hand_back(hmm, trellis, row, state, now.extra[state], now)
+        for place in range(1, now.listed[0] + 1):
+            state = now.listed[place]
+            cost, now.extra[state] = now.extra[state], now.most
+            if state >= hmm.nulls:
+                near[min(row, len(near) - 1), state] = True
+                _hand_back(hmm, trellis, row - 1, state, cost, earlier)
+                is_rival = True
+                for own in range(meanings.shape[1]):
+                    is_rival &= of_states[state] != meanings[row - 1, own]
+                if is_rival:
+                    costs[row - 1] = min(costs[row - 1], cost)
+        now.listed[0] = 0
+        now, earlier = earlier, now
 
 
 @inner_kernel
 def _hand_back(
-    hmm: StateGraph, trellis: Floats, row: int, state: int, cost: float, extra: Floats
+    hmm: StateGraph, trellis: Floats, row: int, state: int, cost: float, cells: _Row
 ) -> None:
-    """Lower the extra costs of a state's predecessors, which lie in `row`."""
+    """Lower the extra costs of a state's predecessors, which are `cells` of `row`."""
     scores, jumps = trellis[row], range(hmm.first_jump[state], hmm.first_jump[state + 1])
     stay, advance = scores[state] + hmm.stay[state], scores[state - 1] + hmm.advance[state]
     best = max(stay, advance)
     for jump in jumps:
         best = max(best, scores[hmm.jump_source[jump]] + hmm.jump_weight[jump])
-    extra[state] = min(extra[state], cost + (best - stay))
-    extra[state - 1] = min(extra[state - 1], cost + (best - advance))
+    _lower(cells, state, cost + (best - stay))
+    _lower(cells, state - 1, cost + (best - advance))
     for jump in jumps:
-        source = hmm.jump_source[jump]
-        extra[source] = min(extra[source], cost + (best - scores[source] - hmm.jump_weight[jump]))
+        source = int(np.int64(hmm.jump_source[jump]))
+        _lower(cells, source, cost + (best - scores[source] - hmm.jump_weight[jump]))
+
+
+@inner_kernel
+def _lower(cells: _Row, state: int, cost: float) -> None:
+    if cost < cells.extra[state]:
+        if cells.extra[state] == cells.most:
+            cells.listed[0] += 1
+            cells.listed[cells.listed[0]] = state
+        cells.extra[state] = cost

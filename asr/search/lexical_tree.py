@@ -81,7 +81,9 @@ def word_scores(
     """
     best = np.full(tree.word.max() + 1, _NEVER, np.float32)
     left, right = contexts
-    states = np.concatenate([tree.states[left, : tree.openings], tree.states[right, tree.openings :]])
+    states = np.concatenate(
+        [tree.states[left, : tree.openings], tree.states[right, tree.openings :]]
+    )
     _search(*tree[:4], states, scores, entering, leaving, np.float32(beam), best)
     words = np.flatnonzero(best > _NEVER)
     return words, best[words]

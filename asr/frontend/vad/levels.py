@@ -40,8 +40,8 @@ def _levels(
     for number in range(begin, first + len(levels)):
         power = 0.0
         for sample in samples[number * step : (number + 1) * step]:
-            quick += high * (sample - quick)
-            slow += low * (sample - slow)
+            quick = (1 - high) * quick + high * sample
+            slow = (1 - low) * slow + low * sample
             power += (quick - slow) ** 2
         powers[number % _WINDOW_STEPS] = power / step
         if number >= first:
