@@ -49,11 +49,11 @@ class Tying:
         return cls(-1 - states, *no_nodes)
 
     def state_of(self, left: int, phone: int, right: int, position: int) -> int:
-        branch = int(self.roots[phone, position])
+        branch = self.roots.item(phone, position)
         while branch >= 0:
-            neighbour = left if self.side[branch] == LEFT else right
-            branch = int(self.branches[branch, int(self.members[branch, neighbour])])
-        return -1 - branch
+            neighbour = left if self.side.item(branch) == LEFT else right
+            branch = self.branches.item(branch, int(self.members.item(branch, neighbour)))
+        return int(-1 - branch)
 
     def triphone(self, left: int, phone: int, right: int) -> tuple[int, ...]:
         """The states of a phone between two contexts."""

@@ -19,10 +19,10 @@ import numpy as np
 from asr.audio.resampling import resample
 from asr.frontend.mfcc import FeatureOptions, Mfcc
 from asr.frontend.normalisation import sliding_levels, sliding_mean
-from asr.frontend.quantised import Matrix
 from asr.frontend.transforms import splice
 from asr.runtime.arrays import Floats, Ints
 from asr.runtime.products import product
+from asr.runtime.quantised import Matrix
 from jitcache.kernels import kernel
 
 # The network has an analysis of its own, whatever the settings of the MFCCs beside it.

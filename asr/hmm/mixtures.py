@@ -7,17 +7,21 @@ The log of a weighted Gaussian is linear in [x, x*x, 1]:
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from asr.hmm.fast_math import fast_log_add
 from asr.runtime.arrays import Floats, Ints
-from asr.runtime.products import TILE_WIDTH, multiply
+from asr.runtime.products import MULTIPLIES_PAIRS, TILE_WIDTH, multiply
+from asr.runtime.quantised import rounded_rows
 from jitcache.kernels import inner_kernel, kernel
 
 # A block of this many Gaussians by this many frames stays in the processor's cache.
 _BLOCK_GAUSSIANS = 96
 _BLOCK_FRAMES = 160
+
+_Rows = tuple[Floats | Ints, Floats]  # a table, and what 1 is worth in each of its rows
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,19 +64,49 @@ class Mixtures:
         first, coefficients = self.first, self.coefficients
         if states is not None:
             first, coefficients = _select(first, coefficients, states)
-        scores = np.empty((len(features), len(first) - 1), dtype=np.float32)
-        features = np.ascontiguousarray(features, dtype=np.float32)
+        return self._scores(first, _unrounded(coefficients), _unrounded(_expanded(features)))
+
+    def score_roughly(self, features: Floats) -> Floats:
+        """The same in 16-bit arithmetic, where that is faster. It is out by about 0.003."""
+        if not MULTIPLIES_PAIRS:
+            return self.score(features)
+        coefficients, factors = self._rounded
+        return self._scores(self.first, coefficients, rounded_rows(_expanded(features) * factors))
+
+    @cached_property
+    def _rounded(self) -> tuple[_Rows, Floats]:
+        """The rounded coefficients, and a factor that each column has handed over to the frames.
+
+        Rounding loses least if every column is as large in the coefficients as in the frames.
+        """
+        typical = np.linalg.norm(_expanded(np.sqrt(self.means**2 + self.variances)), axis=0)
+        factors = np.sqrt(np.linalg.norm(self.coefficients, axis=0) / typical + 1e-12)
+        return rounded_rows(self.coefficients / factors), factors
+
+    def _scores(self, first: Ints, coefficients: _Rows, frames: _Rows) -> Floats:
+        count, columns = frames[0].shape
+        scores = np.empty((count, len(first) - 1), dtype=np.float32)
         # Frames run along the rows, padded to whole tiles, so that every loop vectorises.
-        blocks = max(-(-len(features) // _BLOCK_FRAMES), 1)
-        width = (len(features) // (blocks * TILE_WIDTH) + 1) * TILE_WIDTH
-        expanded = np.zeros((coefficients.shape[1], width), np.float32)
-        gaussians = np.empty((self._most_in_a_block + 1, width), np.float32)
-        _score(first, coefficients, features, expanded, gaussians, scores)
+        blocks = max(-(-count // _BLOCK_FRAMES), 1)
+        width = (count // (blocks * TILE_WIDTH) + 1) * TILE_WIDTH
+        block = np.zeros((columns, width), frames[0].dtype)
+        gaussians = np.empty((self._most_in_a_block, width), frames[0].dtype)
+        _score(first, *coefficients, *frames, block, gaussians, scores)
         return scores
 
     @cached_property
     def _most_in_a_block(self) -> int:
         return max(_BLOCK_GAUSSIANS, int(np.diff(self.first).max()))
+
+
+def _expanded(features: Floats) -> Floats:
+    """[x, x*x, 1] for each frame x."""
+    x = features.astype(np.float32, copy=False)
+    return np.concatenate([x, x * x, np.ones((len(x), 1), np.float32)], axis=1)
+
+
+def _unrounded(rows: Floats) -> _Rows:
+    return np.ascontiguousarray(rows), np.ones(len(rows), np.float32)
 
 
 @kernel
@@ -92,41 +126,43 @@ def _select(first: Ints, coefficients: Floats, states: Ints) -> tuple[Ints, Floa
 @kernel
 def _score(
     first: Ints,
-    coefficients: Floats,
-    features: Floats,
-    expanded: Floats,
-    gaussians: Floats,
+    coefficients: Any,
+    gaussian_units: Floats,
+    frames: Any,
+    frame_units: Floats,
+    block: Any,
+    gaussians: Any,
     scores: Floats,
 ) -> None:
-    """`expanded` and `gaussians` hold one block; the last row of `gaussians` is scratch."""
-    frames, dimensions = features.shape
-    states, width, total = len(first) - 1, expanded.shape[1], gaussians[-1]
-    for start in range(0, frames, width):
-        count = min(width, frames - start)
+    """The tables are float32, or whole numbers. `block` and `gaussians` hold a block of frames."""
+    states, width = len(first) - 1, block.shape[1]
+    units, total = np.zeros(width, np.float32), np.empty(width, np.float32)
+    for start in range(0, len(frames), width):
+        count = min(width, len(frames) - start)
         for frame in range(count):
-            for dimension in range(dimensions):
-                x = features[start + frame, dimension]
-                expanded[dimension, frame], expanded[dimensions + dimension, frame] = x, x * x
-            expanded[2 * dimensions, frame] = 1
+            units[frame] = frame_units[start + frame]
+            for column in range(len(block)):
+                block[column, frame] = frames[start + frame, column]
         low = 0
         while low < states:
             high = low + 1
             while high < states and first[high + 1] - first[low] <= _BLOCK_GAUSSIANS:
                 high += 1
-            multiply(coefficients[first[low] : first[high]], expanded, gaussians)
+            multiply(coefficients[first[low] : first[high]], block, gaussians)
             for state in range(low, high):
                 begin, end = first[state] - first[low], first[state + 1] - first[low]
-                _log_sum_exp(gaussians[begin:end], total)
+                _log_sum_exp(gaussians[begin:end], gaussian_units[first[state] :], units, total)
                 for frame in range(count):
                     scores[start + frame, state] = total[frame]
             low = high
 
 
 @inner_kernel
-def _log_sum_exp(components: Floats, total: Floats) -> None:
-    """Sum (components, frames) log likelihoods into the (frames,) `total`."""
+def _log_sum_exp(components: Floats, own_units: Floats, units: Floats, total: Floats) -> None:
+    """Sum (components, frames) log likelihoods, each times its two units, into `total`."""
     for frame in range(len(total)):
-        total[frame] = components[0, frame]
+        total[frame] = np.float32(components[0, frame]) * own_units[0] * units[frame]
     for component in range(1, len(components)):
+        row, unit = components[component], own_units[component]
         for frame in range(len(total)):
-            total[frame] = fast_log_add(total[frame], components[component, frame])
+            total[frame] = fast_log_add(total[frame], np.float32(row[frame]) * unit * units[frame])

@@ -98,7 +98,9 @@ def score_each(
     if transform is not None:
         features = affine(features, transform)
     filled_in = _filling(chosen)
-    states, best_outputs = system.acoustic.mixtures.score(features), None
+    mixtures, best_outputs = system.acoustic.mixtures, None
+    # Models before format 4 score as they always did.
+    states = (mixtures.score_roughly if front_end.streamed_network else mixtures.score)(features)
     if (layer := system.acoustic.state_layer) is not None:
         best = layer.combine(states, bottleneck[chosen], private=system.acoustic.inventory.private)
         best_outputs = filled_in(best[:, None])[:, 0]

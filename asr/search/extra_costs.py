@@ -37,10 +37,9 @@ def _walked(
 ) -> tuple[Floats, Bools]:
     of_states = np.append(graph.meaning, NO_WORD).astype(np.int64)[graph.word]
     endings = trellis.relative[-1] + graph.hmm.final
-    extra = np.minimum(endings.max() - endings, np.float32(most))
-    costs, near = np.full(len(meanings), most, np.float32), np.zeros((rows, len(extra)), bool)
-    last, spare = (_Row.of(each, np.float32(most)) for each in (extra, np.full_like(extra, most)))
-    _walk_back(graph.hmm, trellis.relative, of_states, meanings, last, spare, costs, near)
+    costs, near = np.full(len(meanings), most, np.float32), np.zeros((rows, len(endings)), bool)
+    behind = endings.max() - endings
+    _walk_back(graph.hmm, trellis.relative, of_states, meanings, behind, costs, near)
     return costs, near
 
 
@@ -55,12 +54,6 @@ class _Row(NamedTuple):
     listed: Ints
     most: np.float32
 
-    @classmethod
-    def of(cls, extra: Floats, most: np.float32) -> "_Row":
-        states, listed = np.flatnonzero(extra < most), np.empty(len(extra) + 1, np.int64)
-        listed[0], listed[1 : len(states) + 1] = len(states), states
-        return cls(extra, listed, most)
-
 
 @kernel
 def _walk_back(
@@ -68,18 +61,23 @@ def _walk_back(
     trellis: Floats,
     of_states: Ints,
     meanings: Ints,
-    now: _Row,
-    earlier: _Row,
+    behind: Floats,
     costs: Floats,
     near: Bools,
 ) -> None:
+    """`behind` has the extra costs of ending in each state."""
+    states, most = len(behind), costs[0]
+    now = _Row(np.full(states, most), np.zeros(states + 1, np.int64), most)
+    earlier = _Row(np.full(states, most), np.zeros(states + 1, np.int64), most)
+    for state in range(states):
+        _lower(now, state, behind[state])
     for row in range(len(trellis) - 1, 0, -1):
         for state in range(hmm.nulls - 1, 0, -1):  # null states take no time
-            if now.extra[state] < now.most:
+            if now.extra[state] < most:
                 _hand_back(hmm, trellis, row, state, now.extra[state], now)
         for place in range(1, now.listed[0] + 1):
             state = now.listed[place]
-            cost, now.extra[state] = now.extra[state], now.most
+            cost, now.extra[state] = now.extra[state], most
             if state >= hmm.nulls:
                 near[min(row, len(near) - 1), state] = True
                 _hand_back(hmm, trellis, row - 1, state, cost, earlier)

@@ -80,7 +80,7 @@ def test_measures_taken_together_are_each_recordings_own_to_the_bit(digits):
 def test_frames_near_speech_are_all_scored_and_few_in_a_long_pause(digits):
     engine = engine_of(digits)
     vectors = segments(digits, "one", "two", "seven")[2].vectors
-    exact = engine.system.acoustic.mixtures.score(engine.features(vectors))
+    exact = engine.system.acoustic.mixtures.score_roughly(engine.features(vectors))
     decoding = engine.decode(vectors)
     ((start, end),) = decoding.alignment.word_spans
     scored = np.flatnonzero((decoding.log_likelihoods == exact).all(axis=1))

@@ -47,7 +47,7 @@ def test_shapes_that_do_not_fit_are_refused():
 def test_a_processor_without_avx_has_a_narrower_tile_and_the_same_products():
     code = """
 import numpy as np
-from asr.frontend.quantised import Matrix
+from asr.runtime.quantised import Matrix
 from asr.runtime.products import TILE_WIDTH, product
 left, right = (np.random.default_rng(n).standard_normal((n, 45), np.float32) for n in (20, 45))
 found = product(left, right), *(Matrix(right).applied_to(left, sparse=s) for s in (False, True))

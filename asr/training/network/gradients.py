@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from asr.frontend.network import Activity, Block, Network, normalise
-from asr.frontend.quantised import Matrix
 from asr.runtime.arrays import Floats, Ints
+from asr.runtime.quantised import Matrix
 from asr.training.network.sequence import StateBigram, mmi_loss
 from jitcache.kernels import kernel
 

@@ -6,8 +6,8 @@ that rare sounds are learnt as fast as common ones.
 
 import numpy as np
 
-from asr.frontend.quantised import Matrix
 from asr.runtime.arrays import Floats
+from asr.runtime.quantised import Matrix
 
 _MOMENTUM = 0.9
 _SQUARE_MOMENTUM = 0.99

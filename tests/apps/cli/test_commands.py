@@ -85,11 +85,12 @@ def test_adapt_makes_a_model_that_fits_the_speaker_better(cli, word_model, known
         soundfile.write(path, soundfile.read(path)[0], 13300)
     assert cli("adapt", known, "--model", word_model, "-o", "mine.npz").status == 0
     before, after = (
-        Recognizer.load(model).decode(clip, measures="likelihood")
+        Recognizer.load(model).decode(clip, measures="talk_ratio")
         for model in (word_model, "mine.npz")
     )
     assert (after.text, after.accepted) == ("stop", True)
-    assert after.words[0].measures["likelihood"] > before.words[0].measures["likelihood"]
+    # Likelihoods of two feature spaces cannot be compared, but ratios can. This one gains 3 to 8.
+    assert after.words[0].measures["talk_ratio"] > before.words[0].measures["talk_ratio"] + 1
 
 
 def test_align_scores_a_wrong_word_lowest(cli, phone_model, record):

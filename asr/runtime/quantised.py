@@ -34,10 +34,7 @@ class Matrix:
         """`left @ values`. Saying that `left` is mostly zeros changes only the speed."""
         if self._exact or left.dtype != np.float32 or left.shape[1] != len(self._values):
             return product(left, self._values)
-        rows = np.empty((len(left), 2 * self._panels.shape[1]), np.int16)
-        units = np.empty(len(left), np.float32)
-        _round_rows(np.ascontiguousarray(left), rows, units)
-        return self._times(rows.view(np.int32), units, sparse)
+        return self._times(*rounded_rows(left), sparse)
 
     def applied_to_transposed(self, left: Floats) -> Floats:
         """`left.T @ values`."""
@@ -52,6 +49,14 @@ class Matrix:
         multiply = _multiply_sparse if sparse and len(self._panels) % 2 == 0 else _multiply
         multiply(rows, units, self._panels, self._units, result)
         return np.ascontiguousarray(result[:, : self._values.shape[1]])
+
+
+def rounded_rows(values: Floats) -> tuple[Ints, Floats]:
+    """(rows, pairs of columns) whole numbers, and what 1 is worth in each row."""
+    rows = np.empty((len(values), values.shape[1] + values.shape[1] % 2), np.int16)
+    units = np.empty(len(values), np.float32)
+    _round_rows(np.ascontiguousarray(values), rows, units)
+    return rows.view(np.int32), units
 
 
 def _columns(values: Floats) -> tuple[Ints, Floats]:

@@ -4,8 +4,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_array_equal
 
-from asr.frontend.quantised import Matrix
 from asr.runtime.products import product
+from asr.runtime.quantised import Matrix
 
 sizes = st.integers(1, 120)
 
