@@ -64,14 +64,14 @@ class Mixtures:
         first, coefficients = self.first, self.coefficients
         if states is not None:
             first, coefficients = _select(first, coefficients, states)
-        return self._scores(first, _unrounded(coefficients), _unrounded(_expanded(features)))
+        return self._scores(first, _unrounded(coefficients), _unrounded(expanded(features)))
 
     def score_roughly(self, features: Floats) -> Floats:
         """The same in 16-bit arithmetic, where that is faster. It is out by about 0.003."""
         if not MULTIPLIES_PAIRS:
             return self.score(features)
         coefficients, factors = self._rounded
-        return self._scores(self.first, coefficients, rounded_rows(_expanded(features) * factors))
+        return self._scores(self.first, coefficients, rounded_rows(expanded(features) * factors))
 
     @cached_property
     def _rounded(self) -> tuple[_Rows, Floats]:
@@ -79,7 +79,7 @@ class Mixtures:
 
         Rounding loses least if every column is as large in the coefficients as in the frames.
         """
-        typical = np.linalg.norm(_expanded(np.sqrt(self.means**2 + self.variances)), axis=0)
+        typical = np.linalg.norm(expanded(np.sqrt(self.means**2 + self.variances)), axis=0)
         factors = np.sqrt(np.linalg.norm(self.coefficients, axis=0) / typical + 1e-12)
         return rounded_rows(self.coefficients / factors), factors
 
@@ -99,7 +99,7 @@ class Mixtures:
         return max(_BLOCK_GAUSSIANS, int(np.diff(self.first).max()))
 
 
-def _expanded(features: Floats) -> Floats:
+def expanded(features: Floats) -> Floats:
     """[x, x*x, 1] for each frame x."""
     x = features.astype(np.float32, copy=False)
     return np.concatenate([x, x * x, np.ones((len(x), 1), np.float32)], axis=1)

@@ -13,6 +13,7 @@ import numpy as np
 from asr.acoustic.gmm_hmm import AcousticModel
 from asr.acoustic.tying import LEFT, PAUSES, RIGHT, SILENCE, Tying
 from asr.hmm.estimation import sums_by
+from asr.hmm.mixtures import expanded
 from asr.runtime.arrays import Floats, Ints
 from asr.runtime.parallel import Executor
 from asr.training.data.batches import Batch, labelled, run_jobs
@@ -83,7 +84,6 @@ def distinct(contexts: Ints) -> tuple[Ints, Ints]:
 
 def _gather(model: AcousticModel, batches: list[Batch]) -> tuple[Ints, Floats]:
     features = np.concatenate([batch.features(model) for batch in batches])
-    expanded = np.column_stack([features, features**2, np.ones(len(features), np.float32)])
     contexts, rows = distinct(np.concatenate([frame_contexts(model.tying, b) for b in batches]))
     speech = contexts[:, PHONE] >= PAUSES
-    return contexts[speech], sums_by(rows, expanded, len(contexts))[speech]
+    return contexts[speech], sums_by(rows, expanded(features), len(contexts))[speech]
